@@ -1,0 +1,48 @@
+"""Fair university timetables. The names in `__all__` are the public API; modules are not."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from fairtt.errors import FairttError, FairttWarning, InputError, NoTimetableError, SweepError
+from fairtt.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from fairtt.api import Result, read_timetable, score, solve, sweep, write_timetable
+    from fairtt.formats.instances import read_instance
+    from fairtt.model.instance import Instance
+    from fairtt.model.scoring import Score
+    from fairtt.model.timetable import Timetable
+    from fairtt.results.store import load_runs
+
+__all__ = [
+    "FairttError",
+    "FairttWarning",
+    "InputError",
+    "Instance",
+    "NoTimetableError",
+    "Result",
+    "Score",
+    "SweepError",
+    "Timetable",
+    "__version__",
+    "load_runs",
+    "read_instance",
+    "read_timetable",
+    "score",
+    "solve",
+    "sweep",
+    "write_timetable",
+]
+
+_ELSEWHERE = {"read_instance": "formats.instances", "load_runs": "results.store"}
+
+
+def __getattr__(name: str) -> Any:
+    """Imports on first use, so that the command line starts quickly."""
+    if name not in __all__:
+        raise AttributeError(f"module 'fairtt' has no attribute {name!r}")
+    return getattr(import_module(f"fairtt.{_ELSEWHERE.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

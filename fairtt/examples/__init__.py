@@ -1,0 +1,1 @@
+"""Instances that the project makes itself."""

@@ -1,0 +1,14 @@
+"""The largest input that fairtt reads. docs/formats.md lists the same figures."""
+
+FILE_BYTES = 100_000_000
+UNPACKED_BYTES = 400_000_000
+ROWS = 2_000_000
+COLUMNS = 1_000
+COURSES = 10_000
+LECTURES = 50_000
+ROOMS = 2_000
+CURRICULA = 50_000
+MEMBERSHIPS = 1_000_000
+PERIODS = 1_000
+NUMBER = 100_000
+NAME_LENGTH = 200

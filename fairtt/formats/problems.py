@@ -1,0 +1,71 @@
+"""Puts a problem together from the files and names that a user gives."""
+
+import os
+from pathlib import Path
+
+from fairtt.errors import InputError, plural, some, warn
+from fairtt.formats.instances import read_instance
+from fairtt.formats.settings import read_rules
+from fairtt.formats.timetables import read_pins, read_timetable
+from fairtt.model.instance import Instance
+from fairtt.model.problem import Problem
+from fairtt.model.rules import Rules
+from fairtt.model.settings import whole
+from fairtt.model.timetable import Timetable
+
+Source = str | os.PathLike[str]
+
+
+def read_problem(
+    instance: Instance | Source,
+    rules: Source | Rules = "UD2",
+    stakeholders: str = "curricula",
+    pin: Source | None = None,
+    start: Timetable | Source | None = None,
+    max_changes: int | None = None,
+) -> Problem:
+    """`pin` and `start` may be folders that hold a file named after the instance."""
+    if not isinstance(instance, Instance):
+        instance = read_instance(instance)
+    if isinstance(start, Timetable):
+        start = Timetable.of(instance, start)
+    elif start is not None:
+        start = read_timetable(instance, file_for(instance, start), outdated=True)
+    return Problem(
+        instance,
+        read_rules(rules),
+        stakeholders,
+        () if pin is None else read_pins(instance, file_for(instance, pin)),
+        start,
+        whole("max_changes", max_changes, 0),
+    )
+
+
+def file_for(instance: Instance, source: Source) -> Path:
+    path = Path(source)
+    if not path.is_dir():
+        return path
+    found = sorted(file for file in path.iterdir() if file.stem == instance.name)
+    if len(found) != 1:
+        raise InputError(
+            f"{path} must hold one file for {instance.name}, such as {instance.name}.sol; "
+            f"it has {len(found)}."
+        )
+    return found[0]
+
+
+def remark_on(problem: Problem) -> None:
+    """Tells the user what the chosen rules and stakeholders do not see."""
+    instance, rules = problem.instance, problem.rules
+    used, unused = rules.data_use(instance)
+    if unused:
+        warn(
+            f"{instance.name}: the rules {rules.name} use its {', '.join(used) or 'courses'}, "
+            f"and do not apply its {', '.join(unused)}. --rules chooses others."
+        )
+    if unseen := problem.unseen_courses:
+        names = some((instance.courses[course].name for course in unseen), 3)
+        warn(
+            f"{instance.name} has {plural(len(unseen), 'course')} in no curriculum ({names}). "
+            "Fairness is blind to them: they count in the total penalty, which breaks ties."
+        )

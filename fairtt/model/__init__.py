@@ -1,0 +1,1 @@
+"""Instances, timetables, rules and scoring, in plain numpy."""

@@ -1,0 +1,64 @@
+"""The trade-off between total penalty and Jain's index."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fairtt.model.instance import Array
+from fairtt.model.scoring import Score
+from fairtt.model.timetable import Timetable
+
+HARD_LIMIT, SOFT_LIMIT = 200, 240  # of an archive: past the soft one it is cut to the hard one
+
+
+class Point(NamedTuple):
+    total_penalty: int
+    unfairness: float  # 1 - Jain, and 0 where the index is undefined
+    worst_penalty: int
+    packed: bytes  # the timetable; it settles ties, so that merging has one result
+    allocation: tuple[int, ...] = ()
+
+    @classmethod
+    def of(cls, timetable: Timetable, scored: Score) -> "Point":
+        assert scored.feasible, scored.violations
+        unfairness = 0.0 if scored.jain is None else 1 - scored.jain
+        figures = scored.total_penalty, unfairness, scored.worst_penalty
+        return cls(*figures, timetable.pack(), tuple(scored.allocation))
+
+
+def non_dominated(points: Iterable[Point]) -> list[Point]:
+    """By rising total. The result does not depend on the points' order or on repeats."""
+    front: list[Point] = []
+    for point in sorted(points):
+        if not front or point.unfairness < front[-1].unfairness:
+            front.append(point)
+    return front
+
+
+def cluster(objectives: Array, count: int) -> list[int]:
+    """Positions of `count` points that stand for a sorted front, both ends among them.
+
+    Along a front, single linkage joins neighbours only, so its clusters are what is left
+    after cutting the widest gaps.
+    """
+    if len(objectives) <= count:
+        return list(range(len(objectives)))
+    scaled = objectives / np.ptp(objectives, axis=0)
+    gaps = np.linalg.norm(np.diff(scaled, axis=0), axis=1)
+    cuts = np.sort(np.argsort(-gaps, kind="stable")[: count - 1]) + 1
+    kept = []
+    for members in np.split(np.arange(len(objectives)), cuts):
+        distances = np.linalg.norm(scaled[members, None] - scaled[members], axis=2)
+        kept.append(int(members[distances.sum(axis=1).argmin()]))
+    return [0, *kept[1:-1], len(objectives) - 1]
+
+
+def hypervolume(front: Sequence[tuple[float, float]], reference: tuple[float, float]) -> float:
+    """The area that (total, unfairness) points dominate, up to the reference point."""
+    area, ceiling = 0.0, reference[1]
+    for total, unfairness in sorted(front):
+        if total < reference[0] and unfairness < ceiling:
+            area += (reference[0] - total) * (ceiling - unfairness)
+            ceiling = unfairness
+    return area

@@ -1,0 +1,110 @@
+"""How one chain is to search."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import Any
+
+from fairtt.errors import InputError, suggestion
+
+DEFAULT_SECONDS = 10.0
+MAX_SEED = 2**63 - 1
+ENERGIES = ("lex", "cw", "ps")
+
+# Each method's own settings, with their defaults.
+METHODS: dict[str, dict[str, Any]] = {
+    "leximax": {},
+    "total": {},
+    "mmf-sa": {"energy": "cw", "delta": 0.001, "t_max": 5.0, "t_min": 0.01},
+    "amosa": {"t_max": 0.001, "t_min": 0.00001, "merge_every": 0.0, "max_worst": None},
+}
+BY_TOTAL = ("total", "amosa")  # methods whose runs are ranked by total penalty, not leximax
+_OWN = ("energy", "delta", "merge_every", "max_worst")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`None` is a setting that does not apply, or a temperature derived from the instance."""
+
+    method: str = "leximax"
+    energy: str | None = None
+    delta: float | None = None
+    t_max: float | None = None
+    t_min: float | None = None
+    seconds: float | None = None
+    moves: int | None = None
+    shared_start: bool = False
+    merge_every: float | None = None
+    max_worst: int | None = None
+    prove: float | None = None
+
+    @classmethod
+    def of(cls, **given: Any) -> "Settings":
+        """Checked and with defaults filled in, so that equal searches have equal settings."""
+        values = {name: value for name, value in given.items() if value is not None}
+        for name in values.keys() - {field.name for field in fields(cls)}:
+            known = [field.name for field in fields(cls)]
+            raise InputError(f'"{name}" is not a setting.{suggestion(name, known)}')
+        method = _choice("method", values.setdefault("method", "leximax"), tuple(METHODS))
+        if "seconds" in values and "moves" in values:
+            raise InputError("Give the budget as --seconds or as --moves, not as both.")
+        if "moves" not in values:
+            values.setdefault("seconds", DEFAULT_SECONDS)
+        elif method == "amosa":
+            values.setdefault("merge_every", 0)  # merging would tie the run to the clock
+        values = METHODS[method] | values
+        for name in ("delta", "t_max", "t_min", "seconds", "prove"):
+            values[name] = number(name, values.get(name))
+        values["merge_every"] = number("merge_every", values.get("merge_every"), zero=True)
+        values["moves"] = whole("moves", values.get("moves"), 1)
+        values["max_worst"] = whole("max_worst", values.get("max_worst"), 0)
+        if "energy" in values:
+            _choice("energy", values["energy"], ENERGIES)
+        if not isinstance(values.get("shared_start", False), bool):
+            raise InputError(f"shared_start is {values['shared_start']!r}; write true or false.")
+        for name in _OWN:
+            if name not in METHODS[method] or (name, values.get("energy")) == ("delta", "lex"):
+                values[name] = None
+        if values["t_max"] and values["t_min"] and values["t_min"] > values["t_max"]:
+            raise InputError(f"--t-min {values['t_min']:g} is above --t-max {values['t_max']:g}.")
+        return cls(**values)
+
+
+def require_used(given: dict[str, Any], methods: list[str]) -> None:
+    """A setting that no chosen method reads is a mistake, not something to drop in silence."""
+    for name in _OWN:
+        if given.get(name) not in (None, []) and not any(name in METHODS[m] for m in methods):
+            owner = next(method for method, own in METHODS.items() if name in own)
+            raise InputError(f"{flag(name)} applies only to --method {owner}.")
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def number(name: str, value: Any, zero: bool = False) -> float | None:
+    if value is None:
+        return None
+    numeric = isinstance(value, int | float) and not isinstance(value, bool)
+    if not numeric or not math.isfinite(value) or value < 0 or (value == 0 and not zero):
+        least = "0 or more" if zero else "above 0"
+        raise InputError(f"{flag(name)} is {value!r}; it must be a number {least}.")
+    return float(value)
+
+
+def whole(name: str, value: Any, least: int) -> int | None:
+    if value is None:
+        return None
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not hasattr(value, "__index__") or not least <= value <= MAX_SEED:
+        raise InputError(f"{flag(name)} is {value!r}; it must be a whole number, {least} or more.")
+    return int(value)
+
+
+def _choice(name: str, value: Any, choices: tuple[str, ...]) -> str:
+    if value not in choices:
+        raise InputError(
+            f'{flag(name)} "{value}" is not one of {", ".join(choices)}.'
+            + suggestion(str(value), choices)
+        )
+    return str(value)

@@ -1,0 +1,93 @@
+"""Where and when each lecture is held."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fairtt.errors import InputError
+from fairtt.model.instance import Instance
+
+
+class Lecture(NamedTuple):
+    course: str
+    room: str
+    day: int
+    slot: int
+
+
+class Timetable:
+    """Lectures ordered by course and period. It may break hard constraints: see `score`."""
+
+    def __init__(
+        self, instance: Instance, course: ArrayLike, period: ArrayLike, room: ArrayLike
+    ) -> None:
+        columns = np.array([course, period, room], dtype=np.int64)
+        self.instance = instance
+        self.course, self.period, self.room = columns[:, np.lexsort(columns[1::-1])]
+
+    @classmethod
+    def of(cls, instance: Instance, lectures: Iterable[Lecture]) -> "Timetable":
+        """The timetable of `instance` with these lectures."""
+        courses = {course.name: index for index, course in enumerate(instance.courses)}
+        rooms = {room.name: index for index, room in enumerate(instance.rooms)}
+        rows = []
+        for course, room, day, slot in lectures:
+            in_week = 0 <= day < instance.days and 0 <= slot < instance.slots
+            if course not in courses or room not in rooms or not in_week:
+                raise InputError(
+                    f"{instance.name} has no course {course}, room {room} or day {day} "
+                    f"slot {slot}: the timetable was made for another instance."
+                )
+            rows.append((courses[course], day * instance.slots + slot, rooms[room]))
+        return cls(instance, *np.array(rows, dtype=np.int64).reshape(-1, 3).T)
+
+    def pack(self) -> bytes:
+        """A compact form, for `unpack`."""
+        return np.array([self.course, self.period, self.room], "<u2").tobytes()
+
+    @classmethod
+    def unpack(cls, instance: Instance, packed: bytes) -> "Timetable":
+        return cls(instance, *np.frombuffer(packed, "<u2").reshape(3, -1))
+
+    def rows(self) -> list[tuple[int, int, int]]:
+        """(course, period, room) of each lecture."""
+        return list(
+            zip(self.course.tolist(), self.period.tolist(), self.room.tolist(), strict=True)
+        )
+
+    def moved_from(self, earlier: "Timetable") -> list[tuple[Lecture | None, Lecture]]:
+        """(before, after) of each lecture that is not where `earlier` had one of its course."""
+        before, after = set(earlier), set(self)
+        vacated: dict[str, list[Lecture]] = {}
+        for lecture in earlier:
+            if lecture not in after:
+                vacated.setdefault(lecture.course, []).append(lecture)
+        arrived = [lecture for lecture in self if lecture not in before]
+        origin: dict[Lecture, Lecture] = {}
+        for same_period_only in (True, False):
+            for new in (lecture for lecture in arrived if lecture not in origin):
+                for old in vacated.get(new.course, []):
+                    if not same_period_only or old[2:] == new[2:]:
+                        origin[new] = old
+                        vacated[new.course].remove(old)
+                        break
+        return [(origin.get(lecture), lecture) for lecture in arrived]
+
+    def __iter__(self) -> Iterator[Lecture]:
+        courses, rooms, slots = self.instance.courses, self.instance.rooms, self.instance.slots
+        for course, period, room in self.rows():
+            yield Lecture(courses[course].name, rooms[room].name, *divmod(period, slots))
+
+    def __len__(self) -> int:
+        return len(self.course)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Timetable) and sorted(self) == sorted(other)
+
+    def __str__(self) -> str:
+        return "\n".join(" ".join(map(str, lecture)) for lecture in self)
+
+    def __repr__(self) -> str:
+        return f"<Timetable of {self.instance.name}: {len(self)} lectures>"
