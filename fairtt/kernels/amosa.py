@@ -1,0 +1,63 @@
+"""The loop of the `amosa` method."""
+
+from fairtt.kernels import evaluate, ranking
+from fairtt.kernels.anneal import changes_periods, propose
+from fairtt.kernels.archive import ADD, STAY, Archive, insert, judge
+from fairtt.kernels.bits import uniform
+from fairtt.kernels.compiler import entry, kernel
+from fairtt.kernels.layout import Heat, State, Tables
+from fairtt.kernels.state import rearrange, recount
+
+
+@kernel
+def objectives(tables: Tables, state: State, added_total: int) -> tuple[float, float]:
+    """The total and 1 - Jain, from the running sums. All-equal penalties count as fair."""
+    tally, count = state.tally[0], len(state.groups) - tables.stakeholders_from
+    worst = float(tally.worst)
+    summed = count * worst - tally.penalty_sum
+    squares = count * worst * worst - 2 * worst * tally.penalty_sum + tally.square_sum
+    unfairness = 1 - summed * summed / (count * squares) if squares > 0 else 0.0
+    return float(tally.total + added_total), unfairness
+
+
+@entry
+def anneal_amosa(
+    tables: Tables, state: State, archive: Archive, heat: Heat, max_total: int, moves: int
+) -> int:
+    """Stops early when the archive is full. Returns the number of moves made."""
+    tally = state.tally[0]
+    for made in range(moves):
+        if archive.size[0] == len(archive.slot):
+            return made
+        size = propose(tables, state, heat)
+        if size == 0:
+            continue
+        tally.evaluated += 1
+        current = objectives(tables, state, 0)
+        total = evaluate.score_periods(tables, state, size, 1)[1] if changes_periods(state) else 0
+        if tally.total + total > max_total:
+            continue
+        evaluate.lift(tables, state, size)
+        seated = evaluate.seat_greedily(tables, state, size)
+        verdict, heads = STAY, False
+        if seated:
+            total += evaluate.score_rooms(tables, state, size, 1)[1]
+            changes = evaluate.added_changes(tables, state, size)
+            count = ranking.list_changed(tables, state, size)
+            ranking.swap_trials(tables, state, count)
+            new = objectives(tables, state, total)
+            allowed = new[0] <= max_total and not 0 <= heat.max_worst < tally.worst
+            if allowed and evaluate.within_changes(tables, state, changes):
+                chance, verdict = judge(archive, current, new, heat.temperature)
+                heads = uniform(tally) < chance
+            if heads or verdict != STAY:
+                evaluate.take(tables, state, size, total, changes)
+                if verdict == ADD:
+                    ranking.copy_placement(state, archive.placements[insert(archive, new)])
+                elif verdict != STAY and heads:
+                    rearrange(tables, state, archive.placements[archive.slot[verdict]])
+                    recount(tables, state)
+                continue
+            ranking.swap_trials(tables, state, count)
+        evaluate.take_back(tables, state, size, seated)
+    return moves

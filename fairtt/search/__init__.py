@@ -1,0 +1,1 @@
+"""Annealing chains and the methods that steer them."""

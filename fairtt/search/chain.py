@@ -1,0 +1,124 @@
+"""One single-core annealing run, advanced a slice at a time. It knows nothing of Ray."""
+
+import time
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from fairtt.model.fairness import worst_first
+from fairtt.model.instance import Course, Group, Instance, Room
+from fairtt.model.problem import Problem
+from fairtt.model.scoring import Score, score
+from fairtt.model.settings import Settings
+from fairtt.model.start import Start
+from fairtt.model.timetable import Timetable
+from fairtt.search import construction
+from fairtt.search.amosa import Amosa
+from fairtt.search.leximax import Leximax
+from fairtt.search.method import Method, nominal_moves
+from fairtt.search.mmf_sa import MmfSa
+from fairtt.search.total import Total
+
+METHODS: dict[str, type[Method]] = {
+    "leximax": Leximax,
+    "total": Total,
+    "mmf-sa": MmfSa,
+    "amosa": Amosa,
+}
+SLICE_PER_LECTURE = 30
+FEWEST_SLICES = 200
+TRACE_AT = (0, 1 / 256, 1 / 128, 1 / 64, 1 / 32, *(n / 16 for n in range(1, 16)))
+TRACE_SHARE = 0.02  # of the time, at most
+
+
+class TracePoint(NamedTuple):
+    """The best timetable's figures so far."""
+
+    seconds: float
+    moves: int
+    total_penalty: int
+    worst_penalty: int
+
+
+class Chain:
+    def __init__(self, problem: Problem, settings: Settings, seed: int, start: Start) -> None:
+        kind = METHODS[settings.method]
+        compile_kernels(settings.method)
+        self.problem, self.settings, self.bound = problem, settings, start.bound
+        self._began = time.perf_counter()
+        own = None
+        if not (start.shared or settings.shared_start):
+            own = construction.build(problem, seed, kind.fair)
+        self.method = kind(problem, settings, seed, own or start.timetable, start.warm)
+        budget = settings.moves or nominal_moves(settings) // kind.cost
+        usual = min(max(SLICE_PER_LECTURE * problem.instance.lectures, 8_000), 40_000) // kind.cost
+        self._slice = max(min(usual, budget // FEWEST_SLICES), 100)
+        self.moves, self.seconds = 0, 0.0
+        self.trace: list[TracePoint] = []
+        self.latest: Score | None = None  # as of the last trace point
+        self._trace_due, self._trace_seconds = list(TRACE_AT), 0.0
+
+    @property
+    def progress(self) -> float:
+        if self.settings.moves:
+            return self.moves / self.settings.moves
+        return self.seconds / (self.settings.seconds or 0)
+
+    def advance(self) -> bool:
+        """Runs one slice. Returns False once the budget is spent or the bound is met."""
+        progress = self.progress
+        if progress >= 1 or self.method.meets(self.bound):
+            return False
+        if self._trace_due and progress >= self._trace_due[0]:
+            self._trace_due = [due for due in self._trace_due if due > progress]
+            if self._trace_seconds <= TRACE_SHARE * self.seconds:
+                self._note()
+        moves = min(self._slice, (self.settings.moves or self.moves + self._slice) - self.moves)
+        self.method.advance(progress, moves)
+        self.moves += moves
+        self.seconds = time.perf_counter() - self._began
+        return True
+
+    def finish(self) -> tuple[Timetable, Score]:
+        """The best timetable, with the independent scorer's verdict."""
+        if isinstance(self.method, Amosa):
+            self.method.finish()
+        timetable, scored = self._note()
+        if not scored.feasible:
+            raise AssertionError(f"the chain broke hard constraints: {scored.violations}")
+        return timetable, scored
+
+    def run(self) -> tuple[Timetable, Score]:
+        while self.advance():
+            pass
+        return self.finish()
+
+    def _note(self) -> tuple[Timetable, Score]:
+        began = time.perf_counter()
+        timetable = self.method.best()
+        self.latest = scored = score(self.problem, timetable)
+        self.trace.append(
+            TracePoint(self.seconds, self.moves, scored.total_penalty, scored.worst_penalty)
+        )
+        self._trace_seconds += time.perf_counter() - began
+        return timetable, scored
+
+
+def is_optimal(allocation: Sequence[int], bound: Sequence[int] | None) -> bool:
+    """All zeros are a bound that needs no proof."""
+    return not any(allocation) or (bound is not None and worst_first(allocation) == tuple(bound))
+
+
+@cache
+def compile_kernels(method: str) -> None:
+    """Runs the method on a trivial instance, so that no run's clock includes compilation."""
+    courses, rooms = (Course("c", "t", 1, 2, 1),), (Room("r", 1),)
+    instance = Instance("", "", 1, 2, courses, rooms, (Group("q", (0,)),), np.zeros((1, 2), bool))
+    problem = Problem(instance)
+    start = construction.build(problem, 0)
+    assert start is not None
+    search = METHODS[method](problem, Settings.of(method=method), 0, start, False)
+    for progress in (0.0, 0.9):
+        search.advance(progress, 1)

@@ -1,0 +1,140 @@
+"""`leximax`: annealing under a ceiling that sinks from the worst penalty to the least.
+
+The energy is a weighted sum of W[penalty] over the stakeholders. W's steps are 1 at the
+ceiling and grow by `GROWTH` per rung, so penalties above it freeze while those below stay
+fluid. Two sets of multipliers adapt: one for each stakeholder who stays above the ceiling,
+and one for each level above it that holds more stakeholders than in the best timetable.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fairtt.kernels.layout import Heat
+from fairtt.model.instance import Array
+from fairtt.search.method import Method, cooled, nominal_moves, stage_at, total_temperatures
+
+GROWTH = 1.5
+WIDEST_GAP = 3  # rungs between two occupied levels
+RISE, DECAY = 0.03, 0.01  # of a multiplier, per slice
+MOST_WEIGHT, MOST_MULTIPLIER = 30, 100
+
+
+class Stage(NamedTuple):
+    """`melt` anneals the total from hot, which forgets the timetable. `descend` lowers the
+    ceiling once, from where a melt left off or else from the best timetable so far."""
+
+    kind: str  # melt, descend or close
+    share: float  # of the budget
+    skip: float = 0.0  # the part of the way down that is left out
+    steepest: float = 0.0  # the largest step of W
+
+
+# Short, independent tries give the worst levels several chances; long passes settle the rest.
+TRIES = (8, 30, 3, 16, 8, 30, 4, 16)  # each one's steepest step
+MELT_SHARE, TRY_SHARE = 0.07, 0.39  # of all tries together
+MOVES_PER_TRY = 40_000  # of the whole budget, per lecture
+SETTLING = (
+    Stage("descend", 0.21, 0.1, 8),
+    Stage("descend", 0.17, 0.35, 12),
+    Stage("descend", 0.13, 0.55, 20),
+)
+CLOSE = Stage("close", 0.03)
+
+
+class Leximax(Method):
+    def prepare(self) -> None:
+        self.hot, self.cold = self.temperatures(1.0, 0.1)
+        self.total_hot, self.total_cold = total_temperatures(self.problem)
+        self.unit = min(self.problem.rules.weights.values(), default=1)
+        self.weight = self.state.groups["weight"][self.tables.stakeholders_from :]
+        self.penalty = self.state.groups["penalty"][self.tables.stakeholders_from :]
+        self.stages = self.plan()
+        self.shares = [stage.share for stage in self.stages]
+        self.current = -1
+
+    def plan(self) -> tuple[Stage, ...]:
+        unseen = self.problem.unseen_courses or self.problem.stakeholders == "teachers"
+        close = CLOSE._replace(share=4 * CLOSE.share) if unseen else CLOSE
+        budget = nominal_moves(self.settings) / self.problem.instance.lectures
+        tops = TRIES[: int(budget / MOVES_PER_TRY)]
+        # A budget too small for tries goes into one good melt.
+        stages = [] if tops else [Stage("melt", MELT_SHARE + TRY_SHARE / 2)]
+        for top in tops:
+            stages += [
+                Stage("melt", MELT_SHARE / len(tops)),
+                Stage("descend", TRY_SHARE / len(tops), 0, top),
+            ]
+        return (*SETTLING[-1:] * self.warm, *stages, *SETTLING, close)
+
+    def advance(self, progress: float, moves: int) -> None:
+        index, progress = stage_at(self.shares, progress)
+        if self.tally["best_worst"] == 0 and index < len(self.stages) - 1:
+            index = len(self.stages) - 1  # only the total is left to improve
+        if index != self.current:
+            self._enter(index)
+        stage = self.stages[index]
+        if stage.kind == "melt":
+            heat = Heat(cooled(self.total_hot, 1.5 * self.total_cold, progress))
+        elif stage.kind == "descend":
+            heat = self._descent(stage, progress)
+        else:
+            heat = self._closing(progress)
+        self.anneal(heat, moves)
+
+    def _enter(self, index: int) -> None:
+        if self.stages[self.current].kind != "melt":
+            self.load(self.state.best)
+        self.current, self.ladder_of = index, -1
+        self.weight[:] = 1
+        self.tabled = int(max(self.tally["worst"], self.tally["best_worst"]))
+        self.multiplier = np.ones(min(2 * self.tabled + 30 * self.unit, self.encoding.levels - 1))
+
+    def _descent(self, descent: Stage, progress: float) -> Heat:
+        progress = descent.skip + (1 - descent.skip) * progress
+        rungs, worst = self._ladder(), min(int(self.tally["best_worst"]), len(self.multiplier))
+        height = rungs - (rungs[max(worst - 1, 0)] * (1 - progress) + progress)
+        ceiling = int(np.searchsorted(height, 0)) + 1
+        self._adapt(ceiling)
+        steps = np.minimum(GROWTH ** np.clip(height, -60, 60), descent.steepest) * self.multiplier
+        steps[(self.tabled + len(steps)) // 2 :] *= 10  # a wall before the table ends
+        levels = self.set_steps(steps / self.unit)
+        return Heat(
+            cooled(self.hot, self.cold, progress), 0.05 * steps[0] / self.unit, levels=levels
+        )
+
+    def _closing(self, progress: float) -> Heat:
+        """Lowers the total without leaving the allocation."""
+        steps = 10 * (1 + np.arange(len(self.multiplier)) / self.unit)
+        hot = self.total_hot if self.tally["best_worst"] == 0 else 6 * self.total_cold
+        return Heat(cooled(hot, self.total_cold, progress), levels=self.set_steps(steps))
+
+    def _ladder(self) -> Array:
+        """The rung of each penalty from 1 up. Levels that nobody holds are passed quickly."""
+        if self.ladder_of != self.improvements:
+            self.ladder_of = self.improvements
+            worst = int(self.tally["best_worst"])
+            held = np.union1d(0, np.flatnonzero(self.state.best_histogram[: worst + 1]))
+            rungs = np.cumsum(np.minimum(np.diff(held, prepend=0) / self.unit, WIDEST_GAP))
+            levels = np.arange(1, len(self.multiplier) + 1)
+            self.rungs = np.interp(levels, held, rungs) + np.maximum(levels - worst, 0) / self.unit
+        return self.rungs
+
+    def _adapt(self, ceiling: int) -> None:
+        levels = len(self.multiplier) + 1
+        surplus = self.state.histogram[1:levels] - self.state.best_histogram[1:levels]
+        crowded = surplus[::-1].cumsum()[::-1] > 0
+        crowded[:ceiling] = False
+        _pull(self.multiplier, crowded, MOST_MULTIPLIER)
+        _pull(self.weight, self.penalty >= ceiling, MOST_WEIGHT)
+
+
+class Polish(Leximax):
+    """The closing stage alone."""
+
+    def plan(self) -> tuple[Stage, ...]:
+        return (CLOSE,)
+
+
+def _pull(factors: Array, rising: Array, most: float) -> None:
+    np.minimum((factors * (1 - DECAY) + DECAY) * (1 + RISE * rising), most, out=factors)

@@ -1,0 +1,122 @@
+"""What all methods share: a kernel state, temperatures, and the price of changes."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from fairtt.kernels.anneal import anneal
+from fairtt.kernels.layout import Heat
+from fairtt.kernels.ranking import keep
+from fairtt.kernels.state import measure, place
+from fairtt.model.instance import Array
+from fairtt.model.problem import Problem
+from fairtt.model.settings import Settings
+from fairtt.model.timetable import Timetable
+from fairtt.search.encoding import encode
+
+NOMINAL_RATE = 8e6
+GROUP_TERMS = ("isolated_lectures", "windows", "student_load", "travel_distance")
+
+
+class Method(ABC):
+    """Steers one chain. `warm` says that the start is worth staying near."""
+
+    fair = True
+    cost = 1  # of a move, relative to one of `anneal`
+
+    def __init__(
+        self, problem: Problem, settings: Settings, seed: int, start: Timetable, warm: bool
+    ) -> None:
+        self.problem, self.settings, self.seed, self.warm = problem, settings, seed, warm
+        self.encoding = encode(problem, self.fair)
+        self.tables, self.state = self.encoding.tables, self.encoding.new_state(seed)
+        self.tally = self.state.tally[0]
+        self._change_price = 6.0
+        self.load(self.encoding.placement(start))
+        keep(self.state)
+        self.prepare()
+
+    @abstractmethod
+    def prepare(self) -> None:
+        """Sets up the method's own state."""
+
+    @abstractmethod
+    def advance(self, progress: float, moves: int) -> None:
+        """Makes so many moves, with the share `progress` of the budget gone."""
+
+    def best(self) -> Timetable:
+        return self.encoding.timetable(self.state.best)
+
+    @property
+    def evaluated(self) -> int:
+        return int(self.tally["evaluated"])
+
+    @property
+    def improvements(self) -> int:
+        """Rises whenever `best` changes."""
+        return int(self.tally["improvements"])
+
+    def meets(self, bound: Sequence[int] | None) -> bool:
+        """Whether searching on is pointless."""
+        if self.tally["best_total"] == self.tally["best_worst"] == 0:
+            return not self.tally["best_changes"]
+        if not bound or not self.fair or self.tally["best_worst"] != bound[0]:
+            return False
+        return np.array_equal(np.bincount(bound), self.state.best_histogram[: bound[0] + 1])
+
+    def load(self, placement: Array) -> None:
+        place(self.tables, self.state, placement)
+        measure(self.tables, self.state)
+
+    def set_steps(self, steps: Array) -> int:
+        """`steps[k]` is the energy of a stakeholder's going from penalty k to k + 1."""
+        levels = min(len(steps) + 1, len(self.state.level_energy))
+        np.cumsum(steps[: levels - 1], out=self.state.level_energy[1:levels])
+        return levels
+
+    def anneal(self, heat: Heat, moves: int) -> None:
+        if (limit := self.problem.max_changes) is not None:
+            # Without a price, idle changes would use up the allowance.
+            spent = self.tally["changes"] > 0.8 * limit - 1
+            self._change_price = min(max(self._change_price * (1.05 if spent else 0.97), 3), 30)
+            heat = heat._replace(change_price=self._change_price * heat.temperature)
+        anneal(self.tables, self.state, heat, moves)
+
+    def temperatures(self, hot: float, cold: float) -> tuple[float, float]:
+        """The given ones, unless the user has chosen others."""
+        t_max, t_min = self.settings.t_max, self.settings.t_min
+        return t_max or max(hot, t_min or 0), t_min or min(cold, t_max or cold)
+
+
+def nominal_moves(settings: Settings) -> int:
+    """The budget in moves of `anneal`, as far as it can be known beforehand."""
+    return settings.moves or int((settings.seconds or 0) * NOMINAL_RATE)
+
+
+def cooled(hot: float, cold: float, progress: float) -> float:
+    return float(hot * (cold / hot) ** progress)
+
+
+def stage_at(shares: Sequence[float], progress: float) -> tuple[int, float]:
+    """The stage that `progress` falls in, and the progress within it."""
+    left = progress * sum(shares)
+    for stage, share in enumerate(shares):
+        if left < share:
+            return stage, left / share
+        left -= share
+    return len(shares) - 1, 1.0
+
+
+def total_temperatures(problem: Problem) -> tuple[float, float]:
+    """Hot enough to undo a typical lecture's dearest term, and too cold for the cheapest."""
+    instance, rules = problem.instance, problem.rules
+    groups, courses = instance.membership
+    curricula = np.bincount(
+        courses[groups < len(instance.curricula)], minlength=len(instance.courses)
+    )
+    spread = np.sqrt(np.average(curricula**2, weights=instance.column("lectures")))
+    shared = spread * sum(map(rules.weight, GROUP_TERMS))
+    own = max((w for term, w in rules.weights.items() if term not in GROUP_TERMS), default=0)
+    least = min(rules.weights.values(), default=1)
+    return float(max(0.4 * own, 0.45 * shared, least)), 0.13 * least

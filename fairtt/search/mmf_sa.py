@@ -1,0 +1,28 @@
+"""`mmf-sa`: Algorithm 1 of Mühlenthaler and Wanka."""
+
+from fairtt.kernels.assignment import new_scratch
+from fairtt.kernels.mmf_sa import anneal_mmf
+from fairtt.model.settings import ENERGIES
+from fairtt.search.method import Method, cooled
+
+
+class MmfSa(Method):
+    cost = 20
+
+    def prepare(self) -> None:
+        self.hot, self.cold = self.temperatures(0, 0)
+        self.energy = ENERGIES.index(self.settings.energy or "")
+        self.scratch = new_scratch(len(self.problem.instance.rooms))
+        self.before = self.state.histogram.copy()
+
+    def advance(self, progress: float, moves: int) -> None:
+        anneal_mmf(
+            self.tables,
+            self.state,
+            self.scratch,
+            self.before,
+            self.energy,
+            self.settings.delta or 1.0,
+            cooled(self.hot, self.cold, progress),
+            moves,
+        )
