@@ -1,0 +1,1 @@
+"""CP-SAT: bounds, proofs, and why an instance has no timetable."""

@@ -1,0 +1,53 @@
+"""A problem's first timetable: by counting, then by the heuristic, then by CP-SAT."""
+
+from dataclasses import replace
+
+from fairtt.errors import NoTimetableError, plural, warn
+from fairtt.model.counting import shortages
+from fairtt.model.problem import Problem
+from fairtt.model.scoring import score
+from fairtt.model.start import Start
+from fairtt.model.timetable import Timetable
+
+DEFAULT_SECONDS = 60.0
+
+
+def require_enough(problem: Problem) -> None:
+    """Raises NoTimetableError if counting rules a timetable out."""
+    if found := shortages(problem):
+        more = [f"and {len(found) - 20} more"] if len(found) > 20 else []
+        raise NoTimetableError(
+            "\n  - ".join(
+                [f"{problem.instance.name} is impossible to timetable:", *found[:20], *more]
+            ),
+            proven=True,
+        )
+
+
+def first_timetable(problem: Problem, seconds: float = DEFAULT_SECONDS) -> Start:
+    """Raises NoTimetableError, which says whether none exists or none was found in `seconds`."""
+    require_enough(problem)
+    given = problem.start
+    if given is not None and score(problem, given).feasible:
+        return Start(given, shared=True, warm=True)
+    # numba and OR-Tools take a second each to load, and often are not needed.
+    from fairtt.search import construction
+
+    if given is None:
+        if timetable := construction.build(problem, 0):
+            return Start(timetable)
+        return Start(_exactly(problem, seconds), shared=True)
+    timetable = construction.repair(problem, given)
+    if timetable is None or not score(problem, timetable).feasible:
+        limit = problem.instance.lectures if problem.max_changes is None else problem.max_changes
+        timetable = _exactly(replace(problem, max_changes=limit), seconds)
+    moved = plural(len(timetable.moved_from(given)), "lecture")
+    warn(f"The start breaks hard constraints of {problem.instance.name}; placing {moved} mends it.")
+    return Start(timetable, shared=True, warm=True)
+
+
+def _exactly(problem: Problem, seconds: float) -> Timetable:
+    from fairtt.exact.feasibility import find_timetable
+    from fairtt.exact.solver import Clock
+
+    return find_timetable(problem, Clock(seconds))
