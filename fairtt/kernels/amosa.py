@@ -8,6 +8,10 @@ from fairtt.kernels.compiler import entry, kernel
 from fairtt.kernels.layout import Heat, State, Tables
 from fairtt.kernels.state import rearrange, recount
 
+# Left to itself the chain drifts to the dear end of the front, where Jain's index is flat and
+# so nearly every move is taken. It returns to a random point this often, mostly a cheap one.
+RETURN_EVERY = 1024
+
 
 @kernel
 def objectives(tables: Tables, state: State, added_total: int) -> tuple[float, float]:
@@ -25,10 +29,16 @@ def anneal_amosa(
     tables: Tables, state: State, archive: Archive, heat: Heat, max_total: int, moves: int
 ) -> int:
     """Stops early when the archive is full. Returns the number of moves made."""
-    tally = state.tally[0]
+    tally, jump_to = state.tally[0], STAY
     for made in range(moves):
         if archive.size[0] == len(archive.slot):
             return made
+        if tally.stamp % RETURN_EVERY == 0:
+            jump_to = int(uniform(tally) ** 2 * archive.size[0])
+        if jump_to != STAY:
+            rearrange(tables, state, archive.placements[archive.slot[jump_to]])
+            recount(tables, state)
+            jump_to = STAY
         size = propose(tables, state, heat)
         if size == 0:
             continue
@@ -55,8 +65,7 @@ def anneal_amosa(
                 if verdict == ADD:
                     ranking.copy_placement(state, archive.placements[insert(archive, new)])
                 elif verdict != STAY and heads:
-                    rearrange(tables, state, archive.placements[archive.slot[verdict]])
-                    recount(tables, state)
+                    jump_to = verdict
                 continue
             ranking.swap_trials(tables, state, count)
         evaluate.take_back(tables, state, size, seated)

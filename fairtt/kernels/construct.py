@@ -61,6 +61,10 @@ def construct(tables: Tables, state: State, evictions: Array, waiting: Array, st
         number = waiting[pick]
         lecture = state.lectures[number]
         course = state.courses[lecture.course]
+        if lecture.pinned and state.of_course[lecture.period, lecture.course] != EMPTY:
+            waiting[count] = state.of_course[lecture.period, lecture.course]
+            _evict(tables, state, evictions, waiting[count])
+            count += 1
         best, best_room, least = EMPTY, EMPTY, NEVER
         for period in range(len(state.periods)):
             barred = state.clashes[period, lecture.course] & (CLOSED | OWN)

@@ -14,7 +14,7 @@ from fairtt.model.scoring import Score, score
 from fairtt.model.timetable import Timetable
 from fairtt.search.method import Method, cooled, total_temperatures
 
-TOTAL_SHARE = 0.5
+TOTAL_SHARE = 0.75
 # Jain's index rises without end as one stakeholder is sacrificed. Past this many times the
 # start's total, plus this many of the largest weight, such timetables interest nobody.
 TOTAL_FACTOR, TOTAL_MARGIN = 2, 20

@@ -17,7 +17,7 @@ from fairtt.search.method import Method, cooled, nominal_moves, stage_at, total_
 GROWTH = 1.5
 WIDEST_GAP = 3  # rungs between two occupied levels
 RISE, DECAY = 0.03, 0.01  # of a multiplier, per slice
-MOST_WEIGHT, MOST_MULTIPLIER = 30, 100
+MOST_MULTIPLIER = 100
 
 
 class Stage(NamedTuple):
@@ -28,6 +28,7 @@ class Stage(NamedTuple):
     share: float  # of the budget
     skip: float = 0.0  # the part of the way down that is left out
     steepest: float = 0.0  # the largest step of W
+    heaviest: float = 30.0  # the largest weight of a stakeholder
 
 
 # Short, independent tries give the worst levels several chances; long passes settle the rest.
@@ -37,7 +38,7 @@ MOVES_PER_TRY = 40_000  # of the whole budget, per lecture
 SETTLING = (
     Stage("descend", 0.21, 0.1, 8),
     Stage("descend", 0.17, 0.35, 12),
-    Stage("descend", 0.13, 0.55, 20),
+    Stage("descend", 0.13, 0.55, 20, 4),
 )
 CLOSE = Stage("close", 0.03)
 
@@ -95,7 +96,7 @@ class Leximax(Method):
         rungs, worst = self._ladder(), min(int(self.tally["best_worst"]), len(self.multiplier))
         height = rungs - (rungs[max(worst - 1, 0)] * (1 - progress) + progress)
         ceiling = int(np.searchsorted(height, 0)) + 1
-        self._adapt(ceiling)
+        self._adapt(ceiling, descent.heaviest)
         steps = np.minimum(GROWTH ** np.clip(height, -60, 60), descent.steepest) * self.multiplier
         steps[(self.tabled + len(steps)) // 2 :] *= 10  # a wall before the table ends
         levels = self.set_steps(steps / self.unit)
@@ -120,13 +121,13 @@ class Leximax(Method):
             self.rungs = np.interp(levels, held, rungs) + np.maximum(levels - worst, 0) / self.unit
         return self.rungs
 
-    def _adapt(self, ceiling: int) -> None:
+    def _adapt(self, ceiling: int, heaviest: float) -> None:
         levels = len(self.multiplier) + 1
         surplus = self.state.histogram[1:levels] - self.state.best_histogram[1:levels]
         crowded = surplus[::-1].cumsum()[::-1] > 0
         crowded[:ceiling] = False
         _pull(self.multiplier, crowded, MOST_MULTIPLIER)
-        _pull(self.weight, self.penalty >= ceiling, MOST_WEIGHT)
+        _pull(self.weight, self.penalty >= ceiling, heaviest)
 
 
 class Polish(Leximax):

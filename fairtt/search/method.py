@@ -78,8 +78,8 @@ class Method(ABC):
     def anneal(self, heat: Heat, moves: int) -> None:
         if (limit := self.problem.max_changes) is not None:
             # Without a price, idle changes would use up the allowance.
-            spent = self.tally["changes"] > 0.8 * limit - 1
-            self._change_price = min(max(self._change_price * (1.05 if spent else 0.97), 3), 30)
+            spent = self.tally["changes"] > 0.8 * limit
+            self._change_price = min(max(self._change_price * (1.05 if spent else 0.97), 1), 30)
             heat = heat._replace(change_price=self._change_price * heat.temperature)
         anneal(self.tables, self.state, heat, moves)
 
