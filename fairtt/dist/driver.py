@@ -1,0 +1,196 @@
+"""The driver's loop: hands out runs, takes in results, and is the only writer."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import ray
+
+from fairtt.dist.backlog import MOST_ATTEMPTS, Backlog, Task
+from fairtt.dist.merging import MergedFront
+from fairtt.dist.pool import POLL_SECONDS, Event, Pool
+from fairtt.dist.progress import Progress
+from fairtt.dist.worker import Order, Proof, Report
+from fairtt.errors import SweepError, warn
+from fairtt.model.fairness import worst_first
+from fairtt.model.problem import Problem
+from fairtt.model.scoring import score
+from fairtt.model.start import Start
+from fairtt.model.timetable import Timetable
+from fairtt.results import schemas
+from fairtt.results.plan import Job, score_columns
+from fairtt.results.writer import Writer
+
+TICK_SECONDS = 0.1
+GRACE_SECONDS = 3.0
+FORGET_SECONDS = 60.0
+
+
+class Driver:
+    def __init__(
+        self,
+        jobs: Sequence[Job],
+        starts: Mapping[Problem, Start],
+        writer: Writer,
+        pool: Pool,
+        progress: Progress,
+        watch: Callable[[Progress], None],
+    ) -> None:
+        self.starts, self.writer, self.pool = starts, writer, pool
+        self.progress, self.watch = progress, watch
+        self.proofs = {
+            job.bound_id: proof for job in jobs if job.settings.prove and (proof := self._stored(job))
+        }
+        self.backlog = Backlog(jobs, writer.finished, set(self.proofs))
+        self.fronts: dict[str, MergedFront] = {}
+        self._bundles: dict[Problem, tuple[Any, int]] = {}
+        self._interrupted = False
+
+    def run(self) -> None:
+        """Whatever ends the loop, what has been received is stored."""
+        with self._catching_signals():
+            try:
+                while (self.backlog or self._busy()) and not self._interrupted:
+                    self._turn()
+                if self._interrupted:
+                    self._collect_finished()
+            except (ray.exceptions.RayError, ConnectionError) as error:
+                raise SweepError(
+                    f"The cluster was lost ({error}). Run the same command to go on."
+                ) from None
+            finally:
+                self._save()
+        if self._interrupted:
+            raise KeyboardInterrupt
+
+    def _busy(self) -> int:
+        return sum(actor.task is not None for actor in self.pool.actors)
+
+    def _turn(self) -> None:
+        ready = self.pool.ready
+        for actor in ready:
+            if actor.task is None and (task := self.backlog.take(len(self.pool.actors))):
+                task.sent = time.monotonic()
+                self.pool.send(actor, task, self._order(task))
+                self.progress.begin()
+        self.pool.resize(self._busy() + self.backlog.usable_workers())
+        self.pool.poll(self._question)
+        if self.writer.due:
+            self._save()
+        self.progress.workers = len(ready)
+        self.watch(self.progress)
+        for event in self.pool.events(TICK_SECONDS):
+            self._handle(event)
+
+    def _order(self, task: Task) -> Order:
+        job = task.job
+        if job.problem not in self._bundles:
+            related = [p for p in self.starts if p.instance is job.problem.instance]
+            bundle = ray.put([(problem, self.starts[problem]) for problem in related])
+            self._bundles |= {problem: (bundle, at) for at, problem in enumerate(related)}
+        proof = self.proofs.get(job.bound_id) if job.settings.prove else None
+        return Order(*self._bundles[job.problem], job.settings, task.seeds, proof)
+
+    def _question(self, task: Task, age: float) -> tuple[Any, ...] | None:
+        interval = task.job.settings.merge_every
+        if age < min(POLL_SECONDS, interval / 2 if interval else POLL_SECONDS):
+            return None
+        if interval and task.front_version != (front := self._front(task.job)).version:
+            task.front_version = front.version
+            return task.job.id, front.summary()
+        return task.job.id, None
+
+    def _front(self, job: Job) -> MergedFront:
+        if job.id not in self.fronts:
+            self.fronts[job.id] = MergedFront(job, self.writer)
+        return self.fronts[job.id]
+
+    def _handle(self, event: Event) -> None:
+        """An order ends in one final event, so no run is stored twice."""
+        task, report = event.task, event.report
+        if report is None:
+            self._failed(task, dict.fromkeys(task.seeds, event.reason), event.reason)
+            return
+        if report.starts:
+            self._front(task.job).add(report)
+        if report.best:
+            self.progress.note(task.job, report.best)
+        if report.proof:
+            self._proven(task.job, report.proof)
+        if report.runs is not None:
+            self._finished(task, report)
+        if report.errors:
+            self._failed(task, report.errors, next(iter(report.errors.values())))
+
+    def _finished(self, task: Task, report: Report) -> None:
+        assert report.runs is not None
+        self.writer.add(report.runs, report.traces)
+        self.backlog.timed(task.job, (time.monotonic() - task.sent) / len(task.seeds))
+        self.progress.finished(task.job, len(report.runs))
+
+    def _failed(self, task: Task, reasons: Mapping[int, str], reason: str) -> None:
+        if self._interrupted:
+            return
+        what = f"{task.job.problem.instance.name}, " + (
+            f"seed {next(iter(reasons))}" + " and others" * (len(reasons) > 1)
+            if reasons
+            else "exact stage"
+        )
+        if self.backlog.retry(task, list(reasons)):
+            if not task.attempts:
+                warn(f"{what}: will be run again ({reason}).")
+            return
+        warn(f"{what}: failed {MOST_ATTEMPTS} times ({reason}).")
+        lost = ((task.job, seed) for seed in reasons) if reasons else self.backlog.abandon(task.job)
+        for job, seed in lost:
+            self.writer.add_failure(job, seed, MOST_ATTEMPTS, reasons.get(seed, reason))
+            self.progress.finished(job, 1, failed=True)
+
+    def _stored(self, job: Job) -> Proof | None:
+        for row in self.writer.get("bounds", job.bound_id):
+            timetable = schemas.timetable_of(job.problem.instance, row["timetable"])
+            return Proof(timetable.pack(), tuple(row["bound"]), score(job.problem, timetable))
+        return None
+
+    def _proven(self, job: Job, proof: Proof) -> None:
+        row = job.columns | score_columns(proof.score.total_penalty, proof.score.allocation)
+        row["timetable"] = Timetable.unpack(job.problem.instance, proof.packed)
+        row["bound"], row["optimal"] = proof.bound, worst_first(row["allocation"]) == proof.bound
+        self.writer.put("bounds", job.bound_id, schemas.table_of(schemas.BOUNDS, [row]))
+        self.proofs[job.bound_id] = proof
+        self.backlog.proven(job)
+
+    def _save(self) -> None:
+        """Fronts go first: a stored run's points are always in the stored front."""
+        for key, front in list(self.fronts.items()):
+            front.save()
+            if time.monotonic() - front.touched > FORGET_SECONDS + (front.job.settings.merge_every or 0):
+                del self.fronts[key]
+        self.writer.flush()
+
+    def _collect_finished(self) -> None:
+        self.pool.stop()
+        deadline = time.monotonic() + GRACE_SECONDS
+        while self._busy() and time.monotonic() < deadline:
+            for event in self.pool.events(TICK_SECONDS):
+                self._handle(event)
+
+    @contextmanager
+    def _catching_signals(self) -> Iterator[None]:
+        """A flag, since an exception could strike between receiving a result and storing it."""
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+
+        def note(*_: Any) -> None:
+            self._interrupted = True
+
+        usual = {number: signal.signal(number, note) for number in (signal.SIGINT, signal.SIGTERM)}
+        try:
+            yield
+        finally:
+            for number, handler in usual.items():
+                signal.signal(number, handler)

@@ -1,0 +1,59 @@
+"""The merged AMOSA front of each job, kept by the driver and saved as it grows."""
+
+import time
+from typing import Any
+
+import numpy as np
+
+from fairtt.dist.worker import Report
+from fairtt.model.front import HARD_LIMIT, Point, cluster, non_dominated
+from fairtt.model.scoring import score
+from fairtt.model.timetable import Timetable
+from fairtt.results import schemas
+from fairtt.results.plan import Job, score_columns
+from fairtt.results.writer import Writer
+
+START_COLUMNS = ("start_total_penalty", "start_worst_penalty", "start_jain")
+
+
+class MergedFront:
+    def __init__(self, job: Job, writer: Writer) -> None:
+        self.job, self.writer = job, writer
+        rows = writer.get("fronts", job.id)
+        timetables = (schemas.timetable_of(job.problem.instance, row["timetable"]) for row in rows)
+        self.points = non_dominated(Point.of(t, score(job.problem, t)) for t in timetables)
+        self.start: tuple[Any, ...] | None = None
+        if rows:
+            self.start = tuple(rows[0][name] for name in START_COLUMNS)
+        self.version = self._saved = 0
+        self.touched = time.monotonic()
+        self._summary: tuple[int, list[Point]] = (-1, [])
+
+    def add(self, report: Report) -> None:
+        self.touched = time.monotonic()
+        starts = [(s.total_penalty, s.worst_penalty, s.jain) for s in report.starts]
+        starts += [self.start] if self.start else []
+        start = min(starts, key=lambda s: (s[0], s[1], -(s[2] or 1)), default=None)
+        points = non_dominated([*self.points, *report.points]) if report.points else self.points
+        if (points, start) != (self.points, self.start):
+            self.points, self.start, self.version = points, start, self.version + 1
+
+    def summary(self) -> list[Point]:
+        """As much of the front as an archive can hold."""
+        if self._summary[0] != self.version:
+            kept = cluster(np.array([point[:2] for point in self.points]), HARD_LIMIT)
+            self._summary = self.version, [self.points[at]._replace(allocation=()) for at in kept]
+        return self._summary[1]
+
+    def save(self) -> None:
+        if self._saved == self.version or not self.points or not self.start:
+            return
+        shared = self.job.columns | dict(zip(START_COLUMNS, self.start, strict=True))
+        rows = [
+            shared
+            | score_columns(point.total_penalty, point.allocation)
+            | {"timetable": Timetable.unpack(self.job.problem.instance, point.packed)}
+            for point in self.points
+        ]
+        self.writer.put("fronts", self.job.id, schemas.table_of(schemas.FRONTS, rows))
+        self._saved = self.version

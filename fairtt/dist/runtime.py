@@ -1,0 +1,156 @@
+"""Starts a private Ray on loopback, or joins a cluster."""
+
+import logging
+import os
+import secrets
+import shutil
+import socket
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+from unittest import mock
+
+from fairtt.errors import InputError, SweepError
+
+ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
+CONNECT_SECONDS = 20
+LONGEST_TEMP_FOLDER = 43  # Ray's socket paths must fit in 107 bytes
+OBJECT_STORE_BYTES = 1_000_000_000
+_TOKEN = secrets.token_hex(32)  # Ray reads it once per process
+
+
+def loopback_environment() -> dict[str, str]:
+    """By default Ray listens on the network, reports usage, and takes any caller."""
+    return ONE_THREAD | {
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+        "RAY_USAGE_STATS_ENABLED": "0",
+        "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+        "RAY_AUTH_MODE": "token",
+        "RAY_AUTH_TOKEN": _TOKEN,
+        "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",
+    }
+
+
+@contextmanager
+def ray_session(address: str | None, workers: int) -> Iterator[bool]:
+    """Yields whether the Ray is a cluster. One that the caller has started is left running."""
+    if "ray" in sys.modules and sys.modules["ray"].is_initialized():
+        yield True
+    elif address is None:
+        with _embedded(workers):
+            yield False
+    else:
+        with _joined(address):
+            yield True
+
+
+@contextmanager
+def _embedded(workers: int) -> Iterator[None]:
+    with ExitStack() as stack:
+        stack.enter_context(mock.patch.dict(os.environ, loopback_environment()))
+        import ray
+        from ray._private import node, ray_constants
+
+        # In case the caller imported Ray before the environment was set.
+        stack.enter_context(mock.patch.object(ray_constants, "ENABLE_RAY_CLUSTER", False))
+        # Even without a dashboard, the API server asks cloud metadata addresses who it is.
+        # The two monitors have nothing to do on one machine, and slow the start.
+        for unwanted in ("start_api_server", "start_monitor", "start_log_monitor"):
+            stack.enter_context(mock.patch.object(node.Node, unwanted, lambda *_, **__: None))
+        roomy = len(tempfile.gettempdir()) + len("/fairtt-12345678") <= LONGEST_TEMP_FOLDER
+        folder = tempfile.mkdtemp(prefix="fairtt-", dir=None if roomy else "/tmp")
+        stack.callback(shutil.rmtree, folder, ignore_errors=True)
+        stack.callback(ray.shutdown)
+        try:
+            _init(
+                address="local",
+                num_cpus=workers,
+                num_gpus=0,
+                include_dashboard=False,
+                object_store_memory=min(OBJECT_STORE_BYTES, _shared_memory()),
+                _temp_dir=folder,
+            )
+        except Exception as error:
+            raise SweepError(f"Ray could not start: {error}") from None
+        yield
+
+
+def _shared_memory() -> int:
+    free = shutil.disk_usage("/dev/shm").free if os.path.isdir("/dev/shm") else OBJECT_STORE_BYTES
+    return max(int(0.8 * free), 100_000_000)
+
+
+def _init(**options: Any) -> None:
+    import ray
+
+    try:
+        ray.init(logging_level=logging.CRITICAL, log_to_driver=False, **options)
+    except SystemExit:  # Ray's own handler of SIGTERM
+        raise KeyboardInterrupt from None
+
+
+@contextmanager
+def _joined(address: str) -> Iterator[None]:
+    if "://" in address or address == "local":
+        raise InputError(
+            f"--address {address}: give the head's HOST:PORT (usually port 6379), or `auto` on a "
+            "node of the cluster. From elsewhere, send the sweep with `ray job submit`."
+        )
+    with mock.patch.dict(os.environ, RAY_ENABLE_UV_RUN_RUNTIME_ENV="0"):
+        import ray
+
+        try:
+            _init(address=_reachable(address))
+        except InputError:
+            raise
+        except Exception as error:
+            raise _refusal(address, error) from None
+        try:
+            yield
+        finally:
+            ray.shutdown()
+
+
+def _reachable(address: str) -> str:
+    """Ray itself would retry for many minutes."""
+    import ray
+    from ray._private.services import canonicalize_bootstrap_address
+
+    if address == "auto":
+        address = canonicalize_bootstrap_address(address) or ""
+    host, _, port = address.rpartition(":")
+    if not host or not port.isdigit() or int(port) > 65535:
+        raise InputError(f"--address {address}: give HOST:PORT, such as head:6379, or `auto`.")
+    socket.create_connection((host.strip("[]"), int(port)), CONNECT_SECONDS).close()
+    outcome: list[Exception | None] = []
+
+    def ask() -> None:
+        try:
+            client = ray._raylet.GcsClient(address=address)
+            client.internal_kv_exists(b"fairtt", None, timeout=CONNECT_SECONDS)
+            outcome.append(None)
+        except Exception as error:
+            outcome.append(error)
+
+    asking = threading.Thread(target=ask, daemon=True)
+    asking.start()
+    asking.join(CONNECT_SECONDS)
+    if not outcome or outcome[0]:
+        raise outcome[0] if outcome and outcome[0] else TimeoutError("no Ray head answers there")
+    return address
+
+
+def _refusal(address: str, error: Exception) -> InputError:
+    cause = " ".join(str(error).split())[:400]
+    if "auth" in f"{type(error).__name__} {cause}".lower():
+        return InputError(
+            f"The cluster at {address} refused this driver's token. Set RAY_AUTH_MODE=token, and "
+            "RAY_AUTH_TOKEN to the cluster's token."
+        )
+    return InputError(
+        f"Cannot join a Ray cluster at {address}: {cause.rstrip('.')}. Is the head running? "
+        "Without --address, the sweep runs on this machine."
+    )

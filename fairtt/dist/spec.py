@@ -1,0 +1,95 @@
+"""From flags, a TOML spec or Python arguments to the jobs of a sweep."""
+
+import glob
+import itertools
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from fairtt.errors import InputError, suggestion, warn
+from fairtt.formats.instances import read_instance
+from fairtt.formats.problems import read_problem, remark_on
+from fairtt.formats.settings import read_toml
+from fairtt.model.instance import Instance
+from fairtt.model.rules import STANDARD
+from fairtt.model.settings import Settings, require_used
+from fairtt.model.timetable import Timetable
+from fairtt.results.plan import Job, Seeds
+
+SEARCH = ("method", "energy", "delta", "t_max", "t_min", "seconds", "moves", "shared_start",
+          "merge_every", "max_worst", "prove")  # fmt: skip
+PROBLEM = ("rules", "stakeholders", "pin", "start", "max_changes")
+KEYS = ("instances", "seeds", "out", "workers", *SEARCH, *PROBLEM)
+DEFAULT_SEEDS = 2
+_PATHS = ("instances", "out", "rules", "pin", "start")
+
+
+def read_spec(path: Path) -> dict[str, Any]:
+    """Its keys are the flags' names. Its paths are relative to the file."""
+    spec = {key.replace("-", "_"): value for key, value in read_toml(path).items()}
+    for key, value in spec.items():
+        if key not in KEYS:
+            raise InputError(f'{path}: "{key}" is not a setting.{suggestion(key, KEYS)}')
+        if key in _PATHS:
+            if not all(isinstance(entry, str) for entry in listed(value)):
+                raise InputError(f"{path}: {key} must be text in quotes.")
+            spec[key] = [_located(entry, path.parent) for entry in listed(value)]
+    if "out" in spec:
+        spec["out"] = spec["out"][0] if spec["out"] else None
+    try:
+        settings_grid(spec)
+        Seeds.of(spec.get("seeds", DEFAULT_SEEDS))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return spec
+
+
+def _located(entry: str, folder: Path) -> str:
+    named = entry == "example" or entry.upper() in STANDARD or "://" in entry
+    return entry if named else str(folder / os.path.expanduser(os.path.expandvars(entry)))
+
+
+def listed(value: Any) -> list[Any]:
+    single = isinstance(value, str | Timetable | dict) or not isinstance(value, Iterable)
+    return [] if value is None else [value] if single else list(value)
+
+
+def _grid(options: dict[str, Any], names: Iterable[str]) -> list[dict[str, Any]]:
+    given = {name: values for name in names if (values := listed(options.get(name)))}
+    return [dict(zip(given, values, strict=True)) for values in itertools.product(*given.values())]
+
+
+def settings_grid(options: dict[str, Any]) -> list[Settings]:
+    """Every combination. Those that differ only in what their method ignores count once."""
+    grid = list(dict.fromkeys(Settings.of(**point) for point in _grid(options, SEARCH)))
+    require_used(options, [settings.method for settings in grid])
+    return grid
+
+
+def jobs_of(options: dict[str, Any]) -> list[Job]:
+    for key in options.keys() - set(KEYS):
+        raise InputError(f'"{key}" is not a setting.{suggestion(key, KEYS)}')
+    grid, seeds = settings_grid(options), Seeds.of(options.get("seeds", DEFAULT_SEEDS))
+    jobs: dict[str, Job] = {}
+    for instance in _instances(listed(options.get("instances"))):
+        for point in _grid(options, PROBLEM):
+            problem = read_problem(instance, **point)
+            remark_on(problem)
+            for job in (Job(problem, settings, seeds) for settings in grid):
+                jobs.setdefault(job.id, job)
+    return list(jobs.values())
+
+
+def _instances(sources: list[Any]) -> list[Instance]:
+    if not sources:
+        raise InputError("Name at least one instance: a file, or `example`.")
+    instances: dict[str, Instance] = {}
+    for source in sources:
+        is_pattern = isinstance(source, str) and not os.path.exists(source)
+        for entry in (is_pattern and sorted(glob.glob(source))) or [source]:
+            instance = entry if isinstance(entry, Instance) else read_instance(entry)
+            first = instances.setdefault(instance.hash, instance)
+            if first.name != instance.name:
+                warn(f"{instance.name} has the content of {first.name}, and is run under that name.")
+    return list(instances.values())

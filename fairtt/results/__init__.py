@@ -1,0 +1,1 @@
+"""The results folder: schemas, storage and statistics."""

@@ -1,0 +1,123 @@
+"""The jobs in one or more results folders, their names, and their runs."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fairtt.errors import InputError, suggestion
+from fairtt.model.instance import Array, Instance
+from fairtt.model.settings import METHODS
+from fairtt.results.schemas import SETTING_COLUMNS
+from fairtt.results.store import Store, Where
+
+Row = dict[str, Any]
+_ALIASES = {"seconds": "budget_seconds", "moves": "budget_moves", "pin": "pins"}
+_USUAL = {"rules": "UD2", "stakeholders": "curricula", "shared_start": False}
+
+
+def column_named(name: str, known: Sequence[str]) -> str:
+    column = name.replace("-", "_")
+    column = _ALIASES.get(column, column)
+    if column not in known:
+        raise InputError(f'"{name}" is not one of {", ".join(known)}.{suggestion(column, known)}')
+    return column
+
+
+def shown(column: str, value: Any) -> str:
+    if column == "budget_seconds":
+        return f"{value:g} s"
+    if column == "budget_moves":
+        return f"{value:,} moves"
+    if column in ("method", "energy") and value:
+        return str(value)
+    if column in ("pins", "start") and value:
+        return f"{column}={value[:6]}"
+    return f"{column}={value:g}" if isinstance(value, float) else f"{column}={value}"
+
+
+def setting_name(job: Row, columns: Iterable[str] = SETTING_COLUMNS) -> str:
+    """The method and budget, and whatever is not the default."""
+    usual = _USUAL | METHODS.get(job["method"], {}) | {"energy": None}
+    given = [column for column in columns if job[column] not in (None, usual.get(column))]
+    return ", ".join(shown(column, job[column]) for column in given)
+
+
+class Catalogue:
+    def __init__(
+        self, folders: Iterable[str | os.PathLike[str]], where: Sequence[str] = ()
+    ) -> None:
+        """`where` holds conditions on the jobs, such as `method=total`."""
+        self.stores = [Store(folder) for folder in folders]
+        jobs = {key: job for store in self.stores for key, job in store.manifest["jobs"].items()}
+        names = {job["instance_hash"]: job["instance"] for job in reversed(jobs.values())}
+        namesakes = Counter(names.values())
+        self._names = {
+            key: name if namesakes[name] == 1 else f"{name}@{key[:6]}"
+            for key, name in names.items()
+        }
+        kept = [job for job in jobs.values() if self._matches(job, where)]
+        if where and not kept:
+            raise InputError(f"No job has {' and '.join(where)}. `status` lists the jobs.")
+        self.jobs = {job["job_id"]: job for job in sorted(kept, key=self.instance_name)}
+
+    def _matches(self, job: Row, where: Sequence[str]) -> bool:
+        wanted: dict[str, list[str]] = {}
+        for condition in where:
+            name, _, text = condition.partition("=")
+            wanted.setdefault(column_named(name, ["instance", *SETTING_COLUMNS]), []).append(text)
+        return all(
+            any(_equal(job[column], text) or text == self.instance_name(job) for text in texts)
+            for column, texts in wanted.items()
+        )
+
+    def instance_name(self, job: Row) -> str:
+        """Instances of one name and different content are told apart by their hashes."""
+        return self._names[job["instance_hash"]]
+
+    def instance(self, job: Row) -> Instance:
+        store = next(store for store in self.stores if job["job_id"] in store.manifest["jobs"])
+        return store.instance(job["instance_hash"])
+
+    def stream(
+        self, table: str, columns: Sequence[str] | None = None, where: Where | None = None
+    ) -> Iterator[pa.Table]:
+        """A run that several folders hold comes once; `columns` must then have `run_id`."""
+        earlier: set[str] = set()
+        for store in self.stores:
+            for rows in store.stream(table, columns, where or ("job_id", list(self.jobs))):
+                if len(self.stores) == 1 or "run_id" not in rows.column_names:
+                    yield rows
+                    continue
+                ids = rows["run_id"].to_pylist()
+                fresh = rows.filter(pa.array([key not in earlier for key in ids], pa.bool_()))
+                earlier.update(ids)
+                if len(fresh):
+                    yield fresh
+
+    def by_job(self, table: str, columns: Sequence[str]) -> Iterator[tuple[Row, pa.Table]]:
+        """Stretches of rows, each of one job. A job can have many."""
+        for rows in self.stream(table, ["job_id", *columns]):
+            keys = pc.unique(rows["job_id"]).to_pylist()
+            for key in keys:
+                yield (
+                    self.jobs[key],
+                    rows if len(keys) == 1 else rows.filter(pc.equal(rows["job_id"], key)),
+                )
+
+
+def _equal(value: Any, text: str) -> bool:
+    try:
+        return bool(float(text) == value)
+    except ValueError:
+        return text.lower() in (str(value).lower(), "" if value is None else None)
+
+
+def ranked_allocations(rows: pa.Table) -> Array:
+    """[run, stakeholder] of one job's rows, each worst first."""
+    flat = pc.list_flatten(rows["allocation"]).to_numpy()
+    return -np.sort(-flat.reshape(len(rows), len(flat) // len(rows)), axis=1)

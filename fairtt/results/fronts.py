@@ -1,0 +1,83 @@
+"""Stored fronts, and the choice of a timetable from them."""
+
+import math
+from typing import NamedTuple
+
+from fairtt.errors import InputError
+from fairtt.model.timetable import Timetable
+from fairtt.results.catalogue import Catalogue, Row
+from fairtt.results.schemas import PROBLEM, timetable_of
+
+
+class Figures(NamedTuple):
+    total_penalty: int
+    worst_penalty: int
+    jain: float | None
+
+    @property
+    def fairness(self) -> float:
+        return 1.0 if self.jain is None else self.jain
+
+
+class Front(NamedTuple):
+    job: Row
+    name: str
+    start: Figures
+    points: list[Figures]  # by rising total
+
+
+def read_fronts(catalogue: Catalogue) -> list[Front]:
+    fronts: dict[str, Front] = {}
+    starts = [f"start_{name}" for name in Figures._fields]
+    for job, rows in catalogue.by_job("fronts", [*Figures._fields, *starts]):
+        for row in rows.to_pylist():
+            start = Figures(*(row[name] for name in starts))
+            front = fronts.setdefault(
+                job["job_id"], Front(job, catalogue.instance_name(job), start, [])
+            )
+            front.points.append(Figures(*(row[name] for name in Figures._fields)))
+    return [fronts[key] for key in catalogue.jobs if key in fronts]
+
+
+def parse_increase(text: str) -> float:
+    """`5%` or `5`, as a share."""
+    try:
+        percent = float(text.strip().removesuffix("%").replace(",", "."))
+    except ValueError:
+        percent = math.nan
+    if not 0 <= percent < math.inf or (0 < percent < 1 and "%" not in text):
+        raise InputError(f'--max-increase "{text}": give a percentage, such as 5%.')
+    return percent / 100
+
+
+def choose(
+    fronts: list[Front], increase: float | None, min_jain: float | None, max_worst: int | None
+) -> tuple[Front, Figures] | None:
+    """The cheapest that reaches `min_jain`; without that, the fairest within the limits."""
+    if len({(front.name, *(front.job[name] for name, _ in PROBLEM)) for front in fronts}) > 1:
+        raise InputError(
+            "There are fronts of several instances or rules. Choose one with --instance NAME, "
+            "or with --where COLUMN=VALUE."
+        )
+    base = min(front.start.total_penalty for front in fronts)
+    allowed = [
+        (front, point)
+        for front in fronts
+        for point in front.points
+        if (increase is None or point.total_penalty <= base * (1 + increase) + 1e-9)
+        and point.fairness >= (min_jain or 0)
+        and (max_worst is None or point.worst_penalty <= max_worst)
+    ]
+    if min_jain is None:
+        return min(allowed, key=lambda pair: (-pair[1].fairness, pair[1][:2]), default=None)
+    return min(allowed, key=lambda pair: (pair[1][0], -pair[1].fairness), default=None)
+
+
+def timetable_at(catalogue: Catalogue, front: Front, point: Figures) -> Timetable:
+    where = ("job_id", [front.job["job_id"]])
+    for rows in catalogue.stream("fronts", [*Figures._fields, "timetable"], where):
+        figures = [Figures(**row) for row in rows.select(Figures._fields).to_pylist()]
+        if point in figures:
+            cell = rows["timetable"][figures.index(point)].as_py()
+            return timetable_of(catalogue.instance(front.job), cell)
+    raise InputError("The front has just been improved by a running sweep. Try again.")

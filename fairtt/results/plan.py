@@ -1,0 +1,133 @@
+"""What a sweep is asked to do: jobs, their seeds, and the identity of each run."""
+
+import hashlib
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+from fairtt.errors import InputError
+from fairtt.model.fairness import jain
+from fairtt.model.instance import digest
+from fairtt.model.problem import Problem
+from fairtt.model.scoring import Score, rank
+from fairtt.model.settings import BY_TOTAL, MAX_SEED, Settings, whole
+
+MOST_SEEDS = 100_000_000
+
+
+class Seeds:
+    """A set of seeds, kept as ranges so that a million take no room."""
+
+    def __init__(self, spans: Iterable[range]) -> None:
+        self.spans: list[range] = []
+        for span in sorted(filter(None, spans), key=lambda span: span.start):
+            if self.spans and span.start <= self.spans[-1].stop:
+                last = self.spans.pop()
+                span = range(last.start, max(last.stop, span.stop))
+            self.spans.append(span)
+
+    @classmethod
+    def of(cls, given: Any) -> "Seeds":
+        """A count, text such as `100-149,200`, or the seeds themselves."""
+        if isinstance(given, str) and not re.fullmatch(r"\s*[0-9]{1,18}\s*", given):
+            seeds = cls(_span(part, given) for part in given.split(",") if part.strip())
+        elif isinstance(given, range) and given.step == 1 and given.start >= 0:
+            seeds = cls([given])
+        elif isinstance(given, Iterable) and not isinstance(given, str):
+            numbers = (whole("seeds", seed, 0) or 0 for seed in given)
+            seeds = cls(range(seed, seed + 1) for seed in numbers)
+        else:
+            seeds = cls(
+                [range(whole("seeds", int(given) if isinstance(given, str) else given, 1) or 0)]
+            )
+        if not 0 < sum(span.stop - span.start for span in seeds.spans) <= MOST_SEEDS:
+            raise InputError(f"--seeds must give between 1 and {MOST_SEEDS:,} seeds.")
+        return seeds
+
+    def __or__(self, other: "Seeds") -> "Seeds":
+        return Seeds(self.spans + other.spans)
+
+    def __iter__(self) -> Iterator[int]:
+        return chain.from_iterable(self.spans)
+
+    def __len__(self) -> int:
+        return sum(map(len, self.spans))
+
+    def __contains__(self, seed: int) -> bool:
+        return any(seed in span for span in self.spans)
+
+    def __str__(self) -> str:
+        return ",".join(f"{span.start}-{span[-1]}" for span in self.spans)
+
+
+def _span(part: str, text: str) -> range:
+    match = re.fullmatch(r"\s*([0-9]{1,19})\s*(?:-\s*([0-9]{1,19})\s*)?", part)
+    if not match or not int(match[1]) <= int(match[2] or match[1]) <= MAX_SEED:
+        raise InputError(
+            f'--seeds "{text}": give a count such as 50, or seeds such as 100-149,200.'
+        )
+    return range(int(match[1]), int(match[2] or match[1]) + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """One problem under one setting."""
+
+    problem: Problem
+    settings: Settings
+    seeds: Seeds
+
+    @cached_property
+    def columns(self) -> dict[str, Any]:
+        """The values of `schemas.JOB`."""
+        settings = asdict(self.settings)
+        settings["budget_seconds"] = settings.pop("seconds")
+        settings["budget_moves"] = settings.pop("moves")
+        columns = problem_columns(self.problem) | settings
+        return {"job_id": _identity(columns), **columns}
+
+    @property
+    def id(self) -> str:
+        return str(self.columns["job_id"])
+
+    @cached_property
+    def bound_id(self) -> str:
+        return _identity(problem_columns(self.problem) | {"prove": self.settings.prove})
+
+    def better(self, one: Score | None, other: Score) -> Score:
+        by_total = self.settings.method in BY_TOTAL
+        return min(one or other, other, key=lambda s: rank(s.allocation, s.total_penalty, by_total))
+
+    def run_id(self, seed: int) -> str:
+        return hashlib.sha256(f"{self.id} {seed}".encode()).hexdigest()[:24]
+
+
+def _identity(columns: dict[str, Any]) -> str:
+    """Unset columns are left out, so that a setting added later changes no identity."""
+    return digest(
+        {k: v for k, v in columns.items() if k != "instance" and v is not None and v is not False}
+    )
+
+
+def problem_columns(problem: Problem) -> dict[str, Any]:
+    return {
+        "instance": problem.instance.name,
+        "instance_hash": problem.instance.hash,
+        "rules": problem.rules.name,
+        "stakeholders": problem.stakeholders,
+        "pins": digest(problem.pins) if problem.pins else None,
+        "start": None if problem.start is None else digest(sorted(problem.start.rows())),
+        "max_changes": problem.max_changes,
+    }
+
+
+def score_columns(total_penalty: int, allocation: Sequence[int]) -> dict[str, Any]:
+    return {
+        "total_penalty": total_penalty,
+        "worst_penalty": max(allocation, default=0),
+        "jain": jain(allocation),
+        "allocation": allocation,
+    }

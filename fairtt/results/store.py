@@ -1,0 +1,218 @@
+"""Reads a results folder. It is safe to use while a sweep is writing."""
+
+import json
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from fairtt.errors import InputError, some, warn
+from fairtt.model.instance import Course, Group, Instance, Room
+from fairtt.results.folder import Folder
+from fairtt.results.schemas import FORMAT_VERSION, TABLES
+
+MANIFEST = "sweep.json"
+_PART = re.compile(r"part-(\d+)-(\d+)\.parquet")
+ATTEMPTS = 20
+Where = tuple[str, Sequence[Any]]  # a column and the values wanted
+
+
+class Part(NamedTuple):
+    """A file of the writes numbered `first` to `last`. It replaces any file within that range."""
+
+    first: int
+    last: int
+    size: int = 0
+
+    @property
+    def name(self) -> str:
+        return f"part-{self.first:07}-{self.last:07}.parquet"
+
+
+class DamagedError(Exception):
+    """A file is there and cannot be decoded."""
+
+
+class Store:
+    def __init__(self, folder: Folder | str | os.PathLike[str]) -> None:
+        self.folder = folder if isinstance(folder, Folder) else Folder(folder)
+        self.manifest = read_manifest(self.folder)
+        self.damaged: set[str] = set()
+
+    def parts(self, table: str) -> tuple[list[Part], list[str], list[str]]:
+        """The numbered files in force, those that one of them replaces, and all other files."""
+        numbered, others = [], []
+        for entry in self.folder.entries(table):
+            if match := _PART.fullmatch(entry.base_name):
+                numbered.append(Part(int(match[1]), int(match[2]), entry.size or 0))
+            elif entry.base_name.endswith(".parquet") and entry.base_name[0] not in "._":
+                others.append(entry.base_name)
+        live: list[Part] = []
+        replaced = []
+        for part in sorted(numbered, key=lambda part: (part.first, -part.last)):
+            if live and part.last <= live[-1].last:
+                replaced.append(part.name)
+            else:
+                live.append(part)
+        return live, replaced, others
+
+    def files(self, table: str) -> list[str]:
+        live, _, others = self.parts(table)
+        return [f"{table}/{name}" for name in [part.name for part in live] + others]
+
+    def row_groups(
+        self, name: str, columns: Sequence[str] | None = None, where: Where | None = None
+    ) -> Iterator[pa.Table]:
+        """Of one file. Raises DamagedError."""
+        with self.folder.open(name) as source:
+            yield from _row_groups(source, TABLES[name.partition("/")[0]], columns, where)
+
+    def stream(
+        self, table: str, columns: Sequence[str] | None = None, where: Where | None = None
+    ) -> Iterator[pa.Table]:
+        """Row groups. A damaged file is named in a warning and passed over."""
+        for name, source in self._open_all(table):
+            try:
+                with source:
+                    yield from _row_groups(source, TABLES[table], columns, where)
+            except DamagedError as error:
+                self._report(name, str(error))
+            except OSError as error:
+                raise InputError(f"{self.folder.show(name)} cannot be read: {error}") from None
+
+    def _open_all(self, table: str) -> Iterable[tuple[str, Any]]:
+        """An open file stays readable when compaction replaces it."""
+        for attempt in range(1, ATTEMPTS + 1):
+            try:
+                names = self.files(table)
+                if table not in ("runs", "traces"):  # many files, which are never removed
+                    return ((name, self.folder.open(name)) for name in names)
+                opened = [(name, self.folder.open(name)) for name in names]
+                # A listing made during a compaction can lack files; the next one then differs.
+                if self.files(table) == names:
+                    return opened
+            except OSError as error:
+                if attempt == ATTEMPTS:
+                    raise InputError(f"{self.folder.show(table)} cannot be read: {error}") from None
+        raise InputError(f"{self.folder.show(table)} keeps changing. Try again in a moment.")
+
+    def read(
+        self, table: str, columns: Sequence[str] | None = None, where: Where | None = None
+    ) -> pa.Table:
+        empty = TABLES[table].empty_table().select(columns or TABLES[table].names)
+        return pa.concat_tables([empty, *self.stream(table, columns, where)])
+
+    def _report(self, name: str, cause: str) -> None:
+        if name not in self.damaged:
+            self.damaged.add(name)
+            warn(
+                f"{self.folder.show(name)} is damaged ({cause}), so its rows are left out. "
+                "The sweep's command will set it aside and do its runs again."
+            )
+
+    def instance(self, content_hash: str) -> Instance:
+        name = instance_file(content_hash)
+        try:
+            instance = decode_instance(json.loads(self.folder.read(name) or b""))
+            if instance.hash == content_hash:
+                return instance
+        except (ValueError, KeyError, TypeError, IndexError):
+            pass
+        raise InputError(
+            f"{self.folder.show(name)} is missing or damaged. The sweep's command writes it again."
+        )
+
+
+def _row_groups(
+    source: Any, schema: pa.Schema, columns: Sequence[str] | None, where: Where | None
+) -> Iterator[pa.Table]:
+    wanted = pa.schema([schema.field(column) for column in columns or schema.names])
+    try:
+        file = pq.ParquetFile(source, page_checksum_verification=True)
+        if lacking := set(wanted.names) - set(file.schema_arrow.names):
+            raise DamagedError(f"it lacks the columns {some(sorted(lacking))}")
+        for group in range(file.num_row_groups):
+            mask = None
+            if where:
+                key = file.read_row_group(group, [where[0]], use_threads=False)[0]
+                mask = pc.is_in(key, pa.array(where[1], key.type))
+                if not pc.any(mask).as_py():
+                    continue
+            rows = file.read_row_group(group, wanted.names, use_threads=False)
+            yield (rows if mask is None else rows.filter(mask)).cast(wanted)
+    except (pa.ArrowException, OSError, ValueError) as error:
+        if "AWS Error" in str(error):  # the connection, not the file
+            raise OSError(str(error)) from None
+        raise DamagedError(str(error).partition("\n")[0]) from None
+
+
+def read_manifest(folder: Folder) -> dict[str, Any]:
+    if not folder.entries():
+        raise InputError(f"{folder}: there are no results here. `sweep --out` makes the folder.")
+    data = folder.read(MANIFEST)
+    if data is None:
+        raise InputError(f"{folder} is not a results folder: it has no {MANIFEST}.")
+    try:
+        manifest: dict[str, Any] = json.loads(data)
+        version = manifest["format_version"]
+        if version > FORMAT_VERSION:
+            raise InputError(
+                f"{folder} has format version {version}, and this fairtt reads up to "
+                f"{FORMAT_VERSION}. Upgrade fairtt to open it."
+            )
+        if version == FORMAT_VERSION and all("seeds" in job for job in manifest["jobs"].values()):
+            return manifest
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError):
+        pass
+    raise InputError(
+        f"{folder.show(MANIFEST)} is damaged, or is not fairtt's. If the folder holds a sweep, "
+        'replace the file\'s text with {"format_version": 1, "jobs": {}} and run the sweep again.'
+    )
+
+
+def instance_file(content_hash: str) -> str:
+    return f"instances/{content_hash}.json"
+
+
+def encode_instance(instance: Instance) -> bytes:
+    labels = {name: getattr(instance, name) for name in ("name", "day_names", "slot_times")}
+    return json.dumps(labels | instance.content()).encode()
+
+
+def decode_instance(stored: dict[str, Any]) -> Instance:
+    def matrix(rows: list[list[int]], width: int) -> Any:
+        marked = np.zeros((len(rows), width), bool)
+        for row, columns in zip(marked, rows, strict=True):
+            row[columns] = True
+        return marked
+
+    daily, names, times = (stored[key] for key in ("daily_lectures", "day_names", "slot_times"))
+    unsuitable = stored["unsuitable"]
+    return Instance(
+        name=stored["name"],
+        title=stored["title"],
+        days=stored["days"],
+        slots=stored["slots"],
+        courses=tuple(Course(*course) for course in stored["courses"]),
+        rooms=tuple(Room(*room) for room in stored["rooms"]),
+        curricula=tuple(Group(name, tuple(courses)) for name, courses in stored["curricula"]),
+        unavailable=matrix(stored["unavailable"], stored["days"] * stored["slots"]),
+        unsuitable=None if unsuitable is None else matrix(unsuitable, len(stored["rooms"])),
+        daily_lectures=daily and tuple(daily),
+        day_names=names and tuple(names),
+        slot_times=times and tuple(map(tuple, times)),
+    )
+
+
+def load_runs(folder: str | os.PathLike[str], columns: Sequence[str] | None = None) -> pa.Table:
+    """Every finished run in a results folder, once each."""
+    if unknown := set(columns or ()) - set(TABLES["runs"].names):
+        raise InputError(f"The runs have no column {some(sorted(unknown))}.")
+    return Store(folder).read("runs", columns)
