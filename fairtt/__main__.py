@@ -1,0 +1,5 @@
+"""`python -m fairtt` is `fairtt-dist`."""
+
+from fairtt.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""The fairtt-dist command. Commands import what they need when run, to start quickly."""

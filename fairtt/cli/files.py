@@ -1,0 +1,184 @@
+"""The commands that make files: pages, other formats and synthetic instances."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from fairtt.cli.console import require_not_input, say
+from fairtt.cli.options import InstanceArgument, RulesOption, StakeholdersOption, TimetableArgument
+from fairtt.errors import InputError, suggestion, warn
+
+if TYPE_CHECKING:
+    from fairtt.model.instance import Instance
+    from fairtt.model.timetable import Timetable
+
+DATE = ["%Y-%m-%d"]
+
+
+def report(
+    source: Annotated[
+        str, Argument(metavar="DIR|INSTANCE", help="A results folder, or an instance.")
+    ],
+    timetable: Annotated[
+        Path | None, Argument(metavar="[TIMETABLE]", help="The instance's timetable.")
+    ] = None,
+    output: Annotated[Path, Option("--output", "-o", help="The page to write.")] = Path(
+        "report.html"
+    ),
+    against: Annotated[
+        Path | None, Option(help="Another timetable: show who gains and who loses.")
+    ] = None,
+    rules: RulesOption = "UD2",
+    stakeholders: StakeholdersOption = "curricula",
+) -> None:
+    """Write one offline HTML page, of a sweep or of a timetable."""
+    from fairtt.formats.text import write_file
+
+    require_not_input(output, source, timetable, against, rules)
+    if timetable is None:
+        from fairtt.report.sweep_page import sweep_page
+        from fairtt.results.catalogue import Catalogue
+
+        if against or Path(source).is_file() or (source == "example" and not Path(source).exists()):
+            raise InputError("For a timetable's page, give both files: report INSTANCE TIMETABLE.")
+        page = sweep_page(Catalogue([source]))
+    else:
+        from fairtt.formats.problems import read_problem
+        from fairtt.formats.timetables import read_timetable
+        from fairtt.report.timetable_page import timetable_page
+
+        problem = read_problem(source, rules, stakeholders)
+        other = (
+            (against.name, read_timetable(problem.instance, against, outdated=True))
+            if against
+            else None
+        )
+        page = timetable_page(problem, read_timetable(problem.instance, timetable), other)
+    write_file(output, page)
+    say(f"Wrote {output}.")
+
+
+def convert(
+    instance: InstanceArgument,
+    target: Annotated[
+        Path, Argument(metavar="OUT", help=".ctt, .ectt, .xml, .xlsx, or a folder for CSV files.")
+    ],
+    force: Annotated[bool, Option("--force", help="Replace OUT if it exists.")] = False,
+) -> None:
+    """Write an instance in another form. `convert example faculty.xlsx` makes a template."""
+    from fairtt.formats.instances import read_instance
+
+    require_not_input(target, instance)
+    _write_new(read_instance(instance), target, force)
+
+
+def _write_new(instance: "Instance", target: Path, force: bool) -> None:
+    """An instance file may hold days of typing."""
+    from fairtt.formats.instances import write_instance
+
+    if target.is_file() and target.stat().st_size and not force:
+        raise InputError(f"{target} exists already. Give another name, or --force to replace it.")
+    write_instance(instance, target)
+    say(f"Wrote {target} ({repr(instance).partition(': ')[2]}).")
+
+
+def export(
+    instance: InstanceArgument,
+    timetable: TimetableArgument,
+    output: Annotated[Path, Option("--output", "-o", help=".csv, .xlsx, .ics or .sol.")],
+    term_start: Annotated[
+        datetime | None, Option(formats=DATE, help="Calendar: the term's first day.")
+    ] = None,
+    term_end: Annotated[
+        datetime | None, Option(formats=DATE, help="Calendar: the term's last day.")
+    ] = None,
+    timezone: Annotated[str | None, Option(help="Calendar: as in Europe/Berlin.")] = None,
+    holiday: Annotated[
+        list[datetime] | None, Option(formats=DATE, help="Calendar: a day without lectures.")
+    ] = None,
+    slot_times: Annotated[
+        str | None, Option(help="Calendar, if the instance has none: 08:00-09:30,09:45-11:15,...")
+    ] = None,
+    only: Annotated[
+        str | None, Option(metavar="NAME", help="Only this curriculum, teacher or room.")
+    ] = None,
+) -> None:
+    """Write a timetable as a list, a workbook of grids, or a calendar."""
+    from fairtt.formats.exports import write_timetable
+    from fairtt.formats.problems import read_problem
+    from fairtt.formats.text import write_file
+    from fairtt.formats.timetables import read_timetable
+    from fairtt.model.scoring import score
+
+    require_not_input(output, instance, timetable)
+    problem = read_problem(instance)
+    lectures = read_timetable(problem.instance, timetable)
+    if not score(problem, lectures).feasible:
+        warn(f"{timetable} breaks hard constraints; `score` lists them.")
+    lectures = _part(lectures, only) if only else lectures
+    if output.suffix.lower() == ".ics":
+        from fairtt.formats import calendar
+
+        if not (term_start and term_end and timezone):
+            raise InputError(
+                "A calendar needs the term's dates and time zone, as in: --term-start 2027-04-12 "
+                "--term-end 2027-07-16 --timezone Europe/Berlin"
+            )
+        term = calendar.Term(
+            term_start.date(), term_end.date(), timezone, [d.date() for d in holiday or ()]
+        )
+        write_file(output, calendar.render(lectures, term, slot_times))
+    else:
+        write_timetable(lectures, output)
+    say(f"Wrote {output}.")
+
+
+def _part(timetable: "Timetable", name: str) -> "Timetable":
+    from fairtt.formats.text import clean
+    from fairtt.model.timetable import Timetable
+
+    instance, name = timetable.instance, clean(name)
+    names = [group.name for group in instance.groups] + [room.name for room in instance.rooms]
+    if name not in names:
+        raise InputError(f'"{name}" is no curriculum, teacher or room.{suggestion(name, names)}')
+    courses = {
+        instance.courses[c].name for g in instance.groups if g.name == name for c in g.courses
+    }
+    return Timetable.of(
+        instance, (one for one in timetable if one.course in courses or one.room == name)
+    )
+
+
+def generate(
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", help="Any form of `convert`. Without it, .ectt is printed."),
+    ] = None,
+    courses: Annotated[int, Option(help="The size of the faculty.")] = 60,
+    rooms: Annotated[int | None, Option(help="Default: enough to be 85% full.")] = None,
+    curricula: Annotated[int | None, Option(help="Default: 0.6 per course.")] = None,
+    days: int = 5,
+    slots: Annotated[int, Option(help="Per day.")] = 5,
+    unavailable: Annotated[
+        float, Option(help="The share of days that teachers would like free.")
+    ] = 0.25,
+    seed: int = 0,
+    timetable: Annotated[
+        Path | None, Option(help="Also write the timetable that it was built around.")
+    ] = None,
+    force: Annotated[bool, Option("--force", help="Replace the output if it exists.")] = False,
+) -> None:
+    """Make a realistic instance that is sure to have a timetable."""
+    from fairtt.examples import generator
+    from fairtt.formats import ctt
+    from fairtt.formats.exports import write_timetable
+
+    instance, hidden = generator.generate(courses, rooms, curricula, days, slots, unavailable, seed)
+    if output:
+        _write_new(instance, output, force)
+    else:
+        print(ctt.render(instance, extended=True), end="")
+    if timetable:
+        write_timetable(hidden, timetable)

@@ -1,0 +1,90 @@
+"""The entry point: the list of commands, and how errors become exit statuses."""
+
+import functools
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from fairtt.cli import files, results, solving, sweep
+from fairtt.cli.console import say
+from fairtt.errors import FairttError, FairttWarning, InputError
+from fairtt.version import VERSION
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"fairtt {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def root(
+    encoding: Annotated[
+        str | None, typer.Option(help="The code page of input that is not Unicode, as in cp1250.")
+    ] = None,
+    _: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """University timetables that are fair to each curriculum.
+
+    Try: fairtt-dist sweep example --out results
+    """
+    if encoding:
+        os.environ["FAIRTT_ENCODING"] = encoding
+
+
+def _guarded(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        said: set[str] = set()
+
+        def note(message: Warning | str, *_: Any, **__: Any) -> None:
+            if str(message) not in said:
+                said.add(str(message))
+                say(f"note: {message}")
+
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                warnings.simplefilter("always", FairttWarning)
+                warnings.showwarning = note
+                command(**arguments)
+        except InputError as error:
+            say("\n".join(f"error: {line}" for line in str(error).splitlines()))
+            raise typer.Exit(2) from None
+        except FairttError as error:
+            say(str(error))
+            raise typer.Exit(1) from None
+        except KeyboardInterrupt:
+            raise typer.Exit(130) from None
+
+    return run
+
+
+for _command in (
+    sweep.sweep, results.status, results.collect, results.compare, results.front,
+    solving.solve, solving.bound, solving.score, solving.check,
+    files.report, files.convert, files.export, files.generate,
+):  # fmt: skip
+    app.command()(_guarded(_command))
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    app(prog_name="fairtt-dist")

@@ -1,0 +1,48 @@
+"""Arguments and options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+
+class Form(StrEnum):
+    text = "text"
+    markdown = "markdown"
+    latex = "latex"
+
+
+RULES_HELP = "UD1 to UD5, or a TOML file of weights."
+STAKEHOLDERS_HELP = "Whom to be fair to: curricula, teachers or both."
+
+InstanceArgument = Annotated[
+    str,
+    Argument(
+        metavar="INSTANCE", help="A .ctt, .ectt, XML or .xlsx file, a CSV folder, or `example`."
+    ),
+]
+TimetableArgument = Annotated[
+    Path, Argument(metavar="TIMETABLE", help="A .sol, .csv or .xlsx file.")
+]
+FolderArgument = Annotated[str, Argument(metavar="DIR", help="A results folder, or s3://...")]
+FoldersArgument = Annotated[
+    list[str], Argument(metavar="DIR...", help="Results folders, or s3://...")
+]
+RulesOption = Annotated[str, Option("--rules", help=RULES_HELP)]
+StakeholdersOption = Annotated[str, Option("--stakeholders", help=STAKEHOLDERS_HELP)]
+PinOption = Annotated[
+    Path | None, Option("--pin", help="Lectures to keep in their period, their room or both.")
+]
+StartOption = Annotated[
+    Path | None, Option("--start", help="A timetable to go on from. A broken one is repaired.")
+]
+MaxChangesOption = Annotated[
+    int | None, Option("--max-changes", help="Move at most this many lectures of --start.")
+]
+JsonOption = Annotated[bool, Option("--json", help="Print JSON.")]
+FormOption = Annotated[Form, Option("--format", case_sensitive=False, help="How to print tables.")]
+WhereOption = Annotated[
+    list[str] | None,
+    Option("--where", metavar="COLUMN=VALUE", help="Only these jobs, as in method=total."),
+]

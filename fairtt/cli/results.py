@@ -1,0 +1,180 @@
+"""The commands that read a results folder."""
+
+import json
+import re
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from fairtt.cli.console import say
+from fairtt.cli.options import (
+    FolderArgument,
+    FoldersArgument,
+    Form,
+    FormOption,
+    JsonOption,
+    WhereOption,
+)
+from fairtt.errors import FairttError, InputError, plural
+
+
+def status(folder: FolderArgument, as_json: JsonOption = False) -> None:
+    """Count the done, failed and remaining runs."""
+    from fairtt.report.tables import status_table
+    from fairtt.results import lock, summary
+    from fairtt.results.catalogue import Catalogue
+
+    catalogue = Catalogue([folder])
+    store = catalogue.stores[0]
+    driver, statuses = lock.holder(store.folder), summary.status(store)
+    counts = {
+        "done": sum(job.done for job in statuses),
+        "failed": sum(len(job.failed) for job in statuses),
+        "remaining": sum(job.remaining for job in statuses),
+    }
+    if as_json:
+        print(json.dumps(counts | {"running": bool(driver), "damaged": sorted(store.damaged)}))
+        return
+    state = "The sweep is complete."
+    if driver:
+        state = f"A sweep is running (process {driver['pid']} on {driver['host']})."
+    elif counts["failed"] or counts["remaining"]:
+        state = "No sweep is running. Its command, run again, does what is missing."
+    print(status_table(catalogue, statuses).render())
+    print("\n" + ", ".join(f"{count} {name}" for name, count in counts.items()) + f". {state}")
+
+
+def collect(
+    folders: FoldersArgument,
+    to: Annotated[
+        Path | None, Option(metavar="FILE", help="All runs as .parquet, .arrow or .csv.")
+    ] = None,
+    best: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Each best timetable, as INSTANCE.sol.")
+    ] = None,
+    form: FormOption = Form.text,
+    where: WhereOption = None,
+) -> None:
+    """Summarise each instance and setting, and write out runs or timetables."""
+    from fairtt.formats.exports import write_timetable
+    from fairtt.report import tables
+    from fairtt.results.catalogue import Catalogue
+    from fairtt.results.export import export_runs
+    from fairtt.results.summary import best_timetables, summarise
+
+    catalogue = Catalogue(folders, where or ())
+    summaries = summarise(catalogue)
+    if not summaries:
+        say("No run has finished yet.")
+    if to:
+        export_runs(catalogue, to)
+        say(f"Wrote {to}" + ", without the timetables." * (to.suffix.lower() == ".csv"))
+    if best:
+        timetables = best_timetables(catalogue, summaries)
+        for name, timetable in timetables.items():
+            write_timetable(timetable, best / (re.sub(r"[/\\]", "_", name) + ".sol"))
+        say(f"Wrote {plural(len(timetables), 'timetable')} to {best}.")
+    grids = [tables.summary_table(catalogue, summaries), tables.bounds_table(catalogue)]
+    print("\n\n".join(grid.render(form) for grid in grids if grid.rows))
+
+
+def compare(
+    folders: FoldersArgument,
+    by: Annotated[
+        str, Option(metavar="COLUMN", help="The setting to compare, such as energy.")
+    ] = "method",
+    alpha: Annotated[float, Option(help="The significance level.")] = 0.01,
+    holm: Annotated[
+        bool, Option("--holm", help="Correct for the number of tests in a table.")
+    ] = False,
+    on: Annotated[
+        str | None, Option(help="Rank runs by leximax or total (default: as the method does).")
+    ] = None,
+    form: FormOption = Form.text,
+    where: WhereOption = None,
+) -> None:
+    """Test which setting is significantly better, and on which instances."""
+    from fairtt.report.tables import comparison_tables
+    from fairtt.results import comparison
+    from fairtt.results.catalogue import Catalogue
+
+    catalogue = Catalogue(folders, where or ())
+    found = comparison.compare(catalogue, by, alpha, holm, on)
+    varying = ", ".join(comparison.varying_columns(catalogue)) or "nothing"
+    if not found:
+        raise InputError(
+            f"No instance has runs that differ in {by} alone, and different budgets or settings "
+            f"are never pooled. What varies here: {varying}."
+        )
+    if left_out := catalogue.jobs.keys() - {key for each in found for key in each.job_ids}:
+        say(
+            f"note: {plural(len(left_out), 'job')} left out, with no counterpart that differs in "
+            f"{by} alone. What varies here: {varying}."
+        )
+    print("\n\n".join(grid.render(form) for each in found for grid in comparison_tables(each)))
+
+
+def front(
+    folder: FolderArgument,
+    instance: Annotated[str | None, Option(help="Only this instance.")] = None,
+    max_increase: Annotated[
+        str | None, Option(help="Pick the fairest within this much more total, as in 5%.")
+    ] = None,
+    min_jain: Annotated[
+        float | None, Option(min=0, max=1, help="Pick the cheapest with at least this index.")
+    ] = None,
+    max_worst: Annotated[
+        int | None, Option(min=0, help="Pick none with a penalty above this.")
+    ] = None,
+    output: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the picked timetable.")
+    ] = None,
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw the fronts: .png, .svg or .pdf.")
+    ] = None,
+    every: Annotated[bool, Option("--all", help="List every point.")] = False,
+    form: FormOption = Form.text,
+    where: WhereOption = None,
+) -> None:
+    """Show the trade-off between total penalty and fairness, and pick from it."""
+    from fairtt.formats.exports import write_timetable
+    from fairtt.report import tables
+    from fairtt.results import fronts
+    from fairtt.results.catalogue import Catalogue
+
+    catalogue = Catalogue(
+        [folder], [*(where or ()), *([f"instance={instance}"] if instance else [])]
+    )
+    found = fronts.read_fronts(catalogue)
+    if not found:
+        raise InputError(
+            f"{folder} holds no front. Make one with `sweep --method amosa`; if that was run with "
+            "--max-worst, no timetable kept to it."
+        )
+    limits = (
+        None if max_increase is None else fronts.parse_increase(max_increase),
+        min_jain,
+        max_worst,
+    )
+    picking = any(limit is not None for limit in limits)
+    if output and not picking:
+        raise InputError(
+            "Say which timetable to write, with --max-increase, --min-jain or --max-worst."
+        )
+    chosen = fronts.choose(found, *limits) if picking else None
+    print("\n\n".join(tables.front_table(each, every).render(form) for each in found), flush=True)
+    if plot:
+        from fairtt.report import plots
+
+        plots.save(plots.fronts_figure(found, chosen[1] if chosen else None), plot)
+        say(f"Wrote {plot}.")
+    if picking and not chosen:
+        raise FairttError("No timetable on the front keeps to those limits. Nothing was picked.")
+    if chosen:
+        worse = chosen[1].worst_penalty > chosen[0].start.worst_penalty
+        warning = " Its worst penalty is above the start's; --max-worst prevents that." * worse
+        print(f"\nPicked: {tables.in_words(chosen[1])}.{warning}")
+        if output:
+            write_timetable(fronts.timetable_at(catalogue, *chosen), output)
+            say(f"Wrote {output}.")

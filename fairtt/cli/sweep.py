@@ -1,0 +1,155 @@
+"""The `sweep` command."""
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from fairtt.cli.console import Show, duration, progress_line, say
+from fairtt.cli.options import RULES_HELP, STAKEHOLDERS_HELP, PinOption, StartOption
+from fairtt.errors import InputError, plural
+
+if TYPE_CHECKING:
+    from fairtt.dist.progress import Progress
+    from fairtt.results.plan import Job
+
+Texts = list[str] | None
+Numbers = list[float] | None
+Counts = list[int] | None
+
+
+def sweep(
+    instances: Annotated[
+        Texts, Argument(metavar="INSTANCE...", help="Instance files, or `example`.")
+    ] = None,
+    out: Annotated[
+        str | None, Option(metavar="DIR", help="The results folder, or s3://...")
+    ] = None,
+    method: Annotated[Texts, Option(help="leximax (default), total, mmf-sa or amosa.")] = None,
+    seeds: Annotated[str | None, Option(help="A count (default 2), or seeds: 100-149,200.")] = None,
+    seconds: Annotated[Numbers, Option(help="Search time per run (default 10).")] = None,
+    moves: Annotated[Counts, Option(help="Moves per run instead: exactly repeatable.")] = None,
+    energy: Annotated[Texts, Option(help="mmf-sa: lex, cw (default) or ps.")] = None,
+    delta: Annotated[
+        Numbers, Option(help="mmf-sa: the offset of cw and ps (default 0.001).")
+    ] = None,
+    t_max: Annotated[Numbers, Option(help="The first temperature.")] = None,
+    t_min: Annotated[Numbers, Option(help="The last temperature.")] = None,
+    shared_start: Annotated[
+        bool, Option("--shared-start", help="One start per instance, not per seed.")
+    ] = False,
+    merge_every: Annotated[
+        Numbers, Option(help="amosa: seconds between merges; 0 for none.")
+    ] = None,
+    max_worst: Annotated[Counts, Option(help="amosa: allow no penalty above this.")] = None,
+    prove: Annotated[
+        Numbers, Option(metavar="SECONDS", help="First run the exact stage, once per instance.")
+    ] = None,
+    rules: Annotated[Texts, Option(help=f"{RULES_HELP} Default UD2.")] = None,
+    stakeholders: Annotated[Texts, Option(help=STAKEHOLDERS_HELP)] = None,
+    pin: PinOption = None,
+    start: StartOption = None,
+    max_changes: Annotated[
+        Counts, Option(help="Move at most this many lectures of --start.")
+    ] = None,
+    workers: Annotated[int | None, Option(help="At most this many cores (default all).")] = None,
+    address: Annotated[str | None, Option(help="Join this Ray cluster: HOST:PORT or auto.")] = None,
+    wait: Annotated[
+        float, Option(metavar="SECONDS", help="How long to wait for a first worker.")
+    ] = 60,
+    spec: Annotated[
+        Path | None, Option(metavar="FILE.toml", help="These settings in a file; flags win.")
+    ] = None,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Only count the runs and core-hours.")
+    ] = False,
+) -> None:
+    """Run instances x settings x seeds on Ray.
+
+    A setting given several times is swept. The same command again runs only what is missing.
+    """
+    flags = dict(locals())
+    from fairtt.dist.spec import KEYS, jobs_of, read_spec
+    from fairtt.dist.sweep import missing_runs, require_no_failures, run_sweep
+    from fairtt.results.folder import Folder
+
+    options: dict[str, Any] = read_spec(spec) if spec else {}
+    if seconds or moves:
+        options |= {"seconds": None, "moves": None}
+    options |= {
+        key: flags[key] for key in KEYS if flags[key] is not None and flags[key] is not False
+    }
+    if not options.get("out") and not dry_run:
+        raise InputError("Say where the results go, with --out DIR.")
+    jobs = jobs_of(options)
+    folder = Folder(options["out"]) if options.get("out") else None
+    if dry_run or folder is None:
+        print(_plan(missing_runs(jobs, folder)))
+        return
+    try:
+        with progress_line() as show:
+            progress = run_sweep(
+                jobs, folder, options.get("workers"), address, wait, lambda p: _show(show, p)
+            )
+    except KeyboardInterrupt:
+        say(f"Interrupted. All finished runs are in {folder}. Run the same command again to go on.")
+        raise
+    _summarise(jobs, options["out"], progress)
+    require_no_failures(progress, folder)
+
+
+def _plan(missing: "dict[Job, int]") -> str:
+    from fairtt.dist.progress import planned_seconds
+
+    runs, left = sum(len(job.seeds) for job in missing), sum(missing.values())
+    instances = len({job.problem.instance.hash for job in missing})
+    proofs = {job.bound_id: job.settings.prove or 0 for job, count in missing.items() if count}
+    seconds = sum(planned_seconds(job) * count for job, count in missing.items()) + sum(
+        proofs.values()
+    )
+    guess = ", estimated from a typical rate of moves" * any(job.settings.moves for job in missing)
+    hours = f"{seconds / 3600:.3g}" if seconds < 3.6e5 else f"{seconds / 3600:.0f}"
+    return (
+        f"{runs} run{'s' * (runs != 1)}: {plural(instances, 'instance')} x "
+        f"{plural(len(missing) // instances, 'setting')} x {plural(runs // len(missing), 'seed')}. "
+        f"{runs - left} done, {left} to do: {hours} core-hours{guess}."
+    )
+
+
+def _show(show: Show, progress: "Progress") -> None:
+    from fairtt.model.fairness import short_form
+
+    parts = [f"{progress.done:,}/{progress.total:,} runs done"]
+    if progress.failed:
+        parts.append(f"{progress.failed:,} failed")
+    left = progress.seconds_left
+    parts.append(
+        "starting workers"
+        if left is None
+        else f"{duration(left)} left on {plural(progress.workers, 'worker')}"
+    )
+    if progress.job and (best := progress.best):
+        name = progress.job.problem.instance.name
+        parts.append(
+            f"best for {name}: {short_form(best.allocation, 4)} (total {best.total_penalty})"
+        )
+    show(", ".join(parts), (progress.done + progress.failed) / progress.total, not progress.begun)
+
+
+def _summarise(jobs: "list[Job]", out: str, progress: "Progress") -> None:
+    from fairtt.report.tables import summary_table
+    from fairtt.results.catalogue import Catalogue
+    from fairtt.results.summary import summarise
+
+    catalogue = Catalogue([out])
+    asked = {job.id for job in jobs}
+    catalogue.jobs = {key: job for key, job in catalogue.jobs.items() if key in asked}
+    if summaries := summarise(catalogue):
+        print(summary_table(catalogue, summaries).render(), flush=True)
+    folder = catalogue.stores[0].folder
+    earlier = f" ({progress.earlier:,} were there already)" if progress.earlier else ""
+    say(
+        f"{progress.done:,}/{progress.total:,} runs done{earlier}. For the timetables: "
+        f"fairtt-dist collect {shlex.quote(str(folder))} --best timetables"
+    )
