@@ -1,0 +1,25 @@
+"""The list of benchmarks."""
+
+import typer
+
+from benchmarks import fairness, overhead, peers, records, speed
+from benchmarks.common import run_app
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None)
+for command in (
+    fairness.fairness,
+    fairness.baseline,
+    fairness.total,
+    fairness.merging,
+    fairness.teachers,
+    records.records,
+    peers.peers,
+    speed.rate,
+    speed.size,
+    speed.reading,
+    overhead.start_up,
+    overhead.efficiency,
+    overhead.driver,
+):
+    app.command()(command)
+run_app(app)

@@ -1,0 +1,117 @@
+"""What the benchmarks share: the data, chains on a core each, and printing."""
+
+import csv
+import multiprocessing
+import os
+import subprocess
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import fairtt
+from fairtt import machine
+from fairtt.formats.problems import read_problem
+from fairtt.model.fairness import parse_short_form, worst_first
+from fairtt.model.problem import Problem
+from fairtt.model.settings import Settings
+from fairtt.report.grid import Grid
+
+ROOT = Path(__file__).parents[2]
+DATA = Path(os.environ.get("FAIRTT_DATA", ROOT.parent / "shared" / "data"))
+COMMAND = [sys.executable, "-m", "fairtt"]
+ITC = [f"comp{number:02}" for number in range(1, 22)]
+SEVEN = [f"comp{number:02}" for number in (2, 3, 5, 7, 12, 20, 21)]
+LARGE = ["erlangen2011_2", "erlangen2012_2", "UUMCAS_A131", "DDS1", "DDS4", "EA03", "test4", "fiek"]
+
+
+def run_app(app: Callable[[], None]) -> None:
+    warnings.simplefilter("ignore", fairtt.FairttWarning)
+    try:
+        app()
+    except fairtt.FairttError as error:
+        sys.exit(f"error: {error}")
+
+
+def file_of(name: str) -> str:
+    """An instance of the data folder by its name, or any other by its path."""
+    for place in (f"ctt/{name}.ctt", f"ectt/{name}", f"ectt/{name}.ectt", f"field/{name}.xml"):
+        if (DATA / place).is_file():
+            return str(DATA / place)
+    if name != "example" and not os.path.exists(name):
+        raise fairtt.InputError(
+            f"{name} is not in {DATA}. Set FAIRTT_DATA: see docs/benchmarks.md."
+        )
+    return name
+
+
+@cache
+def reference() -> dict[str, dict[str, str]]:
+    with Path(file_of(str(DATA / "reference.csv"))).open() as file:
+        return {row["instance"]: row for row in csv.DictReader(file)}
+
+
+def versus(allocation: Sequence[int], published: str) -> str:
+    """Compares as far as the allocation was printed."""
+    theirs = parse_short_form(published)
+    ours = worst_first(allocation)[: len(theirs)]
+    return "fairer" if ours < theirs else "equal" if ours == theirs else "WORSE"
+
+
+class Outcome(NamedTuple):
+    timetable: fairtt.Timetable
+    score: fairtt.Score
+    rate: float  # evaluated moves a second
+    proposed: float  # moves a second
+
+
+@cache
+def prepared(name: str, rules: str, stakeholders: str) -> tuple[Problem, Any]:
+    from fairtt.exact.start import first_timetable
+
+    problem = read_problem(file_of(name), rules, stakeholders)
+    return problem, first_timetable(problem)
+
+
+def chain(
+    name: str, method: str, seconds: float, seed: int, rules: str = "UD2", who: str = "curricula"
+) -> Outcome:
+    from fairtt.search.chain import Chain
+
+    problem, start = prepared(name, rules, who)
+    run = Chain(problem, Settings.of(method=method, seconds=seconds), seed, start)
+    return Outcome(*run.run(), run.method.evaluated / run.seconds, run.moves / run.seconds)
+
+
+def _claim_core(free: Any) -> None:
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {sorted(os.sched_getaffinity(0))[free.get()]})
+
+
+def on_each_core(function: Callable[..., Any], cases: Iterable[tuple[Any, ...]]) -> dict[Any, Any]:
+    """Each case has one core to itself, and so has any process that it starts."""
+    cases, context = list(cases), multiprocessing.get_context("fork")
+    free = context.Queue()
+    for core in range(machine.cores()):
+        free.put(core)
+    with context.Pool(machine.cores(), _claim_core, (free,)) as pool:
+        return dict(zip(cases, pool.starmap(function, cases, chunksize=1), strict=True))
+
+
+def timed(*arguments: object, **options: Any) -> tuple[float, str]:
+    """The wall time and the output of a fairtt-dist command."""
+    began = time.perf_counter()
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)], capture_output=True, text=True, **options
+    )
+    if done.returncode:
+        raise fairtt.FairttError(done.stderr)
+    return time.perf_counter() - began, done.stdout
+
+
+def show(header: Sequence[str], rows: Sequence[Sequence[object]], *notes: str) -> None:
+    hardware = f"{machine.cores()} cores of {machine.cpu_name()}."
+    print(Grid(header, rows, notes=[*notes, hardware]).render("markdown"), end="\n\n", flush=True)

@@ -1,0 +1,132 @@
+"""Solution quality, against published figures and between fairtt's own methods."""
+
+import itertools
+import tempfile
+from statistics import mean
+
+import fairtt
+from benchmarks.common import (
+    ITC,
+    SEVEN,
+    chain,
+    file_of,
+    on_each_core,
+    reference,
+    show,
+    timed,
+    versus,
+)
+from fairtt.model.fairness import worst_first
+from fairtt.model.front import hypervolume
+from fairtt.report.grid import allocation_cell
+from fairtt.results.catalogue import Catalogue
+from fairtt.results.fronts import read_fronts
+
+
+def fairness(seconds: float = 20, seeds: int = 2) -> None:
+    """A real sweep of `leximax` against the paper's best of fifty runs."""
+    with tempfile.TemporaryDirectory() as out:
+        wall, _ = timed(
+            "sweep", *map(file_of, ITC), "--seeds", seeds, "--seconds", seconds, "--out", out
+        )
+        runs = fairtt.load_runs(out, ["instance", "allocation"]).to_pylist()
+    rows = []
+    for name in ITC:
+        own = sorted(worst_first(run["allocation"]) for run in runs if run["instance"] == name)
+        paper = reference()[name]["paper_sa_allocation"]
+        each = sum(versus(allocation, paper) != "WORSE" for allocation in own)
+        rows.append([name, allocation_cell(own[0], 8), versus(own[0], paper), each])
+    wins = sum(row[2] != "WORSE" for row in rows)
+    header = ["instance", "best chain", "against the paper", "chains no worse"]
+    show(header, rows, f"No worse on {wins} of {len(rows)}; the sweep took {wall:.0f} s.")
+
+
+def baseline(seconds: float = 1, baseline_seconds: float = 100) -> None:
+    """A short `leximax` chain against a long one of the paper's annealer."""
+    budgets = {"mmf-sa": baseline_seconds, "leximax": seconds}
+    found = on_each_core(
+        chain, [(name, *budget, 0) for budget in budgets.items() for name in SEVEN]
+    )
+    rows = []
+    for name in SEVEN:
+        slow, fast = (
+            worst_first(found[name, *budget, 0].score.allocation) for budget in budgets.items()
+        )
+        winner = "leximax" if fast < slow else "tie" if fast == slow else "mmf-sa"
+        rows.append([name, allocation_cell(fast, 6), allocation_cell(slow, 6), winner])
+    show(["instance", f"leximax, {seconds:g} s", f"mmf-sa, {baseline_seconds:g} s", "fairer"], rows)
+
+
+def total(seconds: float = 30, seeds: int = 2) -> None:
+    """The mean of `total` against the best published means and the ITC2007 winner's."""
+    found = on_each_core(chain, itertools.product(ITC, ["total"], [seconds], range(seeds)))
+    columns = ["total_mean_kiefer", "total_mean_mueller", "total_best_known"]
+    rows = [
+        [
+            name,
+            mean(found[name, "total", seconds, seed].score.total_penalty for seed in range(seeds)),
+            *(reference()[name][column] for column in columns),
+        ]
+        for name in ITC
+    ]
+    ours, theirs = (sum(float(row[at]) for row in rows if row[2]) for at in (1, 2))
+    show(
+        ["instance", f"fairtt, {seconds:g} s", "Kiefer", "Müller", "best known"],
+        rows,
+        f"Where Kiefer has a mean: {ours:g} against {theirs:.1f}, or {ours / theirs:.3f}. "
+        f"No worse than Müller on {sum(row[1] <= float(row[3]) for row in rows)} of {len(rows)}.",
+    )
+
+
+def merging(seconds: float = 6, repeats: int = 5, every: float = 0.5) -> None:
+    """Hypervolume of two AMOSA chains with and without merging, at equal CPU time."""
+    names, volumes = ["comp05", "comp09", "comp21"], {}
+    for repeat in range(repeats):
+        with tempfile.TemporaryDirectory() as out:
+            timed(
+                "sweep",
+                *map(file_of, names),
+                "--method",
+                "amosa",
+                "--seconds",
+                seconds,
+                "--merge-every",
+                0,
+                "--merge-every",
+                every,
+                "--seeds",
+                f"{2 * repeat}-{2 * repeat + 1}",
+                "--out",
+                out,
+            )
+            for front in read_fronts(Catalogue([out])):
+                known = float(reference()[front.name]["paper_known_total"])
+                points = [
+                    (point.total_penalty / known, 1 - point.fairness) for point in front.points
+                ]
+                key = front.name, bool(front.job["merge_every"])
+                volumes.setdefault(key, []).append(hypervolume(points, (2, 0.25)) / 0.25)
+    rows = []
+    for name in names:
+        apart, merged = volumes[name, False], volumes[name, True]
+        wins = sum(a < b for a, b in zip(apart, merged, strict=True))
+        rows.append([name, f"{mean(apart):.3f}", f"{mean(merged):.3f}", f"{wins} of {repeats}"])
+    show(["instance", "independent", f"merged every {every:g} s", "merging ahead"], rows)
+
+
+def teachers(seconds: float = 10) -> None:
+    """What being fair to teachers costs the curricula."""
+    names, choices = ["example", "comp03", "comp07", "comp21"], ["curricula", "both", "teachers"]
+    rows = []
+    cases = itertools.product(names, ["leximax"], [seconds], [0], ["UD2"], choices)
+    for (name, *_, who), (timetable, *_) in on_each_core(chain, cases).items():
+        scores = [fairtt.score(timetable.instance, timetable, stakeholders=s) for s in choices[::2]]
+        rows.append(
+            [
+                name,
+                who,
+                *(allocation_cell(s.allocation, 4) for s in scores),
+                scores[0].total_penalty,
+            ]
+        )
+    show(["instance", "fair to", "curricula", "teachers", "total"], rows)

@@ -1,0 +1,79 @@
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import pyarrow.dataset
+
+import fairtt
+from fairtt.results.schemas import timetable_of
+
+
+def stored(out):
+    """The number of runs so far."""
+    with suppress(fairtt.InputError):
+        return len(fairtt.load_runs(out, ["seed"]))
+    return 0
+
+
+def assert_undisturbed(out, undisturbed, seeds):
+    rows = pyarrow.dataset.dataset(Path(out) / "runs").to_table().sort_by("seed").to_pylist()
+    assert [row["seed"] for row in rows] == list(range(seeds))
+    for row in rows:
+        assert row["timetable"] == undisturbed(row["method"], row["budget_moves"], row["seed"])
+    traces = pyarrow.dataset.dataset(Path(out) / "traces").to_table()
+    assert sorted(traces["run_id"].to_pylist()) == sorted(row["run_id"] for row in rows)
+
+
+def sound_front(out, instance):
+    """The stored front as (total, Jain), each point rescored and none dominated."""
+    points = []
+    for row in pyarrow.dataset.dataset(Path(out) / "fronts").to_table().to_pylist():
+        scored = fairtt.score(instance, timetable_of(instance, row["timetable"]))
+        assert scored.feasible
+        for name in ("total_penalty", "worst_penalty", "jain", "allocation"):
+            assert row[name] == getattr(scored, name)
+        points.append((scored.total_penalty, scored.jain or 1))
+    for column in zip(*points, strict=True):
+        assert list(column) == sorted(set(column))
+    return points
+
+
+def actors(root):
+    found = []
+    for process in psutil.Process(root).children(recursive=True):
+        with suppress(psutil.Error):
+            if "ray::Worker" in " ".join(process.cmdline()):
+                found.append(process)
+    return found
+
+
+def alive(processes):
+    found = []
+    for process in processes:
+        with suppress(psutil.Error):
+            if process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                found.append(process)
+    return found
+
+
+def patched_driver(code):
+    """The command, with some code run in the driver first."""
+    prelude = "import os; from fairtt.dist import runtime; os.environ.update(runtime.loopback_environment())"
+    return [sys.executable, "-c", f"{prelude}\n{code}\nfrom fairtt.cli.main import main; main()"]
+
+
+def patched_everywhere(folder, module, code):
+    """An environment in which each Python runs `code` on the module, once it is imported."""
+    folder.mkdir(exist_ok=True)
+    (folder / "sitecustomize.py").write_text(f"""
+import importlib.machinery as machinery
+real = machinery.SourceFileLoader.exec_module
+def exec_module(self, module):
+    real(self, module)
+    if module.__name__ == {module!r}:
+        exec({code!r}, module.__dict__)
+machinery.SourceFileLoader.exec_module = exec_module
+""")
+    return os.environ | {"PYTHONPATH": str(folder)}

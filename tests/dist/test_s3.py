@@ -1,0 +1,57 @@
+import json
+import time
+from contextlib import closing
+
+import boto3
+import pytest
+from moto.server import ThreadedMotoServer
+
+import fairtt
+from fairtt.dist.spec import jobs_of
+from fairtt.results import lock
+from fairtt.results.folder import Folder
+from fairtt.results.writer import Writer
+from tests.support import invoke, run
+
+
+@pytest.fixture
+def bucket(monkeypatch, request):
+    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+    server.start()
+    endpoint = "http://{}:{}".format(*server.get_host_and_port())
+    for name, value in {
+        "AWS_ENDPOINT_URL": endpoint, "AWS_ACCESS_KEY_ID": "test", "AWS_SECRET_ACCESS_KEY": "test",
+        "AWS_DEFAULT_REGION": "us-east-1", "AWS_EC2_METADATA_DISABLED": "true",
+    }.items():
+        monkeypatch.setenv(name, value)
+    name = f"bucket{abs(hash(request.node.name))}"
+    boto3.client("s3").create_bucket(Bucket=name)
+    yield f"s3://{name}"
+    server.stop()
+
+
+def test_sweep_resume_and_read(bucket, tmp_path):
+    out = f"{bucket}/deep/sweep"
+    for seeds in (2, 4):
+        done = run("sweep", "example", "--method", "amosa", "--moves", 20_000, "--seeds", seeds, "--out", out)
+        assert done.returncode == 0, done.stderr
+    assert sorted(fairtt.load_runs(out)["seed"].to_pylist()) == [0, 1, 2, 3]
+    assert len(Folder(out).entries("runs")) == 1
+    assert "4 done, 0 failed, 0 remaining" in invoke("status", out).stdout
+    for command in (["collect", "--best", tmp_path], ["front"], ["report", "--output", tmp_path / "r.html"]):
+        assert invoke(command[0], out, *command[1:]).exit_code == 0
+    assert (tmp_path / "example.sol").exists()
+    assert invoke("status", f"{bucket}-absent/x").exit_code == 2
+
+
+def test_the_lease_is_the_lock(bucket, tiny, monkeypatch):
+    folder, jobs = Folder(f"{bucket}/x"), jobs_of({"instances": [tiny]})
+    with closing(Writer(folder, jobs)), pytest.raises(fairtt.InputError, match="Another sweep"):
+        Writer(folder, jobs)
+    monkeypatch.setattr(lock, "LEASE_SECONDS", 2)
+    elsewhere = {"host": "a machine that died", "pid": 1, "renewed": time.time()}
+    folder.write(lock.LEASE, json.dumps(elsewhere).encode())
+    with closing(Writer(folder, jobs)) as writer:
+        folder.write(lock.LEASE, json.dumps(elsewhere).encode())
+        with pytest.raises(fairtt.SweepError, match="taken over"):
+            writer.compact()

@@ -1,0 +1,29 @@
+from pathlib import Path
+
+import fairtt
+from fairtt.model.fairness import parse_short_form, worst_first
+
+RECORDS = Path(__file__).parents[2] / "docs" / "records"
+
+
+def test_the_records_score_as_their_table_says(data, reference):
+    lines = [
+        line
+        for line in (RECORDS / "README.md").read_text().splitlines()
+        if line.startswith("| comp")
+    ]
+    assert len(lines) == len(list(RECORDS.glob("*.sol"))) == 21
+    for line in lines:
+        name, known, annealed, ours, bound, proven, _ = (
+            cell.strip(" `") for cell in line.split("|")[1:-1]
+        )
+        instance = fairtt.read_instance(data / "ctt" / f"{name}.ctt")
+        scored = fairtt.score(instance, fairtt.read_timetable(instance, RECORDS / f"{name}.sol"))
+        assert scored.feasible
+        assert worst_first(scored.allocation) == parse_short_form(ours) >= parse_short_form(bound)
+        assert (proven == "yes") == (ours == bound)
+        assert [known, annealed] == [
+            reference[name][f"paper_{kind}_allocation"] for kind in ("known", "sa")
+        ]
+        # A timetable that others reached must not beat the bound.
+        assert parse_short_form(bound) <= parse_short_form(reference[name]["reached_allocation"])

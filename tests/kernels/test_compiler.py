@@ -1,0 +1,27 @@
+import numba
+
+from fairtt.kernels import compiler
+from fairtt.kernels.anneal import anneal
+from fairtt.search.chain import compile_kernels
+
+
+def test_the_hot_loop_neither_allocates_nor_counts_references():
+    compile_kernels("total")
+    # Code that comes from the cache cannot be inspected, so it is compiled afresh.
+    fresh = numba.njit(**compiler._OPTIONS)(anneal.dispatcher.py_func)
+    fresh.compile(signature := anneal.dispatcher.signatures[0])
+    functions = fresh.inspect_llvm(signature).split("\ndefine ")
+    loop = next(
+        body for body in functions if "@_ZN6fairtt7kernels6anneal6anneal" in body.split("\n")[0]
+    )
+    assert "ctlz" in loop  # the helpers are inlined
+    assert "NRT_" not in loop
+
+
+def test_an_unwritable_cache_falls_back(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("FAIRTT_CACHE", str(tmp_path / "file"))
+    folder = compiler.cache_folder.__wrapped__()
+    assert folder.is_dir()
+    assert tmp_path not in folder.parents
+    folder.rmdir()

@@ -1,0 +1,23 @@
+"""Made-up runs, for tests of storage and statistics that need no search."""
+
+from fairtt.model.timetable import Timetable
+from fairtt.results import schemas
+from fairtt.results.plan import score_columns
+
+
+def rows_of(job, seed, allocation):
+    row = job.columns | score_columns(sum(allocation), allocation)
+    row |= {
+        "run_id": job.run_id(seed),
+        "seed": seed,
+        "optimal": False,
+        "moves": 1,
+        "moves_evaluated": 1,
+        "seconds": 1.0,
+        "host": "",
+        "cpu": "",
+        "version": "",
+        "timetable": Timetable(job.problem.instance, [0], [seed % 5], [0]),
+    }
+    trace = row | {name: [1] for name in ("seconds", "moves", "total_penalty", "worst_penalty")}
+    return schemas.table_of(schemas.RUNS, [row]), schemas.table_of(schemas.TRACES, [trace])

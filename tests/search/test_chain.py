@@ -1,0 +1,113 @@
+from dataclasses import replace
+
+import pytest
+
+import fairtt
+from fairtt.errors import NoTimetableError
+from fairtt.exact.start import first_timetable
+from fairtt.model.front import non_dominated
+from fairtt.model.problem import Problem
+from fairtt.model.scoring import rank, score
+from fairtt.model.settings import Settings
+from fairtt.search.chain import METHODS, Chain
+from tests.support import brute_force
+
+
+def chain_of(problem, seed=0, **settings):
+    return Chain(problem, Settings.of(**settings), seed, first_timetable(problem))
+
+
+@pytest.mark.parametrize("with_constraints", [False, True])
+def test_the_optimum_of_brute_force_is_found(with_constraints):
+    solved = 0
+    for seed in range(60):
+        problem, scores = brute_force(seed, with_constraints)
+        if not scores:
+            with pytest.raises(NoTimetableError) as caught:
+                first_timetable(problem)
+            assert caught.value.proven
+            continue
+        fairest = chain_of(problem, moves=30_000).run()[1]
+        assert rank(fairest.allocation, fairest.total_penalty) == min(
+            rank(s.allocation, s.total_penalty) for s in scores
+        ), seed
+        cheapest = chain_of(problem, method="total", moves=30_000).run()[1]
+        assert cheapest.total_penalty == min(s.total_penalty for s in scores), seed
+        solved += 1
+    assert solved > 40
+
+
+@pytest.mark.parametrize("max_worst", [False, True])
+def test_the_front_of_brute_force_is_found(max_worst):
+    sizes = []
+    for seed in range(45):
+        problem, scores = brute_force(seed)
+        if not scores:
+            continue
+        cap = min(s.worst_penalty for s in scores) + 2 if max_worst else None
+        chain = chain_of(problem, method="amosa", moves=300_000, t_max=1, t_min=0.1, max_worst=cap)
+        chain.run()
+        allowed = [s for s in scores if cap is None or s.worst_penalty <= cap]
+        pairs = sorted({(s.total_penalty, round(1 - (s.jain or 1), 9)) for s in allowed})
+        expected = [p for p in pairs if not any(q[1] <= p[1] for q in pairs if q < p)]
+        found = non_dominated(chain.method.new_points())
+        assert [(p.total_penalty, round(p.unfairness, 9)) for p in found] == expected, seed
+        sizes.append(len(found))
+    assert sum(size > 1 for size in sizes) >= 5
+
+
+def test_merged_points_enter_the_archive(example):
+    one, other = (
+        chain_of(Problem(example), seed, method="amosa", moves=300_000) for seed in (1, 2)
+    )
+    one.run()
+    other.run()
+    theirs, own = other.method.new_points(), one.method.new_points()
+    one.method.merge(theirs)
+    archive = one.method.archive
+    expected = non_dominated(theirs + own)
+    assert archive.total[: archive.size[0]].tolist() == [point.total_penalty for point in expected]
+    assert score(one.problem, one.method.best()).total_penalty == expected[0].total_penalty
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_moves_repeat_and_a_start_is_never_made_worse(example, method):
+    first, again, other = (
+        fairtt.solve(example, method=method, moves=60_000, seed=s) for s in (1, 1, 2)
+    )
+    assert first.timetable == again.timetable != other.timetable
+    after = fairtt.solve(example, method=method, moves=2_000, start=first.timetable).score
+    keys = [
+        rank(s.allocation, s.total_penalty, method in ("total", "amosa"))
+        for s in (after, first.score)
+    ]
+    assert keys[0][:1] <= keys[1][:1] if method in ("total", "amosa") else keys[0] <= keys[1]
+
+
+def test_leximax_is_visibly_fairer_than_total_on_the_example(example):
+    fair, cheap = (
+        fairtt.solve(example, method=m, moves=2_000_000).score for m in ("leximax", "total")
+    )
+    assert fair.worst_penalty <= 0.7 * cheap.worst_penalty
+    assert cheap.total_penalty < fair.total_penalty
+
+
+def test_a_broken_start_is_repaired_within_the_limit(example):
+    start = fairtt.solve(example, moves=200_000).timetable
+    unavailable = example.unavailable.copy()
+    unavailable[start.course[[0, 40]], start.period[[0, 40]]] = True
+    changed = replace(example, unavailable=unavailable)
+    with pytest.warns(fairtt.FairttWarning, match="mends it"):
+        result = fairtt.solve(changed, start=start, max_changes=8, moves=200_000)
+    assert fairtt.score(changed, result.timetable).feasible
+    assert 2 <= len(set(result.timetable) - set(start)) <= 8
+    with pytest.raises(NoTimetableError, match="at most 1 lecture may change"):
+        fairtt.solve(changed, start=start, max_changes=1, moves=100)
+
+
+def test_every_benchmark_instance_gets_a_start(data):
+    files = [*data.glob("ctt/*.ctt"), *data.glob("ectt/*.ectt"), data / "field" / "fiek.xml"]
+    assert len(files) > 30
+    for file in files:
+        problem = Problem(fairtt.read_instance(file))
+        assert score(problem, first_timetable(problem).timetable).feasible, file.name
