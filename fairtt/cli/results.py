@@ -69,7 +69,7 @@ def collect(
         say("No run has finished yet.")
     if to:
         export_runs(catalogue, to)
-        say(f"Wrote {to}" + ", without the timetables." * (to.suffix.lower() == ".csv"))
+        say(f"Wrote {to}" + ", without the timetables" * (to.suffix.lower() == ".csv") + ".")
     if best:
         timetables = best_timetables(catalogue, summaries)
         for name, timetable in timetables.items():
@@ -170,7 +170,10 @@ def front(
         plots.save(plots.fronts_figure(found, chosen[1] if chosen else None), plot)
         say(f"Wrote {plot}.")
     if picking and not chosen:
-        raise FairttError("No timetable on the front keeps to those limits. Nothing was picked.")
+        raise FairttError(
+            "No timetable on the front keeps to those limits, so nothing was picked."
+            + " `sweep --max-worst` searches within that limit." * (max_worst is not None)
+        )
     if chosen:
         worse = chosen[1].worst_penalty > chosen[0].start.worst_penalty
         warning = " Its worst penalty is above the start's; --max-worst prevents that." * worse

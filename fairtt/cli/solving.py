@@ -51,6 +51,7 @@ def solve(
     from fairtt.api import Interrupted, solve_problem
     from fairtt.formats.exports import require_timetable_path, write_timetable
     from fairtt.formats.problems import read_problem, remark_on
+    from fairtt.kernels.compiler import cache_folder
     from fairtt.model.fairness import short_form
     from fairtt.model.scoring import Score
     from fairtt.model.settings import Settings
@@ -63,6 +64,8 @@ def solve(
         require_not_input(output, instance, pin, rules)
     problem = read_problem(instance, rules, stakeholders, pin, start, max_changes)
     remark_on(problem)
+    if not any(cache_folder().rglob("anneal.*.nbi")):
+        say("Compiling the search, which takes about 15 s, once per machine.")
     began, interrupted = time.monotonic(), False
     with progress_line() as show:
 

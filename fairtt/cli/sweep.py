@@ -123,12 +123,12 @@ def _show(show: Show, progress: "Progress") -> None:
     parts = [f"{progress.done:,}/{progress.total:,} runs done"]
     if progress.failed:
         parts.append(f"{progress.failed:,} failed")
-    left = progress.seconds_left
-    parts.append(
-        "starting workers"
-        if left is None
-        else f"{duration(left)} left on {plural(progress.workers, 'worker')}"
-    )
+    if progress.compiling:
+        parts.append("compiling the search, once per machine")
+    elif (left := progress.seconds_left) is None:
+        parts.append("starting workers")
+    else:
+        parts.append(f"{duration(left)} left on {plural(progress.workers, 'worker')}")
     if progress.job and (best := progress.best):
         name = progress.job.problem.instance.name
         parts.append(

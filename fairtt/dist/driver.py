@@ -114,6 +114,7 @@ class Driver:
         if report is None:
             self._failed(task, dict.fromkeys(task.seeds, event.reason), event.reason)
             return
+        self.progress.heard(report.compiling)
         if report.starts:
             self._front(task.job).add(report)
         if report.best:

@@ -20,6 +20,7 @@ class Progress:
         self.total = sum(len(job.seeds) for job in missing)
         self.done = self.earlier = self.total - sum(missing.values())
         self.failed = self.workers = 0
+        self.compiling = False
         self.job: Job | None = None  # the one last heard from
         self._best: dict[str, Score] = {}
         self._work = sum(planned_seconds(job) * count for job, count in missing.items())
@@ -31,6 +32,12 @@ class Progress:
 
     def begin(self) -> None:
         if not self._began:
+            self._began = self._last_finish = time.monotonic()
+
+    def heard(self, compiling: bool) -> None:
+        """Compilation is no part of the time left."""
+        self.compiling = compiling and self.done == self.earlier
+        if self.compiling:
             self._began = self._last_finish = time.monotonic()
 
     def note(self, job: Job, scored: Score) -> None:

@@ -23,8 +23,9 @@ from fairtt.search.finish import finish
 from fairtt.search.leximax import Polish
 
 FIRST_CHAINS = (0.02, 0.08)  # shares of the time; later chains take LATER_CHAINS each
-LATER_CHAINS = 0.2
-BOUND_SHARE = 0.8
+LATER_CHAINS = 0.14
+NEIGHBOURHOOD_SHARE = 0.1
+BOUND_SHARE = 0.93
 OFFER_EVERY = 0.5  # seconds
 
 
@@ -56,13 +57,13 @@ class Portfolio:
         clock = overall.within(0.98 * seconds, lambda: self._stopped or self.met)
         annealers = self.cores - max(self.cores // 2, 1)
         with ThreadPoolExecutor(max(annealers, 1)) as pool:
-            chains = [pool.submit(self._anneal_all, clock) for _ in range(annealers)]
+            chains = [pool.submit(self._improve, clock) for _ in range(annealers)]
             try:
                 if not annealers:
                     self._anneal(0.15 * seconds, clock, warm=False)
                 with suppress(OutOfTimeError):
                     self._prove(clock, self.cores - annealers)
-                self._anneal_all(clock)
+                self._improve(clock)
                 while not all(chain.done() for chain in chains):
                     time.sleep(0.01)
             finally:
@@ -86,15 +87,20 @@ class Portfolio:
     def _raise(self, bound: tuple[int, ...]) -> None:
         self.bound = max(self.bound, bound)
 
-    def _anneal_all(self, clock: Clock) -> None:
-        later = LATER_CHAINS if fits_relaxation(self.problem) else 1
-        for turn, share in enumerate(itertools.chain(FIRST_CHAINS, itertools.repeat(later))):
+    def _improve(self, clock: Clock) -> None:
+        """Chains, fresh and from the best in turn, with CP-SAT's neighbourhoods between them."""
+        modelled = fits_relaxation(self.problem)
+        shares = itertools.chain(FIRST_CHAINS, itertools.repeat(LATER_CHAINS if modelled else 1))
+        neighbourhoods = Neighbourhoods(self.problem, next(self._seeds))
+        for turn, share in enumerate(shares):
             if not clock.left:
                 return
             seconds = share * self.seconds
             self._anneal(
                 seconds if clock.left > 1.5 * seconds else clock.left, clock, turn % 2 == 1
             )
+            if modelled and turn >= len(FIRST_CHAINS):
+                self._search(neighbourhoods, clock.within(NEIGHBOURHOOD_SHARE * self.seconds))
 
     def _anneal(self, seconds: float, clock: Clock, warm: bool) -> None:
         start = Start(self.timetable, True, True) if warm or self.start.warm else self.start
@@ -118,17 +124,21 @@ class Portfolio:
         bounder.weekly_rooms(clock.within(min(0.02 * self.seconds, 1)))
         if not fits_relaxation(self.problem):
             return
-        bounding = clock.within(BOUND_SHARE * self.seconds)
+        bounding = clock.within((BOUND_SHARE if self.cores > 1 else 0.6) * self.seconds)
         while bounding.left:
-            draft = None
+            troubled = None
             for relaxation, found in bounder.periods(bounding, next(self._seeds)):
                 if draft := draft_of(relaxation, found):
-                    self._finish(draft, clock, patient=worst_first(draft[1]) == self.bound)
-            if not bounder.complete or draft is None:
+                    troubled = self._finish(draft, clock, worst_first(draft[1]) == self.bound)
+            if not bounder.complete or troubled is None:
                 break
             # The rooms did not fit this optimum: model those in trouble, and look for another.
-            bounder.roomed = {*bounder.roomed, *self._in_trouble(draft)}
-        neighbourhoods = Neighbourhoods(self.problem, next(self._seeds))
+            bounder.roomed = {*bounder.roomed, *troubled}
+        self._search(
+            Neighbourhoods(self.problem, next(self._seeds)), clock.within(0.1 * self.seconds)
+        )
+
+    def _search(self, neighbourhoods: Neighbourhoods, clock: Clock) -> None:
         while clock.left:
             with self._lock:
                 timetable, allocation = self.timetable, self.score.allocation
@@ -138,27 +148,24 @@ class Portfolio:
                 ):
                     self._finish(draft, clock, patient=False)
 
-    def _finish(self, draft: Draft, clock: Clock, patient: bool) -> None:
-        """Gives the draft rooms: by annealing, and failing that by CP-SAT."""
-        timetable, targets = draft
-        self._last = timetable
-        if worst_first(targets) >= self._ranked or not self._offer(timetable).feasible:
-            return
-        seconds = (0.04 if patient else 0.005) * self.seconds
-        turn = clock.within(seconds)
-        self._last = finish(
-            self.problem, timetable, targets, next(self._seeds), lambda: 1 - turn.left / seconds
-        )
-        self._offer(self._last)
-        if patient and worst_first(targets) < self._ranked:
-            with suppress(OutOfTimeError):
-                if rooms := exact_rooms(self.problem, draft, clock.within(seconds / 2)):
-                    self._offer(rooms)
+    def _finish(self, draft: Draft, clock: Clock, patient: bool) -> set[int]:
+        """Gives the draft rooms: by annealing, and failing that by CP-SAT.
 
-    def _in_trouble(self, draft: Draft) -> set[int]:
-        """The courses of the stakeholders who ended worse off than the draft promised."""
-        real = score(self.problem, self._last).allocation
-        groups = zip(self.problem.stakeholder_groups, real, draft[1], strict=True)
+        Returns the courses of the stakeholders who end worse off than the draft promised.
+        """
+        timetable, targets = draft
+        scored = self._offer(timetable)
+        if worst_first(targets) < self._ranked and scored.feasible:
+            seconds = (0.04 if patient else 0.005) * self.seconds
+            turn, seed = clock.within(seconds), next(self._seeds)
+            scored = self._offer(
+                finish(self.problem, timetable, targets, seed, lambda: 1 - turn.left / seconds)
+            )
+            if patient and worst_first(targets) < self._ranked:
+                with suppress(OutOfTimeError):
+                    if rooms := exact_rooms(self.problem, draft, clock.within(seconds / 2)):
+                        self._offer(rooms)
+        groups = zip(self.problem.stakeholder_groups, scored.allocation, targets, strict=True)
         return {course for group, has, due in groups if has > due for course in group.courses}
 
     def _polish(self, overall: Clock) -> None:

@@ -60,8 +60,8 @@ def remark_on(problem: Problem) -> None:
     used, unused = rules.data_use(instance)
     if unused:
         warn(
-            f"{instance.name}: the rules {rules.name} use its {', '.join(used) or 'courses'}, "
-            f"and do not apply its {', '.join(unused)}. --rules chooses others."
+            f"{instance.name}: {rules.name} uses its {'; '.join(used) or 'courses'}. "
+            f"It does not apply its {'; '.join(unused)} (see --rules)."
         )
     if unseen := problem.unseen_courses:
         names = some((instance.courses[course].name for course in unseen), 3)

@@ -143,4 +143,4 @@ class Heat(NamedTuple):
     room_moves: int = 24  # this and the next three are shares out of 256
     keep_rooms: int = 16
     swaps: int = 16
-    long_chains: int = 100
+    long_chains: int = 64

@@ -37,7 +37,7 @@ def timetable_page(
     return page(
         "timetable.html",
         title=f"Timetable: {instance.title or instance.name}",
-        facts=f"{instance!r}. Rules {problem.rules.name}",
+        facts=f"{instance!r}. {problem.rules.name}",
         used=used,
         unused=unused,
         violations=[]

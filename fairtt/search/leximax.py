@@ -16,7 +16,7 @@ from fairtt.search.method import Method, cooled, nominal_moves, stage_at, total_
 
 GROWTH = 1.5
 WIDEST_GAP = 3  # rungs between two occupied levels
-RISE, DECAY = 0.03, 0.01  # of a multiplier, per slice
+RISE, DECAY = 0.08, 0.02  # of a multiplier, per slice
 MOST_MULTIPLIER = 100
 
 
@@ -28,7 +28,7 @@ class Stage(NamedTuple):
     share: float  # of the budget
     skip: float = 0.0  # the part of the way down that is left out
     steepest: float = 0.0  # the largest step of W
-    heaviest: float = 30.0  # the largest weight of a stakeholder
+    heaviest: float = 200.0  # the largest weight of a stakeholder
 
 
 # Short, independent tries give the worst levels several chances; long passes settle the rest.
@@ -37,7 +37,7 @@ MELT_SHARE, TRY_SHARE = 0.07, 0.39  # of all tries together
 MOVES_PER_TRY = 40_000  # of the whole budget, per lecture
 SETTLING = (
     Stage("descend", 0.21, 0.1, 8),
-    Stage("descend", 0.17, 0.35, 12),
+    Stage("descend", 0.17, 0.35, 12, 30),
     Stage("descend", 0.13, 0.55, 20, 4),
 )
 CLOSE = Stage("close", 0.03)

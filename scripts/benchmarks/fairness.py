@@ -57,7 +57,7 @@ def baseline(seconds: float = 1, baseline_seconds: float = 100) -> None:
     show(["instance", f"leximax, {seconds:g} s", f"mmf-sa, {baseline_seconds:g} s", "fairer"], rows)
 
 
-def total(seconds: float = 30, seeds: int = 2) -> None:
+def total(seconds: float = 30, seeds: int = 1) -> None:
     """The mean of `total` against the best published means and the ITC2007 winner's."""
     found = on_each_core(chain, itertools.product(ITC, ["total"], [seconds], range(seeds)))
     columns = ["total_mean_kiefer", "total_mean_mueller", "total_best_known"]
@@ -78,7 +78,7 @@ def total(seconds: float = 30, seeds: int = 2) -> None:
     )
 
 
-def merging(seconds: float = 6, repeats: int = 5, every: float = 0.5) -> None:
+def merging(seconds: float = 4, repeats: int = 5, every: float = 0.2) -> None:
     """Hypervolume of two AMOSA chains with and without merging, at equal CPU time."""
     names, volumes = ["comp05", "comp09", "comp21"], {}
     for repeat in range(repeats):
@@ -114,7 +114,7 @@ def merging(seconds: float = 6, repeats: int = 5, every: float = 0.5) -> None:
     show(["instance", "independent", f"merged every {every:g} s", "merging ahead"], rows)
 
 
-def teachers(seconds: float = 10) -> None:
+def teachers(seconds: float = 5) -> None:
     """What being fair to teachers costs the curricula."""
     names, choices = ["example", "comp03", "comp07", "comp21"], ["curricula", "both", "teachers"]
     rows = []

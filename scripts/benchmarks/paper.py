@@ -21,9 +21,9 @@ SPECS = ROOT / "scripts" / "paper"
 # Experiment: its folder, and its seeds and seconds at the small scale. Specs hold the full scale.
 EXPERIMENTS = {
     "table1": ("total", 2, 5),
-    "table2": ("mmf-sa", 6, 1.5),
-    "table3": ("mmf-sa", 6, 1.5),
-    "table4": ("mmf-sa", 6, 1.5),
+    "table2": ("mmf-sa", 6, 1),
+    "table3": ("mmf-sa", 6, 1),
+    "table4": ("mmf-sa", 6, 1),
     "figure1": ("amosa", 2, 60),
 }
 # From the paper's Tables 2 and 3: the instances on which the first setting beat the second.

@@ -17,7 +17,7 @@ from fairtt.model.rules import STANDARD
 COMP07 = {"courses": 131, "rooms": 20, "curricula": 77}
 
 
-def rate(seconds: float = 0.7, repeats: int = 3) -> None:
+def rate(seconds: float = 0.4, repeats: int = 3) -> None:
     """Evaluated moves a second on comp07, under each method, formulation and stakeholders."""
     methods = ["total", "leximax", "amosa", "mmf-sa"]
     rates = [

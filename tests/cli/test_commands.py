@@ -38,7 +38,8 @@ def test_score_of_an_infeasible_timetable(tiny_file, tiny_solution):
 
 def test_unapplied_rules_are_named():
     assert (
-        "do not apply its daily minimum and maximum, buildings" in invoke("check", "example").stderr
+        "does not apply its daily minimum and maximum; buildings"
+        in invoke("check", "example").stderr
     )
 
 

@@ -77,3 +77,21 @@ def exec_module(self, module):
 machinery.SourceFileLoader.exec_module = exec_module
 """)
     return os.environ | {"PYTHONPATH": str(folder)}
+
+
+def braked(folder):
+    """A file, and an environment in which a run takes half a second for as long as it exists.
+
+    So a sweep outlasts the faults that a test deals it, without using the processor.
+    """
+    code = f"""
+import os
+usual = Chain.advance
+def advance(self):
+    time.sleep(0.0025 * os.path.exists({str(folder / "brake")!r}))
+    return usual(self)
+Chain.advance = advance
+"""
+    environment = patched_everywhere(folder, "fairtt.search.chain", code)
+    (folder / "brake").touch()
+    return folder / "brake", environment

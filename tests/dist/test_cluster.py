@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from fairtt.dist.runtime import loopback_environment
-from tests.dist.helpers import actors, assert_undisturbed, patched_everywhere, sound_front, stored
+from tests.dist.helpers import actors, assert_undisturbed, braked, patched_everywhere, sound_front, stored
 from tests.support import run, wait_for
 
 pytestmark = pytest.mark.xdist_group("cluster")
@@ -92,19 +92,21 @@ def {function}(*arguments):
 
 @pytest.mark.parametrize("method", ["leximax", "amosa"])
 def test_nothing_is_lost_or_doubled_through_every_fault(head, tmp_path, launch, undisturbed, example, method):
-    out, seeds = tmp_path / "out", 100 if method == "leximax" else 80
-    flags = ["example", "--method", method, "--moves", 1_000_000, "--seeds", seeds, "--address", head.address, "--out", out]
+    out, seeds = tmp_path / "out", 200
+    brake, slow = braked(tmp_path / "site")
+    flags = ["example", "--method", method, "--moves", 30_000, "--seeds", seeds, "--address", head.address, "--out", out]
     flags += ["--merge-every", 0.05] if method == "amosa" else []
-    head.add_node()
+    head.add_node(PYTHONPATH=slow["PYTHONPATH"])
     assert launch(*flags, env=crashing_in(tmp_path, head, "_write_synced")).wait(200) == -9
     earlier = sound_front(out, example) if method == "amosa" else []
     before, driver = stored(out), launch(*flags, env=crashing_in(tmp_path, head, "exchange_paths"))
     wait_for(lambda: stored(out) > before)
     actors(head.process.pid)[0].kill()
     wait_for(lambda: "will be run again" in driver.log.read_text())
-    head.add_node()
+    head.add_node(PYTHONPATH=slow["PYTHONPATH"])
     wait_for(lambda: len(actors(head.process.pid)) == 2)
     head.kill_node()
+    brake.unlink()
     assert driver.wait(250) == -9, driver.log.read_text()
     assert run("sweep", *flags, env=head.env).returncode == 0
     wait_for(lambda: not actors(head.process.pid))

@@ -10,7 +10,8 @@ import pyarrow.dataset
 import pytest
 
 import fairtt
-from tests.dist.helpers import actors, alive, assert_undisturbed, patched_driver, patched_everywhere, sound_front, stored
+from tests.dist.helpers import actors, alive, assert_undisturbed,
+    braked, patched_driver, patched_everywhere, sound_front, stored
 from tests.support import invoke, run, wait_for
 
 
@@ -31,7 +32,7 @@ def test_rows_are_the_same_on_one_worker_and_two_and_a_folder_extends(tmp_path, 
 
 def test_the_python_api_twice_in_one_process(tmp_path):
     program = """
-import os, fairtt
+import os, ray, fairtt  # Ray first, before fairtt can set its variables
 instance = fairtt.read_instance("example")
 assert len(fairtt.sweep([instance], seeds=range(2), moves=1000, out="r")) == 2
 runs = fairtt.sweep("example", seeds=[7], method=["total", "mmf-sa"], energy=["cw", "ps"], moves=1000, out="r")
@@ -69,9 +70,10 @@ def test_bad_settings(tmp_path, flags):
 
 def test_interrupts_kills_and_a_second_driver(tmp_path, launch, undisturbed):
     out = tmp_path / "out"
-    flags = ["example", "--moves", 1_000_000, "--seeds", 60, "--workers", 1, "--out", out]
+    _, slow = braked(tmp_path / "site")
+    flags = ["example", "--moves", 30_000, "--seeds", 60, "--workers", 1, "--out", out]
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGKILL):
-        before, driver = stored(out), launch(*flags)
+        before, driver = stored(out), launch(*flags, env=slow)
         wait_for(lambda before=before: stored(out) > before)
         family = driver.children(recursive=True)
         if number == signal.SIGINT:
@@ -93,16 +95,18 @@ def test_interrupts_kills_and_a_second_driver(tmp_path, launch, undisturbed):
 
 def test_a_hung_actor_is_replaced(tmp_path, launch, undisturbed):
     impatient = patched_driver("from fairtt.dist import pool; pool.STALL_SECONDS = 6")
-    flags = ["--moves", 1_000_000, "--seeds", 30, "--workers", 1, "--out", tmp_path / "out"]
-    driver = launch("example", *flags, command=impatient)
+    brake, slow = braked(tmp_path / "site")
+    flags = ["--moves", 30_000, "--seeds", 30, "--workers", 1, "--out", tmp_path / "out"]
+    driver = launch("example", *flags, command=impatient, env=slow)
     wait_for(lambda: stored(tmp_path / "out"))
     (hung := actors(driver.pid)[0]).suspend()
+    brake.unlink()
     try:
-        wait_for(lambda: "it hung" in driver.log.read_text())
+        assert driver.wait(200) == 0
+        assert "it hung" in driver.log.read_text()
     finally:
         for process in alive([hung]):
             process.kill()
-    assert driver.wait(200) == 0
     assert_undisturbed(tmp_path / "out", undisturbed, 30)
 
 

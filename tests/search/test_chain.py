@@ -45,12 +45,16 @@ def test_the_front_of_brute_force_is_found(max_worst):
         if not scores:
             continue
         cap = min(s.worst_penalty for s in scores) + 2 if max_worst else None
-        chain = chain_of(problem, method="amosa", moves=300_000, t_max=1, t_min=0.1, max_worst=cap)
-        chain.run()
+        settings = {"method": "amosa", "moves": 100_000, "t_max": 1, "t_min": 0.1, "max_worst": cap}
+        # Started at the cheapest timetable, the chains spend their whole budget on the front.
+        cheap = chain_of(problem, **settings).run()[0]
+        chains = [chain_of(replace(problem, start=cheap), turn, **settings) for turn in range(3)]
+        for chain in chains:
+            chain.run()
         allowed = [s for s in scores if cap is None or s.worst_penalty <= cap]
         pairs = sorted({(s.total_penalty, round(1 - (s.jain or 1), 9)) for s in allowed})
         expected = [p for p in pairs if not any(q[1] <= p[1] for q in pairs if q < p)]
-        found = non_dominated(chain.method.new_points())
+        found = non_dominated(point for chain in chains for point in chain.method.new_points())
         assert [(p.total_penalty, round(p.unfairness, 9)) for p in found] == expected, seed
         sizes.append(len(found))
     assert sum(size > 1 for size in sizes) >= 5
