@@ -18,5 +18,6 @@ environment() {
   "$venv/bin/python" -m pip install --disable-pip-version-check \
     --editable "$root${extras:+[$extras]}" >"$venv/install.log" 2>&1 ||
     { tail -n 20 "$venv/install.log" >&2; exit 2; }
-  echo "$wanted" >"$stamp"
+  # What has extras also serves for each of them, and for none.
+  for extras in base "$1" ${1//,/ }; do echo "$wanted" >"$venv/installed-${extras:-base}"; done
 }

@@ -45,14 +45,18 @@ def _missing(job: Job, done: Array) -> Iterator[int]:
 
 
 class Backlog:
-    def __init__(self, jobs: Sequence[Job], finished: Mapping[str, Array], proven: set[str]) -> None:
+    def __init__(
+        self, jobs: Sequence[Job], finished: Mapping[str, Array], proven: set[str]
+    ) -> None:
         self._left = {job: left for job in jobs if (left := missing_count(job, finished))}
         self._seeds = {job: _missing(job, finished.get(job.id, np.zeros(0))) for job in self._left}
         self.runs = sum(self._left.values())  # not handed out
         self._again: deque[Task] = deque()
         self._seconds_per_run: dict[str, float] = {}
         self._unproven = {
-            job.bound_id: job for job in self._left if job.settings.prove and job.bound_id not in proven
+            job.bound_id: job
+            for job in self._left
+            if job.settings.prove and job.bound_id not in proven
         }
         self._again.extend(Task(job, ()) for job in self._unproven.values())
 
@@ -61,7 +65,9 @@ class Backlog:
 
     def usable_workers(self) -> int:
         """How many could be given something now."""
-        blocked = sum(n for job, n in self._left.items() if self._blocked(job)) if self._unproven else 0
+        blocked = (
+            sum(n for job, n in self._left.items() if self._blocked(job)) if self._unproven else 0
+        )
         return self.runs - blocked + sum(not task.seeds for task in self._again)
 
     def _blocked(self, job: Job) -> bool:

@@ -42,7 +42,9 @@ class Driver:
         self.starts, self.writer, self.pool = starts, writer, pool
         self.progress, self.watch = progress, watch
         self.proofs = {
-            job.bound_id: proof for job in jobs if job.settings.prove and (proof := self._stored(job))
+            job.bound_id: proof
+            for job in jobs
+            if job.settings.prove and (proof := self._stored(job))
         }
         self.backlog = Backlog(jobs, writer.finished, set(self.proofs))
         self.fronts: dict[str, MergedFront] = {}
@@ -168,7 +170,9 @@ class Driver:
         """Fronts go first: a stored run's points are always in the stored front."""
         for key, front in list(self.fronts.items()):
             front.save()
-            if time.monotonic() - front.touched > FORGET_SECONDS + (front.job.settings.merge_every or 0):
+            if time.monotonic() - front.touched > FORGET_SECONDS + (
+                front.job.settings.merge_every or 0
+            ):
                 del self.fronts[key]
         self.writer.flush()
 

@@ -83,7 +83,9 @@ class Pool:
             )
         elif waited > WARN_SECONDS and not self._warned:
             self._warned = True
-            warn(f"Waiting up to {self.patience:.0f} s for a worker: the cluster has {_free_cpus()}.")
+            warn(
+                f"Waiting up to {self.patience:.0f} s for a worker: the cluster has {_free_cpus()}."
+            )
 
     def _dismiss(self, actor: Actor) -> None:
         self.actors.remove(actor)
@@ -101,7 +103,11 @@ class Pool:
         """`question(task, age)` gives a poll's arguments when one is due. One poll at a time."""
         now = time.monotonic()
         for actor in self.actors:
-            if actor.task and not actor.polling and (asked := question(actor.task, now - actor.polled)):
+            if (
+                actor.task
+                and not actor.polling
+                and (asked := question(actor.task, now - actor.polled))
+            ):
                 actor.polling, actor.polled = True, now
                 self._calls[actor.handle.poll.remote(*asked)] = (actor, "poll", actor.task)
 

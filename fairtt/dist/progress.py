@@ -60,4 +60,6 @@ class Progress:
         pace = 1 / self.workers
         if self.done - self.earlier >= 4 * self.workers:
             pace = (self._last_finish - self._began) / self._work_done
-        return max((self._work - self._work_done) * pace - (time.monotonic() - self._last_finish), 0)
+        return max(
+            (self._work - self._work_done) * pace - (time.monotonic() - self._last_finish), 0
+        )

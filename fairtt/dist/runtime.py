@@ -13,6 +13,9 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 from unittest import mock
 
+import psutil
+
+from fairtt.dist.janitor import watching
 from fairtt.errors import InputError, SweepError
 
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
@@ -64,6 +67,7 @@ def _embedded(workers: int) -> Iterator[None]:
         folder = tempfile.mkdtemp(prefix="fairtt-", dir=None if roomy else "/tmp")
         stack.callback(shutil.rmtree, folder, ignore_errors=True)
         stack.callback(ray.shutdown)
+        earlier = psutil.Process().children()
         try:
             _init(
                 address="local",
@@ -75,7 +79,12 @@ def _embedded(workers: int) -> Iterator[None]:
             )
         except Exception as error:
             raise SweepError(f"Ray could not start: {error}") from None
-        yield
+        started = [child for child in psutil.Process().children() if child not in earlier]
+        with watching(folder, started):
+            try:
+                yield
+            finally:
+                ray.shutdown()
 
 
 def _shared_memory() -> int:

@@ -91,5 +91,7 @@ def _instances(sources: list[Any]) -> list[Instance]:
             instance = entry if isinstance(entry, Instance) else read_instance(entry)
             first = instances.setdefault(instance.hash, instance)
             if first.name != instance.name:
-                warn(f"{instance.name} has the content of {first.name}, and is run under that name.")
+                warn(
+                    f"{instance.name} has the content of {first.name}, and is run under that name."
+                )
     return list(instances.values())

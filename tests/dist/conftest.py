@@ -24,7 +24,10 @@ def launch(tmp_path):
         with log.open("w") as file:
             process = psutil.Popen(
                 [*command, "sweep", *map(str, arguments)],
-                stdout=file, stderr=subprocess.STDOUT, start_new_session=True, **options,
+                stdout=file,
+                stderr=subprocess.STDOUT,
+                start_new_session=True,
+                **options,
             )
         process.log = log
         started.append(process)

@@ -60,8 +60,9 @@ def alive(processes):
 
 def patched_driver(code):
     """The command, with some code run in the driver first."""
-    prelude = "import os; from fairtt.dist import runtime; os.environ.update(runtime.loopback_environment())"
-    return [sys.executable, "-c", f"{prelude}\n{code}\nfrom fairtt.cli.main import main; main()"]
+    prelude = "import os\nfrom fairtt.dist.runtime import loopback_environment as settings"
+    lines = [prelude, "os.environ.update(settings())", code, "import fairtt.__main__"]
+    return [sys.executable, "-c", "\n".join(lines)]
 
 
 def patched_everywhere(folder, module, code):

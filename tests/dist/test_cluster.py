@@ -11,7 +11,14 @@ from pathlib import Path
 import pytest
 
 from fairtt.dist.runtime import loopback_environment
-from tests.dist.helpers import actors, assert_undisturbed, braked, patched_everywhere, sound_front, stored
+from tests.dist.helpers import (
+    actors,
+    assert_undisturbed,
+    braked,
+    patched_everywhere,
+    sound_front,
+    stored,
+)
 from tests.support import run, wait_for
 
 pytestmark = pytest.mark.xdist_group("cluster")
@@ -31,17 +38,25 @@ class Head:
         self.dashboard, self.nodes, self.temp = free_port(), 0, tempfile.mkdtemp(dir="/tmp")
         from fairtt.kernels.compiler import cache_folder
 
-        self.env = os.environ | loopback_environment() | {
-            "HOME": str(home),
-            "FAIRTT_CACHE": str(cache_folder().parent),
-            "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
-            "RAY_USAGE_STATS_REPORT_URL": f"http://127.0.0.1:{free_port()}",
-            "RAY_TMPDIR": self.temp,
-            "RAY_health_check_period_ms": "1000",
-        }
+        self.env = (
+            os.environ
+            | loopback_environment()
+            | {
+                "HOME": str(home),
+                "FAIRTT_CACHE": str(cache_folder().parent),
+                "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+                "RAY_USAGE_STATS_REPORT_URL": f"http://127.0.0.1:{free_port()}",
+                "RAY_TMPDIR": self.temp,
+                "RAY_health_check_period_ms": "1000",
+            }
+        )
         self.process = subprocess.Popen(
             [sys.executable, Path(__file__).with_name("head.py"), str(self.dashboard)],
-            stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=self.env, cwd=home,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+            env=self.env,
+            cwd=home,
         )
         self.address = self._answer().split()[1]
 
@@ -76,30 +91,54 @@ def head(running_head):
     return running_head
 
 
-def crashing_in(tmp_path, head, function):
-    """An environment in which the driver is killed when it calls that function of `folder`."""
-    code = f"""
-usual = {function}
-def {function}(*arguments):
-    if {function == "exchange_paths"} or b"PAR1" == bytes(arguments[1][:4]) and os.path.isdir({str(tmp_path / "out" / "runs")!r}):
-        usual(arguments[0], arguments[1] if {function == "exchange_paths"} else arguments[1][:99])
+CRASHES = {
+    "write": """
+usual = _write_synced
+def _write_synced(path, data):
+    if data[:4] == b"PAR1" and os.path.isdir(os.path.dirname(path) + "/../runs"):
+        usual(path, data[:99])
         os.kill(os.getpid(), 9)
-    return usual(*arguments)
-"""
-    patched = patched_everywhere(tmp_path / function, "fairtt.results.folder", code)
+    usual(path, data)
+""",
+    "compaction": """
+usual = exchange_paths
+def exchange_paths(one, other):
+    usual(one, other)
+    os.kill(os.getpid(), 9)
+""",
+}
+
+
+def crashing_in(tmp_path, head, step):
+    """An environment in which the driver is killed in the middle of that step."""
+    patched = patched_everywhere(tmp_path / step, "fairtt.results.folder", CRASHES[step])
     return head.env | {"PYTHONPATH": patched["PYTHONPATH"]}
 
 
 @pytest.mark.parametrize("method", ["leximax", "amosa"])
-def test_nothing_is_lost_or_doubled_through_every_fault(head, tmp_path, launch, undisturbed, example, method):
+def test_nothing_is_lost_or_doubled_through_every_fault(
+    head, tmp_path, launch, undisturbed, example, method
+):
     out, seeds = tmp_path / "out", 200
     brake, slow = braked(tmp_path / "site")
-    flags = ["example", "--method", method, "--moves", 30_000, "--seeds", seeds, "--address", head.address, "--out", out]
+    flags = [
+        "example",
+        "--method",
+        method,
+        "--moves",
+        30_000,
+        "--seeds",
+        seeds,
+        "--address",
+        head.address,
+        "--out",
+        out,
+    ]
     flags += ["--merge-every", 0.05] if method == "amosa" else []
     head.add_node(PYTHONPATH=slow["PYTHONPATH"])
-    assert launch(*flags, env=crashing_in(tmp_path, head, "_write_synced")).wait(200) == -9
+    assert launch(*flags, env=crashing_in(tmp_path, head, "write")).wait(200) == -9
     earlier = sound_front(out, example) if method == "amosa" else []
-    before, driver = stored(out), launch(*flags, env=crashing_in(tmp_path, head, "exchange_paths"))
+    before, driver = stored(out), launch(*flags, env=crashing_in(tmp_path, head, "compaction"))
     wait_for(lambda: stored(out) > before)
     actors(head.process.pid)[0].kill()
     wait_for(lambda: "will be run again" in driver.log.read_text())
@@ -121,7 +160,16 @@ def test_nothing_is_lost_or_doubled_through_every_fault(head, tmp_path, launch, 
 
 def test_clear_messages_when_the_cluster_cannot_serve(head, tmp_path):
     def sweep(address, *flags, **environment):
-        done = run("sweep", "example", "--out", tmp_path / "out", "--address", address, *flags, env=head.env | environment)
+        done = run(
+            "sweep",
+            "example",
+            "--out",
+            tmp_path / "out",
+            "--address",
+            address,
+            *flags,
+            env=head.env | environment,
+        )
         return done.returncode, done.stderr
 
     status, said = sweep(f"127.0.0.1:{free_port()}")
@@ -143,6 +191,8 @@ def test_job_submit_as_the_docs_give_it(head, tmp_path):
     line = line.replace("s3://YOUR-BUCKET/first", str(tmp_path / "out"))
     head.add_node()
     command = [*shlex.split(line), "--seeds", "2", "--seconds", "0.1"]
-    done = subprocess.run(command, env=head.env, cwd=ROOT, capture_output=True, text=True, timeout=300)
+    done = subprocess.run(
+        command, env=head.env, cwd=ROOT, capture_output=True, text=True, timeout=300
+    )
     assert done.returncode == 0, done.stdout + done.stderr
     assert stored(tmp_path / "out") == 4

@@ -34,7 +34,9 @@ def test_the_other_deployment_files_parse():
 
 
 @pytest.mark.parametrize(
-    "spec", [*ROOT.glob("cluster/sweeps/*.toml"), *ROOT.glob("scripts/paper/*.toml")], ids=lambda p: p.name
+    "spec",
+    [*ROOT.glob("cluster/sweeps/*.toml"), *ROOT.glob("scripts/paper/*.toml")],
+    ids=lambda p: p.name,
 )
 def test_sample_specs(spec):
     assert "core-hours" in invoke("sweep", "example", "--spec", spec, "--dry-run").stdout

@@ -20,8 +20,11 @@ def bucket(monkeypatch, request):
     server.start()
     endpoint = "http://{}:{}".format(*server.get_host_and_port())
     for name, value in {
-        "AWS_ENDPOINT_URL": endpoint, "AWS_ACCESS_KEY_ID": "test", "AWS_SECRET_ACCESS_KEY": "test",
-        "AWS_DEFAULT_REGION": "us-east-1", "AWS_EC2_METADATA_DISABLED": "true",
+        "AWS_ENDPOINT_URL": endpoint,
+        "AWS_ACCESS_KEY_ID": "test",
+        "AWS_SECRET_ACCESS_KEY": "test",
+        "AWS_DEFAULT_REGION": "us-east-1",
+        "AWS_EC2_METADATA_DISABLED": "true",
     }.items():
         monkeypatch.setenv(name, value)
     name = f"bucket{abs(hash(request.node.name))}"
@@ -33,12 +36,27 @@ def bucket(monkeypatch, request):
 def test_sweep_resume_and_read(bucket, tmp_path):
     out = f"{bucket}/deep/sweep"
     for seeds in (2, 4):
-        done = run("sweep", "example", "--method", "amosa", "--moves", 20_000, "--seeds", seeds, "--out", out)
+        done = run(
+            "sweep",
+            "example",
+            "--method",
+            "amosa",
+            "--moves",
+            20_000,
+            "--seeds",
+            seeds,
+            "--out",
+            out,
+        )
         assert done.returncode == 0, done.stderr
     assert sorted(fairtt.load_runs(out)["seed"].to_pylist()) == [0, 1, 2, 3]
     assert len(Folder(out).entries("runs")) == 1
     assert "4 done, 0 failed, 0 remaining" in invoke("status", out).stdout
-    for command in (["collect", "--best", tmp_path], ["front"], ["report", "--output", tmp_path / "r.html"]):
+    for command in (
+        ["collect", "--best", tmp_path],
+        ["front"],
+        ["report", "--output", tmp_path / "r.html"],
+    ):
         assert invoke(command[0], out, *command[1:]).exit_code == 0
     assert (tmp_path / "example.sol").exists()
     assert invoke("status", f"{bucket}-absent/x").exit_code == 2

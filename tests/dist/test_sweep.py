@@ -10,8 +10,16 @@ import pyarrow.dataset
 import pytest
 
 import fairtt
-from tests.dist.helpers import actors, alive, assert_undisturbed,
-    braked, patched_driver, patched_everywhere, sound_front, stored
+from tests.dist.helpers import (
+    actors,
+    alive,
+    assert_undisturbed,
+    braked,
+    patched_driver,
+    patched_everywhere,
+    sound_front,
+    stored,
+)
 from tests.support import invoke, run, wait_for
 
 
@@ -19,7 +27,10 @@ def test_rows_are_the_same_on_one_worker_and_two_and_a_folder_extends(tmp_path, 
     one, two, flags = tmp_path / "one", tmp_path / "two", ["example", "--moves", 30_000]
     assert run("sweep", *flags, "--seeds", 3, "--workers", 1, "--out", one).returncode == 0
     first = fairtt.load_runs(one)
-    assert "(3 were there already)" in run("sweep", *flags, "--seeds", 6, "--workers", 1, "--out", one).stderr
+    assert (
+        "(3 were there already)"
+        in run("sweep", *flags, "--seeds", 6, "--workers", 1, "--out", one).stderr
+    )
     done = run("sweep", *flags, "--seeds", 6, "--workers", 2, "--out", two)
     assert "\x1b" not in done.stderr
     tables = [fairtt.load_runs(out).sort_by("seed") for out in (one, two)]
@@ -35,11 +46,14 @@ def test_the_python_api_twice_in_one_process(tmp_path):
 import os, ray, fairtt  # Ray first, before fairtt can set its variables
 instance = fairtt.read_instance("example")
 assert len(fairtt.sweep([instance], seeds=range(2), moves=1000, out="r")) == 2
-runs = fairtt.sweep("example", seeds=[7], method=["total", "mmf-sa"], energy=["cw", "ps"], moves=1000, out="r")
+settings = dict(method=["total", "mmf-sa"], energy=["cw", "ps"], moves=1000)
+runs = fairtt.sweep("example", seeds=[7], out="r", **settings)
 assert sorted(map(str, runs["energy"].to_pylist())) == ["None", "cw", "ps"]
 assert len(fairtt.load_runs("r")) == 5 and "RAY_AUTH_TOKEN" not in os.environ
 """
-    done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True, timeout=300)
+    done = subprocess.run(
+        [sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True, timeout=300
+    )
     assert done.returncode == 0, done.stderr
 
 
@@ -51,7 +65,9 @@ def test_a_spec_and_a_dry_run(tmp_path, tiny_file):
     assert invoke("sweep", "--spec", spec, "--dry-run").stdout == (
         "400 runs: 2 instances x 4 settings x 50 seeds. 0 done, 400 to do: 10 core-hours.\n"
     )
-    assert "8 runs" in invoke("sweep", "--spec", spec, "--seeds", 1, "--moves", 5, "--dry-run").stdout
+    assert (
+        "8 runs" in invoke("sweep", "--spec", spec, "--seeds", 1, "--moves", 5, "--dry-run").stdout
+    )
     assert not (tmp_path / "out").exists()
     spec.write_text("secnds = 3")
     assert 'Did you mean "seconds"' in invoke("sweep", "--spec", spec).stderr
@@ -59,8 +75,18 @@ def test_a_spec_and_a_dry_run(tmp_path, tiny_file):
 
 @pytest.mark.parametrize(
     "flags",
-    ["--seconds 0", "--seconds nan", "--seconds 1 --moves 1", "--method leximin", "--energy cw",
-     "--workers 0", "--t-max 1 --t-min 2", "--max-changes 3", "--rules UD9", "--stakeholders all"],
+    [
+        "--seconds 0",
+        "--seconds nan",
+        "--seconds 1 --moves 1",
+        "--method leximin",
+        "--energy cw",
+        "--workers 0",
+        "--t-max 1 --t-min 2",
+        "--max-changes 3",
+        "--rules UD9",
+        "--stakeholders all",
+    ],
 )
 def test_bad_settings(tmp_path, flags):
     result = invoke("sweep", "example", "--out", tmp_path / "out", *flags.split())
@@ -86,7 +112,7 @@ def test_interrupts_kills_and_a_second_driver(tmp_path, launch, undisturbed):
         if driver.wait(60) != -signal.SIGKILL:
             assert driver.returncode == 130
             assert "same command again" in driver.log.read_text()
-        wait_for(lambda family=family: not alive(family), 90)
+        wait_for(lambda family=family: not alive(family), 45)
         counts = json.loads(invoke("status", out, "--json").stdout)
         assert (counts["running"], counts["done"] + counts["remaining"]) == (False, 60)
     assert run("sweep", *flags, "--workers", 2).returncode == 0
@@ -143,11 +169,27 @@ def test_prove_stores_a_bound_and_stops_chains_that_meet_it(tmp_path, tiny_file)
 
 def test_amosa_fronts_and_the_choice_from_them(tmp_path, example):
     out, picked = tmp_path / "out", tmp_path / "picked.sol"
-    assert run("sweep", "example", "--method", "amosa", "--seconds", 3, "--merge-every", 0.3, "--out", out).returncode == 0
+    assert (
+        run(
+            "sweep",
+            "example",
+            "--method",
+            "amosa",
+            "--seconds",
+            3,
+            "--merge-every",
+            0.3,
+            "--out",
+            out,
+        ).returncode
+        == 0
+    )
     points = sound_front(out, example)
     assert len(points) > 5
     middle = points[len(points) // 2]
-    result = invoke("front", out, "--min-jain", middle[1], "--output", picked, "--plot", tmp_path / "f.png")
+    result = invoke(
+        "front", out, "--min-jain", middle[1], "--output", picked, "--plot", tmp_path / "f.png"
+    )
     assert result.exit_code == 0
     scored = fairtt.score(example, fairtt.read_timetable(example, picked))
     assert (scored.total_penalty, scored.jain) == middle
@@ -164,6 +206,8 @@ def test_the_embedded_ray_stays_on_loopback(tmp_path):
     calls = ["strace", "-f", "-qq", "--seccomp-bpf", "-e", "trace=bind,connect,sendto", "-o", trace]
     done = run("sweep", "example", "--seconds", 2, "--out", tmp_path / "out", prefix=calls)
     assert done.returncode == 0, done.stderr
-    addresses = set(re.findall(r'(?:inet_addr\(|inet_pton\(AF_INET6, )"([^"]+)"', trace.read_text()))
+    addresses = set(
+        re.findall(r'(?:inet_addr\(|inet_pton\(AF_INET6, )"([^"]+)"', trace.read_text())
+    )
     assert addresses
     assert addresses <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}
