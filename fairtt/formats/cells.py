@@ -10,6 +10,7 @@ from fairtt.model.instance import WEEKDAYS
 
 MOST_PROBLEMS = 50
 _WHOLE = re.compile(r"([+-]?[0-9]{1,18})(?:[.,]0{0,2}|[.,]0{4,})?")
+_EXPONENT = re.compile(r"[0-9](?:\.[0-9]{1,15})?[eE]\+[0-9]{1,2}")
 _TIME = re.compile(r"(\d{1,2})[:.h](\d\d)(?::00)? ?(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _YES = {"1", "1.0", "1,0", "yes", "y", "true", "x", "ja", "oui", "si", "sì", "wahr", "vrai"}
 _NO = {"", "0", "0.0", "0,0", "no", "n", "false", "nein", "non", "falsch", "faux"}
@@ -44,6 +45,8 @@ class Reader:
     def number(
         self, row: Row, text: str, what: str, least: int = 0, most: int = limits.NUMBER
     ) -> int | None:
+        if _EXPONENT.fullmatch(text) and float(text).is_integer():
+            text = str(int(float(text)))
         match = _WHOLE.fullmatch(text.replace("\u2212", "-"))
         if not text:
             self.problem(row, f"{what} is empty; it needs a whole number.")

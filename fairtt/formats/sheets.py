@@ -110,7 +110,7 @@ def _rows(numbered: Iterable[tuple[int, Sequence[Any]]], where: str) -> list[Row
             raise InputError(f"{where} {number}: over the limit of {limits.COLUMNS:,} columns.")
         # "#12" beside other cells may be a name.
         comment = fields and fields[0][:1] == "#" and (len(fields) == 1 or fields[0][1:2] in " ")
-        if fields and not comment:
+        if fields and not comment and not fields[0].startswith("```"):
             rows.append(Row(where, number, fields))
     return rows
 

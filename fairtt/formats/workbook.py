@@ -8,7 +8,7 @@ from fairtt.formats import sheets
 from fairtt.formats.cells import Reader, Row, clock_time, is_number
 from fairtt.formats.draft import Draft, pairs
 from fairtt.formats.sheets import Sheet, Table, heading
-from fairtt.model.instance import Instance
+from fairtt.model.instance import WEEKDAYS, Instance
 
 
 class Layout(NamedTuple):
@@ -166,6 +166,9 @@ def _week(draft: Draft, table: Table) -> None:
         _require_numbered(read, days, 0, "days")
     else:
         draft.day_names = tuple(names)
+        odd = [row for row in days if row.fields[0].title() not in WEEKDAYS]
+        if len(odd) == 1 and len(days) > 3:
+            warn(f'{odd[0].place}: "{odd[0].fields[0]}" is no weekday, and is read as a day.')
         seen = set()
         for row, name in zip(days, names, strict=True):
             if read.name(row, name, "day").casefold() in seen:

@@ -31,6 +31,7 @@ CTT_AS_SAVED = {
     "semicolons": lambda t: t.replace(" ", ";").encode(),
     "letter case": lambda t: t.replace("COURSES", "Courses").replace("Days", "DAYS").encode(),
     "decimals": lambda t: t.replace(" 30", " 30.0").encode(),
+    "exponents": lambda t: t.replace(" 30", " 3.00E+01").encode(),
     "day names": lambda t: t.replace("Algebra 1 2", "Algebra Tue 2").encode(),
     "no end": lambda t: t.replace("END.", "").encode(),
 }
@@ -282,3 +283,11 @@ def test_files_from_the_field(data):
     result = invoke("score", field / "toytoy.ctt", field / "toytoy.sol.txt")
     assert "Total penalty: 27" in result.stdout
     assert "passed over 4 lines" in result.stderr
+
+
+def test_a_remark_under_the_days_is_not_taken_in_silence(example, tmp_path):
+    write_instance(example, folder := tmp_path / "tables")
+    with (folder / "week.csv").open("a") as file:
+        file.write("ask the dean\n")
+    with pytest.warns(fairtt.FairttWarning, match='line 7: "ask the dean" is no weekday'):
+        fairtt.read_instance(folder)
