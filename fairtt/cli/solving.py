@@ -211,7 +211,8 @@ def check(
         f"{term.replace('_', ' ')} {w}" for term, w in problem.rules.weights.items()
     )
     hard = "; unsuitable rooms are forbidden" * problem.rules.forbid_unsuitable
-    print(f"{problem.instance!r}.\nWeights: {weights}{hard}.", flush=True)
+    used = "; ".join(problem.rules.data_use(problem.instance)[0]) or "only the courses"
+    print(f"{problem.instance!r}.\nWeights: {weights}{hard}.\nThese read: {used}.", flush=True)
     try:
         first_timetable(problem, seconds)
     except NoTimetableError as error:

@@ -4,6 +4,7 @@ import logging
 import os
 import secrets
 import shutil
+import signal
 import socket
 import sys
 import tempfile
@@ -95,10 +96,14 @@ def _shared_memory() -> int:
 def _init(**options: Any) -> None:
     import ray
 
+    usual = signal.getsignal(signal.SIGTERM)
     try:
         ray.init(logging_level=logging.CRITICAL, log_to_driver=False, **options)
-    except SystemExit:  # Ray's own handler of SIGTERM
+    except SystemExit:  # from the handler of SIGTERM that Ray installs
         raise KeyboardInterrupt from None
+    finally:
+        if usual is not None and threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGTERM, usual)
 
 
 @contextmanager

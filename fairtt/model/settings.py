@@ -15,7 +15,7 @@ METHODS: dict[str, dict[str, Any]] = {
     "leximax": {},
     "total": {},
     "mmf-sa": {"energy": "cw", "delta": 0.001, "t_max": 5.0, "t_min": 0.01},
-    "amosa": {"t_max": 1e-3, "t_min": 1e-6, "merge_every": 0.0, "max_worst": None},
+    "amosa": {"t_max": 1e-3, "t_min": 1e-6, "merge_every": 1.0, "max_worst": None},
 }
 BY_TOTAL = ("total", "amosa")  # methods whose runs are ranked by total penalty, not leximax
 _OWN = ("energy", "delta", "merge_every", "max_worst")
