@@ -2,8 +2,8 @@
 
 Both stages return the change in the stakeholders' energy and in the total penalty.
 `score_periods` changes nothing, and credits each lecture with the most that its room could
-save: its result is a lower bound. `score_rooms` adds the rest, and leaves the lectures
-seated for `take` or `take_back`.
+save: its result is a lower bound, but for a course that is in two chains. `score_rooms` adds
+the rest, and leaves the lectures seated for `take` or `take_back`.
 """
 
 import numpy as np
@@ -12,7 +12,7 @@ from fairtt.kernels import terms
 from fairtt.kernels.compiler import kernel
 from fairtt.kernels.layout import EMPTY, FORBIDDEN, Record, State, Tables
 from fairtt.kernels.room_moves import free_room
-from fairtt.kernels.state import away_from_home, mark, seat, unseat
+from fairtt.kernels.state import away_from_home, mark, mark_day, seat, unseat
 
 
 @kernel
@@ -48,10 +48,23 @@ def _day_change(tables: Tables, state: State, group: int, source: Record, target
 
 
 @kernel
-def score_periods(tables: Tables, state: State, size: int, levels: int) -> tuple[float, int]:
-    energy, total = 0.0, 0
+def _pencil(tables: Tables, state: State, size: int, sign: int) -> None:
+    """Enters the first steps in the days (`sign` 1), or rubs them out again (-1)."""
     for position in range(size):
         step = state.move[position]
+        mark_day(tables, state, step.lecture, step.period, -sign)
+        mark_day(tables, state, step.lecture, step.to_period, sign)
+
+
+@kernel
+def score_periods(tables: Tables, state: State, size: int, levels: int) -> tuple[float, int]:
+    """The steps of one chain are independent. A second chain must see the first one made."""
+    energy, total, pencilled = 0.0, 0, 0
+    for position in range(size):
+        step = state.move[position]
+        if step.second_chain:
+            pencilled = position
+            _pencil(tables, state, pencilled, 1)
         lecture = state.lectures[step.lecture]
         course = state.courses[lecture.course]
         source, target = state.periods[step.period], state.periods[step.to_period]
@@ -80,6 +93,7 @@ def score_periods(tables: Tables, state: State, size: int, levels: int) -> tuple
             total += own * (group < tables.curricula)
             if tables.fair:
                 energy += charge(state, levels, group, shared + own)
+    _pencil(tables, state, pencilled, -1)
     return energy, total
 
 

@@ -57,8 +57,14 @@ GROUP = _record(
     excused="i8",  # the part of its penalty that costs no energy
 )
 STEP = _record(
-    lecture="u2", period="u2", room="u2", to_period="u2", to_room="u2", cost="i8"
-)  # fmt: skip
+    lecture="u2",
+    period="u2",
+    room="u2",
+    to_period="u2",
+    to_room="u2",
+    second_chain="u2",  # set where one begins
+    cost="i8",
+)
 TALLY = _record(
     random="u8",
     stamp="i8",  # one per move
@@ -140,7 +146,9 @@ class Heat(NamedTuple):
     change_price: float = 0.0
     levels: int = 1  # entries of `level_energy` in use
     max_worst: int = -1  # if not negative, the best timetable is the cheapest that keeps to it
-    room_moves: int = 24  # this and the next three are shares out of 256
+    room_moves: int = 24  # this and the next four are shares out of 256
     keep_rooms: int = 16
     swaps: int = 16
     long_chains: int = 64
+    blocks: int = 0
+    longest: int = 0xFFFF  # of the long chains, in lectures

@@ -37,7 +37,7 @@ def anneal_mmf(
         tally.stamp += 1
         number = below(tally, len(state.lectures))
         size = add_step(state, 0, number, open_period(tables, state, number), EMPTY)
-        size = kempe_chain(tables, state, size, len(state.lectures), False)
+        size = kempe_chain(tables, state, 0, size, len(state.lectures), False)
         if size == 0:
             continue
         tally.evaluated += 1

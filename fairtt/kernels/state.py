@@ -33,21 +33,29 @@ def unseat(tables: Tables, state: State, number: int) -> int:
 
 
 @kernel
-def mark(tables: Tables, state: State, number: int, period: int, sign: int) -> None:
-    """Enters the lecture in the period (`sign` 1) or strikes it out (-1)."""
+def mark_day(tables: Tables, state: State, number: int, period: int, sign: int) -> None:
+    """The part of `mark` that penalties depend on."""
     index = state.lectures[number].course
     course, when = state.courses[index], state.periods[period]
-    state.of_course[period, index] = number if sign > 0 else EMPTY
-    when.load += sign
     before = signed(state.day_count[index, when.day])
     state.day_count[index, when.day] = before + sign
     course.days += (before + sign > 0) - (before > 0)
+    for member in range(course.groups_from, course.groups_to):
+        state.day_masks[when.word, tables.groups[member]] ^= when.bit
+
+
+@kernel
+def mark(tables: Tables, state: State, number: int, period: int, sign: int) -> None:
+    """Enters the lecture in the period (`sign` 1) or strikes it out (-1)."""
+    index = state.lectures[number].course
+    course = state.courses[index]
+    state.of_course[period, index] = number if sign > 0 else EMPTY
+    state.periods[period].load += sign
     state.clashes[period, index] += sign * OWN
     clash = sign * ((signed(number) << 16) + 1)
     for rival in range(course.rivals_from, course.rivals_to):
         state.clashes[period, tables.rivals[rival]] += clash
-    for member in range(course.groups_from, course.groups_to):
-        state.day_masks[when.word, tables.groups[member]] ^= when.bit
+    mark_day(tables, state, number, period, sign)
 
 
 @kernel

@@ -12,7 +12,7 @@ from fairtt.model.front import HARD_LIMIT, SOFT_LIMIT, Point, cluster, non_domin
 from fairtt.model.instance import Array
 from fairtt.model.scoring import Score, score
 from fairtt.model.timetable import Timetable
-from fairtt.search.method import Method, cooled, total_temperatures
+from fairtt.search.method import Method, cooled, total_heat, total_temperatures
 
 TOTAL_SHARE = 0.75
 # Jain's index rises without end as one stakeholder is sacrificed. Past this many times the
@@ -64,7 +64,7 @@ class Amosa(Method):
                 weight = self.state.groups["weight"]
                 weight *= np.where(self.state.groups["penalty"] > cap, 1.02, 1)
                 np.minimum(weight, 30, out=weight)
-        self.anneal(Heat(temperature, levels=levels, max_worst=cap), moves)
+        self.anneal(total_heat(temperature)._replace(levels=levels, max_worst=cap), moves)
 
     def _begin(self, progress: float) -> None:
         self.load(self.state.best)

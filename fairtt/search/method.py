@@ -108,6 +108,11 @@ def stage_at(shares: Sequence[float], progress: float) -> tuple[int, float]:
     return len(shares) - 1, 1.0
 
 
+def total_heat(temperature: float) -> Heat:
+    """The moves that suit the total. Under `leximax`'s ceiling, blocks cost more than they find."""
+    return Heat(temperature, blocks=96, longest=10)
+
+
 def total_temperatures(problem: Problem) -> tuple[float, float]:
     """Hot enough to undo a typical lecture's dearest term, and too cold for the cheapest."""
     instance, rules = problem.instance, problem.rules

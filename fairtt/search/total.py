@@ -1,7 +1,6 @@
 """`total`: simulated annealing on the total penalty, with geometric cooling."""
 
-from fairtt.kernels.layout import Heat
-from fairtt.search.method import Method, cooled, stage_at, total_temperatures
+from fairtt.search.method import Method, cooled, stage_at, total_heat, total_temperatures
 
 # A start that is worth keeping is first polished from this far down the schedule.
 WARM_FROM, WARM_SHARE = 0.6, 0.3
@@ -17,4 +16,4 @@ class Total(Method):
         if self.warm:
             stage, progress = stage_at((WARM_SHARE, 1 - WARM_SHARE), progress)
             progress = progress if stage else WARM_FROM + (1 - WARM_FROM) * progress
-        self.anneal(Heat(cooled(self.hot, self.cold, progress)), moves)
+        self.anneal(total_heat(cooled(self.hot, self.cold, progress)), moves)

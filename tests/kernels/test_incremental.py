@@ -39,7 +39,7 @@ def check_walk(problem, method, seed, start=None):
     seen = set()
     for step in range(12):
         if method in ("leximax", "total") and step % 2:
-            search.anneal(Heat(20.0 / step), 300)
+            search.anneal(Heat(20.0 / step, blocks=128), 300)
         else:
             search.advance(step / 12, 300)
         timetable = current(search)
