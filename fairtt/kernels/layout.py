@@ -150,5 +150,5 @@ class Heat(NamedTuple):
     keep_rooms: int = 16
     swaps: int = 16
     long_chains: int = 64
-    blocks: int = 0
+    blocks: int = 24
     longest: int = 0xFFFF  # of the long chains, in lectures

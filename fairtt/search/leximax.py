@@ -12,7 +12,14 @@ import numpy as np
 
 from fairtt.kernels.layout import Heat
 from fairtt.model.instance import Array
-from fairtt.search.method import Method, cooled, nominal_moves, stage_at, total_temperatures
+from fairtt.search.method import (
+    Method,
+    cooled,
+    nominal_moves,
+    stage_at,
+    total_heat,
+    total_temperatures,
+)
 
 GROWTH = 1.5
 WIDEST_GAP = 3  # rungs between two occupied levels
@@ -76,7 +83,7 @@ class Leximax(Method):
             self._enter(index)
         stage = self.stages[index]
         if stage.kind == "melt":
-            heat = Heat(cooled(self.total_hot, 1.5 * self.total_cold, progress))
+            heat = total_heat(cooled(self.total_hot, 1.5 * self.total_cold, progress))
         elif stage.kind == "descend":
             heat = self._descent(stage, progress)
         else:

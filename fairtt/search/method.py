@@ -109,7 +109,7 @@ def stage_at(shares: Sequence[float], progress: float) -> tuple[int, float]:
 
 
 def total_heat(temperature: float) -> Heat:
-    """The moves that suit the total. Under `leximax`'s ceiling, blocks cost more than they find."""
+    """The moves that suit the total. Under a ceiling, fewer blocks and longer chains do better."""
     return Heat(temperature, blocks=96, longest=10)
 
 
@@ -124,4 +124,4 @@ def total_temperatures(problem: Problem) -> tuple[float, float]:
     shared = spread * sum(map(rules.weight, GROUP_TERMS))
     own = max((w for term, w in rules.weights.items() if term not in GROUP_TERMS), default=0)
     least = min(rules.weights.values(), default=1)
-    return float(max(0.4 * own, 0.45 * shared, least)), 0.13 * least
+    return float(max(0.26 * own, 0.33 * shared, least)), 0.15 * least
