@@ -81,6 +81,7 @@ class Bounder:
                 cp_model_presolve=False,
                 new_linear_propagation=False,
                 symmetry_level=0,
+                cp_model_probing_level=0,
             )
 
     def _descend(

@@ -12,6 +12,7 @@ from fairtt.exact.solver import Clock
 from fairtt.model.fairness import worst_first
 
 WORST_SHARE = 0.3  # of the time, for the search for the top level
+NAMING_SHARE = 0.08  # of the time left, for finding who must be at a level
 
 
 class Penalties(Protocol):
@@ -37,7 +38,8 @@ class Descent:
     """Raises `bound`, which is valid at every moment, towards the relaxation's optimum.
 
     `build(top)` gives a model in which no real timetable whose worst penalty is at most `top`
-    has higher penalties than it really has. `known()` is a real allocation, or None.
+    has higher penalties than it really has. `known()` is a real allocation, in the model's
+    order, or None.
 
     Each level is solved on the assumption that the levels above are as low as proven. A real
     timetable that breaks the assumption is worse than the bound already at those levels.
@@ -55,7 +57,7 @@ class Descent:
         self.build, self.ceiling, self.known, self.publish = build, ceiling, known, publish
         self.bound, self.parameters = floor, parameters
         self.complete = self.impossible = False
-        self._witness: tuple[int, ...] | None = None  # the relaxation's last solution
+        self._witness: list[int] | None = None  # the relaxation's last solution
 
     def run(self, clock: Clock) -> Iterator[tuple[Any, cp_model.CpSolver]]:
         """Yields the model and the solver whenever there is a new solution."""
@@ -90,14 +92,35 @@ class Descent:
                     assert level >= top, "a level that was attained has no solution"
                     return False
                 if status in solver.SOLVED:
-                    self._witness = worst_first(map(found.value, relaxation.penalties))
+                    self._witness = list(map(found.value, relaxation.penalties))
                     yield relaxation, found
                 if not self._attained(fixed, level, count):
                     return True
             relaxation.model.add(sum(literals) <= count)
+            if level > 2 and count > len(fixed):
+                example = self._attained(fixed, level, count) or ()
+                held = [literals[at] for at, penalty in enumerate(example) if penalty >= level]
+                self._name(relaxation.model, held, clock.within(NAMING_SHARE * clock.left))
             fixed += [level] * (count - len(fixed))
         self.complete = True
         return True
+
+    def _name(self, model: cp_model.CpModel, literals: list[Any], clock: Clock) -> None:
+        """Asserts those of the literals that hold in every solution.
+
+        A count says how many are at a level. Knowing who they are caps everyone else, which
+        makes the levels below far easier. A solution without some of them rules those out.
+        """
+        while literals and clock.left:
+            trial = model.clone()
+            trial.clear_objective()
+            trial.add_bool_or([~literal for literal in literals])
+            status, found = solver.run(trial, clock, **self.parameters)
+            if status == solver.INFEASIBLE:
+                model.add_bool_and(literals)
+            if status not in solver.SOLVED:
+                return
+            literals = list(filter(found.boolean_value, literals))
 
     def _raise(self, entries: list[int]) -> None:
         bound = (*entries, *[0] * (len(self.bound) - len(entries)))
@@ -105,13 +128,13 @@ class Descent:
             self.bound = bound
             self.publish(bound)
 
-    def _attained(self, fixed: list[int], level: int, count: int) -> bool:
-        """Whether a known solution keeps to `fixed` with at most `count` at this level or above."""
+    def _attained(self, fixed: list[int], level: int, count: int) -> Sequence[int] | None:
+        """A known solution that keeps to `fixed` with at most `count` at this level or above."""
         limits = fixed + [level] * (count - len(fixed)) + [level - 1] * (len(self.bound) - count)
-        return any(
-            allocation is not None and all(map(operator.le, allocation, limits))
-            for allocation in (self._witness, self.known())
-        )
+        for allocation in (self._witness, self.known()):
+            if allocation and all(map(operator.le, worst_first(allocation), limits)):
+                return allocation
+        return None
 
     def _least_worst(self, clock: Clock) -> int:
         """A level that the worst penalty is proven to reach, by trying caps on it.
@@ -121,7 +144,7 @@ class Descent:
         low, high, step = self.bound[0], self.ceiling, 1
         while clock.left:
             if known := self.known():
-                high = min(high, known[0])
+                high = min(high, max(known))
             if low >= high:
                 break
             # Annealing usually has the worst level right; without it, the level is usually low.
@@ -162,7 +185,7 @@ class Descent:
             self._raise(fixed + [level] * (proven - len(fixed)))
 
         relaxation.model.minimize(sum(literals))
-        reached = clock.within(math.inf, lambda: self._attained(fixed, level, proven))
+        reached = clock.within(math.inf, lambda: bool(self._attained(fixed, level, proven)))
         status, found = solver.run(
             relaxation.model, reached, improve, optimize_with_core=True, **self.parameters
         )

@@ -120,7 +120,7 @@ class Portfolio:
             self.evaluated += chain.method.evaluated
 
     def _prove(self, clock: Clock, workers: int) -> None:
-        bounder = Bounder(self.problem, lambda: self._ranked, self._raise, workers)
+        bounder = Bounder(self.problem, lambda: self.score.allocation, self._raise, workers)
         bounder.weekly_rooms(clock.within(min(0.02 * self.seconds, 1)))
         if not fits_relaxation(self.problem):
             return
