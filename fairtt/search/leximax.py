@@ -41,7 +41,8 @@ class Stage(NamedTuple):
 # Short, independent tries give the worst levels several chances; long passes settle the rest.
 TRIES = (8, 30, 3, 16, 8, 30, 4, 16)  # each one's steepest step
 MELT_SHARE, TRY_SHARE = 0.07, 0.39  # of all tries together
-MOVES_PER_TRY = 40_000  # of the whole budget, per lecture
+MOST_MELT_SHARE = 0.4  # the fewer tries there are, the more hangs on each melt
+MOVES_PER_TRY = 1_600  # of the whole budget, per lecture and period
 SETTLING = (
     Stage("descend", 0.21, 0.1, 8),
     Stage("descend", 0.17, 0.35, 12, 30),
@@ -64,13 +65,14 @@ class Leximax(Method):
     def plan(self) -> tuple[Stage, ...]:
         unseen = self.problem.unseen_courses or self.problem.stakeholders == "teachers"
         close = CLOSE._replace(share=4 * CLOSE.share) if unseen else CLOSE
-        budget = nominal_moves(self.settings) / self.problem.instance.lectures
+        instance = self.problem.instance
+        budget = nominal_moves(self.settings) / (instance.lectures * instance.periods)
         tops = TRIES[: int(budget / MOVES_PER_TRY)]
-        # A budget too small for tries goes into one good melt.
-        stages = [] if tops else [Stage("melt", MELT_SHARE + TRY_SHARE / 2)]
+        melting = min(MELT_SHARE * len(TRIES) / max(len(tops), 1), MOST_MELT_SHARE)
+        stages = [] if tops else [Stage("melt", melting)]
         for top in tops:
             stages += [
-                Stage("melt", MELT_SHARE / len(tops)),
+                Stage("melt", melting / len(tops)),
                 Stage("descend", TRY_SHARE / len(tops), 0, top),
             ]
         return (*SETTLING[-1:] * self.warm, *stages, *SETTLING, close)
