@@ -15,7 +15,7 @@ environment() {
     "$python" -m venv "$venv" >&2
   fi
   echo "Installing fairtt into $venv. This takes a minute or two, once." >&2
-  "$venv/bin/python" -m pip install --disable-pip-version-check \
+  "$venv/bin/python" -m pip install --disable-pip-version-check ${extras:+--no-compile} \
     --editable "$root${extras:+[$extras]}" >"$venv/install.log" 2>&1 ||
     { tail -n 20 "$venv/install.log" >&2; exit 2; }
   # What has extras also serves for each of them, and for none.

@@ -65,7 +65,7 @@ def solve(
     problem = read_problem(instance, rules, stakeholders, pin, start, max_changes)
     remark_on(problem)
     if not any(cache_folder().rglob("anneal.*.nbi")):
-        say("Compiling the search, which takes about 15 s, once per machine.")
+        say("Compiling the search, which takes under a minute, once per machine.")
     began, interrupted = time.monotonic(), False
     with progress_line() as show:
 
