@@ -2,6 +2,8 @@
 # `environment EXTRAS` leaves the checkout in $root and the environment in $venv.
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=${FAIRTT_VENV:-$root/.venv}
+# Extras are compiled to bytecode on first import, and Ray starts many processes that need it.
+unset PYTHONDONTWRITEBYTECODE
 
 environment() {
   local extras=$1 stamp="$venv/installed-${1:-base}" wanted python
