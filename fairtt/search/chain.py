@@ -48,10 +48,9 @@ class Chain:
         compile_kernels(settings.method)
         self.problem, self.settings, self.bound = problem, settings, start.bound
         self._began = time.perf_counter()
-        own = None
-        if not (start.shared or settings.shared_start):
-            own = construction.build(problem, seed, kind.fair)
-        self.method = kind(problem, settings, seed, own or start.timetable, start.warm)
+        own_starts = not (start.shared or settings.shared_start)
+        own = construction.build(problem, seed, kind.fair) if own_starts else None
+        self.method = kind(problem, settings, seed, own or start.timetable, start.warm, own_starts)
         budget = settings.moves or nominal_moves(settings) // kind.cost
         usual = min(max(SLICE_PER_LECTURE * problem.instance.lectures, 8_000), 40_000) // kind.cost
         self._slice = max(min(usual, budget // FEWEST_SLICES), 100)

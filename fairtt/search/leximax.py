@@ -12,6 +12,7 @@ import numpy as np
 
 from fairtt.kernels.layout import Heat
 from fairtt.model.instance import Array
+from fairtt.search import construction
 from fairtt.search.method import (
     Method,
     cooled,
@@ -28,21 +29,22 @@ MOST_MULTIPLIER = 100
 
 
 class Stage(NamedTuple):
-    """`melt` anneals the total from hot, which forgets the timetable. `descend` lowers the
-    ceiling once, from where a melt left off or else from the best timetable so far."""
+    """`melt` anneals the total from hot, which forgets most of the timetable. `descend` lowers
+    the ceiling once, from where a melt left off or else from the best timetable so far."""
 
     kind: str  # melt, descend or close
     share: float  # of the budget
     skip: float = 0.0  # the part of the way down that is left out
     steepest: float = 0.0  # the largest step of W
     heaviest: float = 200.0  # the largest weight of a stakeholder
+    afresh: bool = False  # from a new start: tight constraints can freeze parts of an old one
 
 
 # Short, independent tries give the worst levels several chances; long passes settle the rest.
 TRIES = (8, 30, 3, 16, 8, 30, 4, 16)  # each one's steepest step
-MELT_SHARE, TRY_SHARE = 0.07, 0.39  # of all tries together
-MOST_MELT_SHARE = 0.4  # the fewer tries there are, the more hangs on each melt
-MOVES_PER_TRY = 1_600  # of the whole budget, per lecture and period
+MOVES_PER_TRY, MOVES_PER_MELT = 400, 150  # of the whole budget, per lecture and period
+MELT_SHARES, TRY_SHARE = (0.07, 0.4), 0.39  # of all tries together; for melts, least and most
+MELT_END = 3  # times the final temperature of `total`
 SETTLING = (
     Stage("descend", 0.21, 0.1, 8),
     Stage("descend", 0.17, 0.35, 12, 30),
@@ -66,13 +68,14 @@ class Leximax(Method):
         unseen = self.problem.unseen_courses or self.problem.stakeholders == "teachers"
         close = CLOSE._replace(share=4 * CLOSE.share) if unseen else CLOSE
         instance = self.problem.instance
-        budget = nominal_moves(self.settings) / (instance.lectures * instance.periods)
+        budget = max(nominal_moves(self.settings), 1) / (instance.lectures * instance.periods)
         tops = TRIES[: int(budget / MOVES_PER_TRY)]
-        melting = min(MELT_SHARE * len(TRIES) / max(len(tops), 1), MOST_MELT_SHARE)
+        melting = float(np.clip(MOVES_PER_MELT * max(len(tops), 1) / budget, *MELT_SHARES))
         stages = [] if tops else [Stage("melt", melting)]
-        for top in tops:
+        for number, top in enumerate(tops):
+            afresh = self.own_starts and 0 < number <= len(tops) / 2
             stages += [
-                Stage("melt", melting / len(tops)),
+                Stage("melt", melting / len(tops), afresh=afresh),
                 Stage("descend", TRY_SHARE / len(tops), 0, top),
             ]
         return (*SETTLING[-1:] * self.warm, *stages, *SETTLING, close)
@@ -85,7 +88,7 @@ class Leximax(Method):
             self._enter(index)
         stage = self.stages[index]
         if stage.kind == "melt":
-            heat = total_heat(cooled(self.total_hot, 1.5 * self.total_cold, progress))
+            heat = total_heat(cooled(self.total_hot, MELT_END * self.total_cold, progress))
         elif stage.kind == "descend":
             heat = self._descent(stage, progress)
         else:
@@ -93,7 +96,10 @@ class Leximax(Method):
         self.anneal(heat, moves)
 
     def _enter(self, index: int) -> None:
-        if self.stages[self.current].kind != "melt":
+        seed = int(self.tally["random"])
+        if self.stages[index].afresh and (start := construction.build(self.problem, seed, True)):
+            self.load(self.encoding.placement(start))
+        elif self.stages[self.current].kind != "melt":
             self.load(self.state.best)
         self.current, self.ladder_of = index, -1
         self.weight[:] = 1

@@ -20,15 +20,25 @@ GROUP_TERMS = ("isolated_lectures", "windows", "student_load", "travel_distance"
 
 
 class Method(ABC):
-    """Steers one chain. `warm` says that the start is worth staying near."""
+    """Steers one chain.
+
+    `warm` says that the start is worth staying near, and `own_starts` that it may build others.
+    """
 
     fair = True
     cost = 1  # of a move, relative to one of `anneal`
 
     def __init__(
-        self, problem: Problem, settings: Settings, seed: int, start: Timetable, warm: bool
+        self,
+        problem: Problem,
+        settings: Settings,
+        seed: int,
+        start: Timetable,
+        warm: bool,
+        own_starts: bool = False,
     ) -> None:
         self.problem, self.settings, self.seed, self.warm = problem, settings, seed, warm
+        self.own_starts = own_starts
         self.encoding = encode(problem, self.fair)
         self.tables, self.state = self.encoding.tables, self.encoding.new_state(seed)
         self.tally = self.state.tally[0]
