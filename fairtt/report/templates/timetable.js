@@ -39,7 +39,7 @@ function draw(week) {
   });
   let sum = 0;
   const mark = ([period, penalty, label]) => {
-    add(cells[period], "div", `+${penalty} ${data.labels[label]}`, "mark");
+    add(cells[period], "div", `+${penalty} for ${data.labels[label]}`, "mark");
     sum += penalty;
   };
   for (const [course, period, room] of week.lectures) {
