@@ -25,6 +25,7 @@ from fairtt.search.method import (
 GROWTH = 1.5
 WIDEST_GAP = 3  # rungs between two occupied levels
 RISE, DECAY = 0.08, 0.02  # of a multiplier, per slice
+HURRY_BELOW, MOST_HURRY = 6_000, 2.4  # on a smaller budget, multipliers adapt faster
 MOST_MULTIPLIER = 100
 
 
@@ -42,7 +43,7 @@ class Stage(NamedTuple):
 
 # Short, independent tries give the worst levels several chances; long passes settle the rest.
 TRIES = (8, 30, 3, 16, 8, 30, 4, 16)  # each one's steepest step
-MOVES_PER_TRY, MOVES_PER_MELT = 400, 150  # of the whole budget, per lecture and period
+MOVES_PER_TRY, MOVES_PER_MELT = 400, 150  # per lecture and period, as the budget is
 MELT_SHARES, TRY_SHARE = (0.07, 0.4), 0.39  # of all tries together; for melts, least and most
 MELT_END = 3  # times the final temperature of `total`
 SETTLING = (
@@ -60,6 +61,9 @@ class Leximax(Method):
         self.unit = min(self.problem.rules.weights.values(), default=1)
         self.weight = self.state.groups["weight"][self.tables.stakeholders_from :]
         self.penalty = self.state.groups["penalty"][self.tables.stakeholders_from :]
+        instance = self.problem.instance
+        self.budget = max(nominal_moves(self.settings), 1) / (instance.lectures * instance.periods)
+        self.hurry = float(np.clip((HURRY_BELOW / self.budget) ** 0.5, 1, MOST_HURRY))
         self.stages = self.plan()
         self.shares = [stage.share for stage in self.stages]
         self.current = -1
@@ -67,10 +71,8 @@ class Leximax(Method):
     def plan(self) -> tuple[Stage, ...]:
         unseen = self.problem.unseen_courses or self.problem.stakeholders == "teachers"
         close = CLOSE._replace(share=4 * CLOSE.share) if unseen else CLOSE
-        instance = self.problem.instance
-        budget = max(nominal_moves(self.settings), 1) / (instance.lectures * instance.periods)
-        tops = TRIES[: int(budget / MOVES_PER_TRY)]
-        melting = float(np.clip(MOVES_PER_MELT * max(len(tops), 1) / budget, *MELT_SHARES))
+        tops = TRIES[: int(self.budget / MOVES_PER_TRY)]
+        melting = float(np.clip(MOVES_PER_MELT * max(len(tops), 1) / self.budget, *MELT_SHARES))
         stages = [] if tops else [Stage("melt", melting)]
         for number, top in enumerate(tops):
             afresh = self.own_starts and 0 < number <= len(tops) / 2
@@ -141,8 +143,12 @@ class Leximax(Method):
         surplus = self.state.histogram[1:levels] - self.state.best_histogram[1:levels]
         crowded = surplus[::-1].cumsum()[::-1] > 0
         crowded[:ceiling] = False
-        _pull(self.multiplier, crowded, MOST_MULTIPLIER)
-        _pull(self.weight, self.penalty >= ceiling, heaviest)
+        self._pull(self.multiplier, crowded, MOST_MULTIPLIER)
+        self._pull(self.weight, self.penalty >= ceiling, heaviest)
+
+    def _pull(self, factors: Array, rising: Array, most: float) -> None:
+        rise, decay = self.hurry * RISE, self.hurry * DECAY
+        np.minimum((factors * (1 - decay) + decay) * (1 + rise * rising), most, out=factors)
 
 
 class Polish(Leximax):
@@ -150,7 +156,3 @@ class Polish(Leximax):
 
     def plan(self) -> tuple[Stage, ...]:
         return (CLOSE,)
-
-
-def _pull(factors: Array, rising: Array, most: float) -> None:
-    np.minimum((factors * (1 - DECAY) + DECAY) * (1 + RISE * rising), most, out=factors)
