@@ -78,14 +78,22 @@ def total(seconds: float = 30, seeds: int = 1) -> None:
     )
 
 
-def merging(seconds: float = 4, repeats: int = 5, every: float = 0.2) -> None:
-    """Hypervolume of two AMOSA chains with and without merging, at equal CPU time."""
+def merging(seconds: float = 2, repeats: int = 6, every: float = 0.2) -> None:
+    """Hypervolume of two AMOSA chains with and without merging, at equal CPU time.
+
+    Both get the same start, since its total would otherwise decide the comparison.
+    """
     names, volumes = ["comp05", "comp09", "comp21"], {}
     for repeat in range(repeats):
-        with tempfile.TemporaryDirectory() as out:
+        with tempfile.TemporaryDirectory() as out, tempfile.TemporaryDirectory() as starts:
+            for name in names:
+                start = chain(name, "total", 1, repeat).timetable
+                fairtt.write_timetable(start, f"{starts}/{name}.sol")
             timed(
                 "sweep",
                 *map(file_of, names),
+                "--start",
+                starts,
                 "--method",
                 "amosa",
                 "--seconds",
