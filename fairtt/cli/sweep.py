@@ -40,7 +40,7 @@ def sweep(
         bool, Option("--shared-start", help="One start per instance, not per seed.")
     ] = False,
     merge_every: Annotated[
-        Numbers, Option(help="amosa: seconds between merges (default 1); 0 for none.")
+        Numbers, Option(help="amosa: seconds between merges; 0, the default, for none.")
     ] = None,
     max_worst: Annotated[Counts, Option(help="amosa: allow no penalty above this.")] = None,
     prove: Annotated[

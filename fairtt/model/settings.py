@@ -15,7 +15,7 @@ METHODS: dict[str, dict[str, Any]] = {
     "leximax": {},
     "total": {},
     "mmf-sa": {"energy": "cw", "delta": 0.001, "t_max": 5.0, "t_min": 0.01},
-    "amosa": {"t_max": 1e-3, "t_min": 1e-6, "merge_every": 1.0, "max_worst": None},
+    "amosa": {"t_max": 1e-3, "t_min": 1e-6, "merge_every": 0, "max_worst": None},
 }
 BY_TOTAL = ("total", "amosa")  # methods whose runs are ranked by total penalty, not leximax
 _OWN = ("energy", "delta", "merge_every", "max_worst")
@@ -49,8 +49,6 @@ class Settings:
             raise InputError("Give the budget as --seconds or as --moves, not as both.")
         if "moves" not in values:
             values.setdefault("seconds", DEFAULT_SECONDS)
-        elif method == "amosa":
-            values.setdefault("merge_every", 0)  # merging would tie the run to the clock
         values = METHODS[method] | values
         for name in ("delta", "t_max", "t_min", "seconds", "prove"):
             values[name] = number(name, values.get(name))
