@@ -41,7 +41,7 @@ class Stage(NamedTuple):
     afresh: bool = False  # from a new start: tight constraints can freeze parts of an old one
 
 
-# Short, independent tries give the worst levels several chances; long passes settle the rest.
+# Short tries give the worst levels several chances; long passes settle the rest.
 TRIES = (8, 30, 3, 16, 8, 30, 4, 16)  # each one's steepest step
 MOVES_PER_TRY, MOVES_PER_MELT = 400, 150  # per lecture and period, as the budget is
 MELT_SHARES, TRY_SHARE = (0.07, 0.4), 0.39  # of all tries together; for melts, least and most
