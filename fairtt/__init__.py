@@ -7,12 +7,13 @@ from fairtt.errors import FairttError, FairttWarning, InputError, NoTimetableErr
 from fairtt.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from fairtt.api import Result, read_timetable, score, solve, sweep, write_timetable
+    from fairtt.api import read_timetable, score, solve, sweep, write_timetable
     from fairtt.formats.instances import read_instance
     from fairtt.model.instance import Instance
     from fairtt.model.scoring import Score
     from fairtt.model.timetable import Timetable
     from fairtt.results.store import load_runs
+    from fairtt.solving.solve import Result
 
 __all__ = [
     "FairttError",

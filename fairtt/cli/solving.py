@@ -48,15 +48,15 @@ def solve(
 
     It stops early at a proof. Ctrl-C writes the best so far.
     """
-    from fairtt.api import Interrupted, solve_problem
     from fairtt.formats.exports import require_timetable_path, write_timetable
     from fairtt.formats.problems import read_problem, remark_on
     from fairtt.kernels.compiler import cache_folder
     from fairtt.model.fairness import short_form
     from fairtt.model.scoring import Score
-    from fairtt.model.settings import Settings
     from fairtt.report import score as wording
-    from fairtt.report.verdict import verdict
+    from fairtt.search.settings import Settings
+    from fairtt.solving.solve import Interrupted, solve_problem
+    from fairtt.solving.verdict import verdict
 
     settings = Settings.of(method=method, seconds=seconds, moves=moves)
     if output:
@@ -122,10 +122,10 @@ def bound(
     from fairtt import machine
     from fairtt.exact.bounds import Bounder, fits_relaxation
     from fairtt.exact.solver import Clock
-    from fairtt.exact.start import require_enough
     from fairtt.formats.problems import read_problem, remark_on
     from fairtt.model.fairness import short_form
-    from fairtt.model.settings import number
+    from fairtt.model.values import number
+    from fairtt.solving.start import require_enough
 
     number("seconds", seconds)
     problem = read_problem(instance, rules, stakeholders, pin, start, max_changes)
@@ -200,9 +200,9 @@ def check(
     max_changes: MaxChangesOption = None,
 ) -> None:
     """Say whether an instance is sound and has a timetable, and if not, why."""
-    from fairtt.exact.start import first_timetable
     from fairtt.formats.problems import read_problem, remark_on
-    from fairtt.model.settings import number
+    from fairtt.model.values import number
+    from fairtt.solving.start import first_timetable
 
     number("seconds", seconds)
     problem = read_problem(instance, rules, stakeholders, pin, start, max_changes)

@@ -11,8 +11,8 @@ from fairtt.cli.options import RULES_HELP, STAKEHOLDERS_HELP, PinOption, StartOp
 from fairtt.errors import InputError, plural
 
 if TYPE_CHECKING:
-    from fairtt.dist.progress import Progress
     from fairtt.results.plan import Job
+    from fairtt.sweeps.progress import Progress
 
 Texts = list[str] | None
 Numbers = list[float] | None
@@ -70,9 +70,9 @@ def sweep(
     A setting given several times is swept. The same command again runs only what is missing.
     """
     flags = dict(locals())
-    from fairtt.dist.spec import KEYS, jobs_of, read_spec
-    from fairtt.dist.sweep import missing_runs, require_no_failures, run_sweep
     from fairtt.results.folder import Folder
+    from fairtt.sweeps.spec import KEYS, jobs_of, read_spec
+    from fairtt.sweeps.sweep import missing_runs, require_no_failures, run_sweep
 
     options: dict[str, Any] = read_spec(spec) if spec else {}
     if seconds or moves:
@@ -100,7 +100,7 @@ def sweep(
 
 
 def _plan(missing: "dict[Job, int]") -> str:
-    from fairtt.dist.progress import planned_seconds
+    from fairtt.sweeps.progress import planned_seconds
 
     runs, left = sum(len(job.seeds) for job in missing), sum(missing.values())
     instances = len({job.problem.instance.hash for job in missing})

@@ -10,8 +10,8 @@ from fairtt.formats.timetables import read_pins, read_timetable
 from fairtt.model.instance import Instance
 from fairtt.model.problem import Problem
 from fairtt.model.rules import Rules
-from fairtt.model.settings import whole
 from fairtt.model.timetable import Timetable
+from fairtt.model.values import whole
 
 Source = str | os.PathLike[str]
 

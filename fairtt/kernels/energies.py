@@ -14,7 +14,7 @@ stretches over which X_i and Y_i are constant, and a ratio is greatest at a stre
 from fairtt.kernels.compiler import entry, kernel
 from fairtt.kernels.layout import Array
 
-LEX, CW, PS = range(3)  # the order of `model.settings.ENERGIES`
+LEX, CW, PS = range(3)  # the order of `search.settings.ENERGIES`
 
 
 @kernel

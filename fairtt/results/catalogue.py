@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 
 from fairtt.errors import InputError, suggestion
 from fairtt.model.instance import Array, Instance
-from fairtt.model.settings import METHODS
 from fairtt.results.schemas import SETTING_COLUMNS
 from fairtt.results.store import Store, Where
+from fairtt.search.settings import METHODS
 
 Row = dict[str, Any]
 _ALIASES = {"seconds": "budget_seconds", "moves": "budget_moves", "pin": "pins"}

@@ -11,7 +11,6 @@ import numpy as np
 
 from fairtt.errors import InputError
 from fairtt.model.instance import Array
-from fairtt.model.settings import BY_TOTAL
 from fairtt.results.catalogue import (
     Catalogue,
     Row,
@@ -21,6 +20,7 @@ from fairtt.results.catalogue import (
     shown,
 )
 from fairtt.results.schemas import SETTING_COLUMNS
+from fairtt.search.settings import BY_TOTAL
 
 MEASURES = ("leximax", "total")
 # Settings that come and go with another one, and so cannot be held equal when it is compared.

@@ -13,7 +13,8 @@ from fairtt.model.fairness import jain
 from fairtt.model.instance import digest
 from fairtt.model.problem import Problem
 from fairtt.model.scoring import Score, rank
-from fairtt.model.settings import BY_TOTAL, MAX_SEED, Settings, whole
+from fairtt.model.values import MAX_SEED, whole
+from fairtt.search.settings import BY_TOTAL, Settings
 
 MOST_SEEDS = 100_000_000
 

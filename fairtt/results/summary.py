@@ -8,13 +8,13 @@ import numpy as np
 import pyarrow as pa
 
 from fairtt.model.scoring import rank
-from fairtt.model.settings import BY_TOTAL
 from fairtt.model.timetable import Timetable
 from fairtt.results.catalogue import Catalogue, Row, ranked_allocations
 from fairtt.results.plan import Seeds
 from fairtt.results.schemas import PROBLEM, timetable_of
 from fairtt.results.store import Store
 from fairtt.results.writer import finished_seeds
+from fairtt.search.settings import BY_TOTAL
 
 _FIGURES = ("total_penalty", "worst_penalty", "optimal", "seconds")
 

@@ -11,7 +11,6 @@ from fairtt.model.fairness import worst_first
 from fairtt.model.instance import Course, Group, Instance, Room
 from fairtt.model.problem import Problem
 from fairtt.model.scoring import Score, score
-from fairtt.model.settings import Settings
 from fairtt.model.start import Start
 from fairtt.model.timetable import Timetable
 from fairtt.search import construction
@@ -19,6 +18,7 @@ from fairtt.search.amosa import Amosa
 from fairtt.search.leximax import Leximax
 from fairtt.search.method import Method, nominal_moves
 from fairtt.search.mmf_sa import MmfSa
+from fairtt.search.settings import Settings
 from fairtt.search.total import Total
 
 METHODS: dict[str, type[Method]] = {

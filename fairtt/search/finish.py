@@ -6,9 +6,9 @@ import numpy as np
 
 from fairtt.kernels.layout import Heat
 from fairtt.model.problem import Problem
-from fairtt.model.settings import Settings
 from fairtt.model.timetable import Timetable
 from fairtt.search.method import Method, cooled
+from fairtt.search.settings import Settings
 
 SLICE = 8_000
 

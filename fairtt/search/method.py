@@ -11,9 +11,9 @@ from fairtt.kernels.ranking import keep
 from fairtt.kernels.state import measure, place
 from fairtt.model.instance import Array
 from fairtt.model.problem import Problem
-from fairtt.model.settings import Settings
 from fairtt.model.timetable import Timetable
 from fairtt.search.encoding import encode
+from fairtt.search.settings import Settings
 
 NOMINAL_RATE = 8e6
 GROUP_TERMS = ("isolated_lectures", "windows", "student_load", "travel_distance")

@@ -2,8 +2,8 @@
 
 from fairtt.kernels.assignment import new_scratch
 from fairtt.kernels.mmf_sa import anneal_mmf
-from fairtt.model.settings import ENERGIES
 from fairtt.search.method import Method, cooled
+from fairtt.search.settings import ENERGIES
 
 
 class MmfSa(Method):

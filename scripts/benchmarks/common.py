@@ -17,8 +17,8 @@ from fairtt import machine
 from fairtt.formats.problems import read_problem
 from fairtt.model.fairness import parse_short_form, worst_first
 from fairtt.model.problem import Problem
-from fairtt.model.settings import Settings
 from fairtt.report.grid import Grid
+from fairtt.search.settings import Settings
 
 ROOT = Path(__file__).parents[2]
 DATA = Path(os.environ.get("FAIRTT_DATA", ROOT.parent / "shared" / "data"))
@@ -70,7 +70,7 @@ class Outcome(NamedTuple):
 
 @cache
 def prepared(name: str, rules: str, stakeholders: str) -> tuple[Problem, Any]:
-    from fairtt.exact.start import first_timetable
+    from fairtt.solving.start import first_timetable
 
     problem = read_problem(file_of(name), rules, stakeholders)
     return problem, first_timetable(problem)

@@ -14,10 +14,10 @@ import pyarrow as pa
 
 import fairtt
 from benchmarks.common import COMMAND, DATA, file_of, show, timed
-from fairtt.dist.spec import jobs_of
 from fairtt.results.folder import Folder
 from fairtt.results.store import Store
 from fairtt.results.writer import Writer
+from fairtt.sweeps.spec import jobs_of
 
 
 class Usage(NamedTuple):

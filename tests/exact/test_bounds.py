@@ -7,13 +7,13 @@ import pytest
 import fairtt
 from fairtt.exact import bounds
 from fairtt.exact.bounds import Bounder
-from fairtt.exact.portfolio import Portfolio
 from fairtt.exact.solver import Clock
-from fairtt.exact.start import first_timetable
 from fairtt.model.fairness import parse_short_form, worst_first
 from fairtt.model.problem import Problem
 from fairtt.model.scoring import score
-from fairtt.report.verdict import verdict
+from fairtt.solving.portfolio import Portfolio
+from fairtt.solving.start import first_timetable
+from fairtt.solving.verdict import verdict
 from tests.support import brute_force
 
 

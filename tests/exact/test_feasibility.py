@@ -6,11 +6,11 @@ import pytest
 from fairtt.errors import NoTimetableError
 from fairtt.exact.feasibility import find_timetable
 from fairtt.exact.solver import Clock
-from fairtt.exact.start import first_timetable
 from fairtt.formats.instances import write_instance
 from fairtt.model.instance import Course, Group
 from fairtt.model.problem import Pin, Problem
 from fairtt.model.scoring import score
+from fairtt.solving.start import first_timetable
 from tests.support import TINY, brute_force, invoke
 
 

@@ -8,9 +8,9 @@ from scipy.optimize import linear_sum_assignment
 from fairtt.kernels.energies import difference
 from fairtt.model.problem import Problem
 from fairtt.model.rules import Rules
-from fairtt.model.settings import ENERGIES, Settings
 from fairtt.search import construction
 from fairtt.search.mmf_sa import MmfSa
+from fairtt.search.settings import ENERGIES, Settings
 from tests.support import random_instance
 
 

@@ -9,10 +9,10 @@ from fairtt.kernels.layout import Heat
 from fairtt.model.problem import Pin, Problem
 from fairtt.model.rules import STANDARD, Rules
 from fairtt.model.scoring import score
-from fairtt.model.settings import Settings
 from fairtt.model.terms import TERMS
 from fairtt.search import construction
 from fairtt.search.chain import METHODS
+from fairtt.search.settings import Settings
 from tests.support import CHOICES, random_instance
 
 # courses, rooms, days, slots, most lectures

@@ -2,9 +2,9 @@ from contextlib import closing
 
 import pytest
 
-from fairtt.dist.spec import jobs_of
 from fairtt.results.folder import Folder
 from fairtt.results.writer import Writer
+from fairtt.sweeps.spec import jobs_of
 from tests.results.rows import rows_of
 
 

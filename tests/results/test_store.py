@@ -13,7 +13,6 @@ import pyarrow.parquet
 import pytest
 
 import fairtt
-from fairtt.dist.spec import jobs_of
 from fairtt.results import folder as folders
 from fairtt.results import writer as writers
 from fairtt.results.folder import Folder
@@ -21,6 +20,7 @@ from fairtt.results.plan import Seeds
 from fairtt.results.schemas import TABLES
 from fairtt.results.store import Store
 from fairtt.results.writer import Writer
+from fairtt.sweeps.spec import jobs_of
 from tests.results.rows import rows_of
 from tests.support import FIXTURES, invoke
 

@@ -4,12 +4,12 @@ import pytest
 
 import fairtt
 from fairtt.errors import NoTimetableError
-from fairtt.exact.start import first_timetable
 from fairtt.model.front import non_dominated
 from fairtt.model.problem import Problem
 from fairtt.model.scoring import rank, score
-from fairtt.model.settings import Settings
 from fairtt.search.chain import METHODS, Chain
+from fairtt.search.settings import Settings
+from fairtt.solving.start import first_timetable
 from tests.support import brute_force
 
 

@@ -10,8 +10,9 @@ from pathlib import Path
 
 import pytest
 
-from fairtt.dist.runtime import loopback_environment
-from tests.dist.helpers import (
+from fairtt.sweeps.runtime import loopback_environment
+from tests.support import run, wait_for
+from tests.sweeps.helpers import (
     actors,
     assert_undisturbed,
     braked,
@@ -19,7 +20,6 @@ from tests.dist.helpers import (
     sound_front,
     stored,
 )
-from tests.support import run, wait_for
 
 pytestmark = pytest.mark.xdist_group("cluster")
 ROOT = Path(__file__).parents[2]

@@ -9,11 +9,6 @@ from typing import Any
 
 import ray
 
-from fairtt.dist.backlog import MOST_ATTEMPTS, Backlog, Task
-from fairtt.dist.merging import MergedFront
-from fairtt.dist.pool import POLL_SECONDS, Event, Pool
-from fairtt.dist.progress import Progress
-from fairtt.dist.worker import Order, Proof, Report
 from fairtt.errors import SweepError, warn
 from fairtt.model.fairness import worst_first
 from fairtt.model.problem import Problem
@@ -23,6 +18,11 @@ from fairtt.model.timetable import Timetable
 from fairtt.results import schemas
 from fairtt.results.plan import Job, score_columns
 from fairtt.results.writer import Writer
+from fairtt.sweeps.backlog import MOST_ATTEMPTS, Backlog, Task
+from fairtt.sweeps.merging import MergedFront
+from fairtt.sweeps.pool import POLL_SECONDS, Event, Pool
+from fairtt.sweeps.progress import Progress
+from fairtt.sweeps.worker import Order, Proof, Report
 
 TICK_SECONDS = 0.1
 GRACE_SECONDS = 3.0

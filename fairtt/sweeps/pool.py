@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import ray
 
 from fairtt import version
-from fairtt.dist.runtime import ONE_THREAD
-from fairtt.dist.worker import Order, Report, Worker
 from fairtt.errors import InputError, SweepError, warn
+from fairtt.sweeps.runtime import ONE_THREAD
+from fairtt.sweeps.worker import Order, Report, Worker
 
 POLL_SECONDS = 2.0
 STALL_SECONDS = 60.0  # without a finished slice, which normally takes milliseconds

@@ -7,10 +7,10 @@ import pytest
 from moto.server import ThreadedMotoServer
 
 import fairtt
-from fairtt.dist.spec import jobs_of
 from fairtt.results import lock
 from fairtt.results.folder import Folder
 from fairtt.results.writer import Writer
+from fairtt.sweeps.spec import jobs_of
 from tests.support import invoke, run
 
 

@@ -10,7 +10,8 @@ import pyarrow.dataset
 import pytest
 
 import fairtt
-from tests.dist.helpers import (
+from tests.support import invoke, run, wait_for
+from tests.sweeps.helpers import (
     actors,
     alive,
     assert_undisturbed,
@@ -20,7 +21,6 @@ from tests.dist.helpers import (
     sound_front,
     stored,
 )
-from tests.support import invoke, run, wait_for
 
 
 def test_rows_are_the_same_on_one_worker_and_two_and_a_folder_extends(tmp_path, undisturbed):
@@ -120,7 +120,7 @@ def test_interrupts_kills_and_a_second_driver(tmp_path, launch, undisturbed):
 
 
 def test_a_hung_actor_is_replaced(tmp_path, launch, undisturbed):
-    impatient = patched_driver("from fairtt.dist import pool; pool.STALL_SECONDS = 6")
+    impatient = patched_driver("from fairtt.sweeps import pool; pool.STALL_SECONDS = 6")
     brake, slow = braked(tmp_path / "site")
     flags = ["--moves", 30_000, "--seeds", 30, "--workers", 1, "--out", tmp_path / "out"]
     driver = launch("example", *flags, command=impatient, env=slow)

@@ -5,18 +5,18 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 
 from fairtt import machine
-from fairtt.dist.backlog import missing_count
-from fairtt.dist.progress import Progress
-from fairtt.dist.runtime import ray_session
 from fairtt.errors import NoTimetableError, SweepError, plural, some, warn
-from fairtt.exact.start import first_timetable
 from fairtt.model.problem import Problem
-from fairtt.model.settings import number, whole
 from fairtt.model.start import Start
+from fairtt.model.values import number, whole
 from fairtt.results.folder import Folder
 from fairtt.results.plan import Job
 from fairtt.results.store import Store
 from fairtt.results.writer import Writer, finished_seeds, holds_results
+from fairtt.solving.start import first_timetable
+from fairtt.sweeps.backlog import missing_count
+from fairtt.sweeps.progress import Progress
+from fairtt.sweeps.runtime import ray_session
 
 DEFAULT_WAIT = 60.0
 
@@ -79,8 +79,8 @@ def _drive(
         watch(progress)
         local = min(workers or machine.cores(), runs)
         with ray_session(address, local) as on_cluster:
-            from fairtt.dist.driver import Driver
-            from fairtt.dist.pool import Pool
+            from fairtt.sweeps.driver import Driver
+            from fairtt.sweeps.pool import Pool
 
             with closing(Pool(workers if on_cluster else local, on_cluster, wait)) as pool:
                 Driver(jobs, starts, writer, pool, progress, watch).run()

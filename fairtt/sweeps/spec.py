@@ -13,9 +13,9 @@ from fairtt.formats.problems import read_problem, remark_on
 from fairtt.formats.settings import read_toml
 from fairtt.model.instance import Instance
 from fairtt.model.rules import STANDARD
-from fairtt.model.settings import Settings, require_used
 from fairtt.model.timetable import Timetable
 from fairtt.results.plan import Job, Seeds
+from fairtt.search.settings import Settings, require_used
 
 SEARCH = ("method", "energy", "delta", "t_max", "t_min", "seconds", "moves", "shared_start",
           "merge_every", "max_worst", "prove")  # fmt: skip

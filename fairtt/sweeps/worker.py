@@ -18,11 +18,11 @@ from fairtt.machine import cpu_name
 from fairtt.model.front import Point
 from fairtt.model.problem import Problem
 from fairtt.model.scoring import Score
-from fairtt.model.settings import Settings
 from fairtt.model.start import Start
 from fairtt.model.timetable import Timetable
 from fairtt.results import schemas
 from fairtt.results.plan import Job, Seeds, score_columns
+from fairtt.search.settings import Settings
 
 CACHED_INSTANCES = 3
 
@@ -112,7 +112,7 @@ class Worker:
         return self._bundles[key]
 
     def _prove(self, problem: Problem, start: Start, seconds: float) -> Proof | None:
-        from fairtt.exact.portfolio import Portfolio
+        from fairtt.solving.portfolio import Portfolio
 
         portfolio = Portfolio(problem, start, seed=0, cores=1)
         portfolio.run(seconds, stop=lambda: self._stopped)

@@ -15,12 +15,12 @@ from fairtt.exact.solver import Clock, OutOfTimeError
 from fairtt.model.fairness import worst_first
 from fairtt.model.problem import Problem
 from fairtt.model.scoring import Score, rank, score
-from fairtt.model.settings import Settings
 from fairtt.model.start import Start
 from fairtt.model.timetable import Timetable
 from fairtt.search.chain import Chain, compile_kernels
 from fairtt.search.finish import finish
 from fairtt.search.leximax import Polish
+from fairtt.search.settings import Settings
 
 FIRST_CHAINS = (0.02, 0.08)  # shares of the time; later chains take LATER_CHAINS each
 LATER_CHAINS = 0.14

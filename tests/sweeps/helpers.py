@@ -60,7 +60,7 @@ def alive(processes):
 
 def patched_driver(code):
     """The command, with some code run in the driver first."""
-    prelude = "import os\nfrom fairtt.dist.runtime import loopback_environment as settings"
+    prelude = "import os\nfrom fairtt.sweeps.runtime import loopback_environment as settings"
     lines = [prelude, "os.environ.update(settings())", code, "import fairtt.__main__"]
     return [sys.executable, "-c", "\n".join(lines)]
 

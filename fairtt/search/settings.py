@@ -1,13 +1,12 @@
 """How one chain is to search."""
 
-import math
 from dataclasses import dataclass, fields
 from typing import Any
 
 from fairtt.errors import InputError, suggestion
+from fairtt.model.values import flag, number, whole
 
 DEFAULT_SECONDS = 10.0
-MAX_SEED = 2**63 - 1
 ENERGIES = ("lex", "cw", "ps")
 
 # Each method's own settings, with their defaults.
@@ -73,30 +72,6 @@ def require_used(given: dict[str, Any], methods: list[str]) -> None:
         if given.get(name) not in (None, []) and not any(name in METHODS[m] for m in methods):
             owner = next(method for method, own in METHODS.items() if name in own)
             raise InputError(f"{flag(name)} applies only to --method {owner}.")
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
-def number(name: str, value: Any, zero: bool = False) -> float | None:
-    if value is None:
-        return None
-    numeric = isinstance(value, int | float) and not isinstance(value, bool)
-    if not numeric or not math.isfinite(value) or value < 0 or (value == 0 and not zero):
-        least = "0 or more" if zero else "above 0"
-        raise InputError(f"{flag(name)} is {value!r}; it must be a number {least}.")
-    return float(value)
-
-
-def whole(name: str, value: Any, least: int) -> int | None:
-    if value is None:
-        return None
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    if isinstance(value, bool) or not hasattr(value, "__index__") or not least <= value <= MAX_SEED:
-        raise InputError(f"{flag(name)} is {value!r}; it must be a whole number, {least} or more.")
-    return int(value)
 
 
 def _choice(name: str, value: Any, choices: tuple[str, ...]) -> str:

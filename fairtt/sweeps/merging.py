@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from fairtt.dist.worker import Report
 from fairtt.model.front import HARD_LIMIT, Point, cluster, non_dominated
 from fairtt.model.scoring import score
 from fairtt.model.timetable import Timetable
 from fairtt.results import schemas
 from fairtt.results.plan import Job, score_columns
 from fairtt.results.writer import Writer
+from fairtt.sweeps.worker import Report
 
 START_COLUMNS = ("start_total_penalty", "start_worst_penalty", "start_jain")
 

@@ -16,8 +16,8 @@ from unittest import mock
 
 import psutil
 
-from fairtt.dist.janitor import watching
 from fairtt.errors import InputError, SweepError
+from fairtt.sweeps.janitor import watching
 
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 CONNECT_SECONDS = 20

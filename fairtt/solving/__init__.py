@@ -1,0 +1,1 @@
+"""What joins annealing and proofs: first timetables, and the engines of `solve`."""
