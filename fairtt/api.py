@@ -32,7 +32,7 @@ def score(
     instance: Instance,
     timetable: Timetable,
     *,
-    rules: Source = "UD2",
+    rules: Source | None = None,
     stakeholders: str = "curricula",
 ) -> Score:
     """Violations, penalties and the allocation of any timetable."""
@@ -45,7 +45,7 @@ def solve(
     *,
     seed: int = 0,
     workers: int | None = None,
-    rules: Source = "UD2",
+    rules: Source | None = None,
     stakeholders: str = "curricula",
     pin: Source | None = None,
     start: Timetable | Source | None = None,

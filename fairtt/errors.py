@@ -2,7 +2,9 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 
 class FairttError(Exception):
@@ -29,7 +31,23 @@ class FairttWarning(UserWarning):
     """Something was passed over or assumed, and the work went on."""
 
 
+_NOTES: ContextVar[list[str] | None] = ContextVar("notes", default=None)
+
+
+@contextmanager
+def noting() -> Iterator[list[str]]:
+    """Yields a list that gets each warning given meanwhile."""
+    notes: list[str] = []
+    token = _NOTES.set(notes)
+    try:
+        yield notes
+    finally:
+        _NOTES.reset(token)
+
+
 def warn(message: str) -> None:
+    if (notes := _NOTES.get()) is not None:
+        notes.append(message)
     warnings.warn(message, FairttWarning, stacklevel=3)
 
 

@@ -131,6 +131,7 @@ def constrained(problem, timetables, seed):
     course, period, room = dice.choice(chosen.rows())
     if seed % 2:
         return replace(problem, start=chosen, max_changes=dice.randint(0, 2))
+    room = None if room < 0 else room
     return replace(problem, pins=(Pin(course, period, dice.choice([room, None])),))
 
 

@@ -1,5 +1,6 @@
 """The commands that make files: pages, other formats and synthetic instances."""
 
+import shlex
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -30,7 +31,7 @@ def report(
     against: Annotated[
         Path | None, Option(help="Another timetable: show who gains and who loses.")
     ] = None,
-    rules: RulesOption = "UD2",
+    rules: RulesOption = None,
     stakeholders: StakeholdersOption = "curricula",
 ) -> None:
     """Write one offline HTML page, of a sweep or of a timetable."""
@@ -41,7 +42,11 @@ def report(
         from fairtt.report.sweep_page import sweep_page
         from fairtt.results.catalogue import Catalogue
 
-        if against or Path(source).is_file() or (source == "example" and not Path(source).exists()):
+        if (
+            against
+            or Path(source).is_file()
+            or (source.startswith("example") and not Path(source).exists())
+        ):
             raise InputError("For a timetable's page, give both files: report INSTANCE TIMETABLE.")
         page = sweep_page(Catalogue([source]))
     else:
@@ -60,6 +65,21 @@ def report(
     say(f"Wrote {output}.")
 
 
+def new(
+    target: Annotated[Path, Argument(metavar="FILE.xlsx", help="The workbook to write.")],
+    force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
+) -> None:
+    """Write a small workbook to fill in with your own week."""
+    from fairtt.formats.text import write_file
+    from fairtt.formats.workbook import template
+
+    if target.suffix.lower() != ".xlsx":
+        raise InputError(f"{target}: the template is a workbook. Give a name that ends in .xlsx.")
+    _require_new(target, force)
+    write_file(target, template.render())
+    say(f"Wrote {target}. Replace its rows, then: fairtt-dist check {shlex.quote(str(target))}")
+
+
 def convert(
     instance: InstanceArgument,
     target: Annotated[
@@ -67,19 +87,23 @@ def convert(
     ],
     force: Annotated[bool, Option("--force", help="Replace OUT if it exists.")] = False,
 ) -> None:
-    """Write an instance in another form. `convert example faculty.xlsx` makes a template."""
+    """Write an instance in another form."""
     from fairtt.formats.instances import read_instance
 
     require_not_input(target, instance)
     _write_new(read_instance(instance), target, force)
 
 
-def _write_new(instance: "Instance", target: Path, force: bool) -> None:
+def _require_new(target: Path, force: bool) -> None:
     """An instance file may hold days of typing."""
-    from fairtt.formats.instances import write_instance
-
     if target.is_file() and target.stat().st_size and not force:
         raise InputError(f"{target} exists already. Give another name, or --force to replace it.")
+
+
+def _write_new(instance: "Instance", target: Path, force: bool) -> None:
+    from fairtt.formats.instances import write_instance
+
+    _require_new(target, force)
     write_instance(instance, target)
     say(f"Wrote {target} ({repr(instance).partition(': ')[2]}).")
 
@@ -104,6 +128,9 @@ def export(
     only: Annotated[
         str | None, Option(metavar="NAME", help="Only this curriculum, teacher or room.")
     ] = None,
+    previous: Annotated[
+        Path | None, Option(help="Calendar: the one sent before. Default: the file it replaces.")
+    ] = None,
 ) -> None:
     """Write a timetable as a list, a workbook of grids, or a calendar."""
     from fairtt.formats.exports import write_timetable
@@ -117,7 +144,7 @@ def export(
     lectures = read_timetable(problem.instance, timetable)
     if not score(problem, lectures).feasible:
         warn(f"{timetable} breaks hard constraints; `score` lists them.")
-    lectures = _part(lectures, only) if only else lectures
+    part = _part(lectures, only) if only else lectures
     if output.suffix.lower() == ".ics":
         from fairtt.formats import calendar
 
@@ -129,9 +156,11 @@ def export(
         term = calendar.Term(
             term_start.date(), term_end.date(), timezone, [d.date() for d in holiday or ()]
         )
-        write_file(output, calendar.render(lectures, term, slot_times))
+        earlier = previous or (output if output.is_file() else None)
+        sent = calendar.read_sent(earlier, required=bool(previous)) if earlier else {}
+        write_file(output, calendar.render(lectures, term, slot_times, part, sent))
     else:
-        write_timetable(lectures, output)
+        write_timetable(part, output)
     say(f"Wrote {output}.")
 
 
@@ -160,7 +189,10 @@ def generate(
     rooms: Annotated[int | None, Option(help="Default: enough to be 85% full.")] = None,
     curricula: Annotated[int | None, Option(help="Default: 0.6 per course.")] = None,
     days: int = 5,
-    slots: Annotated[int, Option(help="Per day.")] = 5,
+    slots: Annotated[int | None, Option(help="Per day. Default: 5, or 9 with --faculty.")] = None,
+    faculty: Annotated[
+        bool, Option("--faculty", help="With long lectures, labs, breaks, limits and relations.")
+    ] = False,
     unavailable: Annotated[
         float, Option(help="The share of days that teachers would like free.")
     ] = 0.25,
@@ -172,10 +204,20 @@ def generate(
 ) -> None:
     """Make a realistic instance that is sure to have a timetable."""
     from fairtt.examples import generator
+    from fairtt.examples.faculty import generate_faculty
     from fairtt.formats import ctt
     from fairtt.formats.exports import write_timetable
 
-    instance, hidden = generator.generate(courses, rooms, curricula, days, slots, unavailable, seed)
+    if faculty and (output is None or curricula is not None):
+        raise InputError(
+            "--faculty needs --output, a workbook or folder, and takes no --curricula."
+        )
+    slots = (9 if faculty else 5) if slots is None else slots
+    instance, hidden = (
+        generate_faculty(courses, rooms, days, slots, unavailable, seed)
+        if faculty
+        else generator.generate(courses, rooms, curricula, days, slots, unavailable, seed)
+    )
     if output:
         _write_new(instance, output, force)
     else:

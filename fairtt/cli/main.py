@@ -77,7 +77,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
 for _command in (
     sweep.sweep, results.status, results.collect, results.compare, results.front,
     solving.solve, solving.bound, solving.score, solving.check,
-    files.report, files.convert, files.export, files.generate,
+    files.new, files.report, files.convert, files.export, files.generate,
 ):  # fmt: skip
     app.command()(_guarded(_command))
 

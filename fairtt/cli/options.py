@@ -13,13 +13,14 @@ class Form(StrEnum):
     latex = "latex"
 
 
-RULES_HELP = "UD1 to UD5, or a TOML file of weights."
+RULES_HELP = "UD1 to UD5, or a TOML file of weights. Default: the instance's own, or UD2."
 STAKEHOLDERS_HELP = "Whom to be fair to: curricula, teachers or both."
 
 InstanceArgument = Annotated[
     str,
     Argument(
-        metavar="INSTANCE", help="A .ctt, .ectt, XML or .xlsx file, a CSV folder, or `example`."
+        metavar="INSTANCE",
+        help="A workbook, a CSV folder, a .fet, .ctt, .ectt or XML file, or `example`.",
     ),
 ]
 TimetableArgument = Annotated[
@@ -29,7 +30,7 @@ FolderArgument = Annotated[str, Argument(metavar="DIR", help="A results folder, 
 FoldersArgument = Annotated[
     list[str], Argument(metavar="DIR...", help="Results folders, or s3://...")
 ]
-RulesOption = Annotated[str, Option("--rules", help=RULES_HELP)]
+RulesOption = Annotated[str | None, Option("--rules", help=RULES_HELP)]
 StakeholdersOption = Annotated[str, Option("--stakeholders", help=STAKEHOLDERS_HELP)]
 PinOption = Annotated[
     Path | None, Option("--pin", help="Lectures to keep in their period, their room or both.")

@@ -37,7 +37,7 @@ def solve(
     ] = "leximax",
     seed: Annotated[int, Option(help="The random seed.")] = 0,
     workers: Annotated[int | None, Option(help="At most this many cores (default all).")] = None,
-    rules: RulesOption = "UD2",
+    rules: RulesOption = None,
     stakeholders: StakeholdersOption = "curricula",
     pin: PinOption = None,
     start: StartOption = None,
@@ -54,6 +54,7 @@ def solve(
     from fairtt.model.fairness import short_form
     from fairtt.model.scoring import Score
     from fairtt.report import score as wording
+    from fairtt.report.understood import caveats
     from fairtt.search.settings import Settings
     from fairtt.solving.solve import Interrupted, solve_problem
     from fairtt.solving.verdict import verdict
@@ -87,6 +88,7 @@ def solve(
     if as_json:
         printed = wording.as_json(result.score) | {"bound": result.bound, "optimal": result.optimal}
         printed["seconds"] = round(result.seconds, 3)
+        printed["notes"] = [*caveats(problem, result.timetable), *problem.instance.labels.doubts]
         if problem.start:
             printed["changes"] = [
                 {"from": old and old._asdict(), "to": new._asdict()}
@@ -101,6 +103,8 @@ def solve(
             problem.pins or max_changes is not None
         )
         print(verdict(result.score.allocation, result.bound, stakeholders) + limited, flush=True)
+        for doubt in problem.instance.labels.doubts:
+            print(f"Mind: {doubt}", flush=True)
     written = f"Wrote {output}." if output else "--output FILE would save the timetable."
     say(f"{'Interrupted' if interrupted else 'Done'} after {result.seconds:.1f} s. {written}")
     if interrupted:
@@ -110,7 +114,7 @@ def solve(
 def bound(
     instance: InstanceArgument,
     seconds: Annotated[float, Option(help="The time limit.")] = 30,
-    rules: RulesOption = "UD2",
+    rules: RulesOption = None,
     stakeholders: StakeholdersOption = "curricula",
     pin: PinOption = None,
     start: StartOption = None,
@@ -165,7 +169,7 @@ def bound(
 def score(
     instance: InstanceArgument,
     timetable: TimetableArgument,
-    rules: RulesOption = "UD2",
+    rules: RulesOption = None,
     stakeholders: StakeholdersOption = "curricula",
     pin: PinOption = None,
     worst: Annotated[int, Option(min=0, help="How many of the worst off to explain.")] = 3,
@@ -193,7 +197,7 @@ def score(
 def check(
     instance: InstanceArgument,
     seconds: Annotated[float, Option(help="The time limit.")] = 60,
-    rules: RulesOption = "UD2",
+    rules: RulesOption = None,
     stakeholders: StakeholdersOption = "curricula",
     pin: PinOption = None,
     start: StartOption = None,
@@ -202,17 +206,13 @@ def check(
     """Say whether an instance is sound and has a timetable, and if not, why."""
     from fairtt.formats.problems import read_problem, remark_on
     from fairtt.model.values import number
+    from fairtt.report.understood import understood
     from fairtt.solving.start import first_timetable
 
     number("seconds", seconds)
     problem = read_problem(instance, rules, stakeholders, pin, start, max_changes)
     remark_on(problem)
-    weights = ", ".join(
-        f"{term.replace('_', ' ')} {w}" for term, w in problem.rules.weights.items()
-    )
-    hard = "; unsuitable rooms are forbidden" * problem.rules.forbid_unsuitable
-    used = "; ".join(problem.rules.data_use(problem.instance)[0]) or "only the courses"
-    print(f"{problem.instance!r}.\nWeights: {weights}{hard}.\nThese read: {used}.", flush=True)
+    print(understood(problem), flush=True)
     try:
         first_timetable(problem, seconds)
     except NoTimetableError as error:

@@ -46,7 +46,7 @@ def sweep(
     prove: Annotated[
         Numbers, Option(metavar="SECONDS", help="First run the exact stage, once per instance.")
     ] = None,
-    rules: Annotated[Texts, Option(help=f"{RULES_HELP} Default UD2.")] = None,
+    rules: Annotated[Texts, Option(help=RULES_HELP)] = None,
     stakeholders: Annotated[Texts, Option(help=STAKEHOLDERS_HELP)] = None,
     pin: PinOption = None,
     start: StartOption = None,

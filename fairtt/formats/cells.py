@@ -4,16 +4,26 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from fairtt.errors import InputError, plural, suggestion
+from fairtt.errors import InputError, suggestion, warn
 from fairtt.formats import limits
-from fairtt.model.instance import WEEKDAYS
 
 MOST_PROBLEMS = 50
 _WHOLE = re.compile(r"([+-]?[0-9]{1,18})(?:[.,]0{0,2}|[.,]0{4,})?")
 _EXPONENT = re.compile(r"[0-9](?:\.[0-9]{1,15})?[eE]\+[0-9]{1,2}")
-_TIME = re.compile(r"(\d{1,2})[:.h](\d\d)(?::00)? ?(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _YES = {"1", "1.0", "1,0", "yes", "y", "true", "x", "ja", "oui", "si", "sì", "wahr", "vrai"}
 _NO = {"", "0", "0.0", "0,0", "no", "n", "false", "nein", "non", "falsch", "faux"}
+
+
+class Shown(str):
+    """A number as its cell shows it."""
+
+    value: str
+
+    @classmethod
+    def of(cls, text: str, value: float) -> "Shown":
+        shown = cls(text)
+        shown.value = f"{value:.15g}"
+        return shown
 
 
 class Row(NamedTuple):
@@ -24,6 +34,10 @@ class Row(NamedTuple):
     @property
     def place(self) -> str:
         return f"{self.where} {self.line}" if self.line else self.where
+
+    @property
+    def short_place(self) -> str:
+        return f"{self.where.rpartition(' ')[2]} {self.line}"
 
 
 class Reader:
@@ -38,6 +52,10 @@ class Reader:
             self.problems.append(f"Stopped after {MOST_PROBLEMS} problems.")
             self.finish()
 
+    def doubt(self, row: Row, remark: str) -> None:
+        """Something that was passed over or assumed."""
+        warn(f"{row.place}: {remark}"[:600])
+
     def finish(self) -> None:
         if self.problems:
             raise InputError("\n".join(line[:600] for line in self.problems))
@@ -45,6 +63,7 @@ class Reader:
     def number(
         self, row: Row, text: str, what: str, least: int = 0, most: int = limits.NUMBER
     ) -> int | None:
+        text = text.value if isinstance(text, Shown) else text
         if _EXPONENT.fullmatch(text) and float(text).is_integer():
             text = str(int(float(text)))
         match = _WHOLE.fullmatch(text.replace("\u2212", "-"))
@@ -64,6 +83,7 @@ class Reader:
         return None
 
     def flag(self, row: Row, text: str, what: str) -> bool:
+        text = text.value if isinstance(text, Shown) else text
         if text.casefold() not in _YES | _NO:
             self.problem(row, f'{what} is "{text}"; write yes or no, or 1 or 0.')
         return text.casefold() in _YES
@@ -75,7 +95,7 @@ class Reader:
             self.problem(
                 row, f"the {what}'s name is over the limit of {limits.NAME_LENGTH} characters."
             )
-        return text
+        return str.__str__(text)
 
     def index(self, row: Row, name: str, known: Mapping[str, int], what: str) -> int | None:
         if name in known:
@@ -83,62 +103,18 @@ class Reader:
         self.problem(row, f'{what} "{name}" is not among the {what}s.{suggestion(name, known)}')
         return None
 
-    def day(self, row: Row, text: str, days: int, names: Sequence[str] | None) -> int | None:
-        """A day's number from 0, its name, or the start of its name."""
-        folded = text.casefold().rstrip(".")
-        if folded and not _WHOLE.fullmatch(text):
-            known = [name.casefold() for name in names or WEEKDAYS[:days]]
-            close = [
-                day
-                for day, name in enumerate(known)
-                if (len(folded) > 1 and name.startswith(folded))
-                or (len(name) > 1 and folded.startswith(name) and folded.title() in WEEKDAYS)
-            ]
-            if folded in known or len(close) == 1:
-                return known.index(folded) if folded in known else close[0]
-            self.problem(row, f'day "{text}" is not one of {", ".join(names or WEEKDAYS[:days])}.')
-            return None
-        return self._counted(row, text, "day", days, "the week has")
 
-    def slot(
-        self, row: Row, text: str, slots: int, times: Sequence[tuple[str, str]] | None
-    ) -> int | None:
-        """A slot's number from 0, or its starting time."""
-        starts = [start for start, _ in times or ()]
-        first, _, last = (part.strip() for part in text.replace("\u2013", "-").partition("-"))
-        time = clock_time(first)
-        if time in starts and (":" in text or not _WHOLE.fullmatch(text)):
-            slot = starts.index(time)
-            if not last or (times and clock_time(last) == times[slot][1]):
-                return slot
-        if time and ":" in text:
-            known = f"slots start at {', '.join(starts)}" if starts else "the week has no times"
-            self.problem(row, f'"{text}" is not one slot: {known}.')
-            return None
-        return self._counted(row, text, "slot", slots, "a day has")
-
-    def _counted(self, row: Row, text: str, what: str, count: int, holder: str) -> int | None:
-        value = self.number(row, text, what)
-        if value is not None and value >= count:
-            self.problem(
-                row,
-                f"{what} {value} is out of range: {holder} {plural(count, what)}, "
-                f"numbered 0 to {count - 1}.",
-            )
-            return None
-        return value
+def whole_number(text: str) -> int | None:
+    match = _WHOLE.fullmatch(text.value if isinstance(text, Shown) else text.replace("\u2212", "-"))
+    return int(match[1]) if match else None
 
 
-def clock_time(text: str) -> str | None:
-    """`8:30`, `08.30` or `8:30 AM` as `08:30`."""
-    match = _TIME.fullmatch(text)
-    if not match:
-        return None
-    hour, minute = int(match[1]), int(match[2])
-    if match[3]:
-        hour = hour % 12 + (12 if match[3].lower() == "p" else 0)
-    return f"{hour:02}:{minute:02}" if minute < 60 and (hour, minute) <= (24, 0) else None
+def plain_number(text: str) -> str:
+    """A code such as 0101 or 1.10, as a cell without a number format shows it."""
+    if isinstance(text, Shown):
+        return text.value
+    return f"{float(text):.15g}" if re.fullmatch(r"[0-9]{1,15}(\.[0-9]{1,9})?", text) else text
 
 
 def is_number(text: str) -> bool:
-    return bool(_WHOLE.fullmatch(text))
+    return whole_number(text) is not None

@@ -8,6 +8,7 @@ import numpy as np
 from fairtt.errors import plural, some, warn
 from fairtt.formats import limits
 from fairtt.formats.cells import Reader, Row
+from fairtt.formats.times import Times, Week
 from fairtt.model.instance import Array, Course, Group, Instance, Room
 
 
@@ -27,14 +28,17 @@ class Draft:
     courses: list[Row] = field(default_factory=list)
     rooms: list[Row] = field(default_factory=list)  # name, capacity[, building]
     curricula: list[Row] = field(default_factory=list)  # name, course, course, ...
-    curricula_repeat: bool = False  # rows of one name add up
-    # course, day, slot[, teacher]; an empty day or slot means all of them
-    unavailable: list[Row] = field(default_factory=list)
+    is_workbook: bool = False  # a curriculum's rows add up, and teachers and rooms are optional
+    unavailable: list[Row] = field(default_factory=list)  # course, day, slot
     unsuitable: list[Row] | None = None  # course, room
     # Names in rows that were refused, so that each mention is not one more problem.
     refused: set[str] = field(default_factory=set)
 
     def build(self, name: str) -> Instance:
+        return self.finish(self.assemble(name))
+
+    def assemble(self, name: str) -> Instance:
+        """It is sound only if the reader has no problems."""
         self._check_size()
         course_index = self._index(self.courses, "course")
         room_index = self._index(self.rooms, "room")
@@ -44,7 +48,7 @@ class Draft:
         rooms = tuple(self._room(row) for row in self.rooms)
         if (lectures := sum(course.lectures for course in courses)) > limits.LECTURES:
             self._problem(f"{lectures:,} lectures are over the limit of {limits.LECTURES:,}.")
-        instance = Instance(
+        return Instance(
             name=name,
             title=self.title,
             days=self.days or 0,
@@ -52,13 +56,16 @@ class Draft:
             courses=courses,
             rooms=rooms,
             curricula=self._curricula(course_index),
-            unavailable=self._unavailable(courses, course_index),
+            unavailable=self._unavailable(course_index),
             unsuitable=self._unsuitable(course_index, room_index),
             daily_lectures=self._daily_lectures(),
             day_names=self.day_names,
             slot_times=self.slot_times,
         )
-        if not lectures and not self.reader.problems:
+
+    def finish(self, instance: Instance) -> Instance:
+        courses = instance.courses
+        if not instance.lectures and not self.reader.problems:
             self._problem("no course has any lectures.")
         self.reader.finish()
         if greedy := [c.name for c in courses if c.min_days > min(c.lectures, instance.days)]:
@@ -85,7 +92,7 @@ class Draft:
         fatal = [
             f"{n:,} {what} are over the limit of {most:,}." for what, n, most in sizes if n > most
         ]
-        fatal += [f"there are no {what}." for what, n, _ in sizes[:2] if not n]
+        fatal += [f"there are no {what}." for what, n, _ in sizes[: 2 - self.is_workbook] if not n]
         for cause in fatal:
             if not (self.refused and cause.startswith("there are no")):
                 self._problem(cause)
@@ -111,17 +118,18 @@ class Draft:
             for text, what in zip(rest, ("lectures", "min days", "students"), strict=False)
         ]
         double = self.reader.flag(row, rest[3], "double lectures") if len(rest) > 3 else None
-        teacher = self.reader.name(row, teacher, "teacher")
+        teacher = teacher if self.is_workbook else self.reader.name(row, teacher, "teacher")
+        name = str.__str__(name)
         return Course(name, teacher, numbers[0], numbers[1], numbers[2], double)
 
     def _room(self, row: Row) -> Room:
         name, capacity, *building = row.fields
         seats = self.reader.number(row, capacity, f"capacity of room {name}")
         site = building[0].removesuffix(".0") if building else None
-        return Room(name, seats or 0, site)
+        return Room(str.__str__(name), seats or 0, site)
 
     def _curricula(self, course_index: dict[str, int]) -> tuple[Group, ...]:
-        if not self.curricula_repeat:
+        if not self.is_workbook:
             self._index(self.curricula, "curriculum")
         members: dict[str, dict[int, None]] = {}
         for row in self.curricula:
@@ -135,26 +143,18 @@ class Draft:
                     courses[course] = None
         return tuple(Group(name, tuple(courses)) for name, courses in members.items())
 
-    def _unavailable(self, courses: tuple[Course, ...], course_index: dict[str, int]) -> Array:
-        days, slots, read = self.days or 0, self.slots or 0, self.reader
-        closed = np.zeros((len(courses), days, slots), dtype=bool)
-        taught: dict[str, list[int]] = {}
-        for index, course in enumerate(courses):
-            taught.setdefault(course.teacher, []).append(index)
-        teachers = dict.fromkeys(taught, 0)
-        for row in self.unavailable if days and slots else ():
-            name, day_text, slot_text, *teacher = row.fields
-            who: list[int] | int | None
-            if teacher and teacher[0]:
-                read.index(row, teacher[0], teachers, "teacher")
-                who = taught.get(teacher[0])
-            else:
-                who = read.index(row, name, course_index, "course")
-            day = read.day(row, day_text, days, self.day_names) if day_text else slice(None)
-            slot = read.slot(row, slot_text, slots, self.slot_times) if slot_text else slice(None)
-            if who is not None and day is not None and slot is not None:
-                closed[who, day, slot] = True
-        return closed.reshape(len(courses), days * slots)
+    def _unavailable(self, course_index: dict[str, int]) -> Array:
+        week, read = Week(self.days or 0, self.slots or 0), self.reader
+        closed, times = (
+            np.zeros((len(self.courses), week.days * week.slots), bool),
+            Times(read, week),
+        )
+        for row in self.unavailable if closed.size else ():
+            course = read.index(row, row.fields[0], course_index, "course")
+            period = times.period(row, row.fields[1], row.fields[2])
+            if course is not None and period is not None:
+                closed[course, period] = True
+        return closed
 
     def _unsuitable(self, courses: dict[str, int], rooms: dict[str, int]) -> Array | None:
         if self.unsuitable is None:

@@ -2,34 +2,44 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from fairtt.errors import InputError, warn
-from fairtt.formats import ctt, limits, sheets, text, workbook, xml
+from fairtt.errors import InputError, noting, warn
+from fairtt.formats import ctt, limits, sheets, spreadsheets, text, xml
+from fairtt.formats.workbook import reading, writing
+from fairtt.formats.workbook.layouts import sheet_kind
 from fairtt.model.instance import Instance
+from fairtt.model.shapes import Shapes
 from fairtt.model.terms import TERMS
 
+BUNDLED = ("example", "example-faculty")
 TEXT_FORMS = (xml, ctt)
 WRITERS: dict[str, Callable[[Instance], str | bytes]] = {
     ".ctt": partial(ctt.render, extended=False),
     ".ectt": partial(ctt.render, extended=True),
     ".xml": xml.render,
-    ".xlsx": workbook.render,
+    ".xlsx": writing.render,
 }
 _EXTENDED = ("student_load", "travel_distance", "room_constraints", "double_lectures")
 
 
 def read_instance(path: str | os.PathLike[str]) -> Instance:
-    """Reads `.ctt`, `.ectt`, XML, a workbook or a folder of CSV files; or the bundled `example`."""
-    source, path = os.fspath(path), Path(path)
-    if source == "example" and not path.is_file() and not _holds_tables(path):
-        path = Path(__file__).parent.parent / "examples" / "example"
+    """Reads `.ctt`, `.ectt`, XML, a workbook or a folder of CSV files; or a bundled example."""
+    with noting() as doubts:
+        instance = _read(os.fspath(path), Path(path))
+    return replace(instance, labels=instance.labels._replace(doubts=tuple(doubts)))
+
+
+def _read(source: str, path: Path) -> Instance:
+    if source in BUNDLED and not path.is_file() and not _holds_tables(path):
+        path = Path(__file__).parent.parent / "examples" / source
     if os.path.isdir(path):
-        return workbook.parse(_read_folder(path), source).build(path.resolve().name)
+        return reading.read(_read_folder(path), source, path.resolve().name)
     data = text.read_bytes(path)
-    if sheets.is_workbook(data, source):
-        return workbook.parse(sheets.read_workbook(data, source), source).build(path.stem)
+    if spreadsheets.is_workbook(data):
+        return reading.read(spreadsheets.read_workbook(data, source), source, path.stem)
     content = text.decode(data, source, xml.declared_encoding(data))
     for form in TEXT_FORMS:
         if form.recognises(content):
@@ -52,7 +62,7 @@ def _table_files(folder: Path) -> list[Path]:
 
 
 def _holds_tables(path: Path) -> bool:
-    return path.is_dir() and any(workbook.sheet_kind(file.stem) for file in _table_files(path))
+    return path.is_dir() and any(sheet_kind(file.stem) for file in _table_files(path))
 
 
 def _read_folder(folder: Path) -> list[sheets.Sheet]:
@@ -62,7 +72,7 @@ def _read_folder(folder: Path) -> list[sheets.Sheet]:
     return [
         sheets.read_csv(text.decode(text.read_bytes(file), str(file)), file.stem, str(file))
         for file in files
-        if file.suffix.lower() != ".txt" or workbook.sheet_kind(file.stem)
+        if file.suffix.lower() != ".txt" or sheet_kind(file.stem)
     ]
 
 
@@ -70,7 +80,8 @@ def write_instance(instance: Instance, path: Path) -> None:
     """A path without an extension becomes a folder of CSV files."""
     suffix = path.suffix.lower()
     if suffix in WRITERS:
-        text.write_file(path, WRITERS[suffix](instance))
+        held = instance if suffix == ".xlsx" else flattened(instance, path)
+        text.write_file(path, WRITERS[suffix](held))
         _warn_of_losses(instance, path, suffix)
     elif suffix:
         raise InputError(
@@ -80,16 +91,41 @@ def write_instance(instance: Instance, path: Path) -> None:
     elif path.exists() and (not path.is_dir() or any(path.iterdir())):
         raise InputError(f"{path} exists already. Give a new or empty folder for the CSV files.")
     else:
-        for name, rows in workbook.tables_of(instance).items():
+        for name, rows in writing.tables_of(instance).items():
             text.write_file(path / f"{name.lower().replace(' ', '_')}.csv", sheets.csv_text(rows))
+        _warn_of_losses(instance, path, ".xlsx")
+
+
+def flattened(instance: Instance, path: Path) -> Instance:
+    """As near as the benchmark formats come. `_warn_of_losses` names the difference."""
+    if not instance.rooms:
+        raise InputError(f"{path} cannot hold an instance without rooms. Write a workbook.")
+    courses = tuple(
+        course._replace(teacher=teachers[0] if teachers else f"nobody-{index}")
+        for index, (course, teachers) in enumerate(
+            zip(instance.courses, instance.teachers_of, strict=True)
+        )
+    )
+    return replace(instance, courses=courses, unavailable=instance.closed, shapes=Shapes())
 
 
 def _warn_of_losses(instance: Instance, path: Path, suffix: str) -> None:
+    shapes = instance.shapes
     if suffix == ".xlsx":
+        if dropped := writing.losses(instance):
+            warn(f"{path} cannot hold, and leaves out: {', '.join(dropped)}.")
         return
     held = {TERMS[term].data: TERMS[term].has_data(instance) for term in _EXTENDED}
     named = any(room.building and not room.building.isdigit() for room in instance.rooms)
     lost: dict[str, object] = {"day names": instance.day_names, "slot times": instance.slot_times}
+    lost |= dict.fromkeys(shapes.beyond_periods_and_rooms(), True) | {
+        "all but a course's first teacher": any(len(own) > 1 for own in shapes.teachers),
+        "courses without a teacher (each gets one of its own)": () in shapes.teachers,
+        "lists of rooms": shapes.rooms,
+        "room features": instance.labels.features,
+        "whom a time is closed to (it is closed to their courses)": instance.closed_to.any(),
+        "the workbook's rules": instance.labels.rules,
+    }
     lost |= held if suffix == ".ctt" else {"building names (they become numbers)": named}
     if dropped := [what for what, present in lost.items() if present]:
         warn(f"{path} cannot hold, and leaves out: {', '.join(dropped)}.")

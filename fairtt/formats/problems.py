@@ -9,7 +9,7 @@ from fairtt.formats.settings import read_rules
 from fairtt.formats.timetables import read_pins, read_timetable
 from fairtt.model.instance import Instance
 from fairtt.model.problem import Problem
-from fairtt.model.rules import Rules
+from fairtt.model.rules import UD2, Rules
 from fairtt.model.timetable import Timetable
 from fairtt.model.values import whole
 
@@ -18,19 +18,24 @@ Source = str | os.PathLike[str]
 
 def read_problem(
     instance: Instance | Source,
-    rules: Source | Rules = "UD2",
+    rules: Source | Rules | None = None,
     stakeholders: str = "curricula",
     pin: Source | None = None,
     start: Timetable | Source | None = None,
     max_changes: int | None = None,
 ) -> Problem:
-    """`pin` and `start` may be folders that hold a file named after the instance."""
+    """`pin` and `start` may be folders that hold a file named after the instance.
+
+    Without `rules`, the instance's own apply, or else UD2.
+    """
     if not isinstance(instance, Instance):
         instance = read_instance(instance)
     if isinstance(start, Timetable):
         start = Timetable.of(instance, start)
     elif start is not None:
         start = read_timetable(instance, file_for(instance, start), outdated=True)
+    if rules is None:
+        rules = UD2 if instance.labels.rules is None else Rules.of(dict(instance.labels.rules))
     return Problem(
         instance,
         read_rules(rules),

@@ -34,9 +34,7 @@ def read_rules(name: str | os.PathLike[str] | Rules) -> Rules:
             base = STANDARD.get(str(label := given.pop("base")).upper())
             if base is None:
                 raise InputError(f'base = "{label}" is not one of {", ".join(STANDARD)}.')
-            weights |= base.weights | (
-                {"room_constraints": "hard"} if base.forbid_unsuitable else {}
-            )
+            weights |= base.spelled
         rules = Rules.of(weights | given)
         if not rules.weights:
             raise InputError("no term has a weight, so all timetables would be equally good.")

@@ -4,58 +4,152 @@ import os
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
+
 from fairtt.errors import InputError, plural, some, warn
-from fairtt.formats import sheets, text
-from fairtt.formats.cells import Reader, Row, is_number
+from fairtt.formats import exports, names, sheets, spreadsheets, tables, text
+from fairtt.formats.cells import Reader, Row, is_number, whole_number
+from fairtt.formats.names import Known, key
+from fairtt.formats.sheets import Sheet
+from fairtt.formats.tables import Column
+from fairtt.formats.times import Times, Week
+from fairtt.formats.workbook.writing import slot_label
 from fairtt.model.instance import Instance
 from fairtt.model.problem import Pin
+from fairtt.model.shapes import NO_ROOM
 from fairtt.model.timetable import Timetable
 
-COLUMNS = {"Course": "", "Room": "", "Day": "", "Slot": "period timeslot time start"}
+COLUMNS = {
+    "Course": Column("module subject"),
+    "Room": Column("venue"),
+    "Day": Column("weekday"),
+    "Slot": Column("period timeslot time start from starttime"),
+    "Teacher": Column("lecturer instructor teachers", True),
+    "End": Column("to until endtime"),
+    "Duration": Column(),
+    "Start": Column("from starttime"),
+}
 OPEN = ("", "-", "*", "?")
+
+
+class _Lectures:
+    """Reads the rows of one file."""
+
+    def __init__(self, instance: Instance, path: Path, required: int) -> None:
+        self.instance, self.reader, self.grids = instance, Reader(), list[Sheet]()
+        self.rows, plain = self._read_rows(path, required)
+        self.courses = Known(self.reader, "course", (course.name for course in instance.courses))
+        self.rooms = Known(self.reader, "room", (room.name for room in instance.rooms))
+        self.times = Times(self.reader, Week.of(instance))
+        # In plain lines, numbers count from 0 whatever the instance calls its days and slots.
+        self.counted = Times(self.reader, Week(instance.days, instance.slots)) if plain else None
+
+    def _read_rows(self, path: Path, required: int) -> tuple[list[Row], bool]:
+        source, data = str(path), text.read_bytes(path)
+        if spreadsheets.is_workbook(data):
+            found = spreadsheets.read_workbook(data, source)
+        else:
+            content = text.decode(data, source)
+            found = [sheets.read_csv(content, path.stem, source)] if _delimited(content) else []
+            if not found or tables.find_header(found[0], COLUMNS, 4) is None:
+                return _plain_rows(self.instance, content, source, self.reader, required), True
+        for sheet in found:
+            if tables.find_header(sheet, COLUMNS, 4) is not None:
+                self.grids = [other for other in found if other is not sheet and other.rows]
+                return tables.find_table(sheet, COLUMNS, required, self.reader).rows, False
+        raise InputError(f"{source}: no table has the columns Course, Room, Day, Slot.")
+
+    def room(self, row: Row) -> int | None:
+        name = row.fields[1]
+        if name not in self.rooms.exact and name.casefold() in (*OPEN, "none"):
+            return NO_ROOM
+        return self.rooms.one(row, name)
+
+    def period(self, row: Row, course: int | None) -> int | None:
+        instance, (day, slot) = self.instance, row.fields[2:4]
+        duration = 1 if course is None else int(instance.durations[course])
+        if self.counted and slot.isdigit():
+            days = [] if day.isdigit() else self.times.days(row, day)
+            if day.isdigit() or days:
+                return self.counted.period(row, ",".join(map(str, days)) or day, slot)
+            return None
+        period = self.times.period(row, day, slot, duration)
+        if period is not None and course is not None and len(row.fields) > 4:
+            self._compare(row, course, period % instance.slots)
+        return period
+
+    def _compare(self, row: Row, course: int, slot: int) -> None:
+        """The other columns repeat what the instance says."""
+        instance, (teacher, end, length, start) = self.instance, row.fields[4:]
+        name, own = instance.courses[course][:2]
+        duration, quiet = int(instance.durations[course]), Reader()
+        if teacher and key(teacher) != key(own):
+            typed = names.define(quiet, [(row, teacher)], "teacher", instance.teachers_of[course])
+            if set(map(key, typed[0])) != set(map(key, instance.teachers_of[course])):
+                self.reader.doubt(
+                    row,
+                    f'the teacher "{teacher}" is not used. The workbook\'s teacher counts, and '
+                    f"{name} has {own or 'none'} there.",
+                )
+        times, covered = Times(quiet, self.times.week), list(range(slot, slot + duration))
+        begins = str(slot_label(instance, slot))
+        if (
+            (end and times.between(row, begins, end) != covered)
+            or (length and whole_number(length) != duration)
+            or (start and times.slots(row, start) != [slot])
+        ):
+            self.reader.doubt(
+                row,
+                f"Start, End and Duration are not used: {name} lasts {plural(duration, 'slot')} "
+                f"from {instance.slot_name(slot)}.",
+            )
 
 
 def read_timetable(
     instance: Instance, path: str | os.PathLike[str], outdated: bool = False
 ) -> Timetable:
     """With `outdated`, lectures that no longer fit the instance are left out with a warning."""
-    reader = Reader()
-    rows = _read_rows(instance, Path(path), reader, 4)
-    courses, rooms = _indices(instance)
-    _require_same_copy(instance, rows, str(path))
-    lectures, dropped = [], []
-    for row in rows:
-        check = Reader() if outdated else reader
-        course = check.index(row, row.fields[0], courses, "course")
-        room = check.index(row, row.fields[1], rooms, "room")
-        period = _period(instance, check, row)
-        if course is None or room is None or period is None:
-            dropped.append(check.problems[0])
-        else:
+    file = _Lectures(instance, Path(path), 4)
+    _require_same_copy(file, str(path))
+    lectures, dropped, problems = [], [], file.reader.problems
+    for row in file.rows:
+        known = len(problems)
+        course, room = file.courses.one(row, row.fields[0]), file.room(row)
+        period = file.period(row, course)
+        if room == NO_ROOM and not instance.shapes.rooms:
+            file.reader.problem(row, "the lecture has no room.")
+        if len(problems) == known:
             lectures.append((course, period, room))
-    reader.finish()
+        elif outdated:
+            dropped.append(problems[known])
+            del problems[known:]
+    file.reader.finish()
     if not lectures:
         raise InputError(f"{path}: there is no lecture of {instance.name} in this file.")
     if dropped:
         warn(f"Left out, as no longer fitting: {plural(len(dropped), 'lecture')}. {dropped[0]}")
-    return Timetable(instance, *zip(*lectures, strict=True))
+    timetable = Timetable(instance, *np.array(lectures).T)
+    drawn = {} if not file.grids else exports.grid_texts(timetable)
+    for sheet in file.grids:
+        texts = [[names.one_line(cell) for cell in row.fields] for row in sheet.rows]
+        if texts != drawn.get(sheet.name) and not (outdated and sheet.name in drawn):
+            warn(f"{sheet.place} is not used: only the list of lectures is read.")
+    return timetable
 
 
 def read_pins(instance: Instance, path: str | os.PathLike[str]) -> tuple[Pin, ...]:
     """A timetable file in which the room, or the day and the slot, may be `-` or empty."""
-    reader = Reader()
-    courses, rooms = _indices(instance)
-    pins: dict[tuple[int, int | None], Pin] = {}
-    counts: Counter[int] = Counter()
-    for row in _read_rows(instance, Path(path), reader, 1):
-        name, room_name, day, slot = row.fields
+    file = _Lectures(instance, Path(path), 1)
+    reader, pins, counts = file.reader, dict[tuple[int, int | None], Pin](), Counter[int]()
+    for row in file.rows:
+        name, _, day, slot = row.fields[:4]
         known = len(reader.problems)
-        course = reader.index(row, name, courses, "course")
-        room = None if room_name in OPEN else reader.index(row, room_name, rooms, "room")
-        period = None if day in OPEN or slot in OPEN else _period(instance, reader, row)
-        if (day in OPEN) != (slot in OPEN) or (day in OPEN and room_name in OPEN):
+        course, room = file.courses.one(row, name), file.room(row)
+        room = None if room == NO_ROOM else room
+        period = None if day in OPEN or slot in OPEN else file.period(row, course)
+        if (day in OPEN) != (slot in OPEN) or (day in OPEN and row.fields[1] in OPEN):
             reader.problem(row, "a pin needs a room, or a day and a slot, or all three.")
-        if course is None or len(reader.problems) > known:
+        if course is None or len(reader.problems) > known or (room, period) == (None, None):
             continue
         counts[course] += period is not None and (course, period) not in pins
         if pins.setdefault((course, period), Pin(course, period, room)).room != room:
@@ -63,37 +157,13 @@ def read_pins(instance: Instance, path: str | os.PathLike[str]) -> tuple[Pin, ..
         elif counts[course] > (lectures := instance.courses[course].lectures):
             reader.problem(row, f"{name} has more pins than its {plural(lectures, 'lecture')}.")
     reader.finish()
+    if not pins:
+        warn(f"{path} has no pins, so no lecture is pinned.")
+    for sheet in (sheet for sheet in file.grids if sheet.name not in exports.GRIDS):
+        warn(f"{sheet.place} is not used: only the list of lectures is read.")
     return tuple(
         sorted(pins.values(), key=lambda pin: (pin.course, pin.period is None, pin.period))
     )
-
-
-def _indices(instance: Instance) -> tuple[dict[str, int], dict[str, int]]:
-    return (
-        {course.name: index for index, course in enumerate(instance.courses)},
-        {room.name: index for index, room in enumerate(instance.rooms)},
-    )
-
-
-def _period(instance: Instance, reader: Reader, row: Row) -> int | None:
-    day = reader.day(row, row.fields[2], instance.days, instance.day_names)
-    slot = reader.slot(row, row.fields[3], instance.slots, instance.slot_times)
-    return None if day is None or slot is None else day * instance.slots + slot
-
-
-def _read_rows(instance: Instance, path: Path, reader: Reader, required: int) -> list[Row]:
-    source, data = str(path), text.read_bytes(path)
-    if sheets.is_workbook(data, source):
-        found = sheets.read_workbook(data, source)
-    else:
-        content = text.decode(data, source)
-        found = [sheets.read_csv(content, path.stem, source)] if _delimited(content) else []
-        if not found or sheets.find_header(found[0], COLUMNS, required) is None:
-            return _plain_rows(instance, content, source, reader, required)
-    for sheet in found:
-        if sheets.find_header(sheet, COLUMNS, 4) is not None:
-            return sheets.find_table(sheet, COLUMNS, required, reader).rows
-    raise InputError(f"{source}: no table has the columns {', '.join(COLUMNS)}.")
 
 
 def _delimited(content: str) -> bool:
@@ -104,7 +174,7 @@ def _plain_rows(
     instance: Instance, content: str, source: str, reader: Reader, required: int
 ) -> list[Row]:
     """Lines before the first lecture and after the last may be a solver's own remarks."""
-    courses = _indices(instance)[0]
+    courses = {course.name for course in instance.courses}
     rows = []
     for number, line in enumerate(content.split("\n"), 1):
         fields = text.words(line)
@@ -142,17 +212,18 @@ def _plain_rows(
     return [row for row in rows[first:last] if len(row.fields) == 4]
 
 
-def _require_same_copy(instance: Instance, rows: list[Row], source: str) -> None:
-    courses, rooms = _indices(instance)
-    if len(rows) > 1 and not any(row.fields[0] in courses for row in rows):
+def _require_same_copy(file: _Lectures, source: str) -> None:
+    instance, rows = file.instance, file.rows
+    if len(rows) > 1 and all(file.courses.find(row.fields[0]) is None for row in rows):
         raise InputError(
             f'{rows[0].place}: course "{rows[0].fields[0]}" is not in {instance.name}, and nor is '
             "any other here: the timetable was made for another instance."
         )
-    if len(rows) > 1 and not any(row.fields[1] in rooms for row in rows):
+    rows = [row for row in rows if row.fields[1].casefold() not in (*OPEN, "none")]
+    if len(rows) > 1 and all(file.rooms.find(row.fields[1]) is None for row in rows):
         used = dict.fromkeys(row.fields[1] for row in rows)
         raise InputError(
             f"{source}: its rooms ({some(used, 3)}) are not those of {instance.name} "
-            f"({some(rooms, 3)}). The timetable seems made for another copy of the instance, "
+            f"({some(file.rooms.exact, 3)}). The timetable seems made for another copy of the instance, "
             "which names its rooms differently."
         )

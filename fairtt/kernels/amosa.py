@@ -1,12 +1,11 @@
 """The loop of the `amosa` method."""
 
-from fairtt.kernels import evaluate, ranking
-from fairtt.kernels.anneal import changes_periods, propose
+from fairtt.kernels import evaluate, ranking, stages
 from fairtt.kernels.archive import ADD, STAY, Archive, insert, judge
 from fairtt.kernels.bits import uniform
 from fairtt.kernels.compiler import entry, kernel
 from fairtt.kernels.layout import Heat, State, Tables
-from fairtt.kernels.state import rearrange, recount
+from fairtt.kernels.stages import Shaped
 
 # Left to itself the chain drifts to the dear end of the front, where Jain's index is flat and
 # so nearly every move is taken. It returns to a random point this often, mostly a cheap one.
@@ -26,7 +25,13 @@ def objectives(tables: Tables, state: State, added_total: int) -> tuple[float, f
 
 @entry
 def anneal_amosa(
-    tables: Tables, state: State, archive: Archive, heat: Heat, max_total: int, moves: int
+    tables: Tables,
+    state: State,
+    ledger: Shaped,
+    archive: Archive,
+    heat: Heat,
+    max_total: int,
+    moves: int,
 ) -> int:
     """Stops early when the archive is full. Returns the number of moves made."""
     tally, jump_to = state.tally[0], STAY
@@ -36,37 +41,39 @@ def anneal_amosa(
         if tally.stamp % RETURN_EVERY == 0:
             jump_to = int(uniform(tally) ** 2 * archive.size[0])
         if jump_to != STAY:
-            rearrange(tables, state, archive.placements[archive.slot[jump_to]])
-            recount(tables, state)
+            stages.rearrange(tables, state, ledger, archive.placements[archive.slot[jump_to]])
+            stages.recount(tables, state, ledger)
             jump_to = STAY
-        size = propose(tables, state, heat)
+        size = stages.propose(tables, state, ledger, heat)
         if size == 0:
             continue
         tally.evaluated += 1
         current = objectives(tables, state, 0)
-        total = evaluate.score_periods(tables, state, size, 1)[1] if changes_periods(state) else 0
-        if tally.total + total > max_total:
+        total = 0
+        if stages.changes_periods(state):
+            total = stages.score_periods(tables, state, ledger, heat, size)[1]
+        if tally.total + total > max_total or stages.breaking(ledger):
             continue
-        evaluate.lift(tables, state, size)
-        seated = evaluate.seat_greedily(tables, state, size)
+        seated = stages.reseat(tables, state, ledger, size)
         verdict, heads = STAY, False
         if seated:
-            total += evaluate.score_rooms(tables, state, size, 1)[1]
+            total += stages.score_rooms(tables, state, ledger, heat, size)[1]
             changes = evaluate.added_changes(tables, state, size)
-            count = ranking.list_changed(tables, state, size)
+            count = stages.list_changed(tables, state, ledger, size)
             ranking.swap_trials(tables, state, count)
             new = objectives(tables, state, total)
             allowed = new[0] <= max_total and not 0 <= heat.max_worst < tally.worst
+            allowed = allowed and not stages.breaking(ledger)
             if allowed and evaluate.within_changes(tables, state, changes):
                 chance, verdict = judge(archive, current, new, heat.temperature)
                 heads = uniform(tally) < chance
             if heads or verdict != STAY:
-                evaluate.take(tables, state, size, total, changes)
+                stages.take(tables, state, ledger, size, total, changes)
                 if verdict == ADD:
                     ranking.copy_placement(state, archive.placements[insert(archive, new)])
                 elif verdict != STAY and heads:
                     jump_to = verdict
                 continue
             ranking.swap_trials(tables, state, count)
-        evaluate.take_back(tables, state, size, seated)
+        stages.take_back(tables, state, ledger, size, seated)
     return moves

@@ -26,7 +26,7 @@ def kernel(function: F) -> F:
 
 
 def entry(function: F) -> F:
-    """A kernel for Python to call, always with the same types. It releases the GIL."""
+    """A kernel for Python to call, with the same types but for a None. It releases the GIL."""
     return cast(F, _Entry(function))
 
 
@@ -35,12 +35,13 @@ class _Entry:
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-        self._compiled: Callable[..., Any] | None = None
+        self._compiled: dict[bool, Callable[..., Any]] = {}
 
     def __call__(self, *arguments: Any) -> Any:
-        if self._compiled is None:
-            self._compiled = self._compile(tuple(map(numba.typeof, arguments)))
-        return self._compiled(*arguments)
+        plain = any(argument is None for argument in arguments)
+        if plain not in self._compiled:
+            self._compiled[plain] = self._compile(tuple(map(numba.typeof, arguments)))
+        return self._compiled[plain](*arguments)
 
     def _compile(self, types: tuple[Any, ...]) -> Any:
         folder = cache_folder()
@@ -58,7 +59,7 @@ class _Entry:
 def cache_folder() -> Path:
     """Named after all kernel sources, since numba watches only an entry's own file."""
     key = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    for source in sorted(Path(__file__).parent.glob("*.py")):
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
         key.update(source.read_bytes())
     caches = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     base = os.environ.get("FAIRTT_CACHE") or os.environ.get("NUMBA_CACHE_DIR")

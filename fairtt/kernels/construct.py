@@ -10,7 +10,7 @@ NEVER = 1e30
 
 
 @kernel
-def _grip(state: State, evictions: Array, number: int) -> float:
+def grip(state: State, evictions: Array, number: int) -> float:
     """A lecture holds on the harder, the more often its course was evicted from that period."""
     lecture = state.lectures[number]
     return (1.0 + evictions[lecture.course, lecture.period]) * (100 if lecture.pinned else 1)
@@ -26,16 +26,16 @@ def _price(tables: Tables, state: State, evictions: Array, number: int, period: 
         for rival in range(course.rivals_from, course.rivals_to):
             other = state.of_course[period, tables.rivals[rival]]
             if other != EMPTY:
-                price += _grip(state, evictions, other)
+                price += grip(state, evictions, other)
                 room = state.lectures[other].room
                 room_comes_free |= tables.seat_cost[lecture.row, room] < FORBIDDEN
     to_clear, least = EMPTY, 0.0 if room_comes_free else NEVER
     for room in range(0 if room_comes_free else state.in_room.shape[1]):
         if tables.seat_cost[lecture.row, room] < FORBIDDEN:
-            grip = _grip(state, evictions, state.in_room[period, room])
-            grip *= 1 + uniform(state.tally[0])
-            if grip < least:
-                to_clear, least = room, grip
+            held = grip(state, evictions, state.in_room[period, room])
+            held *= 1 + uniform(state.tally[0])
+            if held < least:
+                to_clear, least = room, held
     return price + least, to_clear
 
 

@@ -21,12 +21,12 @@ OWN = 0x4000
 COUNT = 0x3FFF
 
 
-def _record(**fields: str) -> np.dtype[Any]:
+def record(**fields: str) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
 
 
-PERIOD = _record(day="u2", slot="u2", word="u4", bit="u4", load="u4")
-COURSE = _record(
+PERIOD = record(day="u2", slot="u2", word="u4", bit="u4", load="u4")
+COURSE = record(
     first="u2",  # its lectures are numbered from here
     lectures="u2",
     open_count="u2",
@@ -40,7 +40,7 @@ COURSE = _record(
     days="i4",  # working days now
     doubles="i4",  # double-lecture penalty now
 )
-LECTURE = _record(
+LECTURE = record(
     course="u2",
     row="u2",  # of `seat_cost`: the course's, unless the lecture has a room pin of its own
     period="u2",
@@ -49,14 +49,14 @@ LECTURE = _record(
     pinned="u4",
     stamp="i8",  # equals `tally.stamp` while the lecture is in the move
 )
-GROUP = _record(
+GROUP = record(
     penalty="i8",
     trial="i8",  # the penalty after the move, if `stamp` is current
     stamp="i8",
     weight="f8",  # its factor in the energy; 0 for a group that is no stakeholder
     excused="i8",  # the part of its penalty that costs no energy
 )
-STEP = _record(
+STEP = record(
     lecture="u2",
     period="u2",
     room="u2",
@@ -65,7 +65,7 @@ STEP = _record(
     second_chain="u2",  # set where one begins
     cost="i8",
 )
-TALLY = _record(
+TALLY = record(
     random="u8",
     stamp="i8",  # one per move
     evaluated="i8",
@@ -152,3 +152,10 @@ class Heat(NamedTuple):
     long_chains: int = 64
     blocks: int = 24
     longest: int = 0xFFFF  # of the long chains, in lectures
+    # With shapes: the share out of 256 of moves that go for a broken hard rule, and how the
+    # prices of hard rules change from round to round.
+    culprits: int = 64
+    price_rise: float = 1.3
+    price_step: float = 0.0
+    price_decay: float = 0.98
+    forget_every: int = 1 << 40  # rounds, while a rule is broken

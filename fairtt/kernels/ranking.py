@@ -15,6 +15,15 @@ def count_in(state: State, penalty: int, sign: int) -> None:
 
 
 @kernel
+def recount_histogram(tables: Tables, state: State) -> None:
+    tally = state.tally[0]
+    state.histogram[: min(tally.worst + 1, len(state.histogram))] = 0
+    tally.worst = tally.penalty_sum = tally.square_sum = 0
+    for group in range(tables.stakeholders_from, len(state.groups)):
+        count_in(state, state.groups[group].penalty, 1)
+
+
+@kernel
 def list_changed(tables: Tables, state: State, size: int) -> int:
     """Fills `state.changed` after a move was scored, and returns how many there are."""
     stamp, count = state.tally[0].stamp, 0

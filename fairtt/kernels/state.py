@@ -6,9 +6,9 @@ Periods (`mark`) are dearer, and change only when a move is taken.
 
 from fairtt.kernels import terms
 from fairtt.kernels.bits import signed
-from fairtt.kernels.compiler import entry, kernel
-from fairtt.kernels.layout import EMPTY, OWN, Array, State, Tables
-from fairtt.kernels.ranking import count_in
+from fairtt.kernels.compiler import kernel
+from fairtt.kernels.layout import EMPTY, OWN, State, Tables
+from fairtt.kernels.ranking import recount_histogram
 
 
 @kernel
@@ -64,21 +64,6 @@ def away_from_home(tables: Tables, course: int, period: int, room: int) -> int:
 
 
 @kernel
-def rearrange(tables: Tables, state: State, placement: Array) -> None:
-    """Makes the state hold `placement`, in which a lecture's room is EMPTY if it is left out."""
-    for number in range(len(state.lectures)):
-        lecture = state.lectures[number]
-        stays = lecture.period == placement[0, number] and lecture.room == placement[1, number]
-        if lecture.room != EMPTY and not stays:
-            unseat(tables, state, number)
-            mark(tables, state, number, lecture.period, -1)
-    for number in range(len(state.lectures)):
-        if state.lectures[number].room == EMPTY and placement[1, number] != EMPTY:
-            seat(tables, state, number, placement[0, number], placement[1, number])
-            mark(tables, state, number, placement[0, number], 1)
-
-
-@kernel
 def recount(tables: Tables, state: State) -> None:
     """Works out the penalties of a complete placement."""
     tally = state.tally[0]
@@ -108,10 +93,7 @@ def recount(tables: Tables, state: State) -> None:
                 walks = terms.travel_penalty(tables, state, group, lecture.period)
                 state.groups[group].penalty += walks
                 tally.total += walks * (group < tables.curricula)
-    state.histogram[: min(tally.worst + 1, len(state.histogram))] = 0
-    tally.worst = tally.penalty_sum = tally.square_sum = 0
-    for group in range(tables.stakeholders_from, len(state.groups)):
-        count_in(state, state.groups[group].penalty, 1)
+    recount_histogram(tables, state)
 
 
 @kernel
@@ -124,13 +106,3 @@ def _course_penalty(tables: Tables, state: State, index: int) -> int:
         lecture = state.lectures[number]
         penalty += seat(tables, state, number, lecture.period, lecture.room)
     return penalty - tables.weights.room_stability * (course.lectures > 0)
-
-
-@entry
-def place(tables: Tables, state: State, placement: Array) -> None:
-    rearrange(tables, state, placement)
-
-
-@entry
-def measure(tables: Tables, state: State) -> None:
-    recount(tables, state)

@@ -66,7 +66,13 @@ class Rules:
             if rules == self:
                 return name
         hard = ["room_constraints=hard"] if self.forbid_unsuitable else []
-        return ",".join([f"{term}={weight}" for term, weight in self.weights.items()] + hard)
+        spelled = [f"{term}={weight}" for term, weight in self.weights.items()] + hard
+        return ",".join(spelled) or "none"
+
+    @property
+    def spelled(self) -> dict[str, int | str]:
+        """As `of` takes them."""
+        return {**self.weights, **({"room_constraints": "hard"} if self.forbid_unsuitable else {})}
 
     def weight(self, term: str) -> int:
         return self.weights.get(term, 0)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fairtt.model import fairness
+from fairtt.model.breaches import Breach, breaches
 from fairtt.model.instance import Array
 from fairtt.model.problem import Problem
-from fairtt.model.terms import TERMS, Grid, room_constraints
+from fairtt.model.terms import ABSENT, TERMS, Grid, room_constraints
 from fairtt.model.timetable import Timetable
 
 
@@ -63,9 +64,33 @@ def score(problem: Problem, timetable: Timetable) -> Score:
             penalties[name] = int(cost[: len(instance.curricula)].sum())
             by_group += cost
     by_group += grid.by_group(by_course)
+    violations = _violations(problem, timetable, grid)
+    _add_breaches(problem, breaches(timetable), violations, penalties, by_group)
     stakeholders = problem.stakeholder_range
     allocation = by_group[stakeholders.start : stakeholders.stop].tolist()
-    return Score(_violations(problem, timetable, grid), penalties, allocation)
+    return Score(violations, penalties, allocation)
+
+
+def _add_breaches(
+    problem: Problem,
+    found: list[Breach],
+    violations: dict[str, int],
+    penalties: dict[str, int],
+    by_group: Array,
+) -> None:
+    """Each kind of rule that the instance has is listed, even at zero."""
+    shapes = problem.instance.shapes
+    if shapes.room_wishes or any(closure.weight for closure in shapes.closures):
+        penalties["wishes"] = 0
+    for term, rules in (("limits", shapes.limits), ("relations", shapes.relations)):
+        for rule in rules:
+            (violations if rule.weight is None else penalties)[term] = 0
+    for breach in found:
+        if breach.rule.weight is None:
+            violations[breach.term] += breach.units
+        else:
+            penalties[breach.term] += breach.penalty
+            by_group[list(breach.bearers(problem.instance))] += breach.penalty
 
 
 def _counts(term: str, grid: Grid) -> Array:
@@ -77,18 +102,24 @@ def _violations(problem: Problem, timetable: Timetable, grid: Grid) -> dict[str,
     instance = problem.instance
     required = instance.column("lectures")
     listed = np.bincount(timetable.course, minlength=len(required))
-    courses, periods = np.nonzero(grid.held)
-    seats = periods * len(instance.rooms) + grid.room[courses, periods]
-    conflicts = 0
+    courses, periods = np.nonzero(grid.room_during >= 0)
+    rooms = grid.room_during[courses, periods]
+    seats = periods * len(instance.rooms) + rooms
+    conflicts = grid.overlaps
     for period in np.flatnonzero((grid.attended > 1).any(axis=0)):
-        together = np.flatnonzero(grid.held[:, period])
+        together = np.flatnonzero(grid.busy[:, period])
         conflicts += int(instance.conflicts[np.ix_(together, together)].sum()) // 2
     violations = {
         "lectures": int(np.maximum(abs(grid.held.sum(axis=1) - required), listed - required).sum()),
         "conflicts": conflicts,
-        "availability": int((grid.held & instance.unavailable).sum()),
+        "availability": int(
+            (grid.held & ~instance.starts).sum() + instance.closed_rooms[rooms, periods].sum()
+        ),
         "room_occupation": len(seats) - len(np.unique(seats)),
     }
+    elsewhere = int((~instance.room_choices[timetable.course, timetable.room]).sum())
+    if instance.shapes.rooms or elsewhere:
+        violations["rooms"] = elsewhere
     if problem.rules.forbid_unsuitable:
         violations["room_constraints"] = int(room_constraints(grid).sum())
     if problem.pins:
@@ -104,7 +135,7 @@ def _broken_pins(problem: Problem, grid: Grid) -> int:
     for course, period, room in problem.pins:
         if period is not None:
             held_in = grid.room[course, period]
-            broken += held_in < 0 or room not in (None, held_in)
+            broken += held_in == ABSENT or room not in (None, held_in)
         else:
             broken += any(
                 grid.room[course, held] != room and problem.pinned.get((course, held)) is None

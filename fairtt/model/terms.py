@@ -13,15 +13,28 @@ import numpy as np
 from fairtt.model.instance import Array, Instance
 from fairtt.model.timetable import Timetable
 
+ABSENT = -2  # in place of a room
+
 
 class Grid:
-    """A timetable laid out for counting. Of two lectures of a course in a period, one counts."""
+    """A timetable laid out for counting. Of two lectures of a course in a period, one counts.
+
+    `room` and `held` have each lecture at its first period, `room_during` and `busy` at all.
+    """
 
     def __init__(self, timetable: Timetable) -> None:
         self.instance = instance = timetable.instance
-        self.room = np.full((len(instance.courses), instance.periods), -1, dtype=np.int32)
+        self.room = np.full((len(instance.courses), instance.periods), ABSENT, dtype=np.int32)
         self.room[timetable.course[::-1], timetable.period[::-1]] = timetable.room[::-1]
-        self.held = self.room >= 0
+        self.held = self.room != ABSENT
+        self.room_during = self.room.copy()
+        self.overlaps = 0  # slots in which a lecture runs into another of its course
+        during, first = self.by_day(self.room_during), self.by_day(self.room)
+        for offset in range(1, min(int(instance.durations.max()), instance.slots)):
+            lasts = (first[:, :, :-offset] != ABSENT) & (instance.durations > offset)[:, None, None]
+            self.overlaps += int((lasts & (during[:, :, offset:] != ABSENT)).sum())
+            np.copyto(during[:, :, offset:], first[:, :, :-offset], where=lasts)
+        self.busy = self.room_during != ABSENT
 
     def by_day(self, matrix: Array) -> Array:
         return matrix.reshape(len(matrix), self.instance.days, self.instance.slots)
@@ -31,17 +44,21 @@ class Grid:
         groups, courses = self.instance.membership
         sums = np.zeros((len(self.instance.groups), *by_course.shape[1:]), dtype=np.int64)
         present, starts = np.unique(groups, return_index=True)
-        sums[present] = np.add.reduceat(by_course[courses], starts, dtype=np.int64)
+        if len(present):
+            sums[present] = np.add.reduceat(by_course[courses], starts, dtype=np.int64)
         return sums
 
     def in_room(self, table: Array) -> Array:
         """[course, period]: the entry of a [course, room] table for each lecture."""
-        return np.take_along_axis(table, np.maximum(self.room, 0), axis=1) * self.held
+        entries = np.zeros(self.room.shape, dtype=np.int64)
+        courses, periods = np.nonzero(self.room >= 0)
+        entries[courses, periods] = table[courses, self.room[courses, periods]]
+        return entries
 
     @cached_property
     def attended(self) -> Array:
         """[group, day, slot]: the number of lectures."""
-        return self.by_day(self.by_group(self.held))
+        return self.by_day(self.by_group(self.busy))
 
 
 def room_capacity(grid: Grid) -> Array:
@@ -55,7 +72,7 @@ def min_working_days(grid: Grid) -> Array:
 
 def room_stability(grid: Grid) -> Array:
     courses, periods = np.nonzero(grid.held)
-    pairs = courses * len(grid.instance.rooms) + grid.room[courses, periods]
+    pairs = courses * (len(grid.instance.rooms) + 1) + grid.room[courses, periods]
     _, first, uses = np.unique(pairs, return_index=True, return_counts=True)
     # A course's most used room is the free one.
     first = first[np.lexsort((-uses, courses[first]))]
@@ -72,7 +89,12 @@ def room_constraints(grid: Grid) -> Array:
 
 def double_lectures(grid: Grid) -> Array:
     room, held = grid.by_day(grid.room), grid.by_day(grid.held)
-    paired = (room == _shifted(room, 1, -1)) | (room == _shifted(room, -1, -1))
+    paired = np.zeros_like(held)
+    for duration in np.unique(grid.instance.durations).tolist():
+        rows = grid.instance.durations == duration
+        follows = room[rows, :, duration:] == room[rows, :, :-duration]
+        paired[rows, :, duration:] |= follows
+        paired[rows, :, :-duration] |= follows
     flagged = grid.instance.column("double_lectures")[:, None, None]
     return flagged * (held & ~paired & (held.sum(axis=2, keepdims=True) >= 2))
 
@@ -86,7 +108,7 @@ def windows(grid: Grid) -> Array:
     busy = grid.attended > 0
     begun = np.logical_or.accumulate(busy, axis=2)
     unfinished = np.logical_or.accumulate(busy[:, :, ::-1], axis=2)[:, :, ::-1]
-    return begun & unfinished & ~busy
+    return begun & unfinished & ~busy & ~grid.by_day(grid.instance.closed_to)
 
 
 def student_load(grid: Grid) -> Array:
@@ -98,18 +120,20 @@ def student_load(grid: Grid) -> Array:
 
 
 def travel_distance(grid: Grid) -> Array:
-    building = grid.instance.buildings[grid.room]
-    pairs = grid.attended * _shifted(grid.attended, 1)
-    for site in np.unique(building[grid.held]):
-        there = grid.by_day(grid.by_group(grid.held & (building == site)))
+    housed = grid.room_during >= 0
+    building = np.append(grid.instance.buildings, [-1, -1])[grid.room_during]
+    attended = grid.by_day(grid.by_group(housed))
+    pairs = attended * _shifted(attended, 1)
+    for site in np.unique(building[housed]):
+        there = grid.by_day(grid.by_group(building == site))
         pairs -= there * _shifted(there, 1)
     return pairs
 
 
-def _shifted(by_day: Array, by: int, fill: int = 0) -> Array:
+def _shifted(by_day: Array, by: int) -> Array:
     """What each slot has before it (`by` = 1) or after it (-1) on the same day."""
     shifted = np.roll(by_day, by, axis=2)
-    shifted[:, :, 0 if by > 0 else -1] = fill
+    shifted[:, :, 0 if by > 0 else -1] = 0
     return shifted
 
 

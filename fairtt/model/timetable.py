@@ -1,5 +1,6 @@
 """Where and when each lecture is held."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -8,13 +9,14 @@ from numpy.typing import ArrayLike
 
 from fairtt.errors import InputError
 from fairtt.model.instance import Instance
+from fairtt.model.shapes import NO_ROOM
 
 
 class Lecture(NamedTuple):
     course: str
-    room: str
+    room: str | None
     day: int
-    slot: int
+    slot: int  # its first
 
 
 class Timetable:
@@ -31,7 +33,8 @@ class Timetable:
     def of(cls, instance: Instance, lectures: Iterable[Lecture]) -> "Timetable":
         """The timetable of `instance` with these lectures."""
         courses = {course.name: index for index, course in enumerate(instance.courses)}
-        rooms = {room.name: index for index, room in enumerate(instance.rooms)}
+        rooms: dict[str | None, int] = {room.name: at for at, room in enumerate(instance.rooms)}
+        rooms[None] = NO_ROOM
         rows = []
         for course, room, day, slot in lectures:
             in_week = 0 <= day < instance.days and 0 <= slot < instance.slots
@@ -45,11 +48,11 @@ class Timetable:
 
     def pack(self) -> bytes:
         """A compact form, for `unpack`."""
-        return np.array([self.course, self.period, self.room], "<u2").tobytes()
+        return np.array([self.course, self.period, self.room], "<i2").tobytes()
 
     @classmethod
     def unpack(cls, instance: Instance, packed: bytes) -> "Timetable":
-        return cls(instance, *np.frombuffer(packed, "<u2").reshape(3, -1))
+        return cls(instance, *np.frombuffer(packed, "<i2").reshape(3, -1))
 
     def rows(self) -> list[tuple[int, int, int]]:
         """(course, period, room) of each lecture."""
@@ -78,16 +81,17 @@ class Timetable:
     def __iter__(self) -> Iterator[Lecture]:
         courses, rooms, slots = self.instance.courses, self.instance.rooms, self.instance.slots
         for course, period, room in self.rows():
-            yield Lecture(courses[course].name, rooms[room].name, *divmod(period, slots))
+            name = None if room == NO_ROOM else rooms[room].name
+            yield Lecture(courses[course].name, name, *divmod(period, slots))
 
     def __len__(self) -> int:
         return len(self.course)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Timetable) and sorted(self) == sorted(other)
+        return isinstance(other, Timetable) and Counter(self) == Counter(other)
 
     def __str__(self) -> str:
-        return "\n".join(" ".join(map(str, lecture)) for lecture in self)
+        return "\n".join(f"{course} {room or '-'} {day} {slot}" for course, room, day, slot in self)
 
     def __repr__(self) -> str:
         return f"<Timetable of {self.instance.name}: {len(self)} lectures>"

@@ -9,6 +9,7 @@ from fairtt.model.problem import Problem
 from fairtt.model.scoring import Score
 from fairtt.model.timetable import Lecture, Timetable
 from fairtt.report.grid import jain_cell
+from fairtt.report.understood import caveats, worst_in_words
 
 MOST_VIOLATIONS = 12
 
@@ -54,6 +55,9 @@ def describe(problem: Problem, timetable: Timetable, scored: Score, most: int = 
         lines += [f"  {line}" for line in found[:MOST_VIOLATIONS]] + ["  ..."] * (
             len(found) > MOST_VIOLATIONS
         )
+    lines += filter(
+        None, [worst_in_words(problem, timetable, scored), *caveats(problem, timetable)]
+    )
     lines.append(f"Total penalty: {scored.total_penalty} ({_listed(scored.penalties)})")
     for who, allocation in allocations(problem, scored).items():
         lines.append(
@@ -75,9 +79,8 @@ def changes(timetable: Timetable, start: Timetable, most: int | None) -> str:
     def place(lecture: Lecture | None) -> str:
         if lecture is None:
             return "(not placed)"
-        return (
-            f"{instance.day_name(lecture.day)} {instance.slot_name(lecture.slot)}, {lecture.room}"
-        )
+        when = instance.period_name(lecture.day * instance.slots + lecture.slot)
+        return f"{when}, {lecture.room or 'no room'}"
 
     lines = [f"  {new.course}: {place(old)} -> {place(new)}" for old, new in moved[:most]]
     if len(lines) < len(moved):

@@ -4,6 +4,7 @@ from itertools import islice
 from typing import Any
 
 from fairtt.model import reasons
+from fairtt.model.breaches import rule_in_words
 from fairtt.model.fairness import jain
 from fairtt.model.problem import Problem
 from fairtt.model.scoring import Charge, Score, score
@@ -11,6 +12,7 @@ from fairtt.model.timetable import Timetable
 from fairtt.report.grid import Grid, allocation_cell, jain_cell
 from fairtt.report.html import page
 from fairtt.report.score import allocations, worst_off
+from fairtt.report.understood import caveats, worst_in_words
 
 WORST_SHOWN = 8
 
@@ -38,6 +40,7 @@ def timetable_page(
         "timetable.html",
         title=f"Timetable: {instance.title or instance.name}",
         facts=f"{instance!r}. {problem.rules.name}",
+        verdict=[worst_in_words(problem, timetable, scored), *caveats(problem, timetable)],
         used=used,
         unused=unused,
         violations=[]
@@ -79,14 +82,28 @@ def _data(problem: Problem, timetable: Timetable, why: reasons.Reasons) -> dict[
             for c in charges
         ]
 
+    def own_marks(group: int) -> list[list[int]]:
+        return marks(why.of_group[group]) + [
+            [b.period, b.penalty, labels.setdefault(rule_in_words(instance, b.rule), len(labels))]
+            for b in why.breaches[group]
+        ]
+
     judged = max(len(instance.curricula), problem.stakeholder_range.stop)
     return {
         "days": list(map(instance.day_name, range(instance.days))),
         "slots": ["\u2013".join(times) for times in instance.slot_times or ()]
         or list(map(instance.slot_name, range(instance.slots))),
-        "rooms": [room.name for room in instance.rooms],
+        "rooms": [
+            [room.name, (closed | instance.breaks).nonzero()[0].tolist()]
+            for room, closed in zip(instance.rooms, instance.closed_rooms, strict=False)
+        ],
         "courses": [
-            [course.name, course.teacher, marks(why.of_course[index])]
+            [
+                course.name,
+                course.teacher,
+                marks(why.of_course[index]),
+                int(instance.durations[index]),
+            ]
             for index, course in enumerate(instance.courses)
         ],
         "lectures": timetable.rows(),
@@ -95,7 +112,8 @@ def _data(problem: Problem, timetable: Timetable, why: reasons.Reasons) -> dict[
                 group.kind,
                 group.name,
                 group.courses,
-                marks(why.of_group[index]) if index < judged else None,
+                own_marks(index) if index < judged else None,
+                instance.closed_to[index].nonzero()[0].tolist(),
             ]
             for index, group in enumerate(instance.groups)
         ],

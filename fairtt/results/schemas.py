@@ -111,7 +111,7 @@ def _timetables(timetables: Sequence[Timetable]) -> pa.Array:
     )
     fields = [
         pa.array([course.name for course in instance.courses]).take(course),
-        pa.array([room.name for room in instance.rooms]).take(room),
+        pa.array([None, *(room.name for room in instance.rooms)], pa.string()).take(room + 1),
         *(pa.array(part, pa.int32()) for part in np.divmod(period, instance.slots)),
     ]
     offsets = pa.array(np.cumsum([0, *map(len, timetables)]), pa.int32())

@@ -12,7 +12,8 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from fairtt.errors import InputError, some, warn
-from fairtt.model.instance import Course, Group, Instance, Room
+from fairtt.model.instance import Course, Group, Instance, Labels, Room
+from fairtt.model.shapes import Shapes, frozen
 from fairtt.results.folder import Folder
 from fairtt.results.schemas import FORMAT_VERSION, TABLES
 
@@ -183,6 +184,9 @@ def instance_file(content_hash: str) -> str:
 
 def encode_instance(instance: Instance) -> bytes:
     labels = {name: getattr(instance, name) for name in ("name", "day_names", "slot_times")}
+    more = instance.labels._replace(doubts=())._asdict()
+    if more := {name: value for name, value in more.items() if value != getattr(Labels(), name)}:
+        labels["labels"] = more
     return json.dumps(labels | instance.content()).encode()
 
 
@@ -208,6 +212,8 @@ def decode_instance(stored: dict[str, Any]) -> Instance:
         daily_lectures=daily and tuple(daily),
         day_names=names and tuple(names),
         slot_times=times and tuple(map(tuple, times)),
+        shapes=Shapes.of(stored.get("shapes", {})),
+        labels=Labels(**{name: frozen(value) for name, value in stored.get("labels", {}).items()}),
     )
 
 

@@ -44,6 +44,7 @@ class Amosa(Method):
             moves -= anneal_amosa(
                 self.tables,
                 self.state,
+                self.ledger,
                 self.archive,
                 Heat(heat, max_worst=self.max_worst),
                 self.max_total,
@@ -70,7 +71,7 @@ class Amosa(Method):
         self.load(self.state.best)
         keep(self.state)
         self.began, self.start = min(progress, 0.999), score(self.problem, super().best())
-        largest = max(self.problem.rules.weights.values(), default=1)
+        largest = max(self.problem.weights, default=1)
         self.max_total = TOTAL_FACTOR * self.start.total_penalty + TOTAL_MARGIN * largest
         self.merge([Point.of(super().best(), self.start)])
         self._shared.clear()

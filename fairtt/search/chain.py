@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from fairtt.model.fairness import worst_first
 from fairtt.model.instance import Course, Group, Instance, Room
 from fairtt.model.problem import Problem
 from fairtt.model.scoring import Score, score
+from fairtt.model.shapes import Shapes
 from fairtt.model.start import Start
 from fairtt.model.timetable import Timetable
 from fairtt.search import construction
@@ -18,7 +20,7 @@ from fairtt.search.amosa import Amosa
 from fairtt.search.leximax import Leximax
 from fairtt.search.method import Method, nominal_moves
 from fairtt.search.mmf_sa import MmfSa
-from fairtt.search.settings import Settings
+from fairtt.search.settings import Settings, require_method
 from fairtt.search.total import Total
 
 METHODS: dict[str, type[Method]] = {
@@ -45,7 +47,8 @@ class TracePoint(NamedTuple):
 class Chain:
     def __init__(self, problem: Problem, settings: Settings, seed: int, start: Start) -> None:
         kind = METHODS[settings.method]
-        compile_kernels(settings.method)
+        require_method(problem, settings)
+        compile_kernels(settings.method, bool(problem.shapes_in_force))
         self.problem, self.settings, self.bound = problem, settings, start.bound
         self._began = time.perf_counter()
         own_starts = not (start.shared or settings.shared_start)
@@ -111,11 +114,11 @@ def is_optimal(allocation: Sequence[int], bound: Sequence[int] | None) -> bool:
 
 
 @cache
-def compile_kernels(method: str) -> None:
+def compile_kernels(method: str, shaped: bool = False) -> None:
     """Runs the method on a trivial instance, so that no run's clock includes compilation."""
     courses, rooms = (Course("c", "t", 1, 2, 1),), (Room("r", 1),)
     instance = Instance("", "", 1, 2, courses, rooms, (Group("q", (0,)),), np.zeros((1, 2), bool))
-    problem = Problem(instance)
+    problem = Problem(replace(instance, shapes=Shapes(durations=(2,))) if shaped else instance)
     start = construction.build(problem, 0)
     assert start is not None
     search = METHODS[method](problem, Settings.of(method=method), 0, start, False)

@@ -2,12 +2,17 @@
 
 import numpy as np
 
+from fairtt.kernels.anneal import anneal
 from fairtt.kernels.construct import construct
-from fairtt.kernels.layout import EMPTY, FORBIDDEN
+from fairtt.kernels.layout import EMPTY, Heat, State
 from fairtt.kernels.ranking import keep
-from fairtt.kernels.state import measure, place
+from fairtt.kernels.shaped.construct import construct as construct_shaped
+from fairtt.kernels.shaped.ledger import NO_LIMIT, Ledger
+from fairtt.kernels.shaped.state import LEAST_PRICE
+from fairtt.kernels.stages import measure, place
 from fairtt.model.instance import Array
 from fairtt.model.problem import Problem
+from fairtt.model.shapes import NO_ROOM
 from fairtt.model.timetable import Timetable
 from fairtt.search.encoding import Encoding, encode
 
@@ -15,11 +20,16 @@ from fairtt.search.encoding import Encoding, encode
 STEPS_PER_LECTURE = 100
 MOST_WORK = 2e9
 REPAIR_TRIES = 8
+MENDING = Heat(
+    1.0, 0.0, culprits=128, price_rise=1.0, price_step=1.0, price_decay=0.9, forget_every=20
+)
+MENDING_SLICE = 1000  # moves
+PATIENCE_PER_LECTURE = 10_000  # moves without a new low in the number of broken rules
 
 
 def build(problem: Problem, seed: int, fair: bool = False) -> Timetable | None:
     """None means that the heuristic gave up, not that no timetable exists."""
-    encoding = encode(problem, fair)
+    encoding = encode(problem, fair and not problem.shapes_in_force)
     empty = np.full((2, len(encoding.lectures)), EMPTY, "u2")
     return _complete(encoding, empty, seed)
 
@@ -37,17 +47,44 @@ def repair(problem: Problem, broken: Timetable) -> Timetable | None:
 
 
 def _complete(encoding: Encoding, placement: Array, seed: int) -> Timetable | None:
-    instance, state = encoding.problem.instance, encoding.new_state(seed)
-    place(encoding.tables, state, placement)
+    instance, tables = encoding.problem.instance, encoding.tables
+    state, ledger = encoding.new_state(seed), encoding.new_ledger()
+    place(tables, state, ledger, placement)
     evictions = np.zeros(instance.unavailable.shape, "f4")
     waiting = np.zeros(instance.lectures + 1, "u2")
-    work = instance.periods * (len(instance.rooms) + len(encoding.tables.rivals) / len(evictions))
+    work = instance.periods * (encoding.rooms + len(tables.rivals) / len(evictions))
     steps = min(STEPS_PER_LECTURE * instance.lectures + 10_000, MOST_WORK / work)
-    if construct(encoding.tables, state, evictions, waiting, max(int(steps), 2 * len(waiting))):
+    effort = evictions, waiting, max(int(steps), 2 * len(waiting))
+    if (
+        construct_shaped(tables, state, ledger, *effort)
+        if ledger
+        else construct(tables, state, *effort)
+    ):
         return None
-    measure(encoding.tables, state)
+    measure(tables, state, ledger)
+    if ledger and not _mend(encoding, state, ledger, warm=bool((placement != EMPTY).any())):
+        return None
     keep(state)
     return encoding.timetable(state.best)
+
+
+def _mend(encoding: Encoding, state: State, ledger: Ledger, warm: bool) -> bool:
+    """Anneals on the hard rules' prices alone, until none is broken."""
+    heat = MENDING._replace(culprits=256, change_price=1.0) if warm else MENDING
+    tally, balance = state.tally[0], ledger.balance[0]
+    tally["best_total"] = NO_LIMIT
+    ledger.rules["price"] = LEAST_PRICE
+    fewest, patience = balance["broken"], 0
+    while balance["broken"] and not tally["improvements"]:
+        anneal(encoding.tables, state, ledger, heat, MENDING_SLICE)
+        patience = 0 if balance["broken"] < fewest else patience + MENDING_SLICE
+        fewest = min(fewest, balance["broken"])
+        if patience > PATIENCE_PER_LECTURE * len(state.lectures):
+            return False
+    if tally["improvements"]:
+        place(encoding.tables, state, ledger, state.best)
+        measure(encoding.tables, state, ledger)
+    return True
 
 
 def _sound_part(encoding: Encoding, broken: Timetable) -> Array:
@@ -56,7 +93,7 @@ def _sound_part(encoding: Encoding, broken: Timetable) -> Array:
     instance = problem.instance
     placement = np.full((2, len(lectures)), EMPTY, "u2")
     held = np.zeros((instance.periods, len(instance.courses)), bool)
-    taken = set()
+    taken = instance.closed_rooms.copy()
     for course, period, room in sorted(broken.rows(), key=lambda r: r[:2] not in problem.pinned):
         first, count = map(int, encoding.courses[course][["first", "lectures"]].item())
         wanted = period if (course, period) in problem.pinned else EMPTY
@@ -65,12 +102,12 @@ def _sound_part(encoding: Encoding, broken: Timetable) -> Array:
             for number in range(first, first + count)
             if placement[1, number] == EMPTY and lectures["period"][number] == wanted
         ]
-        clashes = held[period, course] or (held[period] & instance.conflicts[course]).any()
-        if not numbers or clashes or instance.unavailable[course, period]:
+        during = slice(period, period + instance.durations[course])
+        clashes = held[during, course].any() or (held[during] & encoding.conflicts[course]).any()
+        if not numbers or clashes or not instance.starts[course, period]:
             continue
-        seat_cost = encoding.tables.seat_cost[lectures["row"][numbers[0]], room]
-        if (period, room) not in taken and seat_cost < FORBIDDEN:
-            placement[:, numbers[0]] = period, room
-            held[period, course] = True
-            taken.add((period, room))
+        if problem.rooms_for(course, period)[room] and not taken[room, during].any():
+            placement[:, numbers[0]] = period, room % len(taken)
+            held[during, course] = True
+            taken[room, during] = room != NO_ROOM
     return placement

@@ -6,10 +6,13 @@ import numpy as np
 
 from fairtt.kernels import layout
 from fairtt.kernels.layout import CLOSED, EMPTY, FORBIDDEN, WORD, State, Tables, Weights
+from fairtt.kernels.shaped.ledger import Ledger
 from fairtt.kernels.terms import tabulate_days
 from fairtt.model.instance import Array
 from fairtt.model.problem import Problem
+from fairtt.model.shapes import NO_ROOM
 from fairtt.model.timetable import Timetable
+from fairtt.search.ledgers import kept_apart, ledger_of, own_copy
 
 LONGEST_TABULATED_DAY = 18
 MOST_LEVELS = 1 << 21
@@ -25,13 +28,16 @@ class Encoding:
         self.group_count = len(instance.groups if tracks_teachers else instance.curricula)
         groups, members = instance.membership
         groups, members = groups[groups < self.group_count], members[groups < self.group_count]
-        rivals_of, rivals = np.nonzero(instance.conflicts)
-        open_to, open_periods = np.nonzero(~instance.unavailable)
+        self.shaped = bool(problem.shapes_in_force)
+        self.rooms = len(instance.rooms) + self.shaped  # with shapes, the last one is none
+        self.conflicts = instance.conflicts | kept_apart(instance)
+        rivals_of, rivals = np.nonzero(self.conflicts)
+        open_to, open_periods = np.nonzero(instance.starts)
         self.courses = self._courses(members, rivals_of, open_to)
         self.lectures, seat_cost = self._lectures()
-        capacity = np.array([room.capacity for room in instance.rooms])
+        capacity = np.array([*(room.capacity for room in instance.rooms), -1][: self.rooms])
         by_size = np.argsort(capacity, kind="stable")
-        tabulated = instance.slots <= LONGEST_TABULATED_DAY
+        tabulated = instance.slots <= LONGEST_TABULATED_DAY and not self.shaped
         least, most = instance.daily_lectures or (0, instance.slots)
         self.tables = Tables(
             weights=Weights(*map(problem.rules.weight, Weights._fields)),
@@ -51,11 +57,12 @@ class Encoding:
                 by_size[np.argsort(seat_cost[:, by_size], axis=1, kind="stable")], "u2"
             ),
             day_penalties=np.zeros(2**instance.slots if tabulated else 0, "i4"),
-            building=(instance.buildings + 1).astype("u2"),
+            building=np.append(instance.buildings + 1, 0).astype("u2"),
             home=self._home(),
         )
         tabulate_days(self.tables, np.arange(len(self.tables.day_penalties), dtype="u4")[None])
         self.levels = min(problem.most_penalty + 2, MOST_LEVELS) if fair else 1
+        self._ledger = ledger_of(problem, self.group_count if fair else 0) if self.shaped else None
 
     def _courses(self, members: Array, rivals_of: Array, open_to: Array) -> Array:
         instance = self.problem.instance
@@ -89,7 +96,7 @@ class Encoding:
                 lecture["row"] = len(rows)
                 allowed = problem.rooms_for(course, period)
                 rows.append(np.where(allowed, problem.seat_cost[course], FORBIDDEN))
-        seat_cost = np.array(rows, "i4")
+        seat_cost = np.ascontiguousarray(np.array(rows)[:, : self.rooms], "i4")
         lectures["cheapest"] = seat_cost.min(axis=1)[lectures["row"]]
         return lectures, seat_cost
 
@@ -98,12 +105,18 @@ class Encoding:
         if start is None or self.problem.max_changes is None:
             return np.zeros((0, 0), "u2")
         home = np.full(self.problem.instance.unavailable.shape, EMPTY, "u2")
-        home[start.course, start.period] = start.room
+        home[start.course, start.period] = self.room_numbers(start.room)
         return home
+
+    def room_numbers(self, rooms: Array) -> Array:
+        return rooms % (len(self.problem.instance.rooms) + 1)
+
+    def new_ledger(self) -> Ledger | None:
+        return self._ledger and own_copy(self._ledger)
 
     def new_state(self, seed: int) -> State:
         instance, words = self.problem.instance, self.tables.words
-        courses, rooms, lectures = len(self.courses), len(instance.rooms), len(self.lectures)
+        courses, rooms, lectures = len(self.courses), self.rooms, len(self.lectures)
         tally = np.zeros(1, layout.TALLY)
         tally["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)
         periods = np.zeros(instance.periods, layout.PERIOD)
@@ -112,7 +125,9 @@ class Encoding:
         periods["word"], periods["bit"] = day * words + slot // WORD, 1 << slot % WORD
         groups = np.zeros(self.group_count, layout.GROUP)
         groups["weight"][self.tables.stakeholders_from :] = 1
-        travellers = self.group_count if self.tables.weights.travel_distance else 0
+        travellers = (
+            self.group_count if self.tables.weights.travel_distance and not self.shaped else 0
+        )
         return State(
             tally=tally,
             periods=periods,
@@ -121,7 +136,7 @@ class Encoding:
             groups=groups,
             in_room=np.full((instance.periods, rooms), EMPTY, "u2"),
             of_course=np.full((instance.periods, courses), EMPTY, "u2"),
-            clashes=np.ascontiguousarray(instance.unavailable.T * CLOSED, "u4"),
+            clashes=np.ascontiguousarray(~instance.starts.T * CLOSED, "u4"),
             day_count=np.zeros((courses, instance.days), "u2"),
             room_count=np.zeros((courses, rooms), "u2"),
             day_masks=np.zeros((instance.days * words, self.group_count), "u4"),
@@ -135,16 +150,19 @@ class Encoding:
         )
 
     def timetable(self, placement: Array) -> Timetable:
-        return Timetable(self.problem.instance, self.lectures["course"], *placement)
+        instance, (periods, rooms) = self.problem.instance, placement.astype(np.int64)
+        rooms[rooms == len(instance.rooms)] = NO_ROOM
+        return Timetable(instance, self.lectures["course"], periods, rooms)
 
     def placement(self, timetable: Timetable) -> Array:
         """Of a feasible timetable."""
         pinned = self.problem.pinned
         if not pinned:
-            return np.array([timetable.period, timetable.room], "u2")
+            return np.array([timetable.period, self.room_numbers(timetable.room)], "u2")
         order = {key: position for position, key in enumerate(pinned)}
         rows = sorted(timetable.rows(), key=lambda row: (row[0], order.get(row[:2], len(order))))
-        return np.ascontiguousarray(np.array(rows, "u2").T[1:])
+        _, periods, rooms = np.array(rows).T
+        return np.array([periods, self.room_numbers(rooms)], "u2")
 
 
 @lru_cache(maxsize=4)

@@ -18,7 +18,7 @@ class Finish(Method):
 
     def prepare(self) -> None:
         self.groups = self.state.groups[self.tables.stakeholders_from :]
-        unit = min(self.problem.rules.weights.values(), default=1)
+        unit = self.problem.unit
         excess = np.arange(self.encoding.levels - 1)
         self.levels = self.set_steps(np.where(excess < unit, 1.0, 2.5) / unit)
 

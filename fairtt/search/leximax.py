@@ -58,7 +58,7 @@ class Leximax(Method):
     def prepare(self) -> None:
         self.hot, self.cold = self.temperatures(1.0, 0.1)
         self.total_hot, self.total_cold = total_temperatures(self.problem)
-        self.unit = min(self.problem.rules.weights.values(), default=1)
+        self.unit = self.problem.unit
         self.weight = self.state.groups["weight"][self.tables.stakeholders_from :]
         self.penalty = self.state.groups["penalty"][self.tables.stakeholders_from :]
         instance = self.problem.instance

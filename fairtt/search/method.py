@@ -8,7 +8,7 @@ import numpy as np
 from fairtt.kernels.anneal import anneal
 from fairtt.kernels.layout import Heat
 from fairtt.kernels.ranking import keep
-from fairtt.kernels.state import measure, place
+from fairtt.kernels.stages import measure, place
 from fairtt.model.instance import Array
 from fairtt.model.problem import Problem
 from fairtt.model.timetable import Timetable
@@ -16,6 +16,7 @@ from fairtt.search.encoding import encode
 from fairtt.search.settings import Settings
 
 NOMINAL_RATE = 8e6
+LONGEST_ASTRAY = 200  # rounds with a hard rule broken, before a chain goes back
 GROUP_TERMS = ("isolated_lectures", "windows", "student_load", "travel_distance")
 
 
@@ -41,7 +42,7 @@ class Method(ABC):
         self.own_starts = own_starts
         self.encoding = encode(problem, self.fair)
         self.tables, self.state = self.encoding.tables, self.encoding.new_state(seed)
-        self.tally = self.state.tally[0]
+        self.tally, self.ledger = self.state.tally[0], self.encoding.new_ledger()
         self._change_price = 6.0
         self.load(self.encoding.placement(start))
         keep(self.state)
@@ -76,8 +77,10 @@ class Method(ABC):
         return np.array_equal(np.bincount(bound), self.state.best_histogram[: bound[0] + 1])
 
     def load(self, placement: Array) -> None:
-        place(self.tables, self.state, placement)
-        measure(self.tables, self.state)
+        place(self.tables, self.state, self.ledger, placement)
+        measure(self.tables, self.state, self.ledger)
+        if self.ledger and not self.ledger.balance["broken"]:
+            self.ledger.refuge[:], self.ledger.balance["astray"] = placement, 0
 
     def set_steps(self, steps: Array) -> int:
         """`steps[k]` is the energy of a stakeholder's going from penalty k to k + 1."""
@@ -91,7 +94,9 @@ class Method(ABC):
             spent = self.tally["changes"] > 0.8 * limit
             self._change_price = min(max(self._change_price * (1.05 if spent else 0.97), 1), 30)
             heat = heat._replace(change_price=self._change_price * heat.temperature)
-        anneal(self.tables, self.state, heat, moves)
+        anneal(self.tables, self.state, self.ledger, heat, moves)
+        if self.ledger and self.ledger.balance["astray"] > LONGEST_ASTRAY:
+            self.load(self.ledger.refuge)
 
     def temperatures(self, hot: float, cold: float) -> tuple[float, float]:
         """The given ones, unless the user has chosen others."""
@@ -133,5 +138,6 @@ def total_temperatures(problem: Problem) -> tuple[float, float]:
     spread = np.sqrt(np.average(curricula**2, weights=instance.column("lectures")))
     shared = spread * sum(map(rules.weight, GROUP_TERMS))
     own = max((w for term, w in rules.weights.items() if term not in GROUP_TERMS), default=0)
-    least = min(rules.weights.values(), default=1)
+    own = max(own, int(np.quantile(instance.shapes.weights or [0], 0.9)))
+    least = problem.unit
     return float(max(0.26 * own, 0.33 * shared, least)), 0.15 * least

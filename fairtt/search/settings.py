@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from fairtt.errors import InputError, suggestion
+from fairtt.model.problem import Problem
 from fairtt.model.values import flag, number, whole
 
 DEFAULT_SECONDS = 10.0
@@ -72,6 +73,14 @@ def require_used(given: dict[str, Any], methods: list[str]) -> None:
         if given.get(name) not in (None, []) and not any(name in METHODS[m] for m in methods):
             owner = next(method for method, own in METHODS.items() if name in own)
             raise InputError(f"{flag(name)} applies only to --method {owner}.")
+
+
+def require_method(problem: Problem, settings: Settings) -> None:
+    if settings.method == "mmf-sa" and problem.shapes_in_force:
+        raise InputError(
+            f"{problem.instance.name} has {', '.join(problem.shapes_in_force)}, which mmf-sa, the "
+            "paper's algorithm, cannot hold. Use --method leximax, total or amosa."
+        )
 
 
 def _choice(name: str, value: Any, choices: tuple[str, ...]) -> str:

@@ -12,7 +12,7 @@ from fairtt.model.problem import Problem
 from fairtt.model.scoring import Score
 from fairtt.model.timetable import Timetable
 from fairtt.model.values import whole
-from fairtt.search.settings import Settings
+from fairtt.search.settings import Settings, require_method
 from fairtt.solving.start import DEFAULT_SECONDS, first_timetable
 from fairtt.solving.verdict import verdict
 
@@ -64,6 +64,7 @@ def solve_problem(
     seed, workers = whole("seed", seed, 0) or 0, whole("workers", workers, 1)
     if settings.prove:
         raise InputError("prove is a setting of sweep; solve looks for a proof by default.")
+    require_method(problem, settings)
     start = first_timetable(problem, max(settings.seconds or 0, DEFAULT_SECONDS))
     timetable, bound, began = start.timetable, None, time.monotonic()
 
@@ -74,7 +75,7 @@ def solve_problem(
         return Result(timetable, scored, proven, time.monotonic() - began, problem.stakeholders)
 
     try:
-        compile_kernels(settings.method)
+        compile_kernels(settings.method, bool(problem.shapes_in_force))
         began = time.monotonic()
         if settings.seconds and seeks_proof(settings):
             from fairtt.solving.portfolio import Portfolio

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from fairtt.errors import InputError, suggestion, warn
-from fairtt.formats.instances import read_instance
+from fairtt.formats.instances import BUNDLED, read_instance
 from fairtt.formats.problems import read_problem, remark_on
 from fairtt.formats.settings import read_toml
 from fairtt.model.instance import Instance
 from fairtt.model.rules import STANDARD
 from fairtt.model.timetable import Timetable
 from fairtt.results.plan import Job, Seeds
-from fairtt.search.settings import Settings, require_used
+from fairtt.search.settings import Settings, require_method, require_used
 
 SEARCH = ("method", "energy", "delta", "t_max", "t_min", "seconds", "moves", "shared_start",
           "merge_every", "max_worst", "prove")  # fmt: skip
@@ -46,7 +46,7 @@ def read_spec(path: Path) -> dict[str, Any]:
 
 
 def _located(entry: str, folder: Path) -> str:
-    named = entry == "example" or entry.upper() in STANDARD or "://" in entry
+    named = entry in BUNDLED or entry.upper() in STANDARD or "://" in entry
     return entry if named else str(folder / os.path.expanduser(os.path.expandvars(entry)))
 
 
@@ -77,6 +77,7 @@ def jobs_of(options: dict[str, Any]) -> list[Job]:
             problem = read_problem(instance, **point)
             remark_on(problem)
             for job in (Job(problem, settings, seeds) for settings in grid):
+                require_method(problem, job.settings)
                 jobs.setdefault(job.id, job)
     return list(jobs.values())
 

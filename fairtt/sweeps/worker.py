@@ -93,7 +93,9 @@ class Worker:
 
         self._compiling = True
         problem, start = self._fetch(order.bundle)[order.position]
-        compile_kernels(order.settings.method if order.seeds else "leximax")
+        compile_kernels(
+            order.settings.method if order.seeds else "leximax", bool(problem.shapes_in_force)
+        )
         self._compiling, self._ticks = False, self._ticks + 1
         if not order.seeds:
             return Report(proof=self._prove(problem, start, order.settings.prove or 0))

@@ -13,6 +13,7 @@ from fairtt.model.terms import TERMS
 from fairtt.search import construction
 from fairtt.search.chain import METHODS
 from fairtt.search.settings import Settings
+from tests.faculties import with_shapes
 from tests.support import CHOICES, random_instance
 
 # courses, rooms, days, slots, most lectures
@@ -44,7 +45,11 @@ def check_walk(problem, method, seed, start=None):
             search.advance(step / 12, 300)
         timetable = current(search)
         scored = score(problem, timetable)
-        assert scored.feasible, scored.violations
+        priced = {"limits", "relations"} if not getattr(search, "start", None) else set()
+        assert {name for name, count in scored.violations.items() if count} <= priced
+        if search.ledger:
+            assert bool(search.ledger.balance["broken"]) != scored.feasible
+        assert score(problem, search.best()).feasible
         assert search.tally["total"] == scored.total_penalty
         if search.fair:
             penalties = search.state.groups["penalty"][search.tables.stakeholders_from :]
@@ -92,3 +97,19 @@ def test_a_full_timetable_with_no_curricula_or_a_course_in_none(method):
         assert full.lectures == full.periods * len(full.rooms)
         # With every room taken and no clash, there is no Kempe move for mmf-sa to make.
         assert check_walk(Problem(full), method, 1) > (0 if method == "mmf-sa" else 3)
+
+
+@pytest.mark.parametrize("method", ["leximax", "total", "amosa"])
+def test_with_every_shape(method):
+    walked = 0
+    for seed, (rules, who) in enumerate(CHOICES * 5):
+        instance = with_shapes(random_instance(seed, 10, 4, 4, 7, 3, 0.03), seed, 8, hard=0.15)
+        problem = Problem(instance, STANDARD[rules], who)
+        if (start := construction.build(problem, seed)) is None:
+            continue
+        assert score(problem, start).feasible
+        walked += check_walk(problem, method, seed, start) > 3
+        pins = tuple(Pin(c, p, None if r < 0 else r) for c, p, r in start.rows()[::5])
+        check_walk(replace(problem, pins=pins), method, seed)
+        check_walk(replace(problem, start=start, max_changes=4), method, seed, start)
+    assert walked >= 25

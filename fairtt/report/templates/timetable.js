@@ -8,12 +8,13 @@ const ofCourse = data.courses.map(() => []);
 const ofRoom = data.rooms.map(() => []);
 for (const lecture of data.lectures) {
   ofCourse[lecture[0]].push(lecture);
-  ofRoom[lecture[2]].push(lecture);
+  ofRoom[lecture[2]]?.push(lecture);
 }
 const weeks = [
-  ...data.groups.map(([kind, name, courses, marks]) => (
-    { kind, name, marks, lectures: courses.flatMap((course) => ofCourse[course]) })),
-  ...data.rooms.map((name, room) => ({ kind: "room", name, marks: null, lectures: ofRoom[room] })),
+  ...data.groups.map(([kind, name, courses, marks, closed]) => (
+    { kind, name, marks, closed, lectures: courses.flatMap((course) => ofCourse[course]) })),
+  ...data.rooms.map(([name, closed], room) => (
+    { kind: "room", name, marks: null, closed, lectures: ofRoom[room] })),
 ];
 let matching = [];
 
@@ -37,6 +38,17 @@ function draw(week) {
     add(row, "th", name);
     data.days.forEach((_, day) => { cells[day * data.slots.length + slot] = add(row, "td"); });
   });
+  for (const period of week.closed) cells[period].className = "closed";
+  // A long lecture takes over the cells below its first, so that it is one block.
+  for (const [course, period] of [...week.lectures].sort((one, other) => one[1] - other[1])) {
+    const end = Math.min(period + data.courses[course][3], period - period % data.slots.length + data.slots.length);
+    for (let below = period + 1; below < end; below++) {
+      if (cells[below] === cells[period]) continue;
+      cells[below].remove();
+      cells[below] = cells[period];
+      cells[period].rowSpan++;
+    }
+  }
   let sum = 0;
   const mark = ([period, penalty, label]) => {
     add(cells[period], "div", `+${penalty} for ${data.labels[label]}`, "mark");
@@ -46,8 +58,9 @@ function draw(week) {
     const [name, teacher, marks] = data.courses[course];
     const lecture = add(cells[period], "div", "", "lecture");
     add(lecture, "b", name);
-    const details = { curriculum: `${data.rooms[room]}, ${teacher}`, teacher: data.rooms[room], room: teacher };
-    add(lecture, "span", details[week.kind]);
+    const where = data.rooms[room]?.[0];
+    const details = { curriculum: [where, teacher], teacher: [where], room: [teacher] };
+    add(lecture, "span", details[week.kind].filter(Boolean).join(", "));
     marks.filter(([at]) => at === period).forEach(mark);
   }
   week.marks?.forEach(mark);

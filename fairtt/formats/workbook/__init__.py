@@ -1,0 +1,1 @@
+"""An instance as a set of tables: the sheets of a workbook, or a folder of CSV files."""
