@@ -7,12 +7,21 @@ from fairtt.errors import FairttError, FairttWarning, InputError, NoTimetableErr
 from fairtt.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from fairtt.api import read_timetable, score, solve, sweep, write_timetable
+    from fairtt.api import (
+        bound,
+        check,
+        read_timetable,
+        score,
+        solve,
+        sweep,
+        write_instance,
+        write_timetable,
+    )
     from fairtt.formats.instances import read_instance
     from fairtt.model.instance import Instance
     from fairtt.model.scoring import Score
     from fairtt.model.timetable import Timetable
-    from fairtt.results.store import load_runs
+    from fairtt.results.store import load_bounds, load_fronts, load_runs, load_traces
     from fairtt.solving.solve import Result
 
 __all__ = [
@@ -26,16 +35,25 @@ __all__ = [
     "SweepError",
     "Timetable",
     "__version__",
+    "bound",
+    "check",
+    "load_bounds",
+    "load_fronts",
     "load_runs",
+    "load_traces",
     "read_instance",
     "read_timetable",
     "score",
     "solve",
     "sweep",
+    "write_instance",
     "write_timetable",
 ]
 
-_ELSEWHERE = {"read_instance": "formats.instances", "load_runs": "results.store"}
+_ELSEWHERE = {
+    "read_instance": "formats.instances",
+    **{name: "results.store" for name in __all__ if name.startswith("load_")},
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,43 +1,116 @@
 """The functions that `import fairtt` offers, beside the readers."""
 
 import os
-from collections.abc import Iterable
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeVar
 
-from fairtt.formats import exports, timetables
-from fairtt.formats.problems import Source, read_problem, remark_on
+from fairtt.errors import InputError, NoTimetableError, suggestion
+from fairtt.formats import exports, instances, timetables
+from fairtt.formats.problems import Source, as_instance, as_path, read_problem, remark_on
 from fairtt.model import scoring
 from fairtt.model.instance import Instance
 from fairtt.model.scoring import Score
-from fairtt.model.timetable import Timetable
+from fairtt.model.timetable import Lectures, Timetable
+from fairtt.model.values import number
 from fairtt.search.settings import Settings, require_used
+from fairtt.solving.bound import Bound, by_total, raise_bound
 from fairtt.solving.solve import Result, solve_problem
+from fairtt.solving.start import first_timetable
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-
-def read_timetable(instance: Instance, path: Source) -> Timetable:
-    """Reads lines of `course room day slot`, a CSV file or a workbook."""
-    return timetables.read_timetable(instance, path)
+T = TypeVar("T")
+Swept = T | Iterable[T] | None
 
 
-def write_timetable(timetable: Timetable, path: Source) -> None:
-    """Writes `.csv`, `.xlsx`, or for any other name lines of `course room day slot`."""
-    exports.write_timetable(timetable, Path(path))
+def read_timetable(instance: Instance | Source, path: Source) -> Timetable:
+    """Reads lines of `course room day slot`, a CSV file, a workbook, or a timetable of FET's."""
+    return timetables.read_timetable(as_instance(instance), as_path("path", path))
+
+
+def write_timetable(
+    timetable: Lectures, path: Source, *, instance: Instance | Source | None = None
+) -> None:
+    """Writes `.csv`, `.xlsx`, `.fet`, or for any other name lines of `course room day slot`.
+
+    A stored row's `timetable` holds no teachers, times or day names. Give its `instance` to
+    have them written, and for a workbook or a `.fet` file.
+    """
+    target = as_path("path", path)
+    if instance is not None:
+        timetable = Timetable.of(as_instance(instance), timetable)
+    if isinstance(timetable, Timetable):
+        exports.write_timetable(timetable, target)
+    else:
+        exports.write_lectures(Timetable.lectures(timetable), target)
+
+
+def write_instance(instance: Instance | Source, path: Source) -> None:
+    """Writes `.xlsx`, `.ctt`, `.ectt`, `.xml`, or with no extension a folder of CSV files."""
+    instances.write_instance(as_instance(instance), as_path("path", path))
 
 
 def score(
-    instance: Instance,
-    timetable: Timetable,
+    instance: Instance | Source,
+    timetable: Lectures,
     *,
     rules: Source | None = None,
     stakeholders: str = "curricula",
 ) -> Score:
-    """Violations, penalties and the allocation of any timetable."""
+    """Violations, penalties and the allocation of a `Timetable`, or of a stored row's."""
     problem = read_problem(instance, rules, stakeholders)
     return scoring.score(problem, Timetable.of(problem.instance, timetable))
+
+
+@dataclass(frozen=True)
+class Check:
+    """It is true if a timetable exists."""
+
+    feasible: bool | None  # None if none was found in time, and none ruled out
+    understood: str  # what was read, and what was not used
+    reason: str = ""  # why there is no timetable
+
+    def __bool__(self) -> bool:
+        return bool(self.feasible)
+
+
+def check(
+    instance: Instance | Source,
+    *,
+    seconds: float = 60,
+    rules: Source | None = None,
+    stakeholders: str = "curricula",
+    pin: Source | None = None,
+    start: Lectures | Source | None = None,
+    max_changes: int | None = None,
+) -> Check:
+    """Whether the instance has a timetable, and if not, why."""
+    from fairtt.report.understood import understood
+
+    problem = read_problem(instance, rules, stakeholders, pin, start, max_changes)
+    try:
+        first_timetable(problem, number("seconds", seconds) or 60)
+    except NoTimetableError as error:
+        return Check(False if error.proven else None, understood(problem), str(error))
+    return Check(True, understood(problem))
+
+
+def bound(
+    instance: Instance | Source,
+    *,
+    seconds: float = 30,
+    method: str = "leximax",
+    rules: Source | None = None,
+    stakeholders: str = "curricula",
+    pin: Source | None = None,
+    start: Lectures | Source | None = None,
+    max_changes: int | None = None,
+) -> Bound:
+    """A proven lower bound on the allocation, or with `method="total"` on the total penalty."""
+    problem = read_problem(instance, rules, stakeholders, pin, start, max_changes)
+    return raise_bound(problem, by_total(method), number("seconds", seconds) or 30)
 
 
 def solve(
@@ -48,17 +121,52 @@ def solve(
     rules: Source | None = None,
     stakeholders: str = "curricula",
     pin: Source | None = None,
-    start: Timetable | Source | None = None,
+    start: Lectures | Source | None = None,
     max_changes: int | None = None,
-    **settings: Any,
+    method: str | None = None,
+    seconds: float | None = None,
+    moves: int | None = None,
+    population: int | None = None,
+    t_max: float | None = None,
+    t_min: float | None = None,
+    shared_start: bool | None = None,
+    energy: str | None = None,
+    delta: float | None = None,
+    max_worst: int | None = None,
+    fairness: str | None = None,
+    merge_every: float | None = None,
+    **unknown: None,
 ) -> Result:
-    """The best timetable that can be found in this process, in `seconds` (10 unless given).
+    """The best timetable that can be found on this machine.
 
-    By default annealing and CP-SAT work together, on `workers` cores, and stop at a proof.
-    With `moves`, a temperature or another `method`, one chain runs as it would in a sweep.
+    For `leximax` and `total`, annealing and a SAT solver work together and stop at a proof.
+    With `moves`, a population, a temperature or another method, the search is that of a sweep.
+
+    Args:
+        instance: An instance, or its file.
+        seed: The random seed.
+        workers: At most so many cores. Default: all.
+        rules: UD1 to UD5, or a TOML file of weights. Default: the instance's own, or UD2.
+        stakeholders: Whom to be fair to: curricula, teachers or both.
+        pin: A file of lectures that keep their period, their room or both.
+        start: A timetable to go on from, a stored row's, or its file. A broken one is repaired.
+        max_changes: Move at most so many lectures of `start`.
+        method: leximax (the default), total, mmf-sa or amosa.
+        seconds: The search time. Default: 10.
+        moves: A budget in moves instead, which repeats exactly.
+        population: So many cooperating chains, each with the whole budget.
+        t_max: The first temperature.
+        t_min: The last temperature.
+        shared_start: Begin at the instance's one start, whatever the seed.
+        energy: For mmf-sa: lex, cw or ps.
+        delta: For mmf-sa: the offset of cw and ps.
+        max_worst: For amosa: allow no penalty above this.
+        fairness: For amosa: the second objective, jain or worst.
+        merge_every: For amosa in a sweep. One chain has nothing to merge with.
     """
-    chosen = Settings.of(**settings)
-    require_used(settings, [chosen.method])
+    given = {name: value for name, value in locals().items() if name in Settings.__annotations__}
+    chosen = Settings.of(**given, **unknown)
+    require_used(given | unknown, [chosen.method])
     problem = read_problem(instance, rules, stakeholders, pin, start, max_changes)
     remark_on(problem)
     return solve_problem(problem, chosen, seed, workers)
@@ -71,22 +179,60 @@ def sweep(
     seeds: int | str | Iterable[int] = 2,
     workers: int | None = None,
     address: str | None = None,
-    **settings: Any,
+    checkpoint_every: float = 60,
+    redo: bool = False,
+    method: Swept[str] = None,
+    solver: Swept[str] | Mapping[str, str] = None,
+    seconds: Swept[float] = None,
+    moves: Swept[int] = None,
+    population: Swept[int] = None,
+    prove: Swept[float] = None,
+    t_max: Swept[float] = None,
+    t_min: Swept[float] = None,
+    shared_start: Swept[bool] = None,
+    energy: Swept[str] = None,
+    delta: Swept[float] = None,
+    max_worst: Swept[int] = None,
+    fairness: Swept[str] = None,
+    merge_every: Swept[float] = None,
+    rules: Swept[Source] = None,
+    stakeholders: Swept[str] = None,
+    pin: Swept[Source] = None,
+    start: Swept[Lectures | Source] = None,
+    max_changes: Swept[int] = None,
+    **unknown: None,
 ) -> "pa.Table":
     """Runs on Ray what `out` lacks, and returns these runs, ordered by instance and seed.
 
-    Settings are named like the command's flags. One that is given a list is swept.
+    From `method` on, an argument that is given a list is swept. `solve` describes the others.
+
+    Args:
+        instances: Instances, their files, or patterns of files.
+        out: The results folder, or s3://...
+        seeds: A count, text such as "100-149,200", or the seeds themselves.
+        workers: At most so many cores. Default: all.
+        address: A Ray cluster to join. Default: one is started, on loopback.
+        checkpoint_every: Seconds between a run's checkpoints.
+        redo: Run again what another version of the search stored.
+        solver: Outside programs as methods, each "NAME=COMMAND".
+        prove: Seconds for an exact stage before the runs, once per instance.
+        merge_every: For amosa: seconds between merges of the chains' archives; 0 for none.
     """
+    given = dict(locals())
     import pyarrow as pa
 
     from fairtt.results.folder import Folder
     from fairtt.results.store import Store
-    from fairtt.sweeps.spec import jobs_of
-    from fairtt.sweeps.sweep import require_no_failures, run_sweep
+    from fairtt.sweeps.spec import KEYS, jobs_of
+    from fairtt.sweeps.sweep import Manner, require_no_failures, run_sweep
 
-    jobs, folder = jobs_of({"instances": instances, "seeds": seeds, **settings}), Folder(out)
-    require_no_failures(run_sweep(jobs, folder, workers, address), folder)
-    runs = Store(os.fspath(out)).read("runs", where=("job_id", [job.id for job in jobs]))
+    for name in unknown:
+        raise InputError(f'"{name}" is not a setting.{suggestion(name, KEYS)}')
+    out = os.fspath(as_path("out", out) and out)
+    jobs, folder = jobs_of({key: given[key] for key in KEYS}), Folder(out)
+    manner = Manner(workers, address, checkpoint_every=checkpoint_every, redo=redo)
+    require_no_failures(run_sweep(jobs, folder, manner), folder)
+    runs = Store(out).read("runs", where=("job_id", [job.id for job in jobs]))
     runs = runs.filter(
         pa.array([seed in jobs[0].seeds for seed in runs["seed"].to_pylist()], pa.bool_())
     )

@@ -111,7 +111,7 @@ def _write_new(instance: "Instance", target: Path, force: bool) -> None:
 def export(
     instance: InstanceArgument,
     timetable: TimetableArgument,
-    output: Annotated[Path, Option("--output", "-o", help=".csv, .xlsx, .ics or .sol.")],
+    output: Annotated[Path, Option("--output", "-o", help=".csv, .xlsx, .ics, .fet or .sol.")],
     term_start: Annotated[
         datetime | None, Option(formats=DATE, help="Calendar: the term's first day.")
     ] = None,

@@ -1,6 +1,8 @@
 """The entry point: the list of commands, and how errors become exit statuses."""
 
+import contextvars
 import functools
+import inspect
 import os
 import signal
 import sys
@@ -21,6 +23,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+_SKIP = inspect.Parameter(
+    "skip_unsupported",
+    inspect.Parameter.KEYWORD_ONLY,
+    default=False,
+    annotation=Annotated[
+        bool,
+        typer.Option("--skip-unsupported", help="FET: leave out hard constraints that don't fit."),
+    ],
 )
 
 
@@ -48,9 +61,14 @@ def root(
 
 
 def _guarded(command: Callable[..., None]) -> Callable[..., None]:
-    @functools.wraps(command)
+    """Turns errors and warnings into messages. A command that reads an instance gains a flag."""
+
     def run(**arguments: Any) -> None:
         said: set[str] = set()
+        if arguments.pop(_SKIP.name, False):
+            from fairtt.formats.instances import SKIP_UNSUPPORTED
+
+            SKIP_UNSUPPORTED.set(True)
 
         def note(message: Warning | str, *_: Any, **__: Any) -> None:
             if str(message) not in said:
@@ -71,7 +89,15 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
         except KeyboardInterrupt:
             raise typer.Exit(130) from None
 
-    return run
+    @functools.wraps(command)
+    def isolated(**arguments: Any) -> None:
+        contextvars.copy_context().run(run, **arguments)
+
+    own = inspect.signature(command)
+    if own.parameters.keys() & {"instance", "instances", "source"} and command is not results.front:
+        isolated.__signature__ = own.replace(parameters=[*own.parameters.values(), _SKIP])  # type: ignore[attr-defined]
+        isolated.__annotations__ = command.__annotations__ | {_SKIP.name: _SKIP.annotation}
+    return isolated
 
 
 for _command in (

@@ -26,15 +26,19 @@ CHANGES_LISTED = 20
 def solve(
     instance: InstanceArgument,
     output: Annotated[
-        Path | None, Option("--output", "-o", help="Write the timetable: .sol, .csv or .xlsx.")
+        Path | None,
+        Option("--output", "-o", help="Write the timetable: .sol, .csv, .xlsx or .fet."),
     ] = None,
     seconds: Annotated[float | None, Option(help="Search time (default 10).")] = None,
     moves: Annotated[
         int | None, Option(help="Run one chain of this many moves: exactly repeatable.")
     ] = None,
     method: Annotated[
-        str, Option(help="Other than leximax: one chain of total, mmf-sa or amosa.")
+        str, Option(help="leximax, or total for the least total; or one chain of mmf-sa or amosa.")
     ] = "leximax",
+    population: Annotated[
+        int | None, Option(help="Run so many cooperating chains, each with the whole budget.")
+    ] = None,
     seed: Annotated[int, Option(help="The random seed.")] = 0,
     workers: Annotated[int | None, Option(help="At most this many cores (default all).")] = None,
     rules: RulesOption = None,
@@ -49,34 +53,36 @@ def solve(
     It stops early at a proof. Ctrl-C writes the best so far.
     """
     from fairtt.formats.exports import require_timetable_path, write_timetable
+    from fairtt.formats.fet.timetables import original
     from fairtt.formats.problems import read_problem, remark_on
     from fairtt.kernels.compiler import cache_folder
     from fairtt.model.fairness import short_form
     from fairtt.model.scoring import Score
     from fairtt.report import score as wording
     from fairtt.report.understood import caveats
-    from fairtt.search.settings import Settings
+    from fairtt.search.settings import Settings, require_used
     from fairtt.solving.solve import Interrupted, solve_problem
-    from fairtt.solving.verdict import verdict
+    from fairtt.solving.verdict import total_verdict, verdict
 
-    settings = Settings.of(method=method, seconds=seconds, moves=moves)
+    settings = Settings.of(method=method, seconds=seconds, moves=moves, population=population)
+    require_used({"population": population}, [settings.method])
     if output:
         require_timetable_path(output)
         require_not_input(output, instance, pin, rules)
     problem = read_problem(instance, rules, stakeholders, pin, start, max_changes)
+    if output and output.suffix.lower() == ".fet":
+        original(problem.instance, str(output))
     remark_on(problem)
     if not any(cache_folder().rglob("anneal.*.nbi")):
         say("Compiling the search, which takes under a minute, once per machine.")
     began, interrupted = time.monotonic(), False
     with progress_line() as show:
 
-        def watch(best: Score, bound: tuple[int, ...] | None) -> None:
-            elapsed, proven = (
-                time.monotonic() - began,
-                f", bound {short_form(bound, 4)}" if bound else "",
-            )
+        def watch(best: Score, bound: tuple[int, ...] | None, total_bound: int) -> None:
+            elapsed = time.monotonic() - began
             found = f"{short_form(best.allocation, 4)} (total {best.total_penalty})"
-            text = f"{elapsed:.0f} s: best {found}{proven}"
+            proven = total_bound if method == "total" else bound and short_form(bound, 4)
+            text = f"{elapsed:.0f} s: best {found}" + f", bound {proven}" * bool(proven)
             show(text, elapsed / (settings.seconds or float("inf")))
 
         try:
@@ -87,6 +93,8 @@ def solve(
         write_timetable(result.timetable, output)
     if as_json:
         printed = wording.as_json(result.score) | {"bound": result.bound, "optimal": result.optimal}
+        printed |= {"total_bound": result.total_bound, "total_optimal": result.total_optimal}
+        printed["proven_after"] = result.proven_after and round(result.proven_after, 3)
         printed["seconds"] = round(result.seconds, 3)
         printed["notes"] = [*caveats(problem, result.timetable), *problem.instance.labels.doubts]
         if problem.start:
@@ -96,13 +104,18 @@ def solve(
             ]
         print(json.dumps(printed))
     else:
-        print(wording.describe(problem, result.timetable, result.score))
+        print(wording.describe(problem, result.timetable, result.score, causes=True))
         if problem.start:
             print(wording.changes(result.timetable, problem.start, max_changes or CHANGES_LISTED))
         limited = " (Given the pins and the limit on changes.)" * bool(
             problem.pins or max_changes is not None
         )
-        print(verdict(result.score.allocation, result.bound, stakeholders) + limited, flush=True)
+        said = verdict(result.score.allocation, result.bound, stakeholders)
+        if method == "total":
+            said = total_verdict(result.score.total_penalty, result.total_bound)
+        elif result.optimal and result.cheapest:
+            said += " None that is as fair has a lower total."
+        print(said + limited, flush=True)
         for doubt in problem.instance.labels.doubts:
             print(f"Mind: {doubt}", flush=True)
     written = f"Wrote {output}." if output else "--output FILE would save the timetable."
@@ -114,6 +127,7 @@ def solve(
 def bound(
     instance: InstanceArgument,
     seconds: Annotated[float, Option(help="The time limit.")] = 30,
+    method: Annotated[str, Option(help="leximax, or total to bound the total.")] = "leximax",
     rules: RulesOption = None,
     stakeholders: StakeholdersOption = "curricula",
     pin: PinOption = None,
@@ -121,46 +135,41 @@ def bound(
     max_changes: MaxChangesOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Prove a lower bound on the allocation."""
+    """Prove a lower bound on the allocation, or on the total penalty."""
     began = time.monotonic()
-    from fairtt import machine
-    from fairtt.exact.bounds import Bounder, fits_relaxation
-    from fairtt.exact.solver import Clock
+    from fairtt.exact.prover import fits_whole
     from fairtt.formats.problems import read_problem, remark_on
     from fairtt.model.fairness import short_form
     from fairtt.model.values import number
-    from fairtt.solving.start import require_enough
+    from fairtt.solving.bound import Bound, by_total, raise_bound
 
     number("seconds", seconds)
+    of_total, found, interrupted = by_total(method), Bound([], 0), False
     problem = read_problem(instance, rules, stakeholders, pin, start, max_changes)
     remark_on(problem)
-    require_enough(problem)
-    interrupted = False
     with progress_line() as show:
-        bounder = Bounder(
-            problem,
-            publish=lambda b: show(
-                f"bound {short_form(b, 6)}", (time.monotonic() - began) / seconds
-            ),
-            workers=max(machine.cores() // 2, 1),
-        )
+
+        def watch(so_far: Bound) -> None:
+            nonlocal found
+            found, shown = so_far, so_far.total_bound if of_total else short_form(so_far.bound, 6)
+            show(f"bound {shown}", (time.monotonic() - began) / seconds)
+
         try:
-            bounder.run(Clock(max(seconds - (time.monotonic() - began), seconds / 2)))
+            left = max(seconds - (time.monotonic() - began), seconds / 2)
+            raise_bound(problem, of_total, left, watch)
         except KeyboardInterrupt:
             interrupted = True
-    if bounder.impossible:
-        raise NoTimetableError(
-            f"{problem.instance.name} is impossible to timetable. `check` says why."
-        )
     if as_json:
-        print(json.dumps({"bound": bounder.bound, "complete": bounder.complete}))
+        printed = {"bound": found.bound, "complete": found.complete}
+        totals = {"total_bound": found.total_bound, "total_optimal": found.total_optimal}
+        print(json.dumps(printed | (totals if of_total else {})))
     else:
-        print(
-            f"No timetable of {problem.instance.name} is fairer than {short_form(bounder.bound)}."
-        )
-        if not fits_relaxation(problem):
-            print("The instance is too large for the relaxation, so this bound is weak.")
-        elif not bounder.complete:
+        below = f"has a total penalty below {found.total_bound}"
+        fairer = f"is fairer than {short_form(found.bound)}"
+        print(f"No timetable of {problem.instance.name} {below if of_total else fairer}.")
+        if not fits_whole(problem):
+            print("The instance is too large to model whole, so this bound may be weak.")
+        elif not found.complete:
             print("The relaxation was not solved to the end: more --seconds may raise the bound.")
     if interrupted:
         raise KeyboardInterrupt

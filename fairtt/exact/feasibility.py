@@ -1,70 +1,90 @@
-"""Decides with CP-SAT whether a problem has a timetable, and if not, which parts clash."""
+"""Decides whether a problem has a timetable, and if not, which parts clash."""
 
+import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from fairtt.errors import NoTimetableError, plural, some
-from fairtt.exact import solver
-from fairtt.exact.hard import HardModel, Scope, restricted_courses, total
-from fairtt.exact.solver import Clock, OutOfTimeError
+from fairtt.exact.clock import Clock, OutOfTimeError
+from fairtt.exact.cores import Cores
+from fairtt.exact.crowding import is_overcrowded
+from fairtt.exact.formula import Formula
+from fairtt.exact.periods import Periods, Scope
+from fairtt.exact.rooms import Rooms
+from fairtt.model.breaches import rule_in_words
 from fairtt.model.problem import Pin, Problem
-from fairtt.model.rules import UD2, Rules
+from fairtt.model.rules import Rules
+from fairtt.model.scoring import score
+from fairtt.model.shapes import NO_ROOM
 from fairtt.model.timetable import Timetable
 
 T = TypeVar("T")
-LARGEST_MODEL = 3_000_000  # variables and their uses; about 3 GB
+LARGEST_MODEL = 20_000_000  # clauses; about 2 GB
+FEWEST_CHANGES_SECONDS = 5.0
+_RULES = ("closures", "limits", "relations")
 
 
 class Part(NamedTuple):
     """A constraint that can be dropped on its own."""
 
-    kind: str  # group, unavailable, rooms, unsuitable, pin or changes
+    kind: str  # group, unavailable, rooms, choices, pin, changes, or one of _RULES
     number: int = 0
 
 
 def find_timetable(problem: Problem, clock: Clock) -> Timetable:
     """Raises NoTimetableError, with the clash if there is a proof."""
     try:
-        found = _decide(problem, Scope.whole(problem), clock, decode=True)
+        rooms = _solved(problem, Scope.whole(problem), clock)
+        found = rooms and _timetable(problem, rooms)
     except OutOfTimeError:
         raise NoTimetableError(
             f"{problem.instance.name}: no timetable was found in time, and none was ruled out: one "
             "may exist. Give it longer with `check --seconds`, or relax some constraints."
         ) from None
-    if isinstance(found, Timetable):
+    if found is not None:
         return found
     raise NoTimetableError(_Clash(problem, clock).describe(), proven=True)
 
 
-def _decide(problem: Problem, scope: Scope, clock: Clock, decode: bool = False) -> Timetable | bool:
-    instance, roomed = problem.instance, restricted_courses(problem) & set(scope.courses)
-    size = len(instance.membership[0]) + int(problem.allowed_rooms[sorted(roomed)].sum())
-    if size * instance.periods > LARGEST_MODEL:
+def _solved(problem: Problem, scope: Scope, clock: Clock) -> Rooms | None:
+    """The model with a solution, or None if it has none."""
+    instance, courses = problem.instance, sorted(scope.courses)
+    choosy = ~problem.allowed_rooms[:, :NO_ROOM].all(axis=1)
+    choosy[[course for (course, _), room in problem.pinned.items() if room is not None]] = True
+    choosy |= bool(problem.shapes_in_force) or problem.max_changes is not None
+    roomed = [course for course in courses if choosy[course]]
+    seats = problem.usable_rooms[roomed].sum(axis=1) @ instance.durations[roomed]
+    if (
+        instance.conflicts[np.ix_(courses, courses)].sum() // 2 + 5 * seats
+    ) * instance.periods > LARGEST_MODEL:
         raise OutOfTimeError
-    hard = HardModel(problem, scope, roomed, clock)
-    # Plain SAT search finds timetables quickly; the LP proves arguments by counting.
-    for level, share in ((0, 0.02), (2, 0.2), (0, 0.6), (2, 1)):
-        attempt = clock.within(max(share * clock.left, 0.2 if level == 0 else 1))
-        status, found = solver.run(hard.model, attempt, linearization_level=level)
-        if status == solver.INFEASIBLE:
-            return False
-        if status in solver.SOLVED:
-            break
-        clock.check()
-    else:
-        raise OutOfTimeError
-    if not decode:
-        return True
-    if hard.stays:
-        hard.model.maximize(total(hard.stays))
-        status, fewer = solver.run(hard.model, clock.within(5), optimize_with_core=True)
-        found = fewer if status == solver.OPTIMAL else found
-    timetable = hard.timetable(found)
-    assert timetable is not None
-    return timetable
+    formula = Formula(clock)
+    rooms = Rooms(Periods(problem, scope, formula), set(roomed), {})
+    if (outcome := formula.attempt()) is None:
+        outcome = (
+            not is_overcrowded(problem, scope, clock.within(clock.left / 3)) and formula.solve()
+        )
+    return rooms if outcome else None
+
+
+def _timetable(problem: Problem, rooms: Rooms) -> Timetable | None:
+    """A solution that breaks a rule which the model leaves out is ruled out in its turn."""
+    formula = rooms.formula
+    while (found := rooms.timetable()) is None or not score(problem, found).feasible:
+        formula.add([-literal for literal in rooms.chosen(found)])
+        if not formula.solve():
+            return None
+    if rooms.stays:
+        formula.clock = formula.clock.within(FEWEST_CHANGES_SECONDS)
+        with suppress(OutOfTimeError):
+            Cores(formula, [(1, -stay) for stay in rooms.stays]).minimise(lambda _: None)
+            if (fewer := rooms.timetable()) is not None and score(problem, fewer).feasible:
+                return fewer
+    return found
 
 
 class _Clash:
@@ -84,33 +104,50 @@ class _Clash:
         parts = [Part("group", index) for index, group in enumerate(instance.groups)
                  if len(chosen.intersection(group.courses)) > 1]  # fmt: skip
         parts += [Part("unavailable", c) for c in courses if instance.unavailable[c].any()]
-        if problem.rules.forbid_unsuitable and instance.unsuitable is not None:
-            parts += [Part("unsuitable", c) for c in courses if instance.unsuitable[c].any()]
+        suitable = replace(problem, pins=()).allowed_rooms
+        parts += [Part("choices", c) for c in courses if not suitable[c, :NO_ROOM].all()]
         parts += [Part("pin", i) for i, pin in enumerate(problem.pins) if pin.course in chosen]
+        closures, limits, relations = (getattr(instance.shapes, kind) for kind in _RULES)
+        for kind, rules, concerns in (
+            ("closures", closures, lambda rule: chosen.intersection(instance.courses_under(rule))),
+            ("limits", limits, lambda rule: chosen.issuperset(instance.courses_limited(rule))),
+            ("relations", relations, lambda rule: chosen.issuperset(rule[1:3])),
+        ):
+            parts += [Part(kind, i) for i, r in enumerate(rules) if not r.weight and concerns(r)]
         return parts + [Part("rooms")] + [Part("changes")] * (problem.max_changes is not None)
 
     def _impossible(self, courses: Sequence[int], parts: Sequence[Part]) -> bool:
         def kept(kind: str) -> list[int]:
             return [part.number for part in parts if part.kind == kind]
 
-        instance = self.problem.instance
-        periods = np.ones_like(instance.unavailable)
-        periods[kept("unavailable")] = ~instance.unavailable[kept("unavailable")]
-        rules = UD2
-        if instance.unsuitable is not None and kept("unsuitable"):
-            unsuitable = np.zeros_like(instance.unsuitable)
-            unsuitable[kept("unsuitable")] = instance.unsuitable[kept("unsuitable")]
-            instance, rules = replace(instance, unsuitable=unsuitable), Rules({}, True)
+        instance, shapes = self.problem.instance, self.problem.instance.shapes
+        unavailable = np.zeros_like(instance.unavailable)
+        unavailable[kept("unavailable")] = instance.unavailable[kept("unavailable")]
+        # A course that is freed from its choice of rooms may still do without one.
+        allowed = np.ones_like(instance.room_choices)
+        allowed[:, NO_ROOM] = instance.room_choices[:, NO_ROOM]
+        allowed[kept("choices")] = replace(self.problem, pins=()).allowed_rooms[kept("choices")]
+        rules = {kind: tuple(getattr(shapes, kind)[at] for at in kept(kind)) for kind in _RULES}
+        if len(kept("closures")) < sum(part.kind == "closures" for part in self._parts(courses)):
+            # An opened slot would be a gap, and no break, so these rules would get stricter.
+            rules["limits"] = tuple(
+                r for r in rules["limits"] if not re.search("gaps|late", r.kind)
+            )
+            rules["relations"] = tuple(r for r in rules["relations"] if "breaks" not in r.kind)
+        numbers = np.append(np.arange(len(instance.rooms)), NO_ROOM)
+        rooms = tuple(tuple(numbers[row].tolist()) for row in allowed)
         problem = replace(
             self.problem,
-            instance=instance,
-            rules=rules,
+            instance=replace(
+                instance, unavailable=unavailable, shapes=shapes._replace(rooms=rooms, **rules)
+            ),
+            rules=Rules({}),
             pins=tuple(self.problem.pins[index] for index in kept("pin")),
             max_changes=self.problem.max_changes if kept("changes") else None,
         )
-        scope = Scope(periods, courses, kept("group"), bool(kept("rooms")))
+        scope = Scope(courses, kept("group"), bool(kept("rooms")))
         try:
-            return not _decide(problem, scope, self.clock.within(max(self.clock.left / 4, 1)))
+            return not _solved(problem, scope, self.clock.within(max(self.clock.left / 8, 1)))
         except OutOfTimeError:
             self.minimal = False
             return False
@@ -118,7 +155,9 @@ class _Clash:
     def describe(self) -> str:
         instance = self.problem.instance
         courses = [instance.courses[index] for index in self.courses]
-        listed = some((f"{c.name} ({plural(c.lectures, 'lecture')})" for c in courses), 40)
+        lengths = [f" of {n} slots" * (n > 1) for n in instance.durations[self.courses].tolist()]
+        sizes = zip(courses, lengths, strict=True)
+        listed = some((f"{c.name} ({plural(c.lectures, 'lecture')}{n})" for c, n in sizes), 40)
         lines = [f"the courses {listed}, in a week of {plural(instance.periods, 'period')}"]
         lines += [self._sentence(part) for part in self.parts[:60]]
         closing = (
@@ -146,12 +185,13 @@ class _Clash:
             )
         if part.kind == "pin":
             return self._pin(problem.pins[part.number])
+        if part.kind in _RULES:
+            return rule_in_words(instance, getattr(instance.shapes, part.kind)[part.number])
         name = instance.courses[part.number].name
-        if part.kind == "unsuitable" and instance.unsuitable is not None:
-            rooms = (
-                instance.rooms[r].name for r in np.flatnonzero(~instance.unsuitable[part.number])
-            )
-            return f"{name} suits only these rooms: {some(rooms, 12) or 'none'}"
+        if part.kind == "choices":
+            allowed = np.flatnonzero(replace(problem, pins=()).allowed_rooms[part.number, :NO_ROOM])
+            rooms = some((instance.rooms[room].name for room in allowed), 12)
+            return f"{name} suits only these rooms: {rooms or 'none'}"
         closed = instance.unavailable[part.number]
         wording, periods = "unavailable except on", ~closed
         if closed.mean() <= 0.5:

@@ -1,17 +1,18 @@
 """Writes a timetable in the form of a file name: plain lines, CSV or a workbook of grids."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from fairtt.errors import InputError
 from fairtt.formats import books, sheets, text
+from fairtt.formats.fet import timetables as fet_timetables
 from fairtt.formats.names import one_line
 from fairtt.formats.workbook.writing import day_label, slot_label
 from fairtt.model.instance import Instance
 from fairtt.model.shapes import NO_ROOM
-from fairtt.model.timetable import Timetable
+from fairtt.model.timetable import Lecture, Timetable
 
 GRIDS = ("Curricula", "Teachers", "Rooms")
 NOT_TIMETABLES = (".ctt", ".ectt", ".xml", ".ics", ".html", ".xls", ".ods", ".pdf", ".parquet")
@@ -20,7 +21,7 @@ NOT_TIMETABLES = (".ctt", ".ectt", ".xml", ".ics", ".html", ".xls", ".ods", ".pd
 def require_timetable_path(path: Path) -> None:
     if path.suffix.lower() in NOT_TIMETABLES:
         raise InputError(
-            f"{path}: a timetable is written as .sol, .csv or .xlsx. `export` makes calendars "
+            f"{path}: a timetable is written as .sol, .csv, .xlsx or .fet. `export` makes calendars "
             "from it, and `report` makes a page."
         )
     text.require_writable(path)
@@ -28,11 +29,24 @@ def require_timetable_path(path: Path) -> None:
 
 def write_timetable(timetable: Timetable, path: Path) -> None:
     require_timetable_path(path)
-    forms: dict[str, Callable[[Timetable], str | bytes]] = {".csv": _csv, ".xlsx": _workbook}
+    forms: dict[str, Callable[[Timetable], str | bytes]] = {
+        ".csv": _csv,
+        ".xlsx": _workbook,
+        ".fet": fet_timetables.render,
+    }
     text.write_file(path, forms.get(path.suffix.lower(), plain)(timetable))
 
 
-def plain(timetable: Timetable) -> str:
+def write_lectures(lectures: list[Lecture], path: Path) -> None:
+    """Without their instance, so with days and slots as numbers."""
+    require_timetable_path(path)
+    if path.suffix.lower() in (".xlsx", ".fet"):
+        raise InputError(f"{path}: this form needs the timetable's instance. Give instance=...")
+    as_csv = path.suffix.lower() == ".csv"
+    text.write_file(path, sheets.csv_text(lectures) if as_csv else plain(lectures))
+
+
+def plain(timetable: Iterable[Lecture]) -> str:
     return "".join(
         f"{text.quoted(course)} {text.quoted(room or '-')} {day} {slot}\n"
         for course, room, day, slot in timetable

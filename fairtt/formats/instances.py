@@ -2,18 +2,22 @@
 
 import os
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from fairtt.errors import InputError, noting, warn
 from fairtt.formats import ctt, limits, sheets, spreadsheets, text, xml
+from fairtt.formats.fet import document as fet_document
+from fairtt.formats.fet import reading as fet_reading
 from fairtt.formats.workbook import reading, writing
 from fairtt.formats.workbook.layouts import sheet_kind
 from fairtt.model.instance import Instance
 from fairtt.model.shapes import Shapes
 from fairtt.model.terms import TERMS
 
+SKIP_UNSUPPORTED = ContextVar("skip_unsupported", default=False)  # the command line's flag
 BUNDLED = ("example", "example-faculty")
 TEXT_FORMS = (xml, ctt)
 WRITERS: dict[str, Callable[[Instance], str | bytes]] = {
@@ -25,14 +29,19 @@ WRITERS: dict[str, Callable[[Instance], str | bytes]] = {
 _EXTENDED = ("student_load", "travel_distance", "room_constraints", "double_lectures")
 
 
-def read_instance(path: str | os.PathLike[str]) -> Instance:
-    """Reads `.ctt`, `.ectt`, XML, a workbook or a folder of CSV files; or a bundled example."""
+def read_instance(path: str | os.PathLike[str], *, skip_unsupported: bool = False) -> Instance:
+    """Reads `.ctt`, `.ectt`, `.fet`, XML, a workbook, a folder of CSV files or a bundled example.
+
+    With `skip_unsupported`, a FET file's hard constraints that cannot be held are left out.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"An instance is read from a path, not from {type(path).__name__}.")
     with noting() as doubts:
-        instance = _read(os.fspath(path), Path(path))
+        instance = _read(os.fspath(path), Path(path), skip_unsupported or SKIP_UNSUPPORTED.get())
     return replace(instance, labels=instance.labels._replace(doubts=tuple(doubts)))
 
 
-def _read(source: str, path: Path) -> Instance:
+def _read(source: str, path: Path, skip_unsupported: bool) -> Instance:
     if source in BUNDLED and not path.is_file() and not _holds_tables(path):
         path = Path(__file__).parent.parent / "examples" / source
     if os.path.isdir(path):
@@ -41,6 +50,8 @@ def _read(source: str, path: Path) -> Instance:
     if spreadsheets.is_workbook(data):
         return reading.read(spreadsheets.read_workbook(data, source), source, path.stem)
     content = text.decode(data, source, xml.declared_encoding(data))
+    if fet_document.recognises(content):
+        return fet_reading.read(content, source, path.stem, skip_unsupported)
     for form in TEXT_FORMS:
         if form.recognises(content):
             return form.parse(content, source).build(path.stem)
@@ -48,7 +59,7 @@ def _read(source: str, path: Path) -> Instance:
         raise InputError(f"{source}: the file is empty.")
     raise InputError(
         f"{source}: this is not an instance, or it is cut short. An instance is a .ctt, .ectt, "
-        "XML or .xlsx file, or a folder of CSV files (give the folder, not one file)."
+        ".fet or XML file, a workbook, or a folder of CSV files (give the folder, not one file)."
     )
 
 

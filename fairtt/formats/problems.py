@@ -10,10 +10,20 @@ from fairtt.formats.timetables import read_pins, read_timetable
 from fairtt.model.instance import Instance
 from fairtt.model.problem import Problem
 from fairtt.model.rules import UD2, Rules
-from fairtt.model.timetable import Timetable
+from fairtt.model.timetable import Lectures, Timetable
 from fairtt.model.values import whole
 
 Source = str | os.PathLike[str]
+
+
+def as_path(name: str, given: object) -> Path:
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"{name} is {type(given).__name__} {given!r:.60}; give a name or a path.")
+    return Path(given)
+
+
+def as_instance(given: Instance | Source) -> Instance:
+    return given if isinstance(given, Instance) else read_instance(given)
 
 
 def read_problem(
@@ -21,19 +31,21 @@ def read_problem(
     rules: Source | Rules | None = None,
     stakeholders: str = "curricula",
     pin: Source | None = None,
-    start: Timetable | Source | None = None,
+    start: Lectures | Source | None = None,
     max_changes: int | None = None,
 ) -> Problem:
     """`pin` and `start` may be folders that hold a file named after the instance.
 
     Without `rules`, the instance's own apply, or else UD2.
     """
-    if not isinstance(instance, Instance):
-        instance = read_instance(instance)
-    if isinstance(start, Timetable):
-        start = Timetable.of(instance, start)
-    elif start is not None:
+    instance = as_instance(instance)
+    if isinstance(start, str | os.PathLike):
         start = read_timetable(instance, file_for(instance, start), outdated=True)
+    elif start is not None:
+        start = Timetable.of(instance, start)
+    for name, given in (("pin", pin), ("rules", rules)):
+        if given is not None and not isinstance(given, Rules):
+            as_path(name, given)
     if rules is None:
         rules = UD2 if instance.labels.rules is None else Rules.of(dict(instance.labels.rules))
     return Problem(

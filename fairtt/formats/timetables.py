@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from fairtt.errors import InputError, plural, some, warn
-from fairtt.formats import exports, names, sheets, spreadsheets, tables, text
+from fairtt.formats import exports, names, sheets, spreadsheets, tables, text, xml
 from fairtt.formats.cells import Reader, Row, is_number, whole_number
+from fairtt.formats.fet import timetables as fet_timetables
 from fairtt.formats.names import Known, key
 from fairtt.formats.sheets import Sheet
 from fairtt.formats.tables import Column
@@ -105,10 +106,20 @@ class _Lectures:
             )
 
 
+def _from_fet(instance: Instance, path: Path, outdated: bool) -> Timetable | None:
+    data = text.read_bytes(path) if path.is_file() else b""  # a pipe can be read only once
+    if not fet_timetables.recognises(data[:10_000].replace(b"\0", b"").decode("latin-1")):
+        return None
+    content = text.decode(data, str(path), xml.declared_encoding(data))
+    return fet_timetables.read(instance, content, str(path), outdated)
+
+
 def read_timetable(
     instance: Instance, path: str | os.PathLike[str], outdated: bool = False
 ) -> Timetable:
     """With `outdated`, lectures that no longer fit the instance are left out with a warning."""
+    if (from_fet := _from_fet(instance, Path(path), outdated)) is not None:
+        return from_fet
     file = _Lectures(instance, Path(path), 4)
     _require_same_copy(file, str(path))
     lectures, dropped, problems = [], [], file.reader.problems
@@ -139,6 +150,8 @@ def read_timetable(
 
 def read_pins(instance: Instance, path: str | os.PathLike[str]) -> tuple[Pin, ...]:
     """A timetable file in which the room, or the day and the slot, may be `-` or empty."""
+    if (locked := _from_fet(instance, Path(path), False)) is not None:
+        return tuple(Pin(c, period, None if r == NO_ROOM else r) for c, period, r in locked.rows())
     file = _Lectures(instance, Path(path), 1)
     reader, pins, counts = file.reader, dict[tuple[int, int | None], Pin](), Counter[int]()
     for row in file.rows:

@@ -54,6 +54,7 @@ class Labels(NamedTuple):
     rules: tuple[tuple[str, int | str], ...] | None = None  # the default weights
     left_out: tuple[str, ...] = ()  # hard rules of the file that the instance does not hold
     doubts: tuple[str, ...] = ()  # what the reader passed over or assumed; never stored
+    source: str = ""  # a FET file's text, to write timetables into; never stored
 
 
 @dataclass(frozen=True, eq=False, repr=False)

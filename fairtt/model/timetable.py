@@ -1,7 +1,8 @@
 """Where and when each lecture is held."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,10 @@ class Lecture(NamedTuple):
     slot: int  # its first
 
 
+# A Timetable, the cell of a stored row (in Arrow, or as dicts), or (course, room, day, slot)s.
+Lectures = Iterable[Lecture | Mapping[str, object] | Sequence[object]]
+
+
 class Timetable:
     """Lectures ordered by course and period. It may break hard constraints: see `score`."""
 
@@ -29,14 +34,36 @@ class Timetable:
         self.instance = instance
         self.course, self.period, self.room = columns[:, np.lexsort(columns[1::-1])]
 
+    @staticmethod
+    def lectures(given: Lectures) -> list[Lecture]:
+        """Checked, since callers may pass anything."""
+        listed = getattr(given, "as_py", getattr(given, "to_pylist", lambda: given))()
+        if isinstance(listed, str | bytes | Mapping) or not isinstance(listed, Iterable):
+            raise InputError(
+                f"A timetable is a Timetable or a stored row's `timetable`, not {type(given).__name__}. "
+                "`read_timetable` reads a file."
+            )
+        found = []
+        for entry in listed:
+            match (
+                [entry.get(name) for name in Lecture._fields]
+                if isinstance(entry, Mapping)
+                else entry
+            ):
+                case (str(course), str() | None as room, Integral() as day, Integral() as slot):
+                    found.append(Lecture(course, room, int(day), int(slot)))
+                case _:
+                    raise InputError(f"{entry!r:.80} is not a lecture: course, room, day and slot.")
+        return found
+
     @classmethod
-    def of(cls, instance: Instance, lectures: Iterable[Lecture]) -> "Timetable":
+    def of(cls, instance: Instance, lectures: Lectures) -> "Timetable":
         """The timetable of `instance` with these lectures."""
         courses = {course.name: index for index, course in enumerate(instance.courses)}
         rooms: dict[str | None, int] = {room.name: at for at, room in enumerate(instance.rooms)}
         rooms[None] = NO_ROOM
         rows = []
-        for course, room, day, slot in lectures:
+        for course, room, day, slot in cls.lectures(lectures):
             in_week = 0 <= day < instance.days and 0 <= slot < instance.slots
             if course not in courses or room not in rooms or not in_week:
                 raise InputError(

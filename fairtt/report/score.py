@@ -3,6 +3,7 @@
 from itertools import islice
 
 from fairtt.errors import plural
+from fairtt.exact.causes import cause
 from fairtt.model import reasons
 from fairtt.model.fairness import jain, short_form
 from fairtt.model.problem import Problem
@@ -45,7 +46,9 @@ def worst_off(problem: Problem, scored: Score, most: int) -> list[tuple[int, int
     return sorted((pair for pair in pairs if pair[1]), key=lambda pair: -pair[1])[:most]
 
 
-def describe(problem: Problem, timetable: Timetable, scored: Score, most: int = 3) -> str:
+def describe(
+    problem: Problem, timetable: Timetable, scored: Score, most: int = 3, causes: bool = False
+) -> str:
     instance = problem.instance
     state = "feasible" if scored.feasible else "INFEASIBLE"
     lines = [f"{instance.name}, rules {problem.rules.name}: {state}"]
@@ -70,6 +73,8 @@ def describe(problem: Problem, timetable: Timetable, scored: Score, most: int = 
         for group, penalty in worst:
             lines.append(f"  {instance.groups[group]}: {penalty}")
             lines += [f"    {line}" for line in why.explain(group)]
+            if causes and (forced := cause(problem, group, penalty)):
+                lines.append(f"    Proven: {forced}.")
     return "\n".join(lines)
 
 

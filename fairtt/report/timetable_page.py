@@ -3,6 +3,7 @@
 from itertools import islice
 from typing import Any
 
+from fairtt.exact.causes import cause
 from fairtt.model import reasons
 from fairtt.model.breaches import rule_in_words
 from fairtt.model.fairness import jain
@@ -31,8 +32,17 @@ def timetable_page(
         for name, s in versions
         for who, allocation in allocations(problem, s).items()
     ]  # fmt: skip
+
+    def forced(group: int, penalty: int) -> str:
+        found = cause(problem, group, penalty) if scored.feasible else ""
+        return f". Proven: {found}." * bool(found)
+
     worst = [
-        [str(instance.groups[group]), penalty, "; ".join(why.explain(group))]
+        [
+            str(instance.groups[group]),
+            penalty,
+            "; ".join(why.explain(group)) + forced(group, penalty),
+        ]
         for group, penalty in worst_off(problem, scored, WORST_SHOWN)
     ]
     used, unused = problem.rules.data_use(instance)

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from fairtt.model.instance import Instance
-from fairtt.model.timetable import Lecture, Timetable
+from fairtt.model.timetable import Timetable
 
 FORMAT_VERSION = 1
 
@@ -119,4 +119,4 @@ def _timetables(timetables: Sequence[Timetable]) -> pa.Array:
 
 
 def timetable_of(instance: Instance, cell: Sequence[dict[str, object]]) -> Timetable:
-    return Timetable.of(instance, (Lecture(**lecture) for lecture in cell))  # type: ignore[arg-type]
+    return Timetable.of(instance, cell)

@@ -184,7 +184,7 @@ def instance_file(content_hash: str) -> str:
 
 def encode_instance(instance: Instance) -> bytes:
     labels = {name: getattr(instance, name) for name in ("name", "day_names", "slot_times")}
-    more = instance.labels._replace(doubts=())._asdict()
+    more = instance.labels._replace(doubts=(), source="")._asdict()
     if more := {name: value for name, value in more.items() if value != getattr(Labels(), name)}:
         labels["labels"] = more
     return json.dumps(labels | instance.content()).encode()

@@ -1,7 +1,7 @@
 """One single-core annealing run, advanced a slice at a time. It knows nothing of Ray."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from fairtt.model.scoring import Score, score
 from fairtt.model.shapes import Shapes
 from fairtt.model.start import Start
 from fairtt.model.timetable import Timetable
-from fairtt.search import construction
+from fairtt.search import construction, packing
 from fairtt.search.amosa import Amosa
 from fairtt.search.leximax import Leximax
 from fairtt.search.method import Method, nominal_moves
@@ -45,14 +45,17 @@ class TracePoint(NamedTuple):
 
 
 class Chain:
-    def __init__(self, problem: Problem, settings: Settings, seed: int, start: Start) -> None:
+    def __init__(
+        self, problem: Problem, settings: Settings, seed: int, start: Start, packed: bytes = b""
+    ) -> None:
+        """With `packed`, it goes on exactly where the chain that was packed left off."""
         kind = METHODS[settings.method]
         require_method(problem, settings)
         compile_kernels(settings.method, bool(problem.shapes_in_force))
         self.problem, self.settings, self.bound = problem, settings, start.bound
         self._began = time.perf_counter()
         own_starts = not (start.shared or settings.shared_start)
-        own = construction.build(problem, seed, kind.fair) if own_starts else None
+        own = construction.build(problem, seed, kind.fair) if own_starts and not packed else None
         self.method = kind(problem, settings, seed, own or start.timetable, start.warm, own_starts)
         budget = settings.moves or nominal_moves(settings) // kind.cost
         usual = min(max(SLICE_PER_LECTURE * problem.instance.lectures, 8_000), 40_000) // kind.cost
@@ -61,6 +64,20 @@ class Chain:
         self.trace: list[TracePoint] = []
         self.latest: Score | None = None  # as of the last trace point
         self._trace_due, self._trace_seconds = list(TRACE_AT), 0.0
+        if packed:
+            values = packing.unpack(packed)
+            self.method.restore(values["method"])
+            self.moves, self.seconds, self._trace_due, self._trace_seconds = values["chain"]
+            self.trace = [TracePoint(*point) for point in values["trace"]]
+            self._began = time.perf_counter() - self.seconds
+
+    def pack(self) -> bytes:
+        chain = self.moves, self.seconds, self._trace_due, self._trace_seconds
+        return packing.pack({"method": self.method.save(), "chain": chain, "trace": self.trace})
+
+    def reseed(self, seed: int) -> None:
+        """Parts a copy from its original."""
+        self.method.tally["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
 
     @property
     def progress(self) -> float:
@@ -91,6 +108,13 @@ class Chain:
         if not scored.feasible:
             raise AssertionError(f"the chain broke hard constraints: {scored.violations}")
         return timetable, scored
+
+    def advance_to(self, progress: float, stop: Callable[[], bool] = lambda: False) -> bool:
+        """Whole slices, so that legs change nothing. Returns False once the chain has ended."""
+        while self.progress < progress and not stop():
+            if not self.advance():
+                return False
+        return self.progress < 1
 
     def run(self) -> tuple[Timetable, Score]:
         while self.advance():

@@ -1,20 +1,26 @@
-"""Fits rooms to periods that CP-SAT chose, so that each stakeholder keeps the penalty promised."""
+"""Fits rooms to the periods that the prover chose, so that nobody pays for their room."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from fairtt.kernels.layout import Heat
 from fairtt.model.problem import Problem
+from fairtt.model.rules import Rules
+from fairtt.model.scoring import score
 from fairtt.model.timetable import Timetable
 from fairtt.search.method import Method, cooled
 from fairtt.search.settings import Settings
 
 SLICE = 8_000
+ROOMS_ALONE = 0.1  # the share of the time before lectures may change periods too
 
 
 class Finish(Method):
     """Only penalty beyond the target costs energy: a little for one room, much for more."""
+
+    by_total = False
 
     def prepare(self) -> None:
         self.groups = self.state.groups[self.tables.stakeholders_from :]
@@ -22,13 +28,16 @@ class Finish(Method):
         excess = np.arange(self.encoding.levels - 1)
         self.levels = self.set_steps(np.where(excess < unit, 1.0, 2.5) / unit)
 
-    def reached(self) -> bool:
-        return bool((self.groups["penalty"] <= self.groups["excused"]).all())
-
     def advance(self, progress: float, moves: int) -> None:
         heat = Heat(cooled(0.3, 0.15, progress), 0.0, levels=self.levels, room_moves=96)
-        if progress < 0.1:
-            heat = heat._replace(temperature=cooled(1.0, 0.15, 10 * progress), room_moves=256)
+        if self.by_total:  # under a cap that nobody reaches, the cheapest timetable is the best
+            heat = heat._replace(
+                max_worst=self.encoding.levels, total_weight=0.3 / self.problem.unit
+            )
+        if progress < ROOMS_ALONE:
+            heat = heat._replace(
+                temperature=cooled(1.0, 0.15, progress / ROOMS_ALONE), room_moves=256
+            )
         else:
             over = self.groups["penalty"] > self.groups["excused"]
             weight = self.groups["weight"]
@@ -36,16 +45,23 @@ class Finish(Method):
         self.anneal(heat, moves)
 
 
+def promise(problem: Problem, draft: Timetable) -> tuple[list[int], int]:
+    """The draft's allocation and total, if each course could keep to one room."""
+    weights = {term: w for term, w in problem.rules.weights.items() if term != "room_stability"}
+    scored = score(replace(problem, rules=Rules(weights)), draft)
+    return scored.allocation, scored.total_penalty
+
+
 def finish(
-    problem: Problem,
-    timetable: Timetable,
-    targets: Sequence[int],
-    seed: int,
-    progress: Callable[[], float],
+    problem: Problem, draft: Timetable, by_total: bool, seed: int, progress: Callable[[], float]
 ) -> Timetable:
-    """Anneals until every target is met, or `progress` reaches 1."""
-    search = Finish(problem, Settings.of(), seed, timetable, warm=True)
+    """Anneals until the draft's `promise` is kept, or `progress` reaches 1."""
+    search = Finish(problem, Settings.of(), seed, draft, warm=True)
+    search.by_total, (targets, total) = by_total, promise(problem, draft)
     search.groups["excused"] = targets
-    while (share := progress()) < 1 and not search.reached():
+    while (share := progress()) < 1:
+        fair = (search.groups["penalty"] <= targets).all()
+        if search.tally["best_total"] <= total if by_total else fair:
+            break
         search.advance(share, SLICE)
     return search.best()

@@ -17,6 +17,7 @@ from fairtt.search.method import (
     Method,
     cooled,
     nominal_moves,
+    ranked,
     stage_at,
     total_heat,
     total_temperatures,
@@ -27,6 +28,9 @@ WIDEST_GAP = 3  # rungs between two occupied levels
 RISE, DECAY = 0.08, 0.02  # of a multiplier, per slice
 HURRY_BELOW, MOST_HURRY = 6_000, 2.4  # on a smaller budget, multipliers adapt faster
 MOST_MULTIPLIER = 100
+HEADROOM = 30  # units of penalty tabulated above twice the worst: room to roam, against time
+TOTAL_PULL = 0.05  # the total's weight, in lowest steps: it orders ties, and must not outbid them
+CLOSING_HEAT = 6  # in final temperatures of `total`: rearranges rooms, and keeps the allocation
 
 
 class Stage(NamedTuple):
@@ -55,6 +59,8 @@ CLOSE = Stage("close", 0.03)
 
 
 class Leximax(Method):
+    kept = ("current", "tabled", "multiplier")
+
     def prepare(self) -> None:
         self.hot, self.cold = self.temperatures(1.0, 0.1)
         self.total_hot, self.total_cold = total_temperatures(self.problem)
@@ -66,7 +72,16 @@ class Leximax(Method):
         self.hurry = float(np.clip((HURRY_BELOW / self.budget) ** 0.5, 1, MOST_HURRY))
         self.stages = self.plan()
         self.shares = [stage.share for stage in self.stages]
-        self.current = -1
+        self.current, self.ladder_of, self.tabled, self.multiplier = -1, -1, 0, np.ones(0)
+
+    def merit(self, progress: float, following: float) -> tuple[float, ...]:
+        """A melt is judged by its total, a descent by where it stands, an ending one by its best."""
+        index, later = stage_at(self.shares, progress)[0], stage_at(self.shares, following)[0]
+        if self.stages[index].kind == "melt":
+            return (self.recent_total,)
+        if index != later or self.stages[index].kind == "close":
+            return self.best_rank()
+        return ranked(self.state.histogram[: self.tally["worst"] + 1])
 
     def plan(self) -> tuple[Stage, ...]:
         unseen = self.problem.unseen_courses or self.problem.stakeholders == "teachers"
@@ -106,7 +121,9 @@ class Leximax(Method):
         self.current, self.ladder_of = index, -1
         self.weight[:] = 1
         self.tabled = int(max(self.tally["worst"], self.tally["best_worst"]))
-        self.multiplier = np.ones(min(2 * self.tabled + 30 * self.unit, self.encoding.levels - 1))
+        self.multiplier = np.ones(
+            min(2 * self.tabled + HEADROOM * self.unit, self.encoding.levels - 1)
+        )
 
     def _descent(self, descent: Stage, progress: float) -> Heat:
         progress = descent.skip + (1 - descent.skip) * progress
@@ -118,13 +135,13 @@ class Leximax(Method):
         steps[(self.tabled + len(steps)) // 2 :] *= 10  # a wall before the table ends
         levels = self.set_steps(steps / self.unit)
         return Heat(
-            cooled(self.hot, self.cold, progress), 0.05 * steps[0] / self.unit, levels=levels
+            cooled(self.hot, self.cold, progress), TOTAL_PULL * steps[0] / self.unit, levels=levels
         )
 
     def _closing(self, progress: float) -> Heat:
         """Lowers the total without leaving the allocation."""
         steps = 10 * (1 + np.arange(len(self.multiplier)) / self.unit)
-        hot = self.total_hot if self.tally["best_worst"] == 0 else 6 * self.total_cold
+        hot = self.total_hot if self.tally["best_worst"] == 0 else CLOSING_HEAT * self.total_cold
         return Heat(cooled(hot, self.total_cold, progress), levels=self.set_steps(steps))
 
     def _ladder(self) -> Array:

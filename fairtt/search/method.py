@@ -13,9 +13,11 @@ from fairtt.model.instance import Array
 from fairtt.model.problem import Problem
 from fairtt.model.timetable import Timetable
 from fairtt.search.encoding import encode
+from fairtt.search.packing import Values
 from fairtt.search.settings import Settings
 
 NOMINAL_RATE = 8e6
+RECENCY = 0.25  # the weight of the last slice in a chain's recent mean total
 LONGEST_ASTRAY = 200  # rounds with a hard rule broken, before a chain goes back
 GROUP_TERMS = ("isolated_lectures", "windows", "student_load", "travel_distance")
 
@@ -28,6 +30,7 @@ class Method(ABC):
 
     fair = True
     cost = 1  # of a move, relative to one of `anneal`
+    kept: tuple[str, ...] = ()  # the attributes that change as it runs, beside the state
 
     def __init__(
         self,
@@ -46,6 +49,7 @@ class Method(ABC):
         self._change_price = 6.0
         self.load(self.encoding.placement(start))
         keep(self.state)
+        self.recent_total = float(self.tally["total"])
         self.prepare()
 
     @abstractmethod
@@ -76,6 +80,48 @@ class Method(ABC):
             return False
         return np.array_equal(np.bincount(bound), self.state.best_histogram[: bound[0] + 1])
 
+    def merit(self, progress: float, following: float) -> tuple[float, ...]:
+        """Lower for a chain with better prospects, in a leg from `progress` to `following`."""
+        return (self.recent_total,)
+
+    def best_rank(self) -> tuple[int, ...]:
+        """Lower for a better `best`."""
+        counts = self.state.best_histogram[: self.tally["best_worst"] + 1]
+        fairness = ranked(counts) if self.fair else ()
+        return (*fairness, int(self.tally["best_total"]), int(self.tally["best_changes"]))
+
+    def save(self) -> Values:
+        """All that the next slice depends on."""
+        lectures, ledger = self.state.lectures, self.ledger
+        values = {
+            name: getattr(self, name) for name in ("recent_total", "_change_price", *self.kept)
+        }
+        values |= {
+            "placement": np.array([lectures["period"], lectures["room"]]),
+            "best": self.state.best,
+            "best_histogram": self.state.best_histogram[: self.tally["best_worst"] + 1],
+            "tally": self.state.tally.tobytes(),
+            "weights": self.state.groups["weight"] if self.fair else 1.0,
+        }
+        if ledger:
+            values["prices"] = ledger.rules["price"][ledger.hard]
+            values["refuge"], values["astray"] = ledger.refuge, ledger.balance["astray"]
+        return values
+
+    def restore(self, values: Values) -> None:
+        """Of a new method, which has made no move."""
+        state, ledger = self.state, self.ledger
+        self.load(values["placement"])
+        state.best_histogram[: self.tally["best_worst"] + 1] = 0
+        state.best_histogram[: len(values["best_histogram"])] = values["best_histogram"]
+        state.tally[:] = np.frombuffer(values["tally"], state.tally.dtype)
+        state.best[:], state.groups["weight"] = values["best"], values["weights"]
+        if ledger:
+            ledger.rules["price"][ledger.hard] = values["prices"]
+            ledger.refuge[:], ledger.balance["astray"] = values["refuge"], values["astray"]
+        for name in ("recent_total", "_change_price", *self.kept):
+            setattr(self, name, values[name])
+
     def load(self, placement: Array) -> None:
         place(self.tables, self.state, self.ledger, placement)
         measure(self.tables, self.state, self.ledger)
@@ -95,6 +141,7 @@ class Method(ABC):
             self._change_price = min(max(self._change_price * (1.05 if spent else 0.97), 1), 30)
             heat = heat._replace(change_price=self._change_price * heat.temperature)
         anneal(self.tables, self.state, self.ledger, heat, moves)
+        self.recent_total += RECENCY * (int(self.tally["total"]) - self.recent_total)
         if self.ledger and self.ledger.balance["astray"] > LONGEST_ASTRAY:
             self.load(self.ledger.refuge)
 
@@ -102,6 +149,12 @@ class Method(ABC):
         """The given ones, unless the user has chosen others."""
         t_max, t_min = self.settings.t_max, self.settings.t_min
         return t_max or max(hot, t_min or 0), t_min or min(cold, t_max or cold)
+
+
+def ranked(histogram: Array) -> tuple[int, ...]:
+    """Sorts as the allocations do: each level that is held, from the top, with its count."""
+    levels = np.flatnonzero(histogram)[::-1]
+    return tuple(np.column_stack([levels, histogram[levels]]).ravel().tolist())
 
 
 def nominal_moves(settings: Settings) -> int:

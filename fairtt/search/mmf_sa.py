@@ -8,6 +8,7 @@ from fairtt.search.settings import ENERGIES
 
 class MmfSa(Method):
     cost = 20
+    kept = ("before",)
 
     def prepare(self) -> None:
         self.hot, self.cold = self.temperatures(0, 0)

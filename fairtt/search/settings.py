@@ -12,13 +12,16 @@ ENERGIES = ("lex", "cw", "ps")
 
 # Each method's own settings, with their defaults.
 METHODS: dict[str, dict[str, Any]] = {
-    "leximax": {},
-    "total": {},
+    "leximax": {"population": None},
+    "total": {"population": None},
     "mmf-sa": {"energy": "cw", "delta": 0.001, "t_max": 5.0, "t_min": 0.01},
-    "amosa": {"t_max": 1e-3, "t_min": 1e-6, "merge_every": 0, "max_worst": None},
+    "amosa": {"t_max": 1e-3, "t_min": 1e-6, "merge_every": 0, "max_worst": None, "fairness": None},
 }
 BY_TOTAL = ("total", "amosa")  # methods whose runs are ranked by total penalty, not leximax
-_OWN = ("energy", "delta", "merge_every", "max_worst")
+PROVABLE = ("leximax", "total")
+FAIRNESS = ("jain", "worst")  # a front's second objective
+MOST_POPULATION = 100_000
+_OWN = ("energy", "delta", "merge_every", "max_worst", "population", "fairness")
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,8 @@ class Settings:
     merge_every: float | None = None
     max_worst: int | None = None
     prove: float | None = None
+    population: int | None = None  # None for a single chain
+    fairness: str | None = None  # None for Jain's index
 
     @classmethod
     def of(cls, **given: Any) -> "Settings":
@@ -55,6 +60,11 @@ class Settings:
         values["merge_every"] = number("merge_every", values.get("merge_every"), zero=True)
         values["moves"] = whole("moves", values.get("moves"), 1)
         values["max_worst"] = whole("max_worst", values.get("max_worst"), 0)
+        if (size := whole("population", values.get("population"), 1) or 1) > MOST_POPULATION:
+            raise InputError(f"--population is {size:,}, over the limit of {MOST_POPULATION:,}.")
+        values["population"] = size if size > 1 else None
+        if _choice("fairness", values.get("fairness") or "jain", FAIRNESS) == "jain":
+            values["fairness"] = None
         if "energy" in values:
             _choice("energy", values["energy"], ENERGIES)
         if not isinstance(values.get("shared_start", False), bool):
@@ -71,7 +81,7 @@ def require_used(given: dict[str, Any], methods: list[str]) -> None:
     """A setting that no chosen method reads is a mistake, not something to drop in silence."""
     for name in _OWN:
         if given.get(name) not in (None, []) and not any(name in METHODS[m] for m in methods):
-            owner = next(method for method, own in METHODS.items() if name in own)
+            owner = " or ".join(method for method, own in METHODS.items() if name in own)
             raise InputError(f"{flag(name)} applies only to --method {owner}.")
 
 

@@ -1,49 +1,66 @@
-"""Annealing and CP-SAT side by side, until the best timetable meets the bound or time is up."""
+"""Annealing and the prover side by side, until the best timetable meets the bound or time is up."""
 
 import itertools
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import closing
 
 import numpy as np
 
-from fairtt.exact.bounds import Bounder, fits_relaxation
-from fairtt.exact.neighbourhoods import Draft, Neighbourhoods, draft_of, exact_rooms
-from fairtt.exact.solver import Clock, OutOfTimeError
+from fairtt.exact.clock import Clock
+from fairtt.exact.floors import floor, total_floor
+from fairtt.exact.process import ProverProcess
+from fairtt.exact.prover import Known, News
 from fairtt.model.fairness import worst_first
 from fairtt.model.problem import Problem
-from fairtt.model.scoring import Score, rank, score
+from fairtt.model.scoring import rank, score
 from fairtt.model.start import Start
 from fairtt.model.timetable import Timetable
 from fairtt.search.chain import Chain, compile_kernels
-from fairtt.search.finish import finish
+from fairtt.search.finish import finish, promise
 from fairtt.search.leximax import Polish
+from fairtt.search.method import NOMINAL_RATE
+from fairtt.search.population import Population, run_leg
 from fairtt.search.settings import Settings
 
-FIRST_CHAINS = (0.02, 0.08)  # shares of the time; later chains take LATER_CHAINS each
-LATER_CHAINS = 0.14
-NEIGHBOURHOOD_SHARE = 0.1
-BOUND_SHARE = 0.93
+# Shares of the time. The first chain gives the prover its top level, so it is short.
+FIRST_CHAINS, LONGEST_FIRST = (0.03, 0.1), 1.0
+BOUND_SHARE, BOUND_SHARE_ON_ONE_CORE = 0.95, 0.55
+FITTING_SHARES = (0.002, 0.03)  # for any draft, and for an optimal one
 OFFER_EVERY = 0.5  # seconds
+MOVES_PER_MEMBER = {False: 2_500, True: 900}  # per lecture and period: for fairness, for the total
+# After a proof of fairness, the total gets so many times as long as that took, or so many seconds.
+AFTERWARDS, LEAST_AFTERWARDS = 2, 3.0
 
 
 class Portfolio:
-    """`timetable`, `score` and `bound` are the best so far at every moment."""
+    """`timetable`, `score` and the bounds are the best so far at every moment."""
 
-    def __init__(self, problem: Problem, start: Start, seed: int, cores: int) -> None:
-        self.problem, self.start, self.cores = problem, start, cores
+    def __init__(
+        self, problem: Problem, start: Start, seed: int, cores: int, by_total: bool = False
+    ) -> None:
+        self.problem, self.start, self.cores, self.by_total = problem, start, cores, by_total
         self.timetable, self.score = start.timetable, score(problem, start.timetable)
-        self.bound = (0,) * len(self.score.allocation)
-        self.moves = self.evaluated = 0
+        self.bound, self.total_bound = floor(problem), total_floor(problem)
+        self.proven_after: float | None = None  # seconds
+        self._fairest_total: tuple[tuple[int, ...], int] = ((), 0)  # a bound, under an allocation
         self._ranked = worst_first(self.score.allocation)
         self._seeds = map(int, np.random.SeedSequence(seed).generate_state(100_000))
         self._lock, self._stopped = threading.Lock(), False
 
     @property
     def met(self) -> bool:
+        if self.by_total:
+            return self.score.total_penalty == self.total_bound
         return self._ranked == self.bound
+
+    @property
+    def cheapest(self) -> bool:
+        """No timetable that is as fair has a lower total."""
+        total = self.score.total_penalty
+        return total == self.total_bound or self._fairest_total == (self._ranked, total)
 
     def run(
         self,
@@ -51,62 +68,75 @@ class Portfolio:
         watch: Callable[[], None] = lambda: None,
         stop: Callable[[], bool] = lambda: False,
     ) -> None:
-        compile_kernels("leximax")
-        self.seconds, self._watch = seconds, watch
+        compile_kernels("leximax", bool(self.problem.shapes_in_force))
+        self.seconds, self._watch, self._began = seconds, watch, time.monotonic()
         overall = Clock(seconds, stop)
-        clock = overall.within(0.98 * seconds, lambda: self._stopped or self.met)
-        annealers = self.cores - max(self.cores // 2, 1)
-        with ThreadPoolExecutor(max(annealers, 1)) as pool:
-            chains = [pool.submit(self._improve, clock) for _ in range(annealers)]
+        clock = overall.within(0.98 * seconds, self._is_over)
+        with ThreadPoolExecutor(self.cores) as pool:
             try:
-                if not annealers:
-                    self._anneal(0.15 * seconds, clock, warm=False)
-                with suppress(OutOfTimeError):
-                    self._prove(clock, self.cores - annealers)
+                self._anneal(min(FIRST_CHAINS[0] * seconds, LONGEST_FIRST), clock, warm=False)
+                chains = [pool.submit(self._improve, clock) for _ in range(self.cores - 1)]
+                if self.cores == 1:
+                    self._anneal(FIRST_CHAINS[1] * seconds, clock, warm=False)
+                share = BOUND_SHARE if self.cores > 1 else BOUND_SHARE_ON_ONE_CORE
+                self._prove(clock.within(share * seconds))
                 self._improve(clock)
-                while not all(chain.done() for chain in chains):
-                    time.sleep(0.01)
             finally:
                 self._stopped = True
             for chain in chains:
                 chain.result()
-        self._polish(overall)
-        if self._ranked < self.bound:
-            raise AssertionError(f"a timetable beats the bound: {self._ranked} < {self.bound}")
+        if not self.by_total and not (self.met and self.cheapest and self.problem.start is None):
+            self._polish(overall.within(min(0.02 * seconds, 1.0)))
+        if self._ranked < self.bound or self.score.total_penalty < self.total_bound:
+            raise AssertionError(f"a timetable beats a bound: {self.score}, {self.bound}")
 
-    def _offer(self, timetable: Timetable) -> Score:
+    def _is_over(self) -> bool:
+        if not self.met:
+            return self._stopped
+        elapsed = time.monotonic() - self._began
+        self.proven_after = proven = self.proven_after or elapsed
+        spent = elapsed - proven > max(AFTERWARDS * proven, LEAST_AFTERWARDS, 0.1 * self.seconds)
+        return self._stopped or self.cheapest or spent
+
+    def _offer(self, timetable: Timetable) -> bool:
+        """Returns whether it is feasible."""
         scored = score(self.problem, timetable)
         with self._lock:
-            new, old = (rank(s.allocation, s.total_penalty) for s in (scored, self.score))
+            new, old = (
+                rank(s.allocation, s.total_penalty, self.by_total) for s in (scored, self.score)
+            )
             if scored.feasible and new < old:
                 self.timetable, self.score = timetable, scored
                 self._ranked = worst_first(scored.allocation)
         self._watch()
-        return scored
-
-    def _raise(self, bound: tuple[int, ...]) -> None:
-        self.bound = max(self.bound, bound)
+        return scored.feasible
 
     def _improve(self, clock: Clock) -> None:
-        """Chains, fresh and from the best in turn, with CP-SAT's neighbourhoods between them."""
-        modelled = fits_relaxation(self.problem)
-        shares = itertools.chain(FIRST_CHAINS, itertools.repeat(LATER_CHAINS if modelled else 1))
-        neighbourhoods = Neighbourhoods(self.problem, next(self._seeds))
-        for turn, share in enumerate(shares):
-            if not clock.left:
-                return
-            seconds = share * self.seconds
-            self._anneal(
-                seconds if clock.left > 1.5 * seconds else clock.left, clock, turn % 2 == 1
-            )
-            if modelled and turn >= len(FIRST_CHAINS):
-                self._search(neighbourhoods, clock.within(NEIGHBOURHOOD_SHARE * self.seconds))
+        """A fresh chain, then in turn one from the best timetable and a population."""
+        searching = clock.within(clock.left, lambda: self.met)
+        self._anneal(FIRST_CHAINS[1] * self.seconds, searching, warm=False)
+        for turn in itertools.count():
+            if not searching.left:
+                break
+            if turn % 2:
+                self._anneal(searching.left, searching, warm=True)
+            else:
+                self._breed(0.85 * searching.left, searching)
+        while clock.left:
+            self._polish(clock.within(max(0.03 * self.seconds, 0.1)))
+
+    def _settings(self, seconds: float) -> Settings:
+        return Settings.of(
+            method="total" if self.by_total else "leximax", seconds=max(seconds, 1e-3)
+        )
+
+    def _from(self, warm: bool) -> Start:
+        return Start(self.timetable, True, True) if warm or self.start.warm else self.start
 
     def _anneal(self, seconds: float, clock: Clock, warm: bool) -> None:
-        start = Start(self.timetable, True, True) if warm or self.start.warm else self.start
-        chain = Chain(
-            self.problem, Settings.of(seconds=max(seconds, 1e-3)), next(self._seeds), start
-        )
+        if not clock.left:
+            return
+        chain = Chain(self.problem, self._settings(seconds), next(self._seeds), self._from(warm))
         offered, due = -1, 0.0
         try:
             while clock.left and chain.advance():
@@ -116,68 +146,59 @@ class Portfolio:
                 chain.bound = self.bound
         finally:
             self._offer(chain.method.best())
-            self.moves += chain.moves
-            self.evaluated += chain.method.evaluated
 
-    def _prove(self, clock: Clock, workers: int) -> None:
-        bounder = Bounder(self.problem, lambda: self.score.allocation, self._raise, workers)
-        bounder.weekly_rooms(clock.within(min(0.02 * self.seconds, 1)))
-        if not fits_relaxation(self.problem):
+    def _breed(self, seconds: float, clock: Clock) -> None:
+        """As many cooperating chains as the time allows, one leg after another."""
+        instance, start = self.problem.instance, self._from(warm=False)
+        moves = MOVES_PER_MEMBER[self.by_total] * instance.lectures * instance.periods
+        rate = NOMINAL_RATE / (4 if self.problem.shapes_in_force else 1)
+        if (size := min(int(seconds * rate / moves), 64)) < 4:
+            self._anneal(seconds, clock, warm=False)
             return
-        bounding = clock.within((BOUND_SHARE if self.cores > 1 else 0.6) * self.seconds)
-        while bounding.left:
-            troubled = None
-            for relaxation, found in bounder.periods(bounding, next(self._seeds)):
-                if draft := draft_of(relaxation, found):
-                    troubled = self._finish(draft, clock, worst_first(draft[1]) == self.bound)
-            if not bounder.complete or troubled is None:
-                break
-            # The rooms did not fit this optimum: model those in trouble, and look for another.
-            bounder.roomed = {*bounder.roomed, *troubled}
-        self._search(
-            Neighbourhoods(self.problem, next(self._seeds)), clock.within(0.1 * self.seconds)
-        )
+        population, settings = Population(size, next(self._seeds)), self._settings(seconds / size)
+        offered: list[int] = []
+        while clock.left and not population.finished:
+            for leg in population.legs():
+                population.arrive(
+                    run_leg(self.problem, settings, start, leg, lambda: not clock.left)
+                )
+            if population.best and population.best[0] != offered:
+                offered, packed = population.best
+                self._offer(Chain(self.problem, settings, 0, start, packed).method.best())
 
-    def _search(self, neighbourhoods: Neighbourhoods, clock: Clock) -> None:
-        while clock.left:
+    def _prove(self, clock: Clock) -> None:
+        def known() -> Known:
             with self._lock:
-                timetable, allocation = self.timetable, self.score.allocation
-            with suppress(OutOfTimeError):
-                if draft := neighbourhoods.improve(
-                    timetable, allocation, self.bound, clock.within(3)
-                ):
-                    self._finish(draft, clock, patient=False)
+                return Known(self.score.allocation, self.score.total_penalty)
 
-    def _finish(self, draft: Draft, clock: Clock, patient: bool) -> set[int]:
-        """Gives the draft rooms: by annealing, and failing that by CP-SAT.
+        if clock.left:
+            with closing(ProverProcess(self.problem, self.by_total, clock.left)) as prover:
+                for news in prover.news(clock, known):
+                    self._take(news, clock)
 
-        Returns the courses of the stakeholders who end worse off than the draft promised.
-        """
-        timetable, targets = draft
-        scored = self._offer(timetable)
-        if worst_first(targets) < self._ranked and scored.feasible:
-            seconds = (0.04 if patient else 0.005) * self.seconds
-            turn, seed = clock.within(seconds), next(self._seeds)
-            scored = self._offer(
-                finish(self.problem, timetable, targets, seed, lambda: 1 - turn.left / seconds)
-            )
-            if patient and worst_first(targets) < self._ranked:
-                with suppress(OutOfTimeError):
-                    if rooms := exact_rooms(self.problem, draft, clock.within(seconds / 2)):
-                        self._offer(rooms)
-        groups = zip(self.problem.stakeholder_groups, scored.allocation, targets, strict=True)
-        return {course for group, has, due in groups if has > due for course in group.courses}
+    def _take(self, news: News, clock: Clock) -> None:
+        self.bound = max(self.bound, news.bound)
+        self.total_bound = max(self.total_bound, news.total_bound)
+        if news.fairest_total:
+            self._fairest_total = news.bound, news.fairest_total
+        self._watch()
+        if news.draft and self._offer(draft := Timetable.unpack(self.problem.instance, news.draft)):
+            best = rank(self.score.allocation, self.score.total_penalty, self.by_total)
+            if rank(*promise(self.problem, draft), self.by_total) < best:
+                seconds = FITTING_SHARES[news.optimal or self.met] * max(self.seconds, 30)
+                turn, seed = clock.within(seconds), next(self._seeds)
+                self._offer(
+                    finish(
+                        self.problem, draft, self.by_total, seed, lambda: 1 - turn.left / seconds
+                    )
+                )
 
-    def _polish(self, overall: Clock) -> None:
+    def _polish(self, clock: Clock) -> None:
         """Of equally fair timetables, a cheaper one."""
-        seconds = min(0.02 * self.seconds, 1.0) if self.bound else self.seconds
-        turn = overall.within(seconds * (10 if self.problem.unseen_courses else 1))
-        if (seconds := turn.left) > 0:
-            search = Polish(
-                self.problem, Settings.of(), next(self._seeds), self.timetable, warm=True
-            )
+        if (seconds := clock.left) > 0:
+            search = Polish(self.problem, Settings.of(), next(self._seeds), self.timetable, True)
             try:
-                while turn.left and not search.meets(None):
-                    search.advance(1 - turn.left / seconds, 5_000)
+                while clock.left and not search.meets(None):
+                    search.advance(1 - clock.left / seconds, 5_000)
             finally:
                 self._offer(search.best())

@@ -2,7 +2,9 @@
 
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 from fairtt import machine
 from fairtt.errors import InputError
@@ -12,7 +14,7 @@ from fairtt.model.problem import Problem
 from fairtt.model.scoring import Score
 from fairtt.model.timetable import Timetable
 from fairtt.model.values import whole
-from fairtt.search.settings import Settings, require_method
+from fairtt.search.settings import PROVABLE, Settings, require_method
 from fairtt.solving.start import DEFAULT_SECONDS, first_timetable
 from fairtt.solving.verdict import verdict
 
@@ -24,6 +26,14 @@ class Result:
     bound: list[int]  # proven, worst first; all zeros where nothing was proven
     seconds: float
     stakeholders: str = "curricula"
+    total_bound: int = 0  # proven
+    cheapest: bool = False  # no timetable that is as fair has a lower total
+    proven_after: float | None = None  # seconds
+
+    @property
+    def total_optimal(self) -> bool:
+        """No timetable has a lower total penalty."""
+        return self.score.total_penalty == self.total_bound
 
     @property
     def optimal(self) -> bool:
@@ -42,14 +52,19 @@ class Interrupted(KeyboardInterrupt):
         self.result = result
 
 
-def seeks_proof(settings: Settings) -> bool:
-    """Whether the portfolio runs, rather than one chain as it would in a sweep.
+def engine_for(settings: Settings) -> str:
+    """`portfolio`, `population` or `chain`.
 
-    A budget in moves promises an exact repeat, and a temperature or a shared start asks for one
-    particular chain. The portfolio, which is steered by the clock, can give neither.
+    A budget in moves promises an exact repeat, and a temperature, a shared start or a population
+    asks for one particular search. The portfolio, which is steered by the clock, gives neither.
     """
+    if settings.population:
+        return "population"
     particular = settings.moves or settings.t_max or settings.t_min or settings.shared_start
-    return settings.method == "leximax" and not particular
+    return "portfolio" if settings.method in PROVABLE and not particular else "chain"
+
+
+Watch = Callable[[Score, tuple[int, ...] | None, int], None]  # the best, its bound, the total's
 
 
 def solve_problem(
@@ -57,43 +72,81 @@ def solve_problem(
     settings: Settings,
     seed: int,
     workers: int | None,
-    watch: Callable[[Score, tuple[int, ...] | None], None] = lambda *_: None,
+    watch: Watch = lambda *_: None,
 ) -> Result:
-    from fairtt.search.chain import Chain, compile_kernels
+    from fairtt.search.chain import compile_kernels
 
-    seed, workers = whole("seed", seed, 0) or 0, whole("workers", workers, 1)
+    seed, cores = whole("seed", seed, 0) or 0, whole("workers", workers, 1) or machine.cores()
     if settings.prove:
         raise InputError("prove is a setting of sweep; solve looks for a proof by default.")
     require_method(problem, settings)
-    start = first_timetable(problem, max(settings.seconds or 0, DEFAULT_SECONDS))
-    timetable, bound, began = start.timetable, None, time.monotonic()
-
-    def result() -> Result:
-        scored = scoring.score(problem, timetable)
-        assert scored.feasible, scored.violations
-        proven = list(bound or [0] * len(scored.allocation))
-        return Result(timetable, scored, proven, time.monotonic() - began, problem.stakeholders)
-
+    solving = _Solving(problem, settings, seed, watch)
     try:
         compile_kernels(settings.method, bool(problem.shapes_in_force))
-        began = time.monotonic()
-        if settings.seconds and seeks_proof(settings):
-            from fairtt.solving.portfolio import Portfolio
-
-            portfolio = Portfolio(problem, start, seed, workers or machine.cores())
-            try:
-                seconds = max(settings.seconds - (time.monotonic() - began), settings.seconds / 2)
-                portfolio.run(seconds, lambda: watch(portfolio.score, portfolio.bound))
-            finally:
-                timetable, bound = portfolio.timetable, portfolio.bound
-        else:
-            chain = Chain(problem, settings, seed, start)
-            try:
-                while chain.advance():
-                    if chain.latest:
-                        watch(chain.latest, None)
-            finally:
-                timetable = chain.finish()[0]
+        solving.began = time.monotonic()
+        getattr(solving, engine_for(settings))(cores)
     except KeyboardInterrupt:
-        raise Interrupted(result()) from None
-    return result()
+        raise Interrupted(solving.result()) from None
+    return solving.result()
+
+
+class _Solving:
+    """Each engine leaves its best timetable here, however it ends."""
+
+    def __init__(self, problem: Problem, settings: Settings, seed: int, watch: Watch) -> None:
+        self.problem, self.settings, self.seed, self.watch = problem, settings, seed, watch
+        self.start = first_timetable(problem, max(settings.seconds or 0, DEFAULT_SECONDS))
+        self.timetable, self.began = self.start.timetable, time.monotonic()
+        self.proofs: tuple[tuple[int, ...], int, bool, float | None] = ((), 0, False, None)
+
+    def result(self) -> Result:
+        scored, bound = scoring.score(self.problem, self.timetable), self.proofs[0]
+        assert scored.feasible, scored.violations
+        proven, seconds = list(bound or [0] * len(scored.allocation)), time.monotonic() - self.began
+        return Result(
+            self.timetable, scored, proven, seconds, self.problem.stakeholders, *self.proofs[1:]
+        )
+
+    def portfolio(self, cores: int) -> None:
+        from fairtt.solving.portfolio import Portfolio
+
+        both = Portfolio(
+            self.problem, self.start, self.seed, cores, self.settings.method == "total"
+        )
+        try:
+            both.run(
+                self.settings.seconds or 0,
+                lambda: self.watch(both.score, both.bound, both.total_bound),
+            )
+        finally:
+            self.timetable = both.timetable
+            self.proofs = both.bound, both.total_bound, both.cheapest, both.proven_after
+
+    def chain(self, _: int) -> None:
+        from fairtt.search.chain import Chain
+
+        chain = Chain(self.problem, self.settings, self.seed, self.start)
+        try:
+            while chain.advance():
+                if chain.latest:
+                    self.watch(chain.latest, None, 0)
+        finally:
+            self.timetable = chain.finish()[0]
+
+    def population(self, cores: int) -> None:
+        from fairtt.search.chain import Chain
+        from fairtt.search.population import Population, run_leg
+
+        population, stopped = Population(self.settings.population or 1, self.seed), False
+        run = partial(run_leg, self.problem, self.settings, self.start, stop=lambda: stopped)
+        with ThreadPoolExecutor(cores) as pool:
+            try:
+                while not population.finished:
+                    for arrival in pool.map(run, population.legs()):
+                        population.arrive(arrival)
+                    assert population.best
+                    best = Chain(self.problem, self.settings, 0, self.start, population.best[1])
+                    self.timetable, scored = best.finish()
+                    self.watch(scored, None, 0)
+            finally:
+                stopped = True

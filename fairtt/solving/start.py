@@ -1,5 +1,6 @@
-"""A problem's first timetable: by counting, then by the heuristic, then by CP-SAT."""
+"""A problem's first timetable: by counting, then by the heuristic, then by SAT."""
 
+import time
 from dataclasses import replace
 
 from fairtt.errors import NoTimetableError, plural, warn
@@ -30,13 +31,14 @@ def first_timetable(problem: Problem, seconds: float = DEFAULT_SECONDS) -> Start
     given = problem.start
     if given is not None and score(problem, given).feasible:
         return Start(given, shared=True, warm=True)
-    # numba and OR-Tools take a second each to load, and often are not needed.
+    # numba takes a second to load, and often is not needed.
     from fairtt.search import construction
 
     if given is None:
+        began = time.monotonic()
         if timetable := construction.build(problem, 0):
             return Start(timetable)
-        return Start(_exactly(problem, seconds), shared=True)
+        return Start(_by_any_means(problem, seconds, time.monotonic() - began), shared=True)
     timetable = construction.repair(problem, given)
     if timetable is None or not score(problem, timetable).feasible:
         limit = problem.instance.lectures if problem.max_changes is None else problem.max_changes
@@ -46,8 +48,23 @@ def first_timetable(problem: Problem, seconds: float = DEFAULT_SECONDS) -> Start
     return Start(timetable, shared=True, warm=True)
 
 
+def _by_any_means(problem: Problem, seconds: float, spent: float) -> Timetable:
+    """SAT suits tight periods. Under hard limits, more tries of the heuristic do better."""
+    from fairtt.search import construction
+
+    shaped, deadline = bool(problem.shapes_in_force), time.monotonic() + seconds - spent
+    try:
+        return _exactly(problem, seconds / 3 if shaped else seconds)
+    except NoTimetableError as error:
+        seed = 0
+        while shaped and not error.proven and time.monotonic() < deadline:
+            if timetable := construction.build(problem, seed := seed + 1):
+                return timetable
+        raise
+
+
 def _exactly(problem: Problem, seconds: float) -> Timetable:
+    from fairtt.exact.clock import Clock
     from fairtt.exact.feasibility import find_timetable
-    from fairtt.exact.solver import Clock
 
     return find_timetable(problem, Clock(seconds))

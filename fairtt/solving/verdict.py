@@ -24,3 +24,9 @@ def verdict(allocation: Sequence[int], bound: Sequence[int], stakeholders: str) 
     if any(bound):
         return f"Not proven fairest: {gap}."
     return "Not proven fairest: no bound above zero is known."
+
+
+def total_verdict(total: int, bound: int) -> str:
+    if total == bound:
+        return "Proven least: no timetable has a lower total penalty."
+    return f"Not proven least: the total penalty is {total}, and cannot be below {bound}."

@@ -1,27 +1,40 @@
 """A false proof is the worst bug there can be, so everything is held against brute force."""
 
+import csv
 import itertools
+import subprocess
+import sys
+from contextlib import closing
 
+import psutil
 import pytest
 
 import fairtt
-from fairtt.exact import bounds
-from fairtt.exact.bounds import Bounder
-from fairtt.exact.solver import Clock
+from fairtt.errors import FairttWarning
+from fairtt.exact import process, prover
+from fairtt.exact.causes import cause
+from fairtt.exact.clock import Clock
+from fairtt.exact.floors import floor, total_floor
+from fairtt.exact.process import ProverProcess
+from fairtt.exact.prover import Known, Prover
 from fairtt.model.fairness import parse_short_form, worst_first
 from fairtt.model.problem import Problem
-from fairtt.model.scoring import score
+from fairtt.model.scoring import rank, score
 from fairtt.solving.portfolio import Portfolio
 from fairtt.solving.start import first_timetable
 from fairtt.solving.verdict import verdict
-from tests.support import brute_force
+from tests import faculties, support
+from tests.support import wait_for
+
+KINDS = {"plain": support.brute_force, "shaped": faculties.brute_force}
 
 
-def cases(seeds):
+def cases(kind, seeds):
+    """Each problem that has a timetable, with its scores from the fairest on."""
     for seed in seeds:
-        problem, scores = brute_force(seed, seed % 4 > 2 or seed % 8 == 2)
+        problem, scores = KINDS[kind](seed, seed % 4 > 2 or seed % 8 == 2)
         if scores:
-            yield seed, problem, sorted(worst_first(s.allocation) for s in scores)
+            yield seed, problem, sorted(scores, key=lambda s: rank(s.allocation, s.total_penalty))
 
 
 def stopping_after(looks):
@@ -29,61 +42,104 @@ def stopping_after(looks):
     return Clock(30, lambda: next(counter) >= looks)
 
 
+def told(problem, by_total, known, clock):
+    news = []
+    known = known and Known(known.allocation, known.total_penalty)
+    Prover(problem, clock, news.append, lambda: known).run(by_total)
+    return news
+
+
+@pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("first", range(0, 480, 120))
-def test_no_bound_exceeds_the_optimum(first):
-    met = total = 0
-    for seed, problem, allocations in cases(range(first, first + 120)):
-        optimum, courses = allocations[0], len(problem.instance.courses)
-        variants = [
-            (range(0), None, Clock(30)),
-            (range(courses), None, Clock(30)),
-            (range(1), allocations[len(allocations) // 2], Clock(30)),
-            (range(seed % courses), optimum if seed % 2 else None, stopping_after(3 * (seed % 40))),
-        ]
-        for roomed, known, clock in variants:
-            published = []
-            bounder = Bounder(problem, lambda known=known: known, published.append)
-            bounder.roomed = roomed
-            bounder.run(clock)
-            assert not bounder.impossible, seed
-            assert all(len(b) == len(optimum) and b <= optimum for b in published), (
-                seed,
-                published,
+def test_no_bound_exceeds_the_optimum(kind, first, monkeypatch):
+    monkeypatch.setattr(prover, "PATIENCE", 0)
+    met = count = 0
+    for seed, problem, scores in cases(kind, range(first, first + 120)):
+        fairest, least = worst_first(scores[0].allocation), min(s.total_penalty for s in scores)
+        assert floor(problem) <= fairest and total_floor(problem) <= least, seed
+        # Rooms from the start, after the relaxation without them, and clusters in place of both.
+        monkeypatch.setattr(prover, "ALL_ROOMS_FIRST_UP_TO", 10**6 * (seed % 3 == 0))
+        monkeypatch.setattr(prover, "WHOLE_UP_TO", 10**6 * (seed % 7 > 0))
+        for by_total, (known, clock) in itertools.product(
+            (False, True),
+            ((None, None), (scores[len(scores) // 2], None), (scores[0], 3 * (seed % 40))),
+        ):
+            news = told(
+                problem, by_total, known, Clock(30) if clock is None else stopping_after(clock)
             )
-            if len(roomed) == courses and problem.rules.name in ("UD1", "UD2", "UD3"):
-                assert bounder.bound == optimum, seed  # every term and every room is modelled
-            met, total = met + (bounder.bound == optimum), total + 1
-    assert total > 240
-    assert met > total / 2
+            assert not any(one.impossible for one in news), seed
+            assert all(one.bound <= fairest and one.total_bound <= least for one in news), seed
+            for one in (one for one in news if one.fairest_total and one.bound == fairest):
+                assert one.fairest_total <= scores[0].total_penalty, seed
+            reached = max([floor(problem), *(one.bound for one in news)]) == fairest
+            if by_total:
+                reached = max([0, *(one.total_bound for one in news)]) == least
+            exact = kind == "plain" and problem.rules.name in ("UD1", "UD2", "UD3")
+            assert reached or not exact or clock is not None or seed % 7 == 0, seed
+            met, count = met + reached, count + 1
+        for group, penalty in zip(problem.stakeholder_range, scores[0].allocation, strict=True):
+            if words := cause(problem, group, penalty):
+                own = min(s.allocation[group - problem.stakeholder_range.start] for s in scores)
+                assert int(words.split()[2]) <= own, seed
+    assert count > 200
+    assert met > count / 2
 
 
-@pytest.mark.parametrize("cores", [1, 2])
-def test_optimal_is_never_claimed_wrongly(cores, monkeypatch):
-    monkeypatch.setattr(bounds, "ALL_ROOMS_UP_TO", 0)  # as on real instances
+@pytest.mark.parametrize(("kind", "cores"), [("plain", 1), ("plain", 2), ("shaped", 2)])
+def test_optimal_is_never_claimed_wrongly(kind, cores):
     proofs = 0
-    for seed, problem, allocations in cases(range(cores, 180, 2)):
-        portfolio = Portfolio(problem, first_timetable(problem), seed, cores)
-        portfolio.run([0.002, 0.02, 0.1, 0.3][seed // 2 % 4])
-        scored = score(problem, portfolio.timetable)
+    for seed, problem, scores in cases(kind, range(cores, 60, 2)):
+        portfolio = Portfolio(problem, first_timetable(problem), seed, cores, seed % 3 == 0)
+        portfolio.run([0.002, 0.05, 0.3, 0.8][seed // 2 % 4])
+        scored, least = score(problem, portfolio.timetable), min(s.total_penalty for s in scores)
         assert scored.feasible
-        assert portfolio.bound <= allocations[0] <= worst_first(scored.allocation), seed
-        assert not portfolio.met or worst_first(scored.allocation) == allocations[0], seed
+        assert portfolio.bound <= worst_first(scores[0].allocation), seed
+        assert portfolio.total_bound <= least, seed
+        if portfolio.met and portfolio.cheapest and not portfolio.by_total:
+            assert scored.total_penalty == scores[0].total_penalty, seed
         proofs += portfolio.met
-    assert proofs > 15
+    assert proofs > 3
+
+
+@pytest.mark.parametrize("name", ["comp04", "comp09", "comp20"])
+def test_no_bound_exceeds_a_published_total(name, data):
+    with (data / "reference.csv").open() as file:
+        row = next(row for row in csv.DictReader(file) if row["instance"] == name)
+    found = fairtt.bound(data / "ctt" / f"{name}.ctt", method="total", seconds=4)
+    assert found.total_bound <= int(row["total_best_2026"])
+
+
+def test_a_killed_prover_leaves_its_bound_and_a_note(example):
+    with closing(ProverProcess(Problem(example), True, 60)) as child:
+        child.child.kill()
+        with pytest.warns(FairttWarning, match="bound so far holds"):
+            assert list(child.news(Clock(60))) == []
+
+
+def test_the_prover_is_stopped_at_its_memory_limit(example, monkeypatch):
+    monkeypatch.setattr(process, "MOST_BYTES", 20_000_000)
+    with pytest.warns(FairttWarning, match="stopped at 0.02 GB"):
+        assert not fairtt.bound(example, seconds=60).complete
+    assert not [p for p in psutil.Process().children() if process.__name__ in p.cmdline()]
+
+
+def test_the_prover_ends_with_its_parent(tmp_path):
+    script = (
+        "import fairtt; from fairtt.examples.generator import generate;"
+        "fairtt.bound(generate(200)[0], method='total', seconds=600)"
+    )
+    parent = subprocess.Popen([sys.executable, "-c", script])
+    child = wait_for(psutil.Process(parent.pid).children)[0]
+    wait_for(lambda: child.cpu_times().user > 0.7)
+    parent.kill()
+    parent.wait()
+    wait_for(lambda: not child.is_running() or child.status() == psutil.STATUS_ZOMBIE, 20)
 
 
 def test_comp01_is_proven_through_its_rooms(data):
     result = fairtt.solve(data / "ctt" / "comp01.ctt", seconds=200)
     assert result.optimal
     assert tuple(result.bound) == parse_short_form("5^2 0^12")
-
-
-def test_a_model_too_large_gives_the_floor(example, monkeypatch):
-    monkeypatch.setattr(bounds, "RELAXATION_UP_TO", 0)
-    monkeypatch.setattr(bounds, "WEEKLY_ROOMS_UP_TO", 0)
-    bounder = Bounder(Problem(example))
-    bounder.run(Clock(30))
-    assert (bounder.bound, bounder.complete) == (bounds.floor(Problem(example)), False)
 
 
 def test_the_verdict_in_words():

@@ -4,14 +4,18 @@ import numpy as np
 import pytest
 
 from fairtt.errors import NoTimetableError
+from fairtt.exact.clock import Clock
+from fairtt.exact.crowding import is_overcrowded
 from fairtt.exact.feasibility import find_timetable
-from fairtt.exact.solver import Clock
+from fairtt.exact.periods import Scope
 from fairtt.formats.instances import write_instance
+from fairtt.model.counting import shortages
 from fairtt.model.instance import Course, Group
 from fairtt.model.problem import Pin, Problem
 from fairtt.model.scoring import score
 from fairtt.solving.start import first_timetable
-from tests.support import TINY, brute_force, invoke
+from tests import faculties, support
+from tests.support import TINY, invoke
 
 
 @pytest.fixture
@@ -38,10 +42,13 @@ def triangle(example):
     )
 
 
-def test_cp_sat_agrees_with_brute_force():
+@pytest.mark.parametrize("brute_force", [support.brute_force, faculties.brute_force])
+def test_sat_and_counting_agree_with_brute_force(brute_force):
     outcomes = set()
-    for seed in range(120):
+    for seed in range(200):
         problem, scores = brute_force(seed, seed % 4 > 2 or seed % 8 == 2)
+        assert not (scores and shortages(problem)), seed
+        assert not (scores and is_overcrowded(problem, Scope.whole(problem), Clock(30))), seed
         try:
             assert score(problem, find_timetable(problem, Clock(30))).feasible
             assert scores
@@ -87,3 +94,14 @@ def test_clashing_pins(tiny):
         NoTimetableError, match="both pinned to day 0 slot 1, and share teacher Tom"
     ):
         first_timetable(Problem(tiny, pins=(Pin(0, 1, None), Pin(2, 1, None))))
+
+
+def test_courses_that_clash_in_pairs_are_counted_together(example):
+    """27 lectures in 25 periods, which no one curriculum has, and no SAT solver refutes."""
+    courses = tuple(Course(name, name, 9, 1, 9) for name in "ABC")
+    pairs = tuple(Group(f"q{n}", (n, (n + 1) % 3)) for n in range(3))
+    week = replace(example, days=5, slots=5, day_names=None, slot_times=None, unsuitable=None)
+    crowded = replace(week, courses=courses, curricula=pairs, unavailable=np.zeros((3, 25), bool))
+    with pytest.raises(NoTimetableError, match="curriculum q0 keeps A, B apart") as caught:
+        first_timetable(Problem(crowded))
+    assert caught.value.proven

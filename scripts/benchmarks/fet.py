@@ -1,0 +1,109 @@
+"""fairtt beside FET on FET's own example files, with FET as the judge.
+
+fet.py EXAMPLES [--seconds 30] [--hard] [--read]
+
+EXAMPLES is the folder of FET's examples, and `fet-cl` must be installed. `--hard` takes the eight
+files that FET does not solve in 30 s, and `--read` counts what becomes of every file.
+"""
+
+import argparse
+import os
+import re
+import subprocess
+import tempfile
+import time
+import warnings
+from collections import Counter
+from pathlib import Path
+
+import fairtt
+from fairtt.formats.problems import read_problem
+from fairtt.model.terms import Grid, windows
+from fairtt.search.chain import compile_kernels
+from fairtt.solving.start import first_timetable
+
+SOLVED = (
+    "ET2012-2013-S1 ET2012-2013-S2 EXAM-2013-2014-S1 input_Lectures_40 THE-2008-2009-exams-sep "
+    "timetable_July_Nov_09_9 MED_2019-20-1 REVA-UNIVERSITY_JANUARY2016 "
+    "St-Marys-College-Puthanagadi TelPolytech_even TelPolytech_odd Sharif Computers-Craiova "
+    "Khartoum-2010-02-13 Hopwood"
+)
+HARD = (
+    "SNV-BBA-2019-2020-S1-VF institution-2012-2013 Eng_College timetable-ru Econ-Timisoara "
+    "Econ-Tim-ver8 Econ-v0.8 v1_7"
+)
+
+
+def run_fet(file: Path, out: Path, seconds: float) -> int | None:
+    """Its count of broken wishes, or None if it found no timetable."""
+    command = ["fet-cl", f"--inputfile={file}", f"--outputdir={out}", "--htmllevel=0"]
+    command += [f"--timelimitseconds={seconds:.0f}"]
+    command += [f"--randomseeds{part}{n}=1" for part in (1, 2) for n in range(3)]
+    offscreen = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
+    try:
+        subprocess.run(command, env=offscreen, capture_output=True, timeout=seconds + 5)
+    except subprocess.TimeoutExpired:
+        return None
+    if "Simulation successful" not in (out / "logs" / "result.txt").read_text():
+        return None
+    conflicts = next(out.rglob("*_soft_conflicts.txt")).read_text()
+    return int(re.findall(r"broken soft constraints: (\d+)", conflicts)[0])
+
+
+def idle(timetable: fairtt.Timetable) -> int:
+    students = windows(Grid(timetable))[: len(timetable.instance.curricula)]
+    return int(students.sum(axis=(1, 2)).max(initial=0))
+
+
+def compare(file: Path, work: Path, seconds: float, seed: int) -> list[object]:
+    instance, began = fairtt.read_instance(file), time.monotonic()
+    row: list[object] = ["none", "", "", ""]
+    if run_fet(file, work / "own", seconds) is not None:
+        took = f"{time.monotonic() - began:.1f}"
+        own = fairtt.read_timetable(instance, next((work / "own").rglob("*_activities.xml")))
+        fairtt.write_timetable(own, work / "own.fet")
+        feasible = "yes" if fairtt.score(instance, own).feasible else "NO"
+        row = [took, feasible, idle(own), run_fet(work / "own.fet", work / "judged", 10)]
+    try:
+        began = time.monotonic()
+        first_timetable(read_problem(instance), seconds)
+        first = time.monotonic() - began
+        ours = fairtt.solve(instance, seconds=max(seconds - first, 1), seed=seed).timetable
+    except fairtt.NoTimetableError:
+        return [*row, "none", "", "", ""]
+    fairtt.write_timetable(ours, work / "ours.fet")
+    broken = run_fet(work / "ours.fet", work / "ours", 10)
+    return [*row, f"{first:.1f}", "NO" if broken is None else "yes", idle(ours), broken]
+
+
+def outcome(file: Path) -> str:
+    try:
+        return "read" if fairtt.read_instance(file) else ""
+    except fairtt.InputError as error:
+        return next((k for k in ("mode", "cannot hold") if k in str(error)), f"{error}"[:200])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("examples", type=Path)
+    parser.add_argument("names", nargs="*")
+    parser.add_argument("--seconds", type=float, default=30)
+    parser.add_argument("--seed", type=int, default=1000)
+    parser.add_argument("--hard", action="store_true")
+    parser.add_argument("--read", action="store_true")
+    options = parser.parse_args()
+    warnings.simplefilter("ignore", fairtt.FairttWarning)
+    if options.read:
+        print(Counter(map(outcome, sorted(options.examples.rglob("*.fet")))))
+        return
+    compile_kernels("leximax", shaped=True)
+    print("| File | FET, s | Feasible | Idle | Broken | fairtt, s | Accepted | Idle | Broken |")
+    for name in options.names or (HARD if options.hard else SOLVED).split():
+        file = next((options.examples / "FET-5-official").rglob(f"{name}.fet"))
+        with tempfile.TemporaryDirectory() as work:
+            row = compare(file, Path(work), options.seconds, options.seed)
+        print("| " + " | ".join(map(str, [name, *row])) + " |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
