@@ -51,7 +51,7 @@ setup_commands:
   - sudo apt-get -o DPkg::Lock::Timeout=600 update -qq
   - sudo apt-get -o DPkg::Lock::Timeout=600 install -y -qq python3-venv
   - python3 -m venv ~/venv
-  - ~/venv/bin/pip install --quiet "$HOME/fairtt[cluster]"
+  - ~/venv/bin/pip install --quiet -c ~/fairtt/cluster/constraints.txt "$HOME/fairtt[cluster]"
   - grep -q venv/bin ~/.profile || echo 'export PATH=~/venv/bin:$PATH' >> ~/.profile
 head_setup_commands: []
 worker_setup_commands: []

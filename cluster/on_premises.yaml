@@ -1,5 +1,5 @@
 # Your own machines, for `ray up cluster/on_premises.yaml` in the checkout's root.
-# Each needs SSH, rsync and the same Python, 3.11 or later. Ray trusts whoever reaches its
+# Each needs SSH, rsync and the same Python, 3.11 to 3.14. Ray trusts whoever reaches its
 # ports, so keep the machines behind a firewall. Fill in each value in capitals first.
 cluster_name: fairtt
 
@@ -10,22 +10,25 @@ provider:
 
 auth:
   ssh_user: USER
+  # The head needs the key too, to reach the workers.
+  ssh_private_key: PRIVATE-KEY-FILE
 
 file_mounts:
   ~/fairtt: .
 rsync_exclude: ["**/.git", "**/.venv"]
 rsync_filter: [.gitignore]
 
+# Commands go by their full paths, since a login shell may read no ~/.profile.
 setup_commands:
   - python3 -m venv ~/fairtt-venv
-  - ~/fairtt-venv/bin/pip install --quiet "$HOME/fairtt[cluster]"
-  - grep -q fairtt-venv ~/.profile || echo 'export PATH=~/fairtt-venv/bin:$PATH' >> ~/.profile
+  - ~/fairtt-venv/bin/pip install --quiet -c ~/fairtt/cluster/constraints.txt "$HOME/fairtt[cluster]"
 
 head_start_ray_commands:
-  - ray stop
+  - ~/fairtt-venv/bin/ray stop
+  # Autoscaler v2 counts the head among these workers, and replaces none.
   - >-
-    ray start --head --port=6379 --dashboard-host=127.0.0.1
-    --disable-usage-stats --autoscaling-config=~/ray_bootstrap_config.yaml
+    RAY_enable_autoscaler_v2=0 RAY_AUTH_MODE=disabled ~/fairtt-venv/bin/ray start --head --port=6379
+    --dashboard-host=127.0.0.1 --disable-usage-stats --autoscaling-config=~/ray_bootstrap_config.yaml
 worker_start_ray_commands:
-  - ray stop
-  - ray start --address=$RAY_HEAD_IP:6379
+  - ~/fairtt-venv/bin/ray stop
+  - RAY_AUTH_MODE=disabled ~/fairtt-venv/bin/ray start --address=$RAY_HEAD_IP:6379

@@ -13,6 +13,8 @@ spec:
   backoffLimit: 3
   rayClusterSpec:
     rayVersion: "2.61.0"
+    # Ray wants a token, and KubeRay makes one only if asked.
+    authOptions: {mode: token}
     enableInTreeAutoscaling: true
     headGroupSpec:
       rayStartParams: {num-cpus: "0"}

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from fairtt.errors import InputError, NoTimetableError, suggestion
 from fairtt.formats import exports, instances, timetables
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 T = TypeVar("T")
-Swept = T | Iterable[T] | None
+Swept: TypeAlias = T | Iterable[T] | None
 
 
 def read_timetable(instance: Instance | Source, path: Source) -> Timetable:

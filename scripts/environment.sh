@@ -10,10 +10,10 @@ environment() {
   wanted="$root $(cksum <"$root/pyproject.toml")"
   [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ] || return 0
   if ! "$venv/bin/python" -m pip --version >/dev/null 2>&1; then
-    for python in ${PYTHON:-} python3 python3.13 python3.12 python3.11 python ""; do
-      "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && break
+    for python in ${PYTHON:-} python3 python3.14 python3.13 python3.12 python3.11 python ""; do
+      "$python" -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15))' 2>/dev/null && break
     done
-    [ -n "$python" ] || { echo "fairtt needs Python 3.11 or later; set PYTHON to one." >&2; exit 2; }
+    [ -n "$python" ] || { echo "fairtt needs Python 3.11 to 3.14; set PYTHON to one." >&2; exit 2; }
     "$python" -m venv "$venv" >&2
   fi
   echo "Installing fairtt into $venv. This takes a minute or two, once." >&2

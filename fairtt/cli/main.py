@@ -101,7 +101,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
 
 
 for _command in (
-    sweep.sweep, results.status, results.collect, results.compare, results.front,
+    sweep.sweep, sweep.resume, results.status, results.collect, results.compare, results.front,
     solving.solve, solving.bound, solving.score, solving.check,
     files.new, files.report, files.convert, files.export, files.generate,
 ):  # fmt: skip
@@ -109,6 +109,8 @@ for _command in (
 
 
 def main() -> None:
+    if os.name != "posix":
+        sys.exit("fairtt runs on Linux and macOS. On Windows, use WSL.")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if hasattr(sys.stdout, "reconfigure"):

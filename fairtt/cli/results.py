@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -33,16 +34,25 @@ def status(folder: FolderArgument, as_json: JsonOption = False) -> None:
         "failed": sum(len(job.failed) for job in statuses),
         "remaining": sum(job.remaining for job in statuses),
     }
+    resume = f"fairtt-dist resume {shlex.quote(str(store.folder))}"
     if as_json:
-        print(json.dumps(counts | {"running": bool(driver), "damaged": sorted(store.damaged)}))
+        more = {"running": bool(driver), "damaged": sorted(store.damaged)}
+        print(
+            json.dumps(
+                counts
+                | more
+                | {"resume": resume if counts["failed"] or counts["remaining"] else None}
+            )
+        )
         return
     state = "The sweep is complete."
     if driver:
         state = f"A sweep is running (process {driver['pid']} on {driver['host']})."
     elif counts["failed"] or counts["remaining"]:
-        state = "No sweep is running. Its command, run again, does what is missing."
+        state = f"No sweep is running. To do what is left: {resume}"
     print(status_table(catalogue, statuses).render())
     print("\n" + ", ".join(f"{count} {name}" for name, count in counts.items()) + f". {state}")
+    print(*catalogue.notes, sep="\n", end="\n" * bool(catalogue.notes))
 
 
 def collect(
@@ -112,7 +122,9 @@ def compare(
             f"note: {plural(len(left_out), 'job')} left out, with no counterpart that differs in "
             f"{by} alone. What varies here: {varying}."
         )
-    print("\n\n".join(grid.render(form) for each in found for grid in comparison_tables(each)))
+    shown = [grid for each in found for grid in comparison_tables(each)]
+    shown[-1] = shown[-1]._replace(notes=[*shown[-1].notes, *catalogue.notes])
+    print("\n\n".join(grid.render(form) for grid in shown))
 
 
 def front(

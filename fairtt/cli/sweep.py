@@ -1,22 +1,35 @@
 """The `sweep` command."""
 
 import shlex
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Option, confirm
 
 from fairtt.cli.console import Show, duration, progress_line, say
-from fairtt.cli.options import RULES_HELP, STAKEHOLDERS_HELP, PinOption, StartOption
+from fairtt.cli.options import RULES_HELP, STAKEHOLDERS_HELP, FolderArgument, PinOption, StartOption
 from fairtt.errors import InputError, plural
 
 if TYPE_CHECKING:
     from fairtt.results.plan import Job
     from fairtt.sweeps.progress import Progress
+    from fairtt.sweeps.sweep import Manner
 
 Texts = list[str] | None
 Numbers = list[float] | None
 Counts = list[int] | None
+WorkersOption = Annotated[int | None, Option(help="At most this many cores (default all).")]
+AddressOption = Annotated[str | None, Option(help="Join this Ray cluster: HOST:PORT or auto.")]
+WaitOption = Annotated[
+    float, Option(metavar="SECONDS", help="How long to wait for a first worker.")
+]
+CheckpointOption = Annotated[
+    float | None, Option(metavar="SECONDS", help="Between a run's checkpoints (default 60).")
+]
+RedoOption = Annotated[
+    bool, Option("--redo", help="Run again what another version of the search stored.")
+]
 
 
 def sweep(
@@ -43,6 +56,19 @@ def sweep(
         Numbers, Option(help="amosa: seconds between merges; 0, the default, for none.")
     ] = None,
     max_worst: Annotated[Counts, Option(help="amosa: allow no penalty above this.")] = None,
+    fairness: Annotated[
+        Texts, Option(help="amosa: jain (default) or worst, against the total.")
+    ] = None,
+    population: Annotated[
+        Counts, Option(help="leximax, total: so many cooperating chains make one run.")
+    ] = None,
+    solver: Annotated[
+        Texts,
+        Option(
+            metavar="NAME=COMMAND",
+            help="An outside program, with {instance} {output} {seed} {seconds}.",
+        ),
+    ] = None,
     prove: Annotated[
         Numbers, Option(metavar="SECONDS", help="First run the exact stage, once per instance.")
     ] = None,
@@ -53,11 +79,11 @@ def sweep(
     max_changes: Annotated[
         Counts, Option(help="Move at most this many lectures of --start.")
     ] = None,
-    workers: Annotated[int | None, Option(help="At most this many cores (default all).")] = None,
-    address: Annotated[str | None, Option(help="Join this Ray cluster: HOST:PORT or auto.")] = None,
-    wait: Annotated[
-        float, Option(metavar="SECONDS", help="How long to wait for a first worker.")
-    ] = 60,
+    workers: WorkersOption = None,
+    address: AddressOption = None,
+    wait: WaitOption = 60,
+    checkpoint_every: CheckpointOption = None,
+    redo: RedoOption = False,
     spec: Annotated[
         Path | None, Option(metavar="FILE.toml", help="These settings in a file; flags win.")
     ] = None,
@@ -72,7 +98,7 @@ def sweep(
     flags = dict(locals())
     from fairtt.results.folder import Folder
     from fairtt.sweeps.spec import KEYS, jobs_of, read_spec
-    from fairtt.sweeps.sweep import missing_runs, require_no_failures, run_sweep
+    from fairtt.sweeps.sweep import Manner, missing_runs
 
     options: dict[str, Any] = read_spec(spec) if spec else {}
     if seconds or moves:
@@ -85,17 +111,59 @@ def sweep(
     jobs = jobs_of(options)
     folder = Folder(options["out"]) if options.get("out") else None
     if dry_run or folder is None:
-        print(_plan(missing_runs(jobs, folder)))
+        print(_plan(missing_runs(jobs, folder, redo)))
         return
+    every = options.get("checkpoint_every", 60)
+    _run(jobs, options["out"], Manner(options.get("workers"), address, wait, every, redo))
+
+
+def resume(
+    folder: FolderArgument,
+    workers: WorkersOption = None,
+    address: AddressOption = None,
+    wait: WaitOption = 60,
+    checkpoint_every: CheckpointOption = None,
+    redo: RedoOption = False,
+    run_commands: Annotated[
+        bool, Option("--run-commands", help="Allow the outside solvers that the folder names.")
+    ] = False,
+) -> None:
+    """Finish what a results folder was asked for. It needs no other file."""
+    from fairtt.results.asked import stored_jobs
+    from fairtt.results.plan import Seeds
+    from fairtt.results.store import Store
+    from fairtt.results.writer import finished_seeds
+    from fairtt.sweeps.sweep import Manner
+
+    store = Store(folder)
+    done = finished_seeds(store, redo)
+    asked = store.manifest["jobs"].items()
+    left = [key for key, job in asked if len(done.get(key, ())) < len(Seeds.of(job["seeds"]))]
+    if not left:
+        say(f"Nothing is left to do in {store.folder}.")
+        return
+    jobs = stored_jobs(store, left)
+    commands = dict.fromkeys(job.settings.solver for job in jobs if job.settings.solver)
+    for command in commands:
+        say(f"The folder asks to run this command: {command!r}")
+    if commands and not (run_commands or (sys.stdin.isatty() and confirm("Run it?", err=True))):
+        raise InputError("Nothing was run. If you trust the command, add --run-commands.")
+    every = 60 if checkpoint_every is None else checkpoint_every
+    _run(jobs, folder, Manner(workers, address, wait, every, redo))
+
+
+def _run(jobs: "list[Job]", out: str, manner: "Manner") -> None:
+    from fairtt.results.folder import Folder
+    from fairtt.sweeps.sweep import require_no_failures, run_sweep
+
+    folder = Folder(out)
     try:
         with progress_line() as show:
-            progress = run_sweep(
-                jobs, folder, options.get("workers"), address, wait, lambda p: _show(show, p)
-            )
+            progress = run_sweep(jobs, folder, manner, lambda p: _show(show, p))
     except KeyboardInterrupt:
         say(f"Interrupted. All finished runs are in {folder}. Run the same command again to go on.")
         raise
-    _summarise(jobs, options["out"], progress)
+    _summarise(jobs, out, progress)
     require_no_failures(progress, folder)
 
 

@@ -26,7 +26,7 @@ def is_overcrowded(problem: Problem, scope: Scope, clock: Clock) -> bool:
     sets, room = [members], [np.ones((len(members), instance.periods))]
     usable = problem.usable_rooms[courses]
     for rooms in np.unique(usable[~usable[:, NO_ROOM]], axis=0) if scope.rooms else ():
-        sets.append(~usable[:, ~rooms].any(axis=1)[None])
+        sets.append(np.atleast_2d(~usable[:, ~rooms].any(axis=1)))
         room.append((~instance.closed_rooms[rooms]).sum(axis=0)[None])
     slots = (instance.column("lectures") * instance.durations)[courses]
     if not len(courses) or not clock.left:

@@ -39,7 +39,7 @@ def find_timetable(problem: Problem, clock: Clock) -> Timetable:
     """Raises NoTimetableError, with the clash if there is a proof."""
     try:
         rooms = _solved(problem, Scope.whole(problem), clock)
-        found = rooms and _timetable(problem, rooms)
+        found = _timetable(problem, rooms) if rooms else None
     except OutOfTimeError:
         raise NoTimetableError(
             f"{problem.instance.name}: no timetable was found in time, and none was ruled out: one "
@@ -53,7 +53,7 @@ def find_timetable(problem: Problem, clock: Clock) -> Timetable:
 def _solved(problem: Problem, scope: Scope, clock: Clock) -> Rooms | None:
     """The model with a solution, or None if it has none."""
     instance, courses = problem.instance, sorted(scope.courses)
-    choosy = ~problem.allowed_rooms[:, :NO_ROOM].all(axis=1)
+    choosy = np.atleast_1d(~problem.allowed_rooms[:, :NO_ROOM].all(axis=1))
     choosy[[course for (course, _), room in problem.pinned.items() if room is not None]] = True
     choosy |= bool(problem.shapes_in_force) or problem.max_changes is not None
     roomed = [course for course in courses if choosy[course]]

@@ -1,4 +1,4 @@
-"""What each course and stakeholder must bear even with the faculty to itself. It needs no solver."""
+"""What each course and stakeholder must bear even with the faculty to itself, by counting."""
 
 import numpy as np
 

@@ -50,9 +50,7 @@ class ProverProcess:
             watched = psutil.Process(self.child.pid)
             while clock.left:
                 if watched.memory_info().rss > MOST_BYTES:
-                    warn(
-                        f"The prover was stopped at {MOST_BYTES / 1e9:g} GB. Its bound so far holds."
-                    )
+                    warn(f"The prover was stopped at {MOST_BYTES / 1e9:g} GB. Its bound holds.")
                     return
                 if not self.pipe.poll(0.02):
                     continue

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ ALL_ROOMS_FIRST_UP_TO = 2_000
 ALL_ROOMS_UP_TO = 120_000
 WEEKLY_ROOMS_SECONDS = 2.0
 PATIENCE = 4.0  # seconds for rooms to be fitted to an optimum, before they are modelled
+TOTAL_PATIENCE = 0.7  # the same for the total, as a share of the time left
 CLUSTER_SIZES = (1, 4, 12, 30, 80)  # stakeholders
 CLUSTERS_OF_A_SIZE, CLUSTER_SECONDS = 12, 4.0
 
@@ -51,6 +53,11 @@ def fits_whole(problem: Problem) -> bool:
     return bool(
         (uses + instance.periods * len(instance.shapes.relations)) * instance.periods <= WHOLE_UP_TO
     )
+
+
+def _with(entries: list[int], level: int, count: int) -> list[int]:
+    """The entries above a level, and so many at it that there are `count` in all."""
+    return entries + [level] * (count - len(entries))
 
 
 class Prover:
@@ -156,19 +163,13 @@ class Prover:
         entries: list[int] = []
         solved = False
         for level in sorted({value for sums in model.reaching for value in sums}, reverse=True):
-
-            def attained(count: int, level: int = level) -> bool:
-                known = self.known()
-                above = [p for p in worst_first(known.allocation) if p >= level] if known else None
-                return count >= len(entries) and above == entries + [level] * (count - len(entries))
-
             cores = Cores(model.formula, [(1, literal) for literal in model.at_level(level)])
             solved = cores.minimise(
-                lambda count, level=level: self._raise(entries + [level] * (count - len(entries))),  # type: ignore[misc]
-                attained=attained,
+                lambda count, level=level: self._raise(_with(entries, level, count)),  # type: ignore[misc]
+                attained=partial(self._is_attained, entries, level),
             )
             cores.fix()
-            entries += [level] * (cores.bound - len(entries))
+            entries[:] = _with(entries, level, cores.bound)
             if solved and whole:
                 self._offer(model)
         if not solved and not self.known() and not model.formula.solve():
@@ -177,6 +178,11 @@ class Prover:
             self._offer(model, optimal=True)
         self.patience = self.clock.within(PATIENCE)
         return entries
+
+    def _is_attained(self, entries: list[int], level: int, count: int) -> bool:
+        known = self.known()
+        above = [p for p in worst_first(known.allocation) if p >= level] if known else None
+        return count >= len(entries) and above == _with(entries, level, count)
 
     def _offer(self, model: Relaxation, optimal: bool = False) -> None:
         if (timetable := model.rooms.timetable()) is not None:
@@ -201,7 +207,7 @@ class Prover:
         self._offer(model, optimal=solved)
         self.tell(News(complete=True))
         cores.fix()
-        patience = self.clock.within(PATIENCE if self.seats <= ALL_ROOMS_UP_TO else self.clock.left)
+        patience = self.clock.within(TOTAL_PATIENCE * self.clock.left)
         while self.known() and patience.left and len(self.roomed) < len(self.everything):
             self._offer_another(model)
 

@@ -2,11 +2,12 @@
 
 import io
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 from fairtt.formats.sheets import FORMULA
 
-Book = Worksheet = Any  # openpyxl ships no types
+Book: TypeAlias = Any  # openpyxl ships no types
+Worksheet: TypeAlias = Any
 
 
 def add_sheet(

@@ -21,7 +21,8 @@ NOT_TIMETABLES = (".ctt", ".ectt", ".xml", ".ics", ".html", ".xls", ".ods", ".pd
 def require_timetable_path(path: Path) -> None:
     if path.suffix.lower() in NOT_TIMETABLES:
         raise InputError(
-            f"{path}: a timetable is written as .sol, .csv, .xlsx or .fet. `export` makes calendars "
+            f"{path}: a timetable is written as .sol, .csv, .xlsx or .fet. `export` makes "
+            "calendars "
             "from it, and `report` makes a page."
         )
     text.require_writable(path)

@@ -60,11 +60,9 @@ def find_header(sheet: Sheet, columns: Mapping[str, Column], required: int) -> i
     """The position of the row that names the first `required` columns, or most of them."""
     wanted = [{heading(name), *column.others.split()} for name, column in columns.items()]
     wanted = wanted[:required] if required else wanted
-    named = [
-        sum(bool(names & {_stem(heading(t)) for t in row.fields} | names & set(map(heading, row.fields)))
-            for names in wanted)
-        for row in sheet.rows[:HEADER_WITHIN]
-    ]  # fmt: skip
+    rows = (set(map(heading, row.fields)) for row in sheet.rows[:HEADER_WITHIN])
+    headings = [found | set(map(_stem, found)) for found in rows]
+    named = [sum(bool(names & found) for names in wanted) for found in headings]
     return named.index(max(named)) if named and max(named) >= min(2, required or 1) else None
 
 
@@ -119,8 +117,7 @@ def _require_values(reader: Reader, row: Row, fields: list[str]) -> None:
 
 
 def _places(header: Row, columns: Mapping[str, Column], reader: Reader) -> dict[str, list[int]]:
-    found = ["" if text.startswith("#") and not text[1:].strip().startswith("of ") else heading(text)
-             for text in header.fields]  # fmt: skip
+    found = ["" if re.match(r"#(?! ?of )", text) else heading(text) for text in header.fields]
     places: dict[str, list[int]] = {}
     for name, column in columns.items():
         taken = {at for chosen in places.values() for at in chosen}
@@ -218,7 +215,7 @@ def without_sums(table: Table, numeric: Sequence[int], reader: Reader) -> list[R
             section = len(kept)
         elif bare:
             reader.problem(
-                row, f'"{name}" looks like a sum row, but is not the sum of those above. Delete it, '
+                row, f'"{name}" looks like a sum row, but is not the sum above it. Delete it, '
                 "or give it another name."
             )  # fmt: skip
         else:

@@ -237,6 +237,7 @@ def _require_same_copy(file: _Lectures, source: str) -> None:
         used = dict.fromkeys(row.fields[1] for row in rows)
         raise InputError(
             f"{source}: its rooms ({some(used, 3)}) are not those of {instance.name} "
-            f"({some(file.rooms.exact, 3)}). The timetable seems made for another copy of the instance, "
+            f"({some(file.rooms.exact, 3)}). The timetable seems made for another copy of the "
+            "instance, "
             "which names its rooms differently."
         )

@@ -153,7 +153,7 @@ def _limits(instance: Instance) -> Iterator[str]:
             words = rule_in_words(instance, limit)
             if limit.kind in ("max slots a day", "max slots in a row") and longest > limit.value:
                 yield f"{words} leaves no place for a lecture of {plural(longest, 'slot')}."
-            most_days = min(int(lectures[members].sum()), np.count_nonzero(days), instance.days)
+            most_days = min(int(lectures[members].sum()), int(np.count_nonzero(days)))
             if limit.kind == "min days" and limit.value > most_days:
                 yield f"{words} cannot hold: the lectures can fill {plural(most_days, 'day')}."
             if limit.kind == "min slots a day" and limit.value > needed:

@@ -1,4 +1,4 @@
-"""The trade-off between total penalty and Jain's index."""
+"""The trade-off between total penalty and fairness: Jain's index, or the worst penalty."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -14,16 +14,20 @@ HARD_LIMIT, SOFT_LIMIT = 200, 240  # of an archive: past the soft one it is cut 
 
 class Point(NamedTuple):
     total_penalty: int
-    unfairness: float  # 1 - Jain, and 0 where the index is undefined
+    unfairness: float  # the worst penalty; or 1 - Jain, and 0 where the index is undefined
     worst_penalty: int
     packed: bytes  # the timetable; it settles ties, so that merging has one result
     allocation: tuple[int, ...] = ()
 
     @classmethod
-    def of(cls, timetable: Timetable, scored: Score) -> "Point":
+    def of(cls, timetable: Timetable, scored: Score, by_worst: bool = False) -> "Point":
         assert scored.feasible, scored.violations
         unfairness = 0.0 if scored.jain is None else 1 - scored.jain
-        figures = scored.total_penalty, unfairness, scored.worst_penalty
+        figures = (
+            scored.total_penalty,
+            scored.worst_penalty if by_worst else unfairness,
+            scored.worst_penalty,
+        )
         return cls(*figures, timetable.pack(), tuple(scored.allocation))
 
 

@@ -25,8 +25,8 @@ def broken(relation: Relation, ones: Sequence[Held], others: Sequence[Held], bre
         return max(min(len(ones), len(others)) - own - paired.total(), 0)
     if relation.kind in PAIRING and not own:
         width = 2 if relation.kind == "same time" else 1
-        paired = Counter(one[:width] for one in ones) & Counter(o[:width] for o in others)  # type: ignore[arg-type]
-        return min(len(ones), len(others)) - paired.total()
+        shared = Counter(one[:width] for one in ones) & Counter(o[:width] for o in others)
+        return min(len(ones), len(others)) - shared.total()
     pairs = combinations(sorted(ones), 2) if own else product(ones, others)
     return sum(not holds(relation, one, other, breaks) for one, other in pairs)
 

@@ -40,7 +40,8 @@ class Timetable:
         listed = getattr(given, "as_py", getattr(given, "to_pylist", lambda: given))()
         if isinstance(listed, str | bytes | Mapping) or not isinstance(listed, Iterable):
             raise InputError(
-                f"A timetable is a Timetable or a stored row's `timetable`, not {type(given).__name__}. "
+                "A timetable is a Timetable or a stored row's `timetable`, not "
+                f"{type(given).__name__}. "
                 "`read_timetable` reads a file."
             )
         found = []

@@ -58,6 +58,17 @@ def fronts_figure(fronts: Sequence[Front], chosen: Figures | None = None) -> Fig
 
 def _front(axes: Any, front: Front, chosen: Figures | None) -> None:
     start = front.start
+    axes.set_title(f"{front.name} ({setting_name(front.job)})", fontsize=9)
+    if front.by_worst:
+        costs, worsts, _ = zip(*front.points, strict=True)
+        axes.step(worsts, costs, "o-", where="pre", color=BLUE, label="least total found")
+        if chosen in front.points and chosen:
+            axes.scatter(
+                *chosen[1::-1], s=150, facecolors="none", edgecolors="green", label="chosen"
+            )
+        axes.set(xlabel="worst penalty", ylabel="total penalty")
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        return
     for above, marker, colour, label in (
         (False, "o", BLUE, "worst penalty at most the start's"),
         (True, "x", RED, "worst penalty above the start's"),
@@ -93,7 +104,6 @@ def _front(axes: Any, front: Front, chosen: Figures | None) -> None:
             label="chosen",
         )
     axes.set(xlabel="Jain's index", ylabel="total penalty")
-    axes.set_title(f"{front.name} ({setting_name(front.job)})", fontsize=9)
 
 
 @style

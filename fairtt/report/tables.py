@@ -46,7 +46,7 @@ def summary_table(catalogue: Catalogue, summaries: list[Summary]) -> Grid:
     notes = ["5^2 0^12: two at penalty 5, twelve at 0. Total, Jain and seed are the best run's."]
     if any(summary.by_total for summary in summaries):
         notes.append("For total and amosa, that is the run with the least total.")
-    return Grid(header, rows, notes=[" ".join(notes)])
+    return Grid(header, rows, notes=[" ".join(notes), *catalogue.notes])
 
 
 def bounds_table(catalogue: Catalogue) -> Grid:
@@ -131,6 +131,8 @@ def _wins(comparison: Comparison, one: str, other: str) -> str:
 
 
 def front_table(front: Front, every: bool = False) -> Grid:
+    if front.by_worst:
+        return _steps_table(front)
     start, points = front.start, front.points
     if not every and len(points) > FRONT_ROWS:
         # The cheap end is where people choose, so it is shown most densely.
@@ -153,6 +155,24 @@ def front_table(front: Front, every: bool = False) -> Grid:
     ]
     header = ["total", "change", "Jain", "change", "worst", ""]
     return Grid(header, rows, title, notes if len(points) < len(front.points) else [])
+
+
+def _steps_table(front: Front) -> Grid:
+    cheapest = front.points[0]
+    rows = [
+        [
+            point.worst_penalty,
+            point.total_penalty,
+            f"{point.total_penalty - before.total_penalty:+}" if point != before else "",
+            _change(point.total_penalty, cheapest.total_penalty),
+            jain_cell(point.jain),
+        ]
+        for before, point in zip([cheapest, *front.points], front.points, strict=False)
+    ]
+    title = (
+        f"{front.name} ({setting_name(front.job)}): what each step down in the worst penalty costs."
+    )
+    return Grid(["worst", "total", "step costs", "over the cheapest", "Jain"], rows, title)
 
 
 def in_words(point: Figures) -> str:

@@ -35,7 +35,8 @@ def understood(problem: Problem) -> str:
         *_section("Courses", _courses(instance)),
         *_section("Closed", _closed(instance)),
         *_section("Wishes, limits and relations", _rules(instance)),
-        f"Weights: {weights or 'none'}{'; unsuitable rooms are forbidden' * rules.forbid_unsuitable}.",
+        "Weights: "
+        f"{weights or 'none'}{'; unsuitable rooms are forbidden' * rules.forbid_unsuitable}.",
         f"These read: {'; '.join(used) or 'only the courses'}.",
     ]
     unread = [f"the {data}, under these rules" for data in unused] + list(instance.labels.doubts)
@@ -129,8 +130,10 @@ def caveats(problem: Problem, timetable: Timetable) -> list[str]:
         )
     if instance.unsuitable is not None and (count := int(room_constraints(Grid(timetable)).sum())):
         found.append(
-            f"{plural(count, 'lecture is', 'lectures are')} in a room that is listed as unsuitable. "
-            'To forbid that, give room_constraints the weight "hard" in the Rules sheet or a --rules '
+            f"{plural(count, 'lecture is', 'lectures are')} in a room that is listed as "
+            "unsuitable. "
+            'To forbid that, give room_constraints the weight "hard" in the Rules sheet or a '
+            "--rules "
             "file, or use --rules UD4."
         )
     return found

@@ -1,7 +1,8 @@
 """The jobs in one or more results folders, their names, and their runs."""
 
 import os
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -9,14 +10,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairtt.errors import InputError, suggestion
-from fairtt.model.instance import Array, Instance
+from fairtt import version
+from fairtt.errors import InputError, plural, suggestion
+from fairtt.model.instance import Array, Instance, digest
 from fairtt.results.schemas import SETTING_COLUMNS
 from fairtt.results.store import Store, Where
+from fairtt.results.versions import OUTSIDE, count_versions, in_words, versions_of
 from fairtt.search.settings import METHODS
 
 Row = dict[str, Any]
 _ALIASES = {"seconds": "budget_seconds", "moves": "budget_moves", "pin": "pins"}
+_BY_VERSION = re.compile(r"search[-_]version=")
 _USUAL = {"rules": "UD2", "stakeholders": "curricula", "shared_start": False}
 
 
@@ -35,6 +39,8 @@ def shown(column: str, value: Any) -> str:
         return f"{value:,} moves"
     if column in ("method", "energy") and value:
         return str(value)
+    if column == "solver" and value:
+        return f"command {digest(value)[:4]}"
     if column in ("pins", "start") and value:
         return f"{column}={value[:6]}"
     return f"{column}={value:g}" if isinstance(value, float) else f"{column}={value}"
@@ -52,7 +58,10 @@ class Catalogue:
         self, folders: Iterable[str | os.PathLike[str]], where: Sequence[str] = ()
     ) -> None:
         """`where` holds conditions on the jobs, such as `method=total`."""
-        self.stores = [Store(folder) for folder in folders]
+        stores = {store.folder.root: store for store in map(Store, folders)}
+        self.stores = [stores[root] for root in sorted(stores)]  # so that order decides nothing
+        self._versions = [c.partition("=")[2] for c in where if _BY_VERSION.match(c)]
+        where = [condition for condition in where if not _BY_VERSION.match(condition)]
         jobs = {key: job for store in self.stores for key, job in store.manifest["jobs"].items()}
         names = {job["instance_hash"]: job["instance"] for job in reversed(jobs.values())}
         namesakes = Counter(names.values())
@@ -64,6 +73,47 @@ class Catalogue:
         if where and not kept:
             raise InputError(f"No job has {' and '.join(where)}. `status` lists the jobs.")
         self.jobs = {job["job_id"]: job for job in sorted(kept, key=self.instance_name)}
+        self._passed_over: list[set[str]] = [set() for _ in self.stores]  # runs, by store
+        self.notes = [*self._choose_runs(), *self._versions_note()]
+
+    def _choose_runs(self) -> Iterator[str]:
+        """Of a run in several folders, the copy by this search, or else any by its content."""
+        if len(self.stores) == 1 and not self._versions:
+            return
+        copies: dict[str, list[tuple[bool, str, int]]] = defaultdict(list)
+        for at, store in enumerate(self.stores):
+            for rows in store.stream(
+                "runs", ["run_id", "search_version"], ("job_id", list(self.jobs))
+            ):
+                for key, made_by in zip(
+                    rows["run_id"].to_pylist(), versions_of(rows).to_pylist(), strict=True
+                ):
+                    if self._versions and made_by not in (*self._versions, OUTSIDE):
+                        self._passed_over[at].add(key)
+                    else:
+                        copies[key].append((made_by != version.search(), made_by, at))
+        shared = [key for key, found in copies.items() if len(found) > 1]
+        results = [dict(_fingerprints(store, shared)) for store in self.stores]
+        for key in shared:
+            ranked = sorted(copies[key], key=lambda c: (c[0], results[c[2]][key], c[1]))
+            for *_, at in ranked[1:]:
+                self._passed_over[at].add(key)
+        if count := sum(len({results[at][key] for *_, at in copies[key]}) > 1 for key in shared):
+            yield (
+                f"{plural(count, 'run')} in more than one folder "
+                f"{'disagrees' if count == 1 else 'disagree'}. "
+                "Each counts once: the copy by this version of the search if there is one, else "
+                "one "
+                "drawn by a hash of its timetable, so that neither order nor quality decides."
+            )
+
+    def _versions_note(self) -> Iterator[str]:
+        counts = count_versions(self.stream("runs", ["run_id", "search_version"]))
+        if len(counts) > 1:
+            yield (
+                f"These figures pool {len(counts)} versions of the search: {in_words(counts)}. "
+                "Choose one with --where search_version=NAME, or run the others again with --redo."
+            )
 
     def _matches(self, job: Row, where: Sequence[str]) -> bool:
         wanted: dict[str, list[str]] = {}
@@ -87,15 +137,13 @@ class Catalogue:
         self, table: str, columns: Sequence[str] | None = None, where: Where | None = None
     ) -> Iterator[pa.Table]:
         """A run that several folders hold comes once; `columns` must then have `run_id`."""
-        earlier: set[str] = set()
-        for store in self.stores:
+        for store, passed_over in zip(self.stores, self._passed_over, strict=True):
+            left_out = pa.array(passed_over, pa.string())
             for rows in store.stream(table, columns, where or ("job_id", list(self.jobs))):
-                if len(self.stores) == 1 or "run_id" not in rows.column_names:
+                if not passed_over or "run_id" not in rows.column_names:
                     yield rows
                     continue
-                ids = rows["run_id"].to_pylist()
-                fresh = rows.filter(pa.array([key not in earlier for key in ids], pa.bool_()))
-                earlier.update(ids)
+                fresh = rows.filter(pc.invert(pc.is_in(rows["run_id"], left_out)))
                 if len(fresh):
                     yield fresh
 
@@ -108,6 +156,13 @@ class Catalogue:
                     self.jobs[key],
                     rows if len(keys) == 1 else rows.filter(pc.equal(rows["job_id"], key)),
                 )
+
+
+def _fingerprints(store: Store, runs: list[str]) -> Iterator[tuple[str, str]]:
+    for rows in store.stream("runs", ["run_id", "timetable"], ("run_id", runs)) if runs else ():
+        for key, cell in zip(rows["run_id"].to_pylist(), rows["timetable"], strict=True):
+            fields = (field.to_pylist() for field in cell.values.flatten())
+            yield key, digest(list(fields))
 
 
 def _equal(value: Any, text: str) -> bool:

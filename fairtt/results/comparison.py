@@ -25,7 +25,16 @@ from fairtt.search.settings import BY_TOTAL
 MEASURES = ("leximax", "total")
 # Settings that come and go with another one, and so cannot be held equal when it is compared.
 _DEPENDENT = {
-    "method": ("energy", "delta", "t_max", "t_min", "merge_every", "max_worst"),
+    "method": (
+        "energy",
+        "delta",
+        "t_max",
+        "t_min",
+        "merge_every",
+        "max_worst",
+        "fairness",
+        "solver",
+    ),
     "energy": ("delta",),
     "budget_seconds": ("budget_moves",),
     "budget_moves": ("budget_seconds",),

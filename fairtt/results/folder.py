@@ -2,26 +2,35 @@
 
 import ctypes
 import os
+import re
 import shutil
 import sys
+import time
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 import pyarrow as pa
 from pyarrow import fs
 
-from fairtt.errors import InputError, SweepError
+from fairtt.errors import InputError, SweepError, warn
 
 SCRATCH = "tmp"
+S3_PATIENCE = 600.0  # seconds
+_BUSY = re.compile(
+    r"SLOW_DOWN|THROTTL|SERVICE_UNAVAILABLE|INTERNAL_FAILURE|REQUEST_TIMEOUT|status 5\d\d"
+)
+T = TypeVar("T")
+Data = bytes | bytearray
 
 
 class Folder:
     def __init__(self, location: str | os.PathLike[str]) -> None:
         self.location = os.fspath(location).rstrip("/") or os.fspath(location)
         self.local = "://" not in self.location
+        self._reached = False  # until then, an error is more likely a wrong address than an outage
         if self.local:
             self.fs, self.root = fs.LocalFileSystem(), os.path.abspath(self.location)
         elif self.location.startswith("s3://"):
@@ -62,26 +71,53 @@ class Folder:
                 "before is intact. Mend that, and run the same command to go on."
             ) from None
 
-    def entries(self, name: str = "") -> list[Any]:
+    def _patiently(self, action: Callable[[], T]) -> T:
+        """S3 asks for a pause now and then, and pyarrow gives up within seconds."""
+        deadline, pause = time.monotonic() + S3_PATIENCE, 0.5
+        while True:
+            try:
+                result, self._reached = action(), True
+                return result
+            except OSError as error:
+                passing = _BUSY.search(str(error)) or (self._reached and "NETWORK" in str(error))
+                if self.local or not passing or time.monotonic() + pause > deadline:
+                    raise
+            if pause == 2:
+                warn(
+                    f"{self} does not answer. Trying for {S3_PATIENCE / 60:.0f} minutes; no row "
+                    "is dropped."
+                )
+            time.sleep(pause)
+            pause = min(2 * pause, 15)
+
+    def entries(self, name: str = "") -> list[fs.FileInfo]:
         with self._reading(name):
             if self.local and os.path.isfile(self.path(name)):
                 raise InputError(f"{self.show(name)} is a file; a folder is needed.")
-            found = self.fs.get_file_info(fs.FileSelector(self.path(name), allow_not_found=True))
+            inside = fs.FileSelector(self.path(name), allow_not_found=True)
+            found = self._patiently(lambda: self.fs.get_file_info(inside))
         return sorted(found, key=lambda entry: entry.base_name)
 
     def read(self, name: str) -> bytes | None:
-        with suppress(FileNotFoundError), self._reading(name), self.open(name) as file:
-            return bytes(file.read())
+        def whole() -> bytes:
+            with self.open(name) as file:
+                return bytes(file.read())
+
+        with suppress(FileNotFoundError), self._reading(name):
+            return self._patiently(whole)
         return None
 
-    def open(self, name: str) -> Any:
-        return self.fs.open_input_file(self.path(name))
+    def open(self, name: str) -> pa.NativeFile:
+        return self._patiently(lambda: self.fs.open_input_file(self.path(name)))
 
-    def write(self, name: str, data: Any) -> None:
+    def write(self, name: str, data: Data) -> None:
+        def upload() -> None:
+            with self.fs.open_output_stream(self.path(name), compression=None) as stream:
+                stream.write(data)
+
         with self.writing(name):
             if not self.local:
-                with self.fs.open_output_stream(self.path(name), compression=None) as stream:
-                    stream.write(data)
+                self._patiently(upload)
                 return
             scratch = self._scratch()
             try:
@@ -94,14 +130,14 @@ class Folder:
 
     def delete(self, name: str) -> None:
         with self.writing(name), suppress(FileNotFoundError):
-            self.fs.delete_file(self.path(name))
+            self._patiently(lambda: self.fs.delete_file(self.path(name)))
 
     def move(self, name: str, to: str) -> None:
         with self.writing(to):
             self.fs.create_dir(os.path.dirname(self.path(to)))
             self.fs.move(self.path(name), self.path(to))
 
-    def replace_files(self, table: str, old: Iterable[str], new: str, data: Any) -> None:
+    def replace_files(self, table: str, old: Iterable[str], new: str, data: Data) -> None:
         """Puts one file in the place of several: in a single step, where the disk can do that."""
         old = set(old)
         if not (self.local and self._exchange(table, old, new, data)):
@@ -109,7 +145,7 @@ class Folder:
             for name in old:
                 self.delete(f"{table}/{name}")
 
-    def _exchange(self, table: str, old: set[str], new: str, data: Any) -> bool:
+    def _exchange(self, table: str, old: set[str], new: str, data: Data) -> bool:
         with self.writing(f"{table}/{new}"):
             twin, live = self._scratch(), self.path(table)
             os.mkdir(twin)
@@ -137,7 +173,7 @@ class Folder:
             shutil.rmtree(self.path(SCRATCH), ignore_errors=True)
 
 
-def _s3(location: str) -> tuple[Any, str]:
+def _s3(location: str) -> tuple[fs.FileSystem, str]:
     filesystem, root = fs.FileSystem.from_uri(location) if "?" in location else (None, location[5:])
     if filesystem is None:
         endpoint = os.environ.get("AWS_ENDPOINT_URL_S3") or os.environ.get("AWS_ENDPOINT_URL")
@@ -153,7 +189,7 @@ def _s3(location: str) -> tuple[Any, str]:
     return filesystem, root.rstrip("/")
 
 
-def _write_synced(path: str, data: Any) -> None:
+def _write_synced(path: str, data: Data) -> None:
     with open(path, "wb") as file:
         file.write(data)
         file.flush()

@@ -25,6 +25,10 @@ class Front(NamedTuple):
     start: Figures
     points: list[Figures]  # by rising total
 
+    @property
+    def by_worst(self) -> bool:
+        return bool(self.job["fairness"])
+
 
 def read_fronts(catalogue: Catalogue) -> list[Front]:
     fronts: dict[str, Front] = {}
@@ -68,6 +72,10 @@ def choose(
         and point.fairness >= (min_jain or 0)
         and (max_worst is None or point.worst_penalty <= max_worst)
     ]
+    if min_jain is None and all(front.by_worst for front in fronts):
+        # With a cap alone, the question is what it costs.
+        fairest = increase is not None
+        return min(allowed, key=lambda p: (p[1].worst_penalty * fairest, p[1][0]), default=None)
     if min_jain is None:
         return min(allowed, key=lambda pair: (-pair[1].fairness, pair[1][:2]), default=None)
     return min(allowed, key=lambda pair: (pair[1][0], -pair[1].fairness), default=None)

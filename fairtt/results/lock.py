@@ -18,6 +18,7 @@ from fairtt.results.folder import Folder
 LOCK = "driver.lock"
 LEASE = "driver.json"
 RENEW_SECONDS, LEASE_SECONDS = 10.0, 40.0
+SETTLE_ON_DISK, SETTLE_ON_S3 = 0.05, 1.0  # seconds
 
 
 def holder(folder: Folder) -> dict[str, Any] | None:
@@ -34,7 +35,10 @@ def holder(folder: Folder) -> dict[str, Any] | None:
 
 
 class DriverLock:
-    """A disk has real locks. S3 has none, so there the lease, renewed by a thread, is the lock."""
+    """The lease, renewed by a thread, is the lock: S3 has none, and a shared disk's may be local.
+
+    Where a disk's own lock works, it settles a race between two drivers at once.
+    """
 
     def __init__(self, folder: Folder) -> None:
         self.folder, self._token = folder, uuid.uuid4().hex
@@ -48,14 +52,13 @@ class DriverLock:
                 raise self._refusal() from None
             except OSError as error:
                 raise InputError(f"{folder} cannot be written: {error.strerror}.") from None
-        else:
-            self._await_expiry()
         try:
+            self._await_expiry()
             self._renew()
-            if not self._file:
-                time.sleep(1)  # of two drivers that start together, the later write wins
-                if not self._owned():
-                    raise self._refusal()
+            # Of two drivers that start together, the later write wins.
+            time.sleep(SETTLE_ON_DISK if self._file else SETTLE_ON_S3)
+            if not self._owned():
+                raise self._refusal()
         except BaseException:
             if self._file:
                 self._file.release()
@@ -96,13 +99,13 @@ class DriverLock:
     def _keep_renewing(self) -> None:
         while not self._released.wait(RENEW_SECONDS) and not self._lost:
             with suppress(FairttError):
-                self._lost = not self._file and not self._owned()
+                self._lost = not self._owned()
                 if not self._lost:
                     self._renew()
 
     def check(self) -> None:
         """Called before each write."""
-        self._lost = self._lost or (not self._file and not self._owned())
+        self._lost = self._lost or not self._owned()
         if self._lost:
             raise SweepError(f"Another sweep has taken over {self.folder}, so this one stops.")
 
@@ -110,8 +113,8 @@ class DriverLock:
         self._released.set()
         self._renewer.join()
         with suppress(FairttError):
-            if not self._lost:
+            if not self._lost and self._owned():
+                self.folder.clear_scratch()
                 self.folder.delete(LEASE)
-        self.folder.clear_scratch()
         if self._file:
             self._file.release()

@@ -8,7 +8,9 @@ import pyarrow as pa
 from fairtt.model.instance import Instance
 from fairtt.model.timetable import Timetable
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# The columns that format 1 lacks. They read as null.
+ADDED = ("population", "fairness", "solver", "search_version")
 
 LECTURE = pa.struct(
     [("course", pa.string()), ("room", pa.string()), ("day", pa.int32()), ("slot", pa.int32())]
@@ -34,10 +36,12 @@ SEARCH = [
     ("max_worst", pa.int64()),
     ("prove", pa.float64()),
 ]
-SETTING = [*SEARCH, *PROBLEM]
+LATER_SEARCH = [("population", pa.int64()), ("fairness", pa.string()), ("solver", pa.string())]
+SETTING = [*SEARCH, *LATER_SEARCH, *PROBLEM]
 SETTING_COLUMNS = [name for name, _ in SETTING]
 # A job is one instance under one setting; its runs differ only in the seed.
-JOB = [("job_id", pa.string()), *INSTANCE, *SETTING]
+# Later columns come last in each table, so that the others keep their places.
+JOB = [("job_id", pa.string()), *INSTANCE, *SEARCH, *PROBLEM]
 SCORE = [
     ("total_penalty", pa.int64()),
     ("worst_penalty", pa.int64()),
@@ -61,6 +65,8 @@ RUNS = pa.schema(
         ("host", pa.string()),
         ("cpu", pa.string()),
         ("version", pa.string()),
+        *LATER_SEARCH,
+        ("search_version", pa.string()),
     ]
 )
 TRACES = pa.schema(
@@ -72,7 +78,7 @@ TRACES = pa.schema(
     ]
 )
 FRONTS = pa.schema(
-    [*JOB, *SCORE, TIMETABLE, *((f"start_{name}", kind) for name, kind in SCORE[:3])]
+    [*JOB, *SCORE, TIMETABLE, *((f"start_{name}", kind) for name, kind in SCORE[:3]), *LATER_SEARCH]
 )
 BOUNDS = pa.schema(
     [
@@ -86,7 +92,14 @@ BOUNDS = pa.schema(
     ]
 )
 FAILURES = pa.schema(
-    [RUN, *JOB, ("seed", pa.int64()), ("attempts", pa.int64()), ("reason", pa.string())]
+    [
+        RUN,
+        *JOB,
+        ("seed", pa.int64()),
+        ("attempts", pa.int64()),
+        ("reason", pa.string()),
+        *LATER_SEARCH,
+    ]
 )
 TABLES = {"runs": RUNS, "traces": TRACES, "fronts": FRONTS, "bounds": BOUNDS, "failures": FAILURES}
 
@@ -94,7 +107,10 @@ TABLES = {"runs": RUNS, "traces": TRACES, "fronts": FRONTS, "bounds": BOUNDS, "f
 def table_of(schema: pa.Schema, rows: Sequence[dict[str, object]]) -> pa.Table:
     """A row's `timetable` is a Timetable; all rows are of one instance."""
     columns = {
-        field.name: pa.array([row[field.name] for row in rows], field.type)
+        field.name: pa.array(
+            [row.get(field.name) if field.name in ADDED else row[field.name] for row in rows],
+            field.type,
+        )
         for field in schema
         if field.name != "timetable"
     }

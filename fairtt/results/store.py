@@ -1,5 +1,7 @@
 """Reads a results folder. It is safe to use while a sweep is writing."""
 
+import errno
+import itertools
 import json
 import os
 import re
@@ -15,7 +17,7 @@ from fairtt.errors import InputError, some, warn
 from fairtt.model.instance import Course, Group, Instance, Labels, Room
 from fairtt.model.shapes import Shapes, frozen
 from fairtt.results.folder import Folder
-from fairtt.results.schemas import FORMAT_VERSION, TABLES
+from fairtt.results.schemas import ADDED, FORMAT_VERSION, LATER_SEARCH, TABLES
 
 MANIFEST = "sweep.json"
 _PART = re.compile(r"part-(\d+)-(\d+)\.parquet")
@@ -76,17 +78,54 @@ class Store:
     def stream(
         self, table: str, columns: Sequence[str] | None = None, where: Where | None = None
     ) -> Iterator[pa.Table]:
-        """Row groups. A damaged file is named in a warning and passed over."""
-        for name, source in self._open_all(table):
+        """Row groups. A damaged file is named in a warning and passed over.
+
+        On S3 and NFS, compaction can take a file from under its reader. It keeps the rows' order,
+        so the reader lists the files again and skips what it has had.
+        """
+        given = 0
+        for attempt in range(1, ATTEMPTS + 1):
+            skip = given
+            try:
+                for rows in self._current(table, columns, where):
+                    rest, skip = rows.slice(min(skip, len(rows))), max(skip - len(rows), 0)
+                    if len(rest):
+                        given += len(rest)
+                        yield rest
+                return
+            except OSError as error:
+                if attempt == ATTEMPTS:
+                    raise InputError(f"{self.folder.show(table)} cannot be read: {error}") from None
+
+    def _current(
+        self, table: str, columns: Sequence[str] | None, where: Where | None
+    ) -> Iterator[pa.Table]:
+        """While runs are being redone, a run can be in two files, and the later one counts."""
+        if not self.manifest.get("redoing") or table not in ("runs", "traces"):
+            yield from self._stored(table, self._open_all(table), columns, where)
+            return
+        wanted, seen = list(columns or TABLES[table].names), set[str]()
+        files = reversed(list(self._open_all(table)))
+        for rows in self._stored(table, files, list(dict.fromkeys([*wanted, "run_id"])), where):
+            ids = rows["run_id"].to_pylist()
+            yield rows.filter(pa.array([key not in seen for key in ids], pa.bool_())).select(wanted)
+            seen.update(ids)
+
+    def _stored(
+        self,
+        table: str,
+        files: Iterable[tuple[str, pa.NativeFile]],
+        columns: Sequence[str] | None,
+        where: Where | None,
+    ) -> Iterator[pa.Table]:
+        for name, source in files:
             try:
                 with source:
                     yield from _row_groups(source, TABLES[table], columns, where)
             except DamagedError as error:
                 self._report(name, str(error))
-            except OSError as error:
-                raise InputError(f"{self.folder.show(name)} cannot be read: {error}") from None
 
-    def _open_all(self, table: str) -> Iterable[tuple[str, Any]]:
+    def _open_all(self, table: str) -> Iterable[tuple[str, pa.NativeFile]]:
         """An open file stays readable when compaction replaces it."""
         for attempt in range(1, ATTEMPTS + 1):
             try:
@@ -130,12 +169,13 @@ class Store:
 
 
 def _row_groups(
-    source: Any, schema: pa.Schema, columns: Sequence[str] | None, where: Where | None
+    source: pa.NativeFile, schema: pa.Schema, columns: Sequence[str] | None, where: Where | None
 ) -> Iterator[pa.Table]:
     wanted = pa.schema([schema.field(column) for column in columns or schema.names])
     try:
         file = pq.ParquetFile(source, page_checksum_verification=True)
-        if lacking := set(wanted.names) - set(file.schema_arrow.names):
+        absent = set(wanted.names) - set(file.schema_arrow.names)
+        if lacking := absent.difference(ADDED):
             raise DamagedError(f"it lacks the columns {some(sorted(lacking))}")
         for group in range(file.num_row_groups):
             mask = None
@@ -144,10 +184,14 @@ def _row_groups(
                 mask = pc.is_in(key, pa.array(where[1], key.type))
                 if not pc.any(mask).as_py():
                     continue
-            rows = file.read_row_group(group, wanted.names, use_threads=False)
+            rows = file.read_row_group(group, [n for n in wanted.names if n not in absent], False)
+            for name in absent:
+                rows = rows.append_column(name, pa.nulls(len(rows), wanted.field(name).type))
+            rows = rows.select(wanted.names)
             yield (rows if mask is None else rows.filter(mask)).cast(wanted)
     except (pa.ArrowException, OSError, ValueError) as error:
-        if "AWS Error" in str(error):  # the connection, not the file
+        gone = getattr(error, "errno", None) in (errno.ESTALE, errno.ENOENT)
+        if gone or re.search("AWS Error|Stale file handle", str(error)):  # not the file's fault
             raise OSError(str(error)) from None
         raise DamagedError(str(error).partition("\n")[0]) from None
 
@@ -166,7 +210,9 @@ def read_manifest(folder: Folder) -> dict[str, Any]:
                 f"{folder} has format version {version}, and this fairtt reads up to "
                 f"{FORMAT_VERSION}. Upgrade fairtt to open it."
             )
-        if version == FORMAT_VERSION and all("seeds" in job for job in manifest["jobs"].values()):
+        if version >= 1 and all("seeds" in job for job in manifest["jobs"].values()):
+            for job, (name, _) in itertools.product(manifest["jobs"].values(), LATER_SEARCH):
+                job.setdefault(name, None)
             return manifest
     except InputError:
         raise
@@ -217,8 +263,29 @@ def decode_instance(stored: dict[str, Any]) -> Instance:
     )
 
 
+def _load(table: str, folder: str | os.PathLike[str], columns: Sequence[str] | None) -> pa.Table:
+    if not isinstance(folder, str | os.PathLike) or isinstance(columns, str):
+        raise InputError(f"load_{table} takes a folder's path, and a list of columns or none.")
+    if unknown := set(columns or ()) - set(TABLES[table].names):
+        raise InputError(f"The {table} have no column {some(sorted(unknown))}.")
+    return Store(folder).read(table, columns)
+
+
 def load_runs(folder: str | os.PathLike[str], columns: Sequence[str] | None = None) -> pa.Table:
     """Every finished run in a results folder, once each."""
-    if unknown := set(columns or ()) - set(TABLES["runs"].names):
-        raise InputError(f"The runs have no column {some(sorted(unknown))}.")
-    return Store(folder).read("runs", columns)
+    return _load("runs", folder, columns)
+
+
+def load_traces(folder: str | os.PathLike[str], columns: Sequence[str] | None = None) -> pa.Table:
+    """A row per run, with lists of its best figures over time."""
+    return _load("traces", folder, columns)
+
+
+def load_fronts(folder: str | os.PathLike[str], columns: Sequence[str] | None = None) -> pa.Table:
+    """A row per point of each job's merged front."""
+    return _load("fronts", folder, columns)
+
+
+def load_bounds(folder: str | os.PathLike[str], columns: Sequence[str] | None = None) -> pa.Table:
+    """A row per exact stage, with its bound and its best timetable."""
+    return _load("bounds", folder, columns)

@@ -11,9 +11,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fairtt import version
 from fairtt.errors import InputError, SweepError, some, warn
 from fairtt.model.instance import Array
 from fairtt.results import schemas
+from fairtt.results.asked import input_files
+from fairtt.results.checkpoints import Checkpoints
 from fairtt.results.folder import SCRATCH, Folder
 from fairtt.results.lock import LEASE, LOCK, DriverLock
 from fairtt.results.parquet import GROUP_BYTES, is_intact, parquet
@@ -27,6 +30,7 @@ from fairtt.results.store import (
     instance_file,
     read_manifest,
 )
+from fairtt.results.versions import OUTSIDE, SUPERSEDED, retire_redone, versions_of
 
 FLUSH_SECONDS = 2.0
 FILE_BYTES = 32_000_000  # compaction makes no larger file
@@ -51,11 +55,12 @@ def holds_results(folder: Folder) -> bool:
     return False
 
 
-def finished_seeds(store: Store) -> dict[str, Array]:
-    """The sorted seeds of each job's stored runs."""
-    grouped = (
-        store.read("runs", ["job_id", "seed"]).group_by("job_id").aggregate([("seed", "list")])
-    )
+def finished_seeds(store: Store, redo: bool = False) -> dict[str, Array]:
+    """The sorted seeds of each job's stored runs; with `redo`, of this search's alone."""
+    runs = store.read("runs", ["job_id", "seed", "search_version"])
+    if redo:
+        runs = runs.filter(pc.is_in(versions_of(runs), pa.array([version.search(), OUTSIDE])))
+    grouped = runs.group_by("job_id").aggregate([("seed", "list")])
     return {
         job.as_py(): np.unique(seeds.values.to_numpy())
         for job, seeds in zip(grouped["job_id"], grouped["seed_list"], strict=True)
@@ -63,8 +68,8 @@ def finished_seeds(store: Store) -> dict[str, Array]:
 
 
 class Writer:
-    def __init__(self, folder: Folder, jobs: Sequence[Job]) -> None:
-        self.folder = folder
+    def __init__(self, folder: Folder, jobs: Sequence[Job], redo: bool = False) -> None:
+        self.folder, self._redo = folder, redo
         holds_results(folder)
         self._lock = DriverLock(folder)
         self._waiting: dict[str, list[pa.Table]] = defaultdict(list)
@@ -80,16 +85,39 @@ class Writer:
         manifest: dict[str, Any] = {"format_version": schemas.FORMAT_VERSION, "jobs": {}}
         if holds_results(self.folder):
             manifest = read_manifest(self.folder)
+        self._manifest = manifest
         for job in jobs:
             earlier = manifest["jobs"].get(job.id)
             seeds = job.seeds | Seeds.of(earlier["seeds"]) if earlier else job.seeds
             manifest["jobs"][job.id] = (earlier or job.columns) | {"seeds": str(seeds)}
-        self.folder.write(MANIFEST, json.dumps(manifest, indent=1).encode())
+        self._write_manifest()
+        for problem in {job.problem for job in jobs}:
+            for name, data in input_files(problem).items():
+                self.folder.write(name, data)
         for instance in {job.problem.instance for job in jobs}:
             name, data = instance_file(instance.hash), encode_instance(instance)
             if self.folder.read(name) != data:
                 self.folder.write(name, data)
         self.store = Store(self.folder)
+        self.store.manifest = manifest
+
+    def _write_manifest(self) -> None:
+        self.folder.write(MANIFEST, json.dumps(self._manifest, indent=1).encode())
+
+    def _upgrade(self) -> None:
+        """Before the first new row, gives older files the same columns, as other readers need."""
+        if self._manifest["format_version"] < schemas.FORMAT_VERSION:
+            for table, schema in schemas.TABLES.items():
+                for name in self.store.files(table):
+                    self.folder.write(name, parquet(schema, self.store.row_groups(name)))
+            self._manifest["format_version"] = schemas.FORMAT_VERSION
+            self._write_manifest()
+
+    def _retire(self) -> None:
+        if self._manifest.get("redoing"):
+            retire_redone(self.store)
+            del self._manifest["redoing"]
+            self._write_manifest()
 
     def _recover(self) -> None:
         """Finishes what a crash interrupted, and sets damaged files aside."""
@@ -102,8 +130,17 @@ class Writer:
             for name in self.store.files(table):
                 if cause := self._damage(name):
                     self._set_aside(name, cause)
+        self._retire()
         self._drop_stray_traces()
-        self.finished = finished_seeds(self.store)
+        self.finished = finished_seeds(self.store, self._redo)
+        self.checkpoints = Checkpoints(self.folder)
+        if self.checkpoints.stored:
+            done = self.store.read(
+                "runs", ["run_id", "search_version"], ("run_id", list(self.checkpoints.stored))
+            )
+            for row in done.to_pylist():
+                if row["search_version"] == version.search():
+                    self.checkpoints.remove(row["run_id"])
         self._failures = {row["run_id"]: row for row in self.store.read("failures").to_pylist()}
         self._failures_changed = False
         for run_id, row in list(self._failures.items()):
@@ -160,7 +197,21 @@ class Writer:
     def put(self, table: str, key: str, rows: pa.Table) -> None:
         """Writes, or writes again, the one file that holds a front or a bound."""
         self._lock.check()
+        self._upgrade()
         self.folder.write(f"{table}/{key}.parquet", parquet(schemas.TABLES[table], [rows]))
+
+    def checkpoint(self, run_id: str, packed: bytes) -> None:
+        self._lock.check()
+        self.checkpoints.save(run_id, packed)
+
+    def is_redone(self, job: Job) -> bool:
+        """Whether all of the job's stored runs are being done again."""
+        return self._redo and job.id not in self.finished
+
+    def supersede(self, table: str, key: str) -> None:
+        """Keeps a copy of a front that is about to be replaced."""
+        if data := self.folder.read(f"{table}/{key}.parquet"):
+            self.folder.write(f"{SUPERSEDED}/{table}/{key}-{time.time_ns()}.parquet", data)
 
     def get(self, table: str, key: str) -> list[dict[str, Any]]:
         with suppress(FileNotFoundError):
@@ -177,9 +228,16 @@ class Writer:
     def flush(self) -> None:
         if self._waiting:
             self._lock.check()
+            self._upgrade()
+            if self._redo and not self._manifest.get("redoing"):
+                self._manifest["redoing"] = True
+                self._write_manifest()
             for table in ("traces", "runs"):
                 data = parquet(schemas.TABLES[table], self._waiting[table])
                 self.folder.write(f"{table}/{Part(self._next, self._next).name}", data)
+            for runs in self._waiting["runs"] if self.checkpoints.stored else ():
+                for run_id in runs["run_id"].to_pylist():
+                    self.checkpoints.remove(run_id)
             self._waiting.clear()
             self._next, self._waiting_bytes = self._next + 1, 0
             self._small_files += 1
@@ -200,6 +258,7 @@ class Writer:
     def compact(self, only_new: bool = False) -> None:
         """Joins neighbouring files. With `only_new`, each row is rewritten once at most."""
         self._lock.check()
+        self._retire()
         self._small_files = 0
         for table in ("runs", "traces"):
             group: list[Part] = []
@@ -214,6 +273,7 @@ class Writer:
     def _join(self, table: str, parts: list[Part]) -> None:
         if len(parts) < 2:
             return
+        self._upgrade()
         rows = (rows for part in parts for rows in self.store.row_groups(f"{table}/{part.name}"))
         try:
             data = parquet(schemas.TABLES[table], rows)

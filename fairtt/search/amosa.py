@@ -1,6 +1,7 @@
 """`amosa`: the front of total penalty against Jain's index, grown from a cheap timetable."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import asdict
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from fairtt.model.instance import Array
 from fairtt.model.scoring import Score, score
 from fairtt.model.timetable import Timetable
 from fairtt.search.method import Method, cooled, total_heat, total_temperatures
+from fairtt.search.packing import Values
 
 TOTAL_SHARE = 0.75
 # Jain's index rises without end as one stakeholder is sacrificed. Past this many times the
@@ -22,6 +24,7 @@ TOTAL_FACTOR, TOTAL_MARGIN = 2, 20
 
 class Amosa(Method):
     cost = 2
+    kept = ("began", "max_total")
 
     def prepare(self) -> None:
         self.hot, self.cold = self.temperatures(0, 0)
@@ -29,8 +32,20 @@ class Amosa(Method):
         self.max_worst = -1 if self.settings.max_worst is None else self.settings.max_worst
         self.archive = new_archive(SOFT_LIMIT, self.problem.instance.lectures)
         self.start: Score | None = None  # set once the archive has its first point
-        self.began = 0.0
+        self.began, self.max_total = 0.0, 0
         self._shared: set[tuple[int, float]] = set()
+
+    def save(self) -> Values:
+        used = self.archive.slot[: self.archive.size[0]]
+        archive = [*self.archive[:-1], self.archive.placements[used]]
+        return super().save() | {"archive": archive, "start": self.start and asdict(self.start)}
+
+    def restore(self, values: Values) -> None:
+        super().restore(values)
+        for column, saved in zip(self.archive[:-1], values["archive"], strict=False):
+            column[:] = saved
+        self.archive.placements[self.archive.slot[: self.archive.size[0]]] = values["archive"][-1]
+        self.start = values["start"] and Score(**values["start"])
 
     def advance(self, progress: float, moves: int) -> None:
         if self.start is None:

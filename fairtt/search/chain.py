@@ -22,6 +22,7 @@ from fairtt.search.method import Method, nominal_moves
 from fairtt.search.mmf_sa import MmfSa
 from fairtt.search.settings import Settings, require_method
 from fairtt.search.total import Total
+from fairtt.search.worst_front import WorstFront
 
 METHODS: dict[str, type[Method]] = {
     "leximax": Leximax,
@@ -49,7 +50,7 @@ class Chain:
         self, problem: Problem, settings: Settings, seed: int, start: Start, packed: bytes = b""
     ) -> None:
         """With `packed`, it goes on exactly where the chain that was packed left off."""
-        kind = METHODS[settings.method]
+        kind = WorstFront if settings.fairness else METHODS[settings.method]
         require_method(problem, settings)
         compile_kernels(settings.method, bool(problem.shapes_in_force))
         self.problem, self.settings, self.bound = problem, settings, start.bound
@@ -102,7 +103,7 @@ class Chain:
 
     def finish(self) -> tuple[Timetable, Score]:
         """The best timetable, with the independent scorer's verdict."""
-        if isinstance(self.method, Amosa):
+        if isinstance(self.method, Amosa | WorstFront):
             self.method.finish()
         timetable, scored = self._note()
         if not scored.feasible:

@@ -1,5 +1,8 @@
 """A first feasible timetable: from nothing, or from one that the instance has broken."""
 
+from dataclasses import replace
+from functools import lru_cache
+
 import numpy as np
 
 from fairtt.kernels.anneal import anneal
@@ -21,7 +24,14 @@ STEPS_PER_LECTURE = 100
 MOST_WORK = 2e9
 REPAIR_TRIES = 8
 MENDING = Heat(
-    1.0, 0.0, culprits=128, price_rise=1.0, price_step=1.0, price_decay=0.9, forget_every=20
+    1.0,
+    0.0,
+    culprits=128,
+    long_chains=128,
+    price_rise=1.0,
+    price_step=0.3,
+    price_decay=0.9,
+    forget_every=20,
 )
 MENDING_SLICE = 1000  # moves
 PATIENCE_PER_LECTURE = 10_000  # moves without a new low in the number of broken rules
@@ -29,21 +39,44 @@ PATIENCE_PER_LECTURE = 10_000  # moves without a new low in the number of broken
 
 def build(problem: Problem, seed: int, fair: bool = False) -> Timetable | None:
     """None means that the heuristic gave up, not that no timetable exists."""
-    encoding = encode(problem, fair and not problem.shapes_in_force)
+    encoding = _encoded(problem, fair)
     empty = np.full((2, len(encoding.lectures)), EMPTY, "u2")
-    return _complete(encoding, empty, seed)
+    return _of(problem, _complete(encoding, empty, seed))
 
 
 def repair(problem: Problem, broken: Timetable) -> Timetable | None:
     """Keeps as much of the timetable as a few tries manage to."""
-    encoding, before = encode(problem, False), set(broken.rows())
+    encoding, before = _encoded(problem, False), set(broken.rows())
     kept = _sound_part(encoding, broken)
     found = []
     for seed in range(REPAIR_TRIES):
         if (timetable := _complete(encoding, kept, seed)) is None:
             break
         found.append(timetable)
-    return min(found, key=lambda timetable: len(set(timetable.rows()) - before), default=None)
+    return _of(problem, min(found, key=lambda one: len(set(one.rows()) - before), default=None))
+
+
+def _encoded(problem: Problem, fair: bool) -> Encoding:
+    return _hard_part(problem) if problem.shapes_in_force else encode(problem, fair)
+
+
+@lru_cache(maxsize=2)
+def _hard_part(problem: Problem) -> Encoding:
+    """Mending is several times faster when it has no penalties to keep count of."""
+    shapes = problem.instance.shapes
+    hard = {
+        kind: tuple(rule for rule in getattr(shapes, kind) if rule.weight is None)
+        for kind in ("closures", "limits", "relations")
+    }
+    durations = tuple(problem.instance.durations.tolist())  # which keeps it among the shaped
+    instance = replace(problem.instance, shapes=shapes._replace(durations=durations, **hard))
+    weights = {term: problem.rules.weight(term) for term in ("room_capacity", "room_constraints")}
+    rules = replace(problem.rules, weights={term: w for term, w in weights.items() if w})
+    return Encoding(replace(problem, instance=instance, rules=rules), False)
+
+
+def _of(problem: Problem, found: Timetable | None) -> Timetable | None:
+    return found and Timetable(problem.instance, found.course, found.period, found.room)
 
 
 def _complete(encoding: Encoding, placement: Array, seed: int) -> Timetable | None:

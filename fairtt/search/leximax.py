@@ -59,7 +59,7 @@ CLOSE = Stage("close", 0.03)
 
 
 class Leximax(Method):
-    kept = ("current", "tabled", "multiplier")
+    kept: tuple[str, ...] = ("current", "tabled", "multiplier")
 
     def prepare(self) -> None:
         self.hot, self.cold = self.temperatures(1.0, 0.1)
@@ -75,7 +75,7 @@ class Leximax(Method):
         self.current, self.ladder_of, self.tabled, self.multiplier = -1, -1, 0, np.ones(0)
 
     def merit(self, progress: float, following: float) -> tuple[float, ...]:
-        """A melt is judged by its total, a descent by where it stands, an ending one by its best."""
+        """A melt is judged by its total, and a descent by where it stands, or its best."""
         index, later = stage_at(self.shares, progress)[0], stage_at(self.shares, following)[0]
         if self.stages[index].kind == "melt":
             return (self.recent_total,)

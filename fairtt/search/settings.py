@@ -1,5 +1,7 @@
 """How one chain is to search."""
 
+import re
+import shlex
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -20,6 +22,7 @@ METHODS: dict[str, dict[str, Any]] = {
 BY_TOTAL = ("total", "amosa")  # methods whose runs are ranked by total penalty, not leximax
 PROVABLE = ("leximax", "total")
 FAIRNESS = ("jain", "worst")  # a front's second objective
+PLACEHOLDERS = ("instance", "output", "seed", "seconds")
 MOST_POPULATION = 100_000
 _OWN = ("energy", "delta", "merge_every", "max_worst", "population", "fairness")
 
@@ -41,12 +44,40 @@ class Settings:
     prove: float | None = None
     population: int | None = None  # None for a single chain
     fairness: str | None = None  # None for Jain's index
+    solver: str | None = None  # an outside program's command; `method` is then its name
+
+    @classmethod
+    def outside(cls, given: object, seconds: object) -> "Settings":
+        """From `NAME=COMMAND`."""
+        name, _, command = (part.strip() for part in str(given).partition("="))
+        try:
+            words = shlex.split(command)
+        except ValueError as error:
+            raise InputError(f"--solver {name}: {error}.") from None
+        if not isinstance(given, str) or not re.fullmatch(r"[\w.+-]+", name) or not words:
+            raise InputError(
+                f'--solver "{given}": write NAME=COMMAND, as in "mine=./solve {{instance}} '
+                f'{{output}}".'
+            )
+        if name in METHODS:
+            raise InputError(
+                f'--solver: "{name}" is a method of fairtt. Give the program another name.'
+            )
+        for field in re.findall(r"\{(\w+)\}", command):
+            if field not in PLACEHOLDERS:
+                known = ", ".join(f"{{{one}}}" for one in PLACEHOLDERS)
+                raise InputError(f"--solver {name}: {{{field}}} is not one of {known}.")
+        if "{output}" not in command:
+            raise InputError(
+                f"--solver {name}: the command needs {{output}}, the timetable's file."
+            )
+        return cls(name, seconds=number("seconds", seconds) or DEFAULT_SECONDS, solver=command)
 
     @classmethod
     def of(cls, **given: Any) -> "Settings":
         """Checked and with defaults filled in, so that equal searches have equal settings."""
         values = {name: value for name, value in given.items() if value is not None}
-        for name in values.keys() - {field.name for field in fields(cls)}:
+        for name in values.keys() - {field.name for field in fields(cls) if field.name != "solver"}:
             known = [field.name for field in fields(cls)]
             raise InputError(f'"{name}" is not a setting.{suggestion(name, known)}')
         method = _choice("method", values.setdefault("method", "leximax"), tuple(METHODS))
@@ -69,6 +100,8 @@ class Settings:
             _choice("energy", values["energy"], ENERGIES)
         if not isinstance(values.get("shared_start", False), bool):
             raise InputError(f"shared_start is {values['shared_start']!r}; write true or false.")
+        if values["fairness"] and method == "amosa":  # its temperatures follow the instance
+            values |= {name: given.get(name) and values[name] for name in ("t_max", "t_min")}
         for name in _OWN:
             if name not in METHODS[method] or (name, values.get("energy")) == ("delta", "lex"):
                 values[name] = None
@@ -80,7 +113,9 @@ class Settings:
 def require_used(given: dict[str, Any], methods: list[str]) -> None:
     """A setting that no chosen method reads is a mistake, not something to drop in silence."""
     for name in _OWN:
-        if given.get(name) not in (None, []) and not any(name in METHODS[m] for m in methods):
+        if given.get(name) not in (None, []) and not any(
+            name in METHODS.get(m, ()) for m in methods
+        ):
             owner = " or ".join(method for method, own in METHODS.items() if name in own)
             raise InputError(f"{flag(name)} applies only to --method {owner}.")
 

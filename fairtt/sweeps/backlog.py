@@ -10,6 +10,7 @@ import numpy as np
 
 from fairtt.model.instance import Array
 from fairtt.results.plan import Job
+from fairtt.search.population import Leg
 
 BATCH_SECONDS = 1.0
 LARGEST_BATCH = 250
@@ -26,6 +27,8 @@ class Task:
     attempts: int = 0
     sent: float = 0.0
     front_version: int = -1  # of the merged front that its actor was last sent
+    ended: bool = False  # a poll's answer can still come after the final one
+    legs: tuple[Leg, ...] = ()  # if it is part of a population's round
 
 
 def missing_count(job: Job, finished: Mapping[str, Array]) -> int:
@@ -51,6 +54,7 @@ class Backlog:
         self._left = {job: left for job in jobs if (left := missing_count(job, finished))}
         self._seeds = {job: _missing(job, finished.get(job.id, np.zeros(0))) for job in self._left}
         self.runs = sum(self._left.values())  # not handed out
+        self._others = {j: j.settings.population - 1 for j in self._left if j.settings.population}
         self._again: deque[Task] = deque()
         self._seconds_per_run: dict[str, float] = {}
         self._unproven = {
@@ -68,7 +72,8 @@ class Backlog:
         blocked = (
             sum(n for job, n in self._left.items() if self._blocked(job)) if self._unproven else 0
         )
-        return self.runs - blocked + sum(not task.seeds for task in self._again)
+        members = sum(self._left.get(job, 0) * size for job, size in self._others.items())
+        return members + self.runs - blocked + sum(not task.seeds for task in self._again)
 
     def _blocked(self, job: Job) -> bool:
         return bool(job.settings.prove) and job.bound_id in self._unproven
@@ -83,7 +88,7 @@ class Backlog:
             return None
         seconds = self._seconds_per_run.get(job.id, (job.settings.seconds or math.inf) + 0.01)
         size = min(int(BATCH_SECONDS / seconds), self.runs // (2 * workers), LARGEST_BATCH)
-        return Task(job, self._draw(job, max(size, 1)))
+        return Task(job, self._draw(job, 1 if job.settings.population else max(size, 1)))
 
     def _draw(self, job: Job, count: int) -> tuple[int, ...]:
         seeds = tuple(islice(self._seeds[job], count))

@@ -5,7 +5,6 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 import ray
 
@@ -20,9 +19,10 @@ from fairtt.results.plan import Job, score_columns
 from fairtt.results.writer import Writer
 from fairtt.sweeps.backlog import MOST_ATTEMPTS, Backlog, Task
 from fairtt.sweeps.merging import MergedFront
+from fairtt.sweeps.messages import Order, Proof, Reference, Report
 from fairtt.sweeps.pool import POLL_SECONDS, Event, Pool
 from fairtt.sweeps.progress import Progress
-from fairtt.sweeps.worker import Order, Proof, Report
+from fairtt.sweeps.rounds import Rounds
 
 TICK_SECONDS = 0.1
 GRACE_SECONDS = 3.0
@@ -38,7 +38,9 @@ class Driver:
         pool: Pool,
         progress: Progress,
         watch: Callable[[Progress], None],
+        checkpoint_every: float,
     ) -> None:
+        self.checkpoint_every, self.rounds = checkpoint_every, Rounds(writer, checkpoint_every)
         self.starts, self.writer, self.pool = starts, writer, pool
         self.progress, self.watch = progress, watch
         self.proofs = {
@@ -48,14 +50,15 @@ class Driver:
         }
         self.backlog = Backlog(jobs, writer.finished, set(self.proofs))
         self.fronts: dict[str, MergedFront] = {}
-        self._bundles: dict[Problem, tuple[Any, int]] = {}
+        self._bundles: dict[Problem, tuple[Reference, int]] = {}
+        self._afresh = {job.id for job in jobs if writer.is_redone(job)}  # their fronts too
         self._interrupted = False
 
     def run(self) -> None:
         """Whatever ends the loop, what has been received is stored."""
         with self._catching_signals():
             try:
-                while (self.backlog or self._busy()) and not self._interrupted:
+                while (self.backlog or self.rounds or self._busy()) and not self._interrupted:
                     self._turn()
                 if self._interrupted:
                     self._collect_finished()
@@ -65,6 +68,7 @@ class Driver:
                 ) from None
             finally:
                 self._save()
+                self.rounds.save()
         if self._interrupted:
             raise KeyboardInterrupt
 
@@ -74,11 +78,11 @@ class Driver:
     def _turn(self) -> None:
         ready = self.pool.ready
         for actor in ready:
-            if actor.task is None and (task := self.backlog.take(len(self.pool.actors))):
+            if actor.task is None and (task := self._next()):
                 task.sent = time.monotonic()
                 self.pool.send(actor, task, self._order(task))
                 self.progress.begin()
-        self.pool.resize(self._busy() + self.backlog.usable_workers())
+        self.pool.resize(self._busy() + self.backlog.usable_workers() + self.rounds.members)
         self.pool.poll(self._question)
         if self.writer.due:
             self._save()
@@ -87,6 +91,15 @@ class Driver:
         for event in self.pool.events(TICK_SECONDS):
             self._handle(event)
 
+    def _next(self) -> Task | None:
+        """A population under way comes first, and a worker that it cannot use starts another."""
+        workers = len(self.pool.actors)
+        task = self.rounds.take(workers) or self.backlog.take(workers)
+        if task and task.seeds and task.job.settings.population and not self.rounds.of(task):
+            self.rounds.begin(task.job, task.seeds[0])
+            return self.rounds.take(workers)
+        return task
+
     def _order(self, task: Task) -> Order:
         job = task.job
         if job.problem not in self._bundles:
@@ -94,11 +107,27 @@ class Driver:
             bundle = ray.put([(problem, self.starts[problem]) for problem in related])
             self._bundles |= {problem: (bundle, at) for at, problem in enumerate(related)}
         proof = self.proofs.get(job.bound_id) if job.settings.prove else None
-        return Order(*self._bundles[job.problem], job.settings, task.seeds, proof)
+        order = Order(
+            *self._bundles[job.problem],
+            job.settings,
+            task.seeds,
+            proof,
+            self.checkpoint_every,
+            {},
+            task.legs,
+        )
+        if (run := self.rounds.of(task)) is None:
+            stored = self.writer.checkpoints
+            resumed = {seed: stored.load(job.run_id(seed)) for seed in task.seeds if stored.stored}
+            return order._replace(resumed=resumed)
+        if task.legs or run.population.best is None:
+            return order
+        best, work = run.population.best[1], tuple(run.population.work)
+        return order._replace(resumed={task.seeds[0]: best}, work=work)
 
-    def _question(self, task: Task, age: float) -> tuple[Any, ...] | None:
+    def _question(self, task: Task, age: float) -> tuple[object, ...] | None:
         interval = task.job.settings.merge_every
-        if age < min(POLL_SECONDS, interval / 2 if interval else POLL_SECONDS):
+        if age < min(POLL_SECONDS, self.checkpoint_every / 2, (interval or POLL_SECONDS * 2) / 2):
             return None
         if interval and task.front_version != (front := self._front(task.job)).version:
             task.front_version = front.version
@@ -107,7 +136,8 @@ class Driver:
 
     def _front(self, job: Job) -> MergedFront:
         if job.id not in self.fronts:
-            self.fronts[job.id] = MergedFront(job, self.writer)
+            self.fronts[job.id] = MergedFront(job, self.writer, job.id in self._afresh)
+            self._afresh.discard(job.id)
         return self.fronts[job.id]
 
     def _handle(self, event: Event) -> None:
@@ -117,6 +147,10 @@ class Driver:
             self._failed(task, dict.fromkeys(task.seeds, event.reason), event.reason)
             return
         self.progress.heard(report.compiling)
+        if report.checkpoint and report.checkpoint[0] in task.seeds and not task.ended:
+            self.writer.checkpoint(task.job.run_id(report.checkpoint[0]), report.checkpoint[1])
+            task.attempts = 0  # a run that gets on may be cut short any number of times
+        self.rounds.arrive(task, report.arrivals)
         if report.starts:
             self._front(task.job).add(report)
         if report.best:
@@ -126,15 +160,20 @@ class Driver:
         if report.runs is not None:
             self._finished(task, report)
         if report.errors:
-            self._failed(task, report.errors, next(iter(report.errors.values())))
+            final = bool(task.job.settings.solver)
+            self._failed(task, report.errors, next(iter(report.errors.values())), final)
+        task.ended |= event.final and not self._interrupted
 
     def _finished(self, task: Task, report: Report) -> None:
         assert report.runs is not None
         self.writer.add(report.runs, report.traces)
+        self.rounds.end(task)
         self.backlog.timed(task.job, (time.monotonic() - task.sent) / len(task.seeds))
         self.progress.finished(task.job, len(report.runs))
 
-    def _failed(self, task: Task, reasons: Mapping[int, str], reason: str) -> None:
+    def _failed(
+        self, task: Task, reasons: Mapping[int, str], reason: str, final: bool = False
+    ) -> None:
         if self._interrupted:
             return
         what = f"{task.job.problem.instance.name}, " + (
@@ -142,14 +181,28 @@ class Driver:
             if reasons
             else "exact stage"
         )
-        if self.backlog.retry(task, list(reasons)):
+        together = bool(task.seeds and task.job.settings.population)
+        if not final and (
+            self.rounds.retry(task) if together else self.backlog.retry(task, list(reasons))
+        ):
             if not task.attempts:
                 warn(f"{what}: will be run again ({reason}).")
             return
-        warn(f"{what}: failed {MOST_ATTEMPTS} times ({reason}).")
+        if together:
+            self.rounds.end(task)
+        warn(
+            f"{what}: "
+            + (
+                f"{task.job.settings.method} failed: {reason}."
+                if final
+                else f"failed {MOST_ATTEMPTS} times ({reason})."
+            )
+        )
         lost = ((task.job, seed) for seed in reasons) if reasons else self.backlog.abandon(task.job)
         for job, seed in lost:
-            self.writer.add_failure(job, seed, MOST_ATTEMPTS, reasons.get(seed, reason))
+            self.writer.add_failure(
+                job, seed, 1 if final else MOST_ATTEMPTS, reasons.get(seed, reason)
+            )
             self.progress.finished(job, 1, failed=True)
 
     def _stored(self, job: Job) -> Proof | None:
@@ -190,7 +243,7 @@ class Driver:
             yield
             return
 
-        def note(*_: Any) -> None:
+        def note(*_: object) -> None:
             self._interrupted = True
 
         usual = {number: signal.signal(number, note) for number in (signal.SIGINT, signal.SIGTERM)}

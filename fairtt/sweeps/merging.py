@@ -11,17 +11,21 @@ from fairtt.model.timetable import Timetable
 from fairtt.results import schemas
 from fairtt.results.plan import Job, score_columns
 from fairtt.results.writer import Writer
-from fairtt.sweeps.worker import Report
+from fairtt.sweeps.messages import Report
 
 START_COLUMNS = ("start_total_penalty", "start_worst_penalty", "start_jain")
 
 
 class MergedFront:
-    def __init__(self, job: Job, writer: Writer) -> None:
-        self.job, self.writer = job, writer
-        rows = writer.get("fronts", job.id)
+    def __init__(self, job: Job, writer: Writer, afresh: bool = False) -> None:
+        self.job, self.writer, by_worst = job, writer, bool(job.settings.fairness)
+        if afresh:
+            writer.supersede("fronts", job.id)
+        rows = [] if afresh else writer.get("fronts", job.id)
         timetables = (schemas.timetable_of(job.problem.instance, row["timetable"]) for row in rows)
-        self.points = non_dominated(Point.of(t, score(job.problem, t)) for t in timetables)
+        self.points = non_dominated(
+            Point.of(t, score(job.problem, t), by_worst) for t in timetables
+        )
         self.start: tuple[Any, ...] | None = None
         if rows:
             self.start = tuple(rows[0][name] for name in START_COLUMNS)

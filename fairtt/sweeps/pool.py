@@ -9,8 +9,10 @@ import ray
 
 from fairtt import version
 from fairtt.errors import InputError, SweepError, warn
+from fairtt.sweeps.backlog import Task
+from fairtt.sweeps.messages import Order, Reference, Report
 from fairtt.sweeps.runtime import ONE_THREAD
-from fairtt.sweeps.worker import Order, Report, Worker
+from fairtt.sweeps.worker import Worker
 
 POLL_SECONDS = 2.0
 STALL_SECONDS = 60.0  # without a finished slice, which normally takes milliseconds
@@ -23,9 +25,9 @@ MOST_FAILED_STARTS = 10
 
 @dataclass(eq=False)
 class Actor:
-    handle: Any
+    handle: Reference
     ready: bool = False
-    task: Any = None  # the driver's record of the order
+    task: Task | None = None  # the driver's record of the order
     polling: bool = False
     polled: float = 0.0
     ticks: int = -1
@@ -34,7 +36,7 @@ class Actor:
 
 
 class Event(NamedTuple):
-    task: Any
+    task: Task
     report: Report | None  # None if the actor was lost
     final: bool
     reason: str = ""
@@ -48,7 +50,7 @@ class Pool:
             options["runtime_env"] = {"env_vars": ONE_THREAD}
         self._class = ray.remote(**options)(Worker)
         self.actors: list[Actor] = []
-        self._calls: dict[Any, tuple[Actor, str, Any]] = {}
+        self._calls: dict[Reference, tuple[Actor, str, Task | None]] = {}
         self._had_workers = self._looked = time.monotonic()
         self._warned, self._failed_starts = False, 0
 
@@ -92,14 +94,14 @@ class Pool:
         self._calls = {call: owner for call, owner in self._calls.items() if owner[0] is not actor}
         ray.kill(actor.handle)
 
-    def send(self, actor: Actor, task: Any, order: Order) -> None:
+    def send(self, actor: Actor, task: Task, order: Order) -> None:
         now = time.monotonic()
         actor.allowance = STALL_SECONDS + (0 if order.seeds else 2 * (order.settings.prove or 0))
         actor.task, actor.polled, actor.ticks = task, now, -1
         actor.deadline = now + actor.allowance
         self._calls[actor.handle.work.remote(order)] = (actor, "work", task)
 
-    def poll(self, question: Callable[[Any, float], tuple[Any, ...] | None]) -> None:
+    def poll(self, question: Callable[[Task, float], tuple[object, ...] | None]) -> None:
         """`question(task, age)` gives a poll's arguments when one is due. One poll at a time."""
         now = time.monotonic()
         for actor in self.actors:
@@ -125,12 +127,14 @@ class Pool:
         for actor in [actor for actor in self.actors if actor.task]:
             if held_up:  # a driver that was not asking cannot tell who has hung
                 actor.deadline = max(actor.deadline, now + actor.allowance)
-            if now < actor.deadline:
+            if now < actor.deadline or actor.task is None:
                 continue
             self._dismiss(actor)
             yield Event(actor.task, None, True, f"it hung: no progress for {STALL_SECONDS:.0f} s")
 
-    def _answer(self, call: Any, actor: Actor, kind: str, task: Any) -> Iterator[Event]:
+    def _answer(
+        self, call: Reference, actor: Actor, kind: str, task: Task | None
+    ) -> Iterator[Event]:
         try:
             answer = ray.get(call)
         except ray.exceptions.RayError as error:
@@ -141,7 +145,7 @@ class Pool:
             elif kind == "hello":
                 self._failed_start(str(error), reason)
             return
-        if kind == "hello":
+        if task is None:
             self._greet(actor, *answer)
         elif kind == "work":
             actor.task = None

@@ -11,8 +11,6 @@ import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
-from unittest import mock
 
 import psutil
 
@@ -24,6 +22,10 @@ CONNECT_SECONDS = 20
 LONGEST_TEMP_FOLDER = 43  # Ray's socket paths must fit in 107 bytes
 OBJECT_STORE_BYTES = 1_000_000_000
 _TOKEN = secrets.token_hex(32)  # Ray reads it once per process
+_TOKEN_ADVICE = (
+    "Set RAY_AUTH_MODE=token, and RAY_AUTH_TOKEN to the cluster's token. For a cluster without "
+    "authentication, set RAY_AUTH_MODE=disabled."
+)
 
 
 def loopback_environment() -> dict[str, str]:
@@ -36,6 +38,45 @@ def loopback_environment() -> dict[str, str]:
         "RAY_AUTH_TOKEN": _TOKEN,
         "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",
     }
+
+
+@contextmanager
+def _environment(values: dict[str, str]) -> Iterator[None]:
+    """Also takes back what Ray sets meanwhile."""
+    before = dict(os.environ)
+    os.environ.update(values)
+    try:
+        yield
+    finally:
+        for name in os.environ.keys() - before.keys():
+            del os.environ[name]
+        os.environ.update(before)
+
+
+@contextmanager
+def _replaced(owner: object, name: str, value: object) -> Iterator[None]:
+    before = getattr(owner, name)
+    setattr(owner, name, value)
+    try:
+        yield
+    finally:
+        setattr(owner, name, before)
+
+
+def _authentication() -> dict[str, str]:
+    """Ray wants a token unless told otherwise, and aborts the process if it finds none."""
+    path = os.environ.get("RAY_AUTH_TOKEN_PATH") or os.path.expanduser("~/.ray/auth_token")
+    has_token = bool(os.environ.get("RAY_AUTH_TOKEN")) or (
+        os.path.isfile(path) and os.path.getsize(path)
+    )
+    mode = os.environ.get("RAY_AUTH_MODE") or ("token" if has_token else "disabled")
+    if (
+        mode.lower() == "token"
+        and not has_token
+        and not os.environ.get("RAY_ENABLE_K8S_TOKEN_AUTH")
+    ):
+        raise InputError(f"RAY_AUTH_MODE is token, and there is none. {_TOKEN_ADVICE}")
+    return {"RAY_AUTH_MODE": mode}
 
 
 @contextmanager
@@ -54,16 +95,16 @@ def ray_session(address: str | None, workers: int) -> Iterator[bool]:
 @contextmanager
 def _embedded(workers: int) -> Iterator[None]:
     with ExitStack() as stack:
-        stack.enter_context(mock.patch.dict(os.environ, loopback_environment()))
+        stack.enter_context(_environment(loopback_environment()))
         import ray
         from ray._private import node, ray_constants
 
         # In case the caller imported Ray before the environment was set.
-        stack.enter_context(mock.patch.object(ray_constants, "ENABLE_RAY_CLUSTER", False))
+        stack.enter_context(_replaced(ray_constants, "ENABLE_RAY_CLUSTER", False))
         # Even without a dashboard, the API server asks cloud metadata addresses who it is.
         # The two monitors have nothing to do on one machine, and slow the start.
         for unwanted in ("start_api_server", "start_monitor", "start_log_monitor"):
-            stack.enter_context(mock.patch.object(node.Node, unwanted, lambda *_, **__: None))
+            stack.enter_context(_replaced(node.Node, unwanted, lambda *_, **__: None))
         roomy = len(tempfile.gettempdir()) + len("/fairtt-12345678") <= LONGEST_TEMP_FOLDER
         folder = tempfile.mkdtemp(prefix="fairtt-", dir=None if roomy else "/tmp")
         stack.callback(shutil.rmtree, folder, ignore_errors=True)
@@ -93,7 +134,7 @@ def _shared_memory() -> int:
     return max(int(0.8 * free), 100_000_000)
 
 
-def _init(**options: Any) -> None:
+def _init(**options: object) -> None:
     import ray
 
     usual = signal.getsignal(signal.SIGTERM)
@@ -113,7 +154,7 @@ def _joined(address: str) -> Iterator[None]:
             f"--address {address}: give the head's HOST:PORT (usually port 6379), or `auto` on a "
             "node of the cluster. From elsewhere, send the sweep with `ray job submit`."
         )
-    with mock.patch.dict(os.environ, RAY_ENABLE_UV_RUN_RUNTIME_ENV="0"):
+    with _environment({"RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"} | _authentication()):
         import ray
 
         try:
@@ -160,10 +201,7 @@ def _reachable(address: str) -> str:
 def _refusal(address: str, error: Exception) -> InputError:
     cause = " ".join(str(error).split())[:400]
     if "auth" in f"{type(error).__name__} {cause}".lower():
-        return InputError(
-            f"The cluster at {address} refused this driver's token. Set RAY_AUTH_MODE=token, and "
-            "RAY_AUTH_TOKEN to the cluster's token."
-        )
+        return InputError(f"The cluster at {address} refused this driver's token. {_TOKEN_ADVICE}")
     return InputError(
         f"Cannot join a Ray cluster at {address}: {cause.rstrip('.')}. Is the head running? "
         "Without --address, the sweep runs on this machine."

@@ -3,7 +3,7 @@
 import glob
 import itertools
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +18,9 @@ from fairtt.results.plan import Job, Seeds
 from fairtt.search.settings import Settings, require_method, require_used
 
 SEARCH = ("method", "energy", "delta", "t_max", "t_min", "seconds", "moves", "shared_start",
-          "merge_every", "max_worst", "prove")  # fmt: skip
+          "merge_every", "max_worst", "prove", "population", "fairness")  # fmt: skip
 PROBLEM = ("rules", "stakeholders", "pin", "start", "max_changes")
-KEYS = ("instances", "seeds", "out", "workers", *SEARCH, *PROBLEM)
+KEYS = ("instances", "seeds", "out", "workers", "checkpoint_every", "solver", *SEARCH, *PROBLEM)
 DEFAULT_SEEDS = 2
 _PATHS = ("instances", "out", "rules", "pin", "start")
 
@@ -51,7 +51,13 @@ def _located(entry: str, folder: Path) -> str:
 
 
 def listed(value: Any) -> list[Any]:
-    single = isinstance(value, str | Timetable | dict) or not isinstance(value, Iterable)
+    if isinstance(value, list) and value and isinstance(value[0], Mapping):  # a stored timetable
+        return [value]
+    single = (
+        hasattr(value, "as_py")
+        or isinstance(value, str | Timetable | dict)
+        or not isinstance(value, Iterable)
+    )
     return [] if value is None else [value] if single else list(value)
 
 
@@ -62,7 +68,19 @@ def _grid(options: dict[str, Any], names: Iterable[str]) -> list[dict[str, Any]]
 
 def settings_grid(options: dict[str, Any]) -> list[Settings]:
     """Every combination. Those that differ only in what their method ignores count once."""
-    grid = list(dict.fromkeys(Settings.of(**point) for point in _grid(options, SEARCH)))
+    solvers = options.get("solver")
+    solvers = (
+        [f"{n}={c}" for n, c in solvers.items()]
+        if isinstance(solvers, Mapping)
+        else listed(solvers)
+    )
+    own = _grid(options, SEARCH) if listed(options.get("method")) or not solvers else []
+    grid = [Settings.of(**point) for point in own]
+    if solvers and (listed(options.get("moves")) or (listed(options.get("prove")) and not own)):
+        raise InputError("An outside solver's budget is --seconds. It takes no --moves or --prove.")
+    budgets = listed(options.get("seconds")) or [None]
+    grid += [Settings.outside(solver, seconds) for solver in solvers for seconds in budgets]
+    grid = list(dict.fromkeys(grid))
     require_used(options, [settings.method for settings in grid])
     return grid
 

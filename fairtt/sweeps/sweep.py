@@ -1,17 +1,20 @@
 """A sweep from start to end."""
 
+import math
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from typing import NamedTuple
 
-from fairtt import machine
-from fairtt.errors import NoTimetableError, SweepError, plural, some, warn
+from fairtt import machine, version
+from fairtt.errors import InputError, NoTimetableError, SweepError, plural, some, warn
 from fairtt.model.problem import Problem
 from fairtt.model.start import Start
 from fairtt.model.values import number, whole
 from fairtt.results.folder import Folder
 from fairtt.results.plan import Job
 from fairtt.results.store import Store
+from fairtt.results.versions import count_versions, in_words
 from fairtt.results.writer import Writer, finished_seeds, holds_results
 from fairtt.solving.start import first_timetable
 from fairtt.sweeps.backlog import missing_count
@@ -19,28 +22,63 @@ from fairtt.sweeps.progress import Progress
 from fairtt.sweeps.runtime import ray_session
 
 DEFAULT_WAIT = 60.0
+DEFAULT_CHECKPOINT_EVERY = 60.0
 
 
-def missing_runs(jobs: Sequence[Job], folder: Folder | None) -> dict[Job, int]:
+class Manner(NamedTuple):
+    """How a sweep is run. None of it is part of a run's identity."""
+
+    workers: int | None = None
+    address: str | None = None
+    wait: float = DEFAULT_WAIT
+    checkpoint_every: float = DEFAULT_CHECKPOINT_EVERY
+    redo: bool = False
+
+    def checked(self) -> "Manner":
+        if not isinstance(self.redo, bool) or not isinstance(self.address, str | None):
+            raise InputError("redo is true or false, and address is text such as HOST:PORT.")
+        every = number("checkpoint_every", self.checkpoint_every, zero=True)
+        return self._replace(
+            workers=whole("workers", self.workers, 1),
+            wait=number("wait", self.wait) or DEFAULT_WAIT,
+            checkpoint_every=DEFAULT_CHECKPOINT_EVERY if every is None else every or math.inf,
+        )
+
+
+def missing_runs(jobs: Sequence[Job], folder: Folder | None, redo: bool = False) -> dict[Job, int]:
     """Changes nothing in the folder."""
     with warnings.catch_warnings(action="ignore"):  # the writer deals with damage
-        finished = finished_seeds(Store(folder)) if folder and holds_results(folder) else {}
+        store = Store(folder) if folder and holds_results(folder) else None
+        finished = finished_seeds(store, redo) if store else {}
+        asked = ("job_id", [job.id for job in jobs])
+        others = count_versions(
+            store.stream("runs", ["job_id", "search_version"], asked) if store else ()
+        )
+    if others.keys() - {version.search()}:
+        del others[version.search()]
+        action = (
+            "They are run again, and then kept under superseded/."
+            if redo
+            else "They count as done; --redo runs them again."
+        )
+        warn(
+            f"{folder} holds runs by another version of the search than {version.search()}: "
+            f"{in_words(others)}. {action}"
+        )
     return {job: missing_count(job, finished) for job in jobs}
 
 
 def run_sweep(
     jobs: Sequence[Job],
     folder: Folder,
-    workers: int | None = None,
-    address: str | None = None,
-    wait: float = DEFAULT_WAIT,
+    manner: Manner,
     watch: Callable[[Progress], None] = lambda progress: None,
 ) -> Progress:
     """Runs what is missing. An instance without a timetable does not hold up the others."""
-    workers, wait = whole("workers", workers, 1), number("wait", wait) or DEFAULT_WAIT
+    manner = manner.checked()
     starts: dict[Problem, Start] = {}
     refused: dict[Problem, NoTimetableError] = {}
-    missing = missing_runs(jobs, folder)
+    missing = missing_runs(jobs, folder, manner.redo)
     for problem in dict.fromkeys(job.problem for job in jobs if missing[job]):
         try:
             starts[problem] = first_timetable(problem)
@@ -51,8 +89,8 @@ def run_sweep(
     if refused and jobs:
         warn(f"{reasons}\nThe sweep goes on with the other instances.")
     if jobs:
-        with closing(Writer(folder, jobs)) as writer:
-            progress = _drive(jobs, starts, writer, workers, address, wait, watch)
+        with closing(Writer(folder, jobs, manner.redo)) as writer:
+            progress = _drive(jobs, starts, writer, manner, watch)
             writer.compact()
     if refused:
         left_out = f"Left out, for want of a timetable: {some(p.instance.name for p in refused)}."
@@ -65,9 +103,7 @@ def _drive(
     jobs: Sequence[Job],
     starts: dict[Problem, Start],
     writer: Writer,
-    workers: int | None,
-    address: str | None,
-    wait: float,
+    manner: Manner,
     watch: Callable[[Progress], None],
 ) -> Progress:
     missing = {job: missing_count(job, writer.finished) for job in jobs}
@@ -75,15 +111,17 @@ def _drive(
     for job in jobs:
         if missing[job] and job.problem not in starts:  # its runs were in a damaged file
             starts[job.problem] = first_timetable(job.problem)
-    if runs := sum(missing.values()):
+    if chains := sum(count * (job.settings.population or 1) for job, count in missing.items()):
         watch(progress)
-        local = min(workers or machine.cores(), runs)
-        with ray_session(address, local) as on_cluster:
+        local = min(manner.workers or machine.cores(), chains)
+        with ray_session(manner.address, local) as on_cluster:
             from fairtt.sweeps.driver import Driver
             from fairtt.sweeps.pool import Pool
 
-            with closing(Pool(workers if on_cluster else local, on_cluster, wait)) as pool:
-                Driver(jobs, starts, writer, pool, progress, watch).run()
+            with closing(
+                Pool(manner.workers if on_cluster else local, on_cluster, manner.wait)
+            ) as pool:
+                Driver(jobs, starts, writer, pool, progress, watch, manner.checkpoint_every).run()
     writer.flush()
     return progress
 

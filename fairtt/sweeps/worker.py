@@ -1,6 +1,6 @@
 """What an actor does. It is a plain class: `pool` makes it a Ray actor with a few threads.
 
-One thread works, in `run` or `prove`. Others answer `poll` and `stop` meanwhile, which
+One thread works, in `work`. Others answer `poll` and `stop` meanwhile, which
 they can because the kernels release the GIL.
 """
 
@@ -8,10 +8,7 @@ import socket
 import time
 import traceback
 from collections import OrderedDict
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
-
-import pyarrow as pa
+from contextlib import suppress
 
 from fairtt import version
 from fairtt.machine import cpu_name
@@ -22,47 +19,26 @@ from fairtt.model.start import Start
 from fairtt.model.timetable import Timetable
 from fairtt.results import schemas
 from fairtt.results.plan import Job, Seeds, score_columns
-from fairtt.search.settings import Settings
+from fairtt.results.versions import OUTSIDE
+from fairtt.search.amosa import Amosa
+from fairtt.search.chain import Chain, TracePoint, compile_kernels, is_optimal
+from fairtt.search.population import run_leg
+from fairtt.search.worst_front import WorstFront
+from fairtt.sweeps.messages import Order, Proof, Reference, Report
+from fairtt.sweeps.outside import SolverError, run_outside
 
 CACHED_INSTANCES = 3
 
 
-class Proof(NamedTuple):
-    packed: bytes
-    bound: tuple[int, ...]
-    score: Score
-
-
-class Order(NamedTuple):
-    """A batch of one job's runs; or, with no seeds, the job's exact stage."""
-
-    bundle: Any  # an object reference to all the (Problem, Start) pairs of an instance
-    position: int  # of this job's pair
-    settings: Settings
-    seeds: tuple[int, ...]
-    proof: Proof | None
-
-
-@dataclass
-class Report:
-    """News from a worker: the answer to a poll, or to a finished order."""
-
-    ticks: int = 0
-    compiling: bool = False
-    best: Score | None = None
-    points: list[Point] = field(default_factory=list)
-    starts: list[Score] = field(default_factory=list)  # that the points grew from
-    runs: pa.Table | None = None
-    traces: pa.Table | None = None
-    errors: dict[int, str] = field(default_factory=dict)  # by seed
-    proof: Proof | None = None
+Row = dict[str, object]
 
 
 class Worker:
     def __init__(self) -> None:
-        self._bundles: OrderedDict[Any, Any] = OrderedDict()
+        self._bundles: OrderedDict[bytes, list[tuple[Problem, Start]]] = OrderedDict()
         self._ticks, self._compiling, self._stopped = 0, False, False
         self._job = ""
+        self._checkpoints: list[tuple[str, int, bytes]] = []  # the latest, until it is collected
         self._best: Score | None = None
         self._seen: Score | None = None
         self._polled = 0  # entries of the outbox that polls have carried off
@@ -80,6 +56,7 @@ class Worker:
         if front is not None:
             self._inbox[:] = [(job, front)]
         report = Report(self._ticks, self._compiling, self._best if job == self._job else None)
+        report.checkpoint = self._checkpoint(job)
         # Copies, since the answer to a poll can be lost; the order's report has them all again.
         for owner, points, start in self._outbox[self._polled :]:
             if owner == job:
@@ -89,22 +66,25 @@ class Worker:
         return report
 
     def work(self, order: Order) -> Report:
-        from fairtt.search.chain import compile_kernels
-
         self._compiling = True
         problem, start = self._fetch(order.bundle)[order.position]
-        compile_kernels(
-            order.settings.method if order.seeds else "leximax", bool(problem.shapes_in_force)
-        )
+        if not order.settings.solver:
+            method = order.settings.method if order.seeds else "leximax"
+            compile_kernels(method, bool(problem.shapes_in_force))
         self._compiling, self._ticks = False, self._ticks + 1
         if not order.seeds:
             return Report(proof=self._prove(problem, start, order.settings.prove or 0))
         if order.proof:
             timetable = Timetable.unpack(problem.instance, order.proof.packed)
             start = Start(timetable, True, True, order.proof.bound)
-        return self._run_batch(Job(problem, order.settings, Seeds([])), order.seeds, start)
+        if order.legs:
+            arrivals = [
+                run_leg(problem, order.settings, start, leg, self._tick) for leg in order.legs
+            ]
+            return Report(arrivals=[] if self._stopped else arrivals)
+        return self._run_batch(Job(problem, order.settings, Seeds([])), order, start)
 
-    def _fetch(self, bundle: Any) -> Any:
+    def _fetch(self, bundle: Reference) -> list[tuple[Problem, Start]]:
         import ray
 
         if (key := bundle.binary()) not in self._bundles:
@@ -121,14 +101,16 @@ class Worker:
         proof = Proof(portfolio.timetable.pack(), portfolio.bound, portfolio.score)
         return None if self._stopped else proof
 
-    def _run_batch(self, job: Job, seeds: tuple[int, ...], start: Start) -> Report:
+    def _run_batch(self, job: Job, order: Order, start: Start) -> Report:
         report, runs, traces = Report(), [], []
         self._job, self._best, self._outbox, self._polled = job.id, None, [], 0
-        for seed in seeds:
+        for seed in order.seeds:
             try:
-                if rows := self._run(job, seed, start):
+                if rows := self._run(job, seed, start, order):
                     runs.append(rows[0])
                     traces.append(rows[1])
+            except SolverError as error:
+                report.errors[seed] = str(error)
             except Exception as error:
                 where = traceback.extract_tb(error.__traceback__)[-1].name
                 report.errors[seed] = f"{type(error).__name__} in {where}: {error}"
@@ -138,51 +120,81 @@ class Worker:
         for _, points, origin in self._outbox:
             report.points += points
             report.starts.append(origin)
-        report.best = self._best
+        report.best, checkpoint = self._best, self._checkpoint(job.id)
+        report.checkpoint = checkpoint if self._stopped else None
         return report
 
-    def _run(self, job: Job, seed: int, start: Start) -> tuple[dict[str, Any], ...] | None:
-        from fairtt.search.chain import Chain, TracePoint, is_optimal
-
+    def _run(self, job: Job, seed: int, start: Start, order: Order) -> tuple[Row, Row] | None:
         if self._stopped:
             return None
-        chain = Chain(job.problem, job.settings, seed, start)
-        merged = time.monotonic()
-        while chain.advance():
-            self._ticks += 1
-            if self._stopped:
+        if job.settings.solver:
+            timetable, scored, seconds = run_outside(job.problem, job.settings, seed, self._tick)
+            work = {
+                "moves": None,
+                "moves_evaluated": None,
+                "seconds": seconds,
+                "search_version": OUTSIDE,
+            }
+            trace = [TracePoint(seconds, 0, scored.total_penalty, scored.worst_penalty)]
+        else:
+            chain = Chain(job.problem, job.settings, seed, start, order.resumed.get(seed, b""))
+            if not order.work and not self._advance(job, seed, chain, order.checkpoint_every):
                 return None
-            if (interval := job.settings.merge_every) and time.monotonic() - merged >= interval:
-                self._exchange(job, chain.method)
-                merged = time.monotonic()
-            self._note(job, chain.latest)
-        timetable, scored = chain.finish()
+            timetable, scored = chain.finish()
+            self._exchange(job, chain, last=True)
+            spent = order.work or (chain.moves, chain.method.evaluated, chain.seconds)
+            work = dict(zip(("moves", "moves_evaluated", "seconds"), spent, strict=True))
+            work["search_version"], trace = version.search(), chain.trace
         self._ticks += 1
         self._note(job, scored)
-        if job.settings.method == "amosa":
-            self._exchange(job, chain.method, last=True)
         identity = {"run_id": job.run_id(seed), **job.columns}
         run = {
             "seed": seed,
             **score_columns(scored.total_penalty, scored.allocation),
             "optimal": is_optimal(scored.allocation, start.bound),
             "timetable": timetable,
-            "moves": chain.moves,
-            "moves_evaluated": chain.method.evaluated,
-            "seconds": chain.seconds,
             "host": socket.gethostname(),
             "cpu": cpu_name(),
             "version": version.build(),
         }
-        trace = dict(zip(TracePoint._fields, zip(*chain.trace, strict=True), strict=True))
-        return identity | run, identity | trace
+        return identity | run | work, identity | dict(
+            zip(TracePoint._fields, zip(*trace, strict=True), strict=True)
+        )
+
+    def _advance(self, job: Job, seed: int, chain: Chain, checkpoint_every: float) -> bool:
+        """False if it was stopped before its end."""
+        merged = packed = time.monotonic()
+        while chain.advance():
+            stopped, now = self._tick(), time.monotonic()
+            if stopped or now - packed >= checkpoint_every:
+                self._checkpoints[:], packed = [(job.id, seed, chain.pack())], now
+            if stopped:
+                return False
+            if (interval := job.settings.merge_every) and now - merged >= interval:
+                self._exchange(job, chain)
+                merged = time.monotonic()
+            self._note(job, chain.latest)
+        return True
+
+    def _tick(self) -> bool:
+        """A sign of life. Returns whether to stop."""
+        self._ticks += 1
+        return self._stopped
+
+    def _checkpoint(self, job: str) -> tuple[int, bytes] | None:
+        """Each is handed out once."""
+        with suppress(IndexError):
+            owner, seed, packed = self._checkpoints.pop()
+            return (seed, packed) if owner == job else None
+        return None
 
     def _note(self, job: Job, scored: Score | None) -> None:
         if scored is not None and scored is not self._seen:
             self._seen, self._best = scored, job.better(self._best, scored)
 
-    def _exchange(self, job: Job, amosa: Any, last: bool = False) -> None:
-        if amosa.start is None:
+    def _exchange(self, job: Job, chain: Chain, last: bool = False) -> None:
+        amosa = chain.method
+        if not isinstance(amosa, Amosa | WorstFront) or amosa.start is None:
             return
         self._outbox.append((job.id, amosa.new_points(), amosa.start))
         for owner, front in [] if last else list(self._inbox):

@@ -53,6 +53,7 @@ def told(problem, by_total, known, clock):
 @pytest.mark.parametrize("first", range(0, 480, 120))
 def test_no_bound_exceeds_the_optimum(kind, first, monkeypatch):
     monkeypatch.setattr(prover, "PATIENCE", 0)
+    monkeypatch.setattr(prover, "TOTAL_PATIENCE", 0)
     met = count = 0
     for seed, problem, scores in cases(kind, range(first, first + 120)):
         fairest, least = worst_first(scores[0].allocation), min(s.total_penalty for s in scores)

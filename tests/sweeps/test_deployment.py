@@ -40,3 +40,15 @@ def test_the_other_deployment_files_parse():
 )
 def test_sample_specs(spec):
     assert "core-hours" in invoke("sweep", "example", "--spec", spec, "--dry-run").stdout
+
+
+def test_what_the_outside_needs_of_the_deployment_files():
+    job = yaml.safe_load((ROOT / "cluster" / "rayjob.yaml").read_text())["spec"]["rayClusterSpec"]
+    assert job["authOptions"] == {"mode": "token"}
+    assert f"ray=={job['rayVersion']}" in (ROOT / "cluster" / "constraints.txt").read_text()
+    own = yaml.safe_load((ROOT / "cluster" / "on_premises.yaml").read_text())
+    assert "ssh_private_key" in own["auth"]
+    starts = own["head_start_ray_commands"] + own["worker_start_ray_commands"]
+    assert all("~/fairtt-venv/bin/ray " in command for command in starts)
+    script = (ROOT / "cluster" / "slurm.sbatch").read_text()
+    assert "RAY_TMPDIR" in script and '--cpus-per-task="$cpus"' in script

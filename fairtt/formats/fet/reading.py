@@ -49,9 +49,8 @@ def read(text: str, source: str, name: str, skip_unsupported: bool) -> Instance:
     if wishes:
         warn(f"{source}: these wishes cannot be held, and are left out: {', '.join(wishes)}.")
     if document.inactive:
-        warn(
-            f"{source}: left out, as in FET: {plural(len(document.inactive), 'inactive activity', 'inactive activities')}."
-        )
+        count = plural(len(document.inactive), "inactive activity", "inactive activities")
+        warn(f"{source}: left out, as in FET: {count}.")
     rooms, room_wishes = _rooms(document, instance, rules)
     shapes = instance.shapes._replace(
         rooms=rooms,

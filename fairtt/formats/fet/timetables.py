@@ -95,7 +95,8 @@ def read(instance: Instance, text: str, source: str, outdated: bool) -> Timetabl
         - document.courses.keys()
         - document.inactive
     ):
-        cause = f"{source} has {plural(len(unknown), 'activity', 'activities')} that {instance.name} lacks"
+        count = plural(len(unknown), "activity", "activities")
+        cause = f"{source} has {count} that {instance.name} lacks"
         if not outdated:
             raise InputError(f"{cause}, such as id {min(unknown)}.")
         warn(f"{cause}; they are left out.")

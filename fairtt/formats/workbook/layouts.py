@@ -43,7 +43,7 @@ LAYOUTS = {
     "Rooms": Layout("room venues classrooms", 2, "One row per room.", {
         "Room": Column("name id rooms roomname venue classroom", help="Its name."),
         "Capacity": Column("seats size places ofseats numberofseats", help="Its number of seats."),
-        "Building": Column("site campus", help="Optional: rules UD5 avoid walks between buildings."),
+        "Building": Column("site campus", help="Optional: rules UD5 avoid walks between them."),
         "Features": Column(
             "feature equipment facilities type kind roomtype", True,
             "Optional: what it is or has, such as lab; projector."),

@@ -133,7 +133,7 @@ def _fill(
 
 
 def _curricula(draft: Draft, sheets: dict[str, Table]) -> None:
-    """A row may list several curricula and courses, and may leave the curriculum to the row above."""
+    """A row may list several of either, and may leave the curriculum to the row above."""
     listed = [row.fields[0] for row in draft.courses]
     known, cell, cells, members = Known(draft.reader, "course", listed), "", [], []
     taken: dict[str, set[int]] = defaultdict(set)
@@ -266,7 +266,7 @@ def _require_fitting(reader: Reader, instance: Instance, rows: list[Row], source
         reader.problem(Row(source, 0, ()), cause)
     for index in np.flatnonzero((instance.durations > 1) & ~instance.starts.any(axis=1)).tolist():
         free = ~instance.closed[index : index + 1]
-        longest = sum(instance.stretches(free, n + 1).any() for n in range(instance.slots))
+        longest = sum(bool(instance.stretches(free, n + 1).any()) for n in range(instance.slots))
         reader.problem(
             rows[index],
             f"the duration of {instance.courses[index].name} is {instance.durations[index]} slots, "

@@ -131,7 +131,7 @@ class _Writer:
         for at, teacher in enumerate(instance.teachers, len(instance.curricula)):
             members = list(teacher.courses)
             if len(members) > 1 and not any(instance.shapes):
-                shared = closed[members].all(axis=0)
+                shared = np.logical_and.reduce(closed[members])
                 closed[members] &= ~shared
                 yield from self._closed(Closure("group", at, ()), shared)
         for course, periods in enumerate(closed):

@@ -1,42 +1,36 @@
 """Places lectures of any length, evicting those in the way.
 
-The result has no clash and keeps the hard relations between single lectures. It avoids breaking
-the other hard rules where it can, and annealing mends the rest.
+The result has no clash. It avoids breaking hard limits and relations where it can, and annealing
+mends the rest. Evicting for them too leaves the last few lectures chasing each other.
 """
 
 from fairtt.kernels.bits import below, signed, uniform
 from fairtt.kernels.compiler import entry, kernel
 from fairtt.kernels.construct import NEVER, grip
-from fairtt.kernels.layout import EMPTY, FORBIDDEN, Array, State, Tables
-from fairtt.kernels.period_moves import add_step
+from fairtt.kernels.layout import EMPTY, FORBIDDEN, Array, Record, State, Tables
 from fairtt.kernels.shaped import ledger as kinds
 from fairtt.kernels.shaped import rules
 from fairtt.kernels.shaped import state as seats
 from fairtt.kernels.shaped.ledger import Ledger
 from fairtt.kernels.shaped.moves import add_in_the_way, add_occupants, free_room
 
-STRAIN = 0.6  # the price of breaking a hard limit by one, in evictions
+STRAIN = 0.6  # the price of breaking a hard rule by one, in evictions
+NOISE = 0.05  # enough to break cycles; more turns a tight instance into a random walk
 
 
 @kernel
-def _add_unrelatable(state: State, ledger: Ledger, size: int, number: int) -> int:
-    """Adds the placed lectures with which this one breaks a hard relation."""
-    lecture = state.lectures[number]
-    span = ledger.spans[lecture.course]
+def _broken_pairs(state: State, ledger: Ledger, lecture: Record) -> int:
+    """The placed lectures with which this one breaks a hard relation."""
+    span, count = ledger.spans[lecture.course], 0
     for member in range(span.ties_from, span.room_ties_from):
         rule = ledger.rules[ledger.ties_of[member]]
         leads = rule.one == lecture.course
         others = state.courses[rule.other if leads else rule.one]
-        if rule.weight or (
-            rules.pairs_off(rule) and others.lectures * state.courses[lecture.course].lectures > 1
-        ):
-            continue
-        for sibling in range(others.first, others.first + others.lectures):
+        for sibling in range(others.first, others.first + others.lectures * (rule.weight == 0)):
             other = state.lectures[sibling]
             first, second = (lecture, other) if leads else (other, lecture)
-            if other.room != EMPTY and not rules.holds(state, ledger, rule, first, second):
-                size = add_step(state, size, sibling, 0, EMPTY)
-    return size
+            count += other.room != EMPTY and not rules.holds(state, ledger, rule, first, second)
+    return count
 
 
 @kernel
@@ -68,7 +62,7 @@ def _clear(
     course, lecture.period = lecture.course, period
     tally.stamp += 1
     size = add_in_the_way(tables, state, ledger, 0, course, period, 0)
-    size, price = _add_unrelatable(state, ledger, size, number), 0.0
+    price = 0.0
     for position in range(size):
         price += grip(state, evictions, state.move[position].lecture)
     slots, day = seats.slots_of(state, ledger, course, period), state.periods[period].day
@@ -119,8 +113,10 @@ def construct(
                 continue
             size, price = _clear(tables, state, ledger, evictions, number, period)
             if price < least:
-                price += STRAIN * _strain(state, ledger, course, period)
-                price += uniform(tally) * (0.5 + 0.2 * price)
+                price += STRAIN * (
+                    _strain(state, ledger, course, period) + _broken_pairs(state, ledger, lecture)
+                )
+                price += uniform(tally) * (0.5 + NOISE * price)
                 if price < least:
                     best, least = period, price
         if best < 0:

@@ -1,0 +1,50 @@
+"""What passes between the driver and an actor."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+
+from fairtt.model.front import Point
+from fairtt.model.scoring import Score
+from fairtt.search.population import Arrival, Leg
+from fairtt.search.settings import Settings
+
+Reference = Any  # to an object in Ray's store
+
+
+class Proof(NamedTuple):
+    packed: bytes
+    bound: tuple[int, ...]
+    score: Score
+
+
+class Order(NamedTuple):
+    """A batch of one job's runs, or legs of one of them; or, with no seeds, the exact stage."""
+
+    bundle: Reference  # to all the (Problem, Start) pairs of an instance
+    position: int  # of this job's pair
+    settings: Settings
+    seeds: tuple[int, ...]
+    proof: Proof | None
+    checkpoint_every: float
+    resumed: dict[int, bytes]  # packed chains to go on from, by seed
+    legs: tuple[Leg, ...] = ()
+    work: tuple[float, ...] = ()  # of a finished population, whose best chain is in `resumed`
+
+
+@dataclass
+class Report:
+    """News from a worker: the answer to a poll, or to a finished order."""
+
+    ticks: int = 0
+    compiling: bool = False
+    best: Score | None = None
+    points: list[Point] = field(default_factory=list)
+    starts: list[Score] = field(default_factory=list)  # that the points grew from
+    runs: pa.Table | None = None
+    traces: pa.Table | None = None
+    errors: dict[int, str] = field(default_factory=dict)  # by seed
+    proof: Proof | None = None
+    checkpoint: tuple[int, bytes] | None = None  # a seed, and its packed chain
+    arrivals: list[Arrival] = field(default_factory=list)

@@ -1,0 +1,211 @@
+"""Versions, resuming, outside solvers, and what was written against the first release."""
+
+import json
+import shlex
+import shutil
+import sys
+
+import duckdb
+import psutil
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+import fairtt
+from fairtt import version
+from fairtt.model.problem import Problem
+from fairtt.search.settings import Settings
+from fairtt.sweeps import outside
+from tests.support import FIXTURES, TINY_TIMETABLE, invoke, run
+
+OFFICE = FIXTURES / "office-v1"
+FIRST = (OFFICE / "faculty.xlsx", "--moves", 2000, "--method", "leximax", "--method", "amosa")
+
+
+@pytest.fixture
+def old(tmp_path):
+    return shutil.copytree(OFFICE / "results", tmp_path / "old")
+
+
+def test_files_of_the_first_release_read_and_score_as_they_did(old):
+    scored = invoke("score", OFFICE / "faculty.xlsx", OFFICE / "timetable.xlsx", "--rules", "UD5",
+                    "--stakeholders", "both", "--json")  # fmt: skip
+    assert json.loads(scored.stdout) == json.loads((OFFICE / "score.json").read_text())
+    assert "not used" not in scored.stderr
+    stored = pq.read_table(old / "runs")
+    assert fairtt.load_runs(old).select(stored.column_names).equals(stored)
+    assert set(stored["instance_hash"].to_pylist()) == {
+        fairtt.read_instance(OFFICE / "faculty.xlsx").hash
+    }
+    again = invoke("sweep", *FIRST, "--out", old)
+    assert "4 were there already" in again.stderr
+    assert "another version of the search" in again.stderr
+    assert len(fairtt.load_fronts(old)) and len(fairtt.load_traces(old)) == 4
+    assert not len(fairtt.load_bounds(old))
+
+
+def test_an_old_folder_is_extended_then_redone_and_loses_nothing(old):
+    before = fairtt.load_runs(old)
+    assert run("sweep", *FIRST, "--seeds", 3, "--out", old).returncode == 0
+    assert duckdb.sql(
+        f"select count(search_version), count(*) from '{old}/runs/*.parquet'"
+    ).fetchone() == (2, 6)
+    for command in (["collect"], ["compare"], ["status"]):
+        assert "pool 2 versions" in invoke(*command, old).stdout
+    invoke("report", old, "-o", page := old.parent / "page.html")
+    assert "pool 2 versions" in page.read_text()
+    assert "pool" not in invoke("collect", old, "--where", "search_version=unrecorded").stdout
+    assert run("sweep", *FIRST, "--seeds", 3, "--redo", "--out", old).returncode == 0
+    assert pq.read_table(old / "runs")["search_version"].to_pylist() == [version.search()] * 6
+    assert len(fairtt.load_traces(old)) == 6
+    assert (
+        pq.read_table(old / "superseded" / "runs")
+        .sort_by("run_id")
+        .equals(before.sort_by("run_id"))
+    )
+
+
+def test_wording_is_no_new_version():
+    def logic(source):
+        return list(version._logic(version.ast.parse(source)))
+
+    first = logic('def f(x):\n    """Old."""\n    if x: raise E("no")\n    return x + 1')
+    assert first == logic(
+        'def f(x: int):  # why\n    if x:\n        raise E(f"{x}?")\n    return (x + 1)'
+    )
+    assert first != logic('def f(x):\n    if x: raise E("no")\n    return x + 2')
+
+
+def test_collect_does_not_depend_on_the_order_of_folders(old, tmp_path):
+    other = shutil.copytree(old, tmp_path / "other")
+    (file,) = other.glob("runs/*.parquet")
+    rows = pq.read_table(file)
+    results = rows.column_names.index("total_penalty")
+    swapped = rows.take([1, 0, 2, 3])
+    pq.write_table(
+        pa.table(rows.columns[:results] + swapped.columns[results:], schema=rows.schema), file
+    )
+    outputs = [invoke("collect", *order, "--to", tmp_path / f"{at}.parquet").stdout
+               for at, order in enumerate([(old, other), (other, old)])]  # fmt: skip
+    assert outputs[0] == outputs[1]
+    assert "2 runs in more than one folder disagree" in outputs[0]
+    one, two = (pq.read_table(tmp_path / f"{at}.parquet") for at in range(2))
+    assert one.equals(two) and len(one) == 4
+
+
+def test_resume_needs_only_the_folder(tiny_file, tiny_solution, tmp_path):
+    (pins := tmp_path / "pins.sol").write_text("Botany Large 0 2\n")
+    (rules := tmp_path / "rules.toml").write_text("windows = 3\nroom_capacity = 1\n")
+    asked = ("--pin", pins, "--start", tiny_solution, "--max-changes", 2, "--rules", rules)
+    assert (
+        run("sweep", tiny_file, *asked, "--moves", 500, "--out", tmp_path / "out").returncode == 0
+    )
+    whole = fairtt.load_runs(tmp_path / "out", ["run_id", "timetable"]).sort_by("run_id")
+    moved = (tmp_path / "out").rename(tmp_path / "moved")
+    for file in (tiny_file, tiny_solution, pins, rules, *moved.glob("runs/*")):
+        file.unlink()
+    assert f"fairtt-dist resume {moved}" in invoke("status", moved).stdout
+    assert run("resume", moved).returncode == 0
+    assert fairtt.load_runs(moved, ["run_id", "timetable"]).sort_by("run_id").equals(whole)
+    assert "Nothing is left" in invoke("resume", moved).stderr
+
+
+SOLVER = f"""
+import subprocess, sys, time
+instance, output, seed = sys.argv[1:4]
+assert "Algebra" in open(instance, encoding="utf-8").read()
+sleeper = [sys.executable, "-c", "import time; time.sleep(600)", __file__]
+subprocess.Popen(sleeper, start_new_session=True)
+if seed == "1": sys.exit("out of luck")
+if seed == "3": time.sleep(600)
+text = {TINY_TIMETABLE!r}
+open(output, "w", encoding="utf-8").write(text.replace("1 2", "0 2") if seed == "2" else text)
+"""
+
+
+def test_an_outside_solver_is_swept_rescored_and_leaves_no_process(
+    tiny_file, tiny, tmp_path, monkeypatch
+):
+    (script := tmp_path / "my $(solver).py").write_text(SOLVER)
+    solver = f"mine={shlex.join([sys.executable, str(script)])} {{instance}} {{output}} {{seed}}"
+    out = tmp_path / "out"
+    done = run(
+        "sweep",
+        tiny_file,
+        "--solver",
+        solver,
+        "--method",
+        "total",
+        "--seconds",
+        0.05,
+        "--seeds",
+        3,
+        "--out",
+        out,
+    )
+    assert done.returncode == 1
+    (row,) = (row for row in fairtt.load_runs(out).to_pylist() if row["method"] == "mine")
+    assert (row["seed"], row["total_penalty"]) == (0, 34)
+    status = invoke("status", out).stdout
+    assert "crashed with status 1: out of luck" in status and "is infeasible" in status
+    assert "mine" in invoke("compare", out).stdout
+    refused = invoke("resume", out)
+    assert refused.exit_code == 2 and script.name in refused.stderr
+    monkeypatch.setattr(outside, "GRACE_SECONDS", 1)
+    with pytest.raises(outside.SolverError, match="it hung"):
+        outside.run_outside(Problem(tiny), Settings.outside(solver, 0.05), 3)
+    assert not [
+        p for p in psutil.process_iter(["cmdline"]) if str(script) in (p.info["cmdline"] or ())
+    ]
+
+
+def test_a_stored_timetable_works_wherever_a_timetable_does(old, tmp_path):
+    instance, runs = fairtt.read_instance(OFFICE / "faculty.xlsx"), fairtt.load_runs(old)
+    for cell in (runs["timetable"][0], runs.to_pylist()[0]["timetable"]):
+        scored = fairtt.score(instance, cell)
+        assert (scored.feasible, scored.allocation) == (True, runs["allocation"][0].as_py())
+        kept = fairtt.solve(instance, start=cell, max_changes=0, moves=100).timetable
+        for name, more in (("a.sol", {}), ("a.csv", {}), ("a.xlsx", {"instance": instance})):
+            fairtt.write_timetable(cell, tmp_path / name, **more)
+            assert fairtt.read_timetable(instance, tmp_path / name) == kept
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda i: fairtt.score(i, "timetable.sol"),
+        lambda i: fairtt.score(i, [1, 2]),
+        lambda i: fairtt.score(3, []),
+        lambda i: fairtt.solve(i, seconds="5"),
+        lambda i: fairtt.solve(i, secnds=5),
+        lambda i: fairtt.solve(i, rules=2),
+        lambda i: fairtt.solve(i, method="amosa", population=4),
+        lambda i: fairtt.sweep(i, out=None),
+        lambda i: fairtt.bound(i, method="amosa"),
+        lambda i: fairtt.load_runs(None),
+    ],
+)
+def test_a_wrong_argument_is_an_input_error(example, call):
+    with pytest.raises(fairtt.InputError):
+        call(example)
+
+
+def test_a_program_written_against_the_first_release(tiny_file, tiny_solution, tmp_path):
+    instance = fairtt.read_instance(path=tiny_file)
+    name, teacher, lectures, _, _, _ = instance.courses[0]
+    assert (name, teacher, lectures) == ("Algebra", "Tom", 2)
+    timetable = fairtt.read_timetable(instance=instance, path=tiny_solution)
+    assert (
+        fairtt.score(instance, timetable, rules="UD2", stakeholders="curricula").total_penalty == 34
+    )
+    settings = dict(
+        method="mmf-sa", energy="ps", delta=0.1, t_max=2, t_min=0.1, moves=500, prove=None
+    )
+    result = fairtt.solve(
+        instance, seed=1, workers=1, start=timetable, shared_start=True, **settings
+    )
+    fairtt.write_timetable(timetable=result.timetable, path=tmp_path / "t.csv")
+    assert (
+        fairtt.Result(result.timetable, result.score, result.bound, 1.0, "curricula").optimal
+        == result.optimal
+    )
