@@ -43,8 +43,7 @@ def cause(problem: Problem, group: int, penalty: int) -> str:
         f"{instance.periods_name(np.flatnonzero(~instance.closed[c]).tolist())}"
         for c in needed
     ]
-    if instance.closed_to[group].any():
-        shut = np.flatnonzero(instance.closed_to[group]).tolist()
+    if shut := np.flatnonzero(instance.closed_to[group] & ~instance.breaks).tolist():
         times.append(f"the group is away on {instance.periods_name(shut)}")
     return "; ".join([f"at least {least} is unavoidable with {listed}", *times[:8]])
 

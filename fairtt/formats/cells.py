@@ -45,9 +45,11 @@ class Reader:
 
     def __init__(self) -> None:
         self.problems: list[str] = []
+        self._places: dict[str, tuple[str, int]] = {}
 
     def problem(self, row: Row, cause: str) -> None:
         self.problems.append(f"{row.place}: {cause}")
+        self._places[self.problems[-1]] = row[:2]
         if len(self.problems) >= MOST_PROBLEMS:
             self.problems.append(f"Stopped after {MOST_PROBLEMS} problems.")
             self.finish()
@@ -58,7 +60,8 @@ class Reader:
 
     def finish(self) -> None:
         if self.problems:
-            raise InputError("\n".join(line[:600] for line in self.problems))
+            ordered = sorted(self.problems, key=lambda line: self._places.get(line, ("\uffff", 0)))
+            raise InputError("\n".join(line[:600] for line in ordered))
 
     def number(
         self, row: Row, text: str, what: str, least: int = 0, most: int = limits.NUMBER

@@ -28,6 +28,8 @@ from fairtt.sweeps.messages import Order, Proof, Reference, Report
 from fairtt.sweeps.outside import SolverError, run_outside
 
 CACHED_INSTANCES = 3
+# Of a chain's time, at most. Each new point is rescored, which can cost more than merging gains.
+MERGING_SHARE = 0.04
 
 
 Row = dict[str, object]
@@ -172,7 +174,7 @@ class Worker:
                 return False
             if (interval := job.settings.merge_every) and now - merged >= interval:
                 self._exchange(job, chain)
-                merged = time.monotonic()
+                merged = now + max((time.monotonic() - now) / MERGING_SHARE - interval, 0)
             self._note(job, chain.latest)
         return True
 

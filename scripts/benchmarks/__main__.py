@@ -2,7 +2,7 @@
 
 import typer
 
-from benchmarks import fairness, overhead, peers, records, speed
+from benchmarks import cooperation, faculty, fairness, fet, overhead, peers, records, speed
 from benchmarks.common import run_app
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None)
@@ -13,6 +13,12 @@ for command in (
     fairness.merging,
     fairness.teachers,
     records.records,
+    cooperation.population,
+    cooperation.fair_population,
+    cooperation.scaling,
+    cooperation.worst_fronts,
+    faculty.faculty,
+    fet.fet,
     peers.peers,
     speed.rate,
     speed.size,

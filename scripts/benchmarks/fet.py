@@ -1,22 +1,18 @@
-"""fairtt beside FET on FET's own example files, with FET as the judge.
+"""fairtt beside FET on FET's own example files, with FET as the judge."""
 
-fet.py EXAMPLES [--seconds 30] [--hard] [--read]
-
-EXAMPLES is the folder of FET's examples, and `fet-cl` must be installed. `--hard` takes the eight
-files that FET does not solve in 30 s, and `--read` counts what becomes of every file.
-"""
-
-import argparse
 import os
 import re
 import subprocess
 import tempfile
 import time
-import warnings
 from collections import Counter
 from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
 
 import fairtt
+from benchmarks.common import show
 from fairtt.formats.problems import read_problem
 from fairtt.model.terms import Grid, windows
 from fairtt.search.chain import compile_kernels
@@ -55,10 +51,10 @@ def idle(timetable: fairtt.Timetable) -> int:
     return int(students.sum(axis=(1, 2)).max(initial=0))
 
 
-def compare(file: Path, work: Path, seconds: float, seed: int) -> list[object]:
-    instance, began = fairtt.read_instance(file), time.monotonic()
+def compare(file: Path, work: Path, seconds: float, seed: int, with_fet: bool) -> list[object]:
+    instance, began = fairtt.read_instance(file, skip_unsupported=True), time.monotonic()
     row: list[object] = ["none", "", "", ""]
-    if run_fet(file, work / "own", seconds) is not None:
+    if with_fet and run_fet(file, work / "own", seconds) is not None:
         took = f"{time.monotonic() - began:.1f}"
         own = fairtt.read_timetable(instance, next((work / "own").rglob("*_activities.xml")))
         fairtt.write_timetable(own, work / "own.fet")
@@ -83,27 +79,23 @@ def outcome(file: Path) -> str:
         return next((k for k in ("mode", "cannot hold") if k in str(error)), f"{error}"[:200])
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("examples", type=Path)
-    parser.add_argument("names", nargs="*")
-    parser.add_argument("--seconds", type=float, default=30)
-    parser.add_argument("--seed", type=int, default=1000)
-    parser.add_argument("--hard", action="store_true")
-    parser.add_argument("--read", action="store_true")
-    options = parser.parse_args()
-    warnings.simplefilter("ignore", fairtt.FairttWarning)
-    if options.read:
-        print(Counter(map(outcome, sorted(options.examples.rglob("*.fet")))))
+def fet(
+    examples: Annotated[Path, Argument(help="The folder of FET's examples.")],
+    seconds: float = 30,
+    seed: int = 1000,
+    hard: Annotated[bool, Option(help="The eight files that FET does not solve in 30 s.")] = False,
+    read: Annotated[bool, Option(help="Only count what becomes of every file.")] = False,
+) -> None:
+    """Idle slots and broken wishes on FET's university files. It needs fet-cl."""
+    if read:
+        show(["outcome", "files"], Counter(map(outcome, examples.rglob("*.fet"))).most_common())
         return
     compile_kernels("leximax", shaped=True)
-    print("| File | FET, s | Feasible | Idle | Broken | fairtt, s | Accepted | Idle | Broken |")
-    for name in options.names or (HARD if options.hard else SOLVED).split():
-        file = next((options.examples / "FET-5-official").rglob(f"{name}.fet"))
+    rows = []
+    for name in (HARD if hard else SOLVED).split():
+        file = next((examples / "FET-5-official").rglob(f"{name}.fet"))
         with tempfile.TemporaryDirectory() as work:
-            row = compare(file, Path(work), options.seconds, options.seed)
-        print("| " + " | ".join(map(str, [name, *row])) + " |", flush=True)
-
-
-if __name__ == "__main__":
-    main()
+            rows.append([name, *compare(file, Path(work), seconds, seed, with_fet=not hard)])
+        print(*rows[-1], sep=" | ", flush=True)
+    sides = [("FET, s", "feasible"), ("fairtt, s", "accepted")]
+    show(["file", *(title for side in sides for title in (*side, "idle", "broken"))], rows)

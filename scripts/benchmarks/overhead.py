@@ -27,14 +27,14 @@ class Usage(NamedTuple):
     worker_megabytes: float
 
 
-def _watched(*arguments: object) -> Usage:
+def watched(*arguments: object, workers: bool = False) -> Usage:
     began, cpu, own, worker = time.perf_counter(), 0.0, 0, 0
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     process = psutil.Popen([*COMMAND, *map(str, arguments)], **quiet)
     while process.poll() is None:
         with suppress(psutil.Error):
             cpu, own = sum(process.cpu_times()[:2]), max(own, process.memory_info().rss)
-            if "erlangen" in str(arguments):
+            if workers:
                 actors = [
                     p for p in process.children(True) if "ray::Worker" in " ".join(p.cmdline())
                 ]
@@ -58,12 +58,14 @@ def start_up() -> None:
             "the same, compiled": timed(*sweep, f"{folder}/b", env=environment),
         }
         rows = [[name, f"{seconds:.1f} s"] for name, (seconds, _) in times.items()]
-        usage = _watched("sweep", file_of("erlangen2012_2"), "--seconds", 3, "--out", f"{folder}/c")
+        usage = watched(
+            "sweep", file_of("erlangen2012_2"), "--seconds", 3, "--out", f"{folder}/c", workers=True
+        )
         rows.append(["a worker on erlangen2012_2", f"{usage.worker_megabytes:.0f} MB"])
     show(["", "takes"], rows)
 
 
-def efficiency(runs: int = 200, seconds: float = 2, workers: int = 2) -> None:
+def efficiency(runs: int = 200, seconds: float = 2, workers: int = 2, population: int = 1) -> None:
     """The share of the workers' wall time that goes to search, start-up included."""
     with tempfile.TemporaryDirectory() as out:
         wall, _ = timed(
@@ -73,8 +75,7 @@ def efficiency(runs: int = 200, seconds: float = 2, workers: int = 2) -> None:
             runs,
             "--seconds",
             seconds,
-            "--workers",
-            workers,
+            *("--workers", workers, "--population", population, "--checkpoint-every", 5),
             "--out",
             out,
         )
@@ -99,7 +100,7 @@ def driver() -> None:
 
     with tempfile.TemporaryDirectory() as folder:
         for runs in (2_000, 20_000):
-            usage = _watched(
+            usage = watched(
                 "sweep",
                 file_of("comp03"),
                 "--moves",
@@ -111,7 +112,7 @@ def driver() -> None:
             )
             note(f"{runs:,} runs of 100 moves", runs, usage)
         for every in (0, 0.1):
-            usage = _watched(
+            usage = watched(
                 "sweep",
                 file_of("comp03"),
                 "--method",
@@ -124,9 +125,12 @@ def driver() -> None:
                 f"{folder}/amosa{every}",
             )
             note(f"2 amosa chains of 10 s, --merge-every {every}", 0, usage)
+        asked = ["--method", "total", "--moves", 20_000, "--population", 256, "--seeds", 1]
+        usage = watched("sweep", file_of("comp03"), *asked, "--out", f"{folder}/legs")
+        note("12,800 legs of one population", 256 * 50, usage)
         _multiply(Path(folder) / "20000", Path(folder) / "many", 5)
         for command in ("status", "collect"):
-            note(f"{command} on 100,000 rows", 0, _watched(command, f"{folder}/many"))
+            note(f"{command} on 100,000 rows", 0, watched(command, f"{folder}/many"))
     show(["", "wall, s", "CPU, s", "CPU per run, ms", "peak MB"], rows)
 
 

@@ -1,9 +1,6 @@
 """fairtt beside outside solvers, on the same cores and instances, all scored by fairtt."""
 
 import itertools
-import shlex
-import subprocess
-import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -14,13 +11,14 @@ from typer import Option
 
 import fairtt
 from benchmarks.common import LARGE, SEVEN, chain, file_of, on_each_core, show, timed
-from fairtt.formats.instances import write_instance
+from fairtt.formats.problems import read_problem
 from fairtt.model.fairness import worst_first
 from fairtt.report.grid import allocation_cell
+from fairtt.search.settings import Settings
+from fairtt.sweeps.outside import SolverError, run_outside
 
 OWN_SECONDS = (0.02, 0.05, 0.1, 0.2, 1, 5, 20)
 PEER_SECONDS = (1, 5, 20)
-GRACE_SECONDS = 40
 HELP = "NAME=COMMAND, in which {instance}, {output}, {seconds} and {seed} are filled in."
 
 
@@ -42,22 +40,13 @@ def peers(
 
 def _outside(template: str, name: str, seconds: int, seed: int) -> tuple[int | None, float]:
     """The total penalty, or None without a feasible timetable; and the whole process's time."""
-    instance = fairtt.read_instance(file_of(name))
-    with tempfile.TemporaryDirectory() as folder:
-        source, output = Path(folder) / "instance.ctt", Path(folder) / "timetable.sol"
-        write_instance(instance, source)
-        values = {"instance": source, "output": output, "seconds": seconds, "seed": seed + 1}
-        command = [word.format(**values) for word in shlex.split(template)]
-        began = time.perf_counter()
-        with suppress(subprocess.TimeoutExpired):
-            subprocess.run(
-                command, capture_output=True, cwd=folder, timeout=seconds + GRACE_SECONDS
-            )
-        wall = time.perf_counter() - began
-        with suppress(fairtt.InputError):
-            scored = fairtt.score(instance, fairtt.read_timetable(instance, output))
-            return scored.total_penalty if scored.feasible else None, wall
-    return None, wall
+    problem, began = read_problem(file_of(name)), time.perf_counter()
+    with suppress(SolverError):
+        _, scored, wall = run_outside(
+            problem, Settings.outside(f"peer={template}", seconds), seed + 1
+        )
+        return scored.total_penalty, wall
+    return None, time.perf_counter() - began
 
 
 def _whole_process(name: str) -> float:

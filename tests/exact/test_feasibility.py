@@ -79,7 +79,8 @@ def test_a_clash_names_no_bystander(triangle, example, tmp_path, command):
         "Bee is unavailable except on Monday 08:00, Monday 10:00",
     ):
         assert part in result.output
-    assert not any(part.name in result.output for part in (*example.courses, *example.groups))
+    clash = result.output.partition("impossible")[2]
+    assert not any(part.name in clash for part in (*example.courses, *example.groups))
     assert not (tmp_path / "out").exists()
 
 

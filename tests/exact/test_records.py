@@ -27,3 +27,16 @@ def test_the_records_score_as_their_table_says(data, reference):
         ]
         # A timetable that others reached must not beat the bound.
         assert parse_short_form(bound) <= parse_short_form(reference[name]["reached_allocation"])
+
+
+def test_the_least_totals_score_as_their_table_says(data, reference):
+    lines = (RECORDS / "total" / "README.md").read_text().splitlines()
+    rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines if "| comp" in line]
+    assert len(rows) == len(list(RECORDS.glob("total/*.sol"))) == 21
+    for name, known, ours, bound, proven, _ in rows:
+        file = data / "ctt" / f"{name}.ctt"
+        scored = fairtt.score(file, fairtt.read_timetable(file, RECORDS / "total" / f"{name}.sol"))
+        assert (scored.feasible, scored.total_penalty) == (True, int(ours))
+        assert known == reference[name]["total_best_2026"]
+        assert int(bound) <= min(int(ours), int(known))
+        assert (proven == "yes") == (ours == bound)

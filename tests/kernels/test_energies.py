@@ -65,7 +65,7 @@ def test_the_rooms_of_both_periods_are_a_best_assignment():
             search.advance(0.0, 1)
             for period in set(before[before != lectures["period"]]):
                 held = lectures[lectures["period"] == period]
-                cost = problem.seat_cost[held["course"]]
+                cost = problem.seat_cost[held["course"], :-1]
                 mine = problem.seat_cost[held["course"], held["room"]].sum()
                 assert mine == cost[linear_sum_assignment(cost)].sum()
                 checked += 1

@@ -29,7 +29,7 @@ def test_the_lease_holds_where_the_disk_gives_everyone_the_lock(tmp_path, monkey
 
 def test_a_reader_goes_on_across_a_compaction(tiny, tmp_path, monkeypatch):
     job = Job(Problem(tiny), Settings.of(), Seeds.of(4))
-    writer, usual, opened = Writer(Folder(tmp_path), [job]), store.pq.ParquetFile, []
+    writer, usual, opened = Writer(Folder(tmp_path / "out"), [job]), store.pq.ParquetFile, []
     for seed in range(4):
         writer.add(*rows_of(job, seed, [seed, 0]))
         writer.flush()
@@ -42,7 +42,7 @@ def test_a_reader_goes_on_across_a_compaction(tiny, tmp_path, monkeypatch):
         return usual(*arguments, **options)
 
     monkeypatch.setattr(store.pq, "ParquetFile", going_stale)
-    reader = store.Store(tmp_path)
+    reader = store.Store(tmp_path / "out")
     assert reader.read("runs", ["seed"])["seed"].to_pylist() == [0, 1, 2, 3]
     assert not reader.damaged
     writer.close()

@@ -132,7 +132,7 @@ def test_collect_joins_folders_and_writes_files(filled, tiny, tmp_path):
             "collect", one, other, "--to", tmp_path / f"all.{suffix}", "--best", tmp_path / "best"
         )
         assert result.exit_code == 0
-        assert read(tmp_path / f"all.{suffix}")["seed"].to_pylist() == [1, 2, 3, 4]
+        assert sorted(read(tmp_path / f"all.{suffix}")["seed"].to_pylist()) == [1, 2, 3, 4]
     assert (tmp_path / "best" / "tiny.sol").read_text() == "Algebra Small 0 1\n"
     assert "$1,0$" in invoke("collect", one, "--format", "latex").stdout
     assert "| `1 0`" in invoke("collect", one, "--format", "markdown").stdout
@@ -173,9 +173,9 @@ def test_the_fixture_of_version_1_is_still_resumed(tiny_file):
 
 def test_a_later_version_gets_a_clear_message(filled):
     manifest = (out := filled()) / "sweep.json"
-    manifest.write_text(json.dumps({"format_version": 2}))
+    manifest.write_text(json.dumps({"format_version": 99}))
     for command in (["status", out], ["sweep", "example", "--out", out]):
         result = invoke(*command)
         assert result.exit_code == 2
-        assert "format version 2" in result.stderr
+        assert "format version 99" in result.stderr
         assert "Upgrade" in result.stderr

@@ -49,7 +49,7 @@ def test_an_old_folder_is_extended_then_redone_and_loses_nothing(old):
     assert run("sweep", *FIRST, "--seeds", 3, "--out", old).returncode == 0
     assert duckdb.sql(
         f"select count(search_version), count(*) from '{old}/runs/*.parquet'"
-    ).fetchone() == (2, 6)
+    ).fetchall() == [(2, 6)]
     for command in (["collect"], ["compare"], ["status"]):
         assert "pool 2 versions" in invoke(*command, old).stdout
     invoke("report", old, "-o", page := old.parent / "page.html")

@@ -139,10 +139,10 @@ def test_a_hung_actor_is_replaced(tmp_path, launch, undisturbed):
 def test_a_run_that_keeps_failing_is_recorded_and_tried_at_the_next_launch(tmp_path, undisturbed):
     breaking = """
 usual = Chain.__init__
-def __init__(self, problem, settings, seed, start):
+def __init__(self, problem, settings, seed, *more):
     if seed == 2:
         raise MemoryError("seed two")
-    usual(self, problem, settings, seed, start)
+    usual(self, problem, settings, seed, *more)
 Chain.__init__ = __init__
 """
     out = tmp_path / "out"
