@@ -1,5 +1,6 @@
 """A first feasible timetable: from nothing, or from one that the instance has broken."""
 
+import time
 from dataclasses import replace
 from functools import lru_cache
 
@@ -34,14 +35,20 @@ MENDING = Heat(
     forget_every=20,
 )
 MENDING_SLICE = 1000  # moves
-PATIENCE_PER_LECTURE = 10_000  # moves without a new low in the number of broken rules
+MENDING_PER_LECTURE = 4_000  # moves
+PATIENCE_PER_LECTURE = 30_000  # moves without a new low in the number of broken rules
 
 
-def build(problem: Problem, seed: int, fair: bool = False) -> Timetable | None:
-    """None means that the heuristic gave up, not that no timetable exists."""
+def build(
+    problem: Problem, seed: int, fair: bool = False, deadline: float | None = None
+) -> Timetable | None:
+    """None means that the heuristic gave up, not that no timetable exists.
+
+    With a `deadline`, on the monotonic clock, it mends for as long as that allows and it gets on.
+    """
     encoding = _encoded(problem, fair)
     empty = np.full((2, len(encoding.lectures)), EMPTY, "u2")
-    return _of(problem, _complete(encoding, empty, seed))
+    return _of(problem, _complete(encoding, empty, seed, deadline))
 
 
 def repair(problem: Problem, broken: Timetable) -> Timetable | None:
@@ -79,7 +86,9 @@ def _of(problem: Problem, found: Timetable | None) -> Timetable | None:
     return found and Timetable(problem.instance, found.course, found.period, found.room)
 
 
-def _complete(encoding: Encoding, placement: Array, seed: int) -> Timetable | None:
+def _complete(
+    encoding: Encoding, placement: Array, seed: int, deadline: float | None = None
+) -> Timetable | None:
     instance, tables = encoding.problem.instance, encoding.tables
     state, ledger = encoding.new_state(seed), encoding.new_ledger()
     place(tables, state, ledger, placement)
@@ -95,24 +104,30 @@ def _complete(encoding: Encoding, placement: Array, seed: int) -> Timetable | No
     ):
         return None
     measure(tables, state, ledger)
-    if ledger and not _mend(encoding, state, ledger, warm=bool((placement != EMPTY).any())):
+    if ledger and not _mend(encoding, state, ledger, bool((placement != EMPTY).any()), deadline):
         return None
     keep(state)
     return encoding.timetable(state.best)
 
 
-def _mend(encoding: Encoding, state: State, ledger: Ledger, warm: bool) -> bool:
+def _mend(
+    encoding: Encoding, state: State, ledger: Ledger, warm: bool, deadline: float | None
+) -> bool:
     """Anneals on the hard rules' prices alone, until none is broken."""
     heat = MENDING._replace(culprits=256, change_price=1.0) if warm else MENDING
     tally, balance = state.tally[0], ledger.balance[0]
     tally["best_total"] = NO_LIMIT
     ledger.rules["price"] = LEAST_PRICE
-    fewest, patience = balance["broken"], 0
+    fewest, patience, began = balance["broken"], 0, tally["stamp"]
     while balance["broken"] and not tally["improvements"]:
         anneal(encoding.tables, state, ledger, heat, MENDING_SLICE)
         patience = 0 if balance["broken"] < fewest else patience + MENDING_SLICE
         fewest = min(fewest, balance["broken"])
-        if patience > PATIENCE_PER_LECTURE * len(state.lectures):
+        spent = tally["stamp"] - began > MENDING_PER_LECTURE * len(state.lectures)
+        if deadline is not None:
+            stuck = patience > PATIENCE_PER_LECTURE * len(state.lectures)
+            spent = stuck or time.monotonic() > deadline
+        if spent and balance["broken"] and not tally["improvements"]:
             return False
     if tally["improvements"]:
         place(encoding.tables, state, ledger, state.best)

@@ -31,7 +31,7 @@ BOUND_SHARE, BOUND_SHARE_ON_ONE_CORE = 0.95, 0.55
 FITTING_SHARES = (0.002, 0.03)  # for any draft, and for an optimal one
 OFFER_EVERY = 0.5  # seconds
 MOVES_PER_MEMBER = {False: 2_500, True: 900}  # per lecture and period: for fairness, for the total
-# After a proof of fairness, the total gets so many times as long as that took, or so many seconds.
+# After a proof of fairness, the total may stall for so many times as long, or so many seconds.
 AFTERWARDS, LEAST_AFTERWARDS = 2, 3.0
 
 
@@ -41,7 +41,9 @@ class Portfolio:
     def __init__(
         self, problem: Problem, start: Start, seed: int, cores: int, by_total: bool = False
     ) -> None:
-        self.problem, self.start, self.cores, self.by_total = problem, start, cores, by_total
+        self.problem, self.start, self.cores = problem, start, cores
+        self.by_total = by_total or not problem.stakeholder_range
+        self._improved = time.monotonic()
         self.timetable, self.score = start.timetable, score(problem, start.timetable)
         self.bound, self.total_bound = floor(problem), total_floor(problem)
         self.proven_after: float | None = None  # seconds
@@ -95,7 +97,8 @@ class Portfolio:
             return self._stopped
         elapsed = time.monotonic() - self._began
         self.proven_after = proven = self.proven_after or elapsed
-        spent = elapsed - proven > max(AFTERWARDS * proven, LEAST_AFTERWARDS, 0.1 * self.seconds)
+        idle = min(elapsed - proven, time.monotonic() - self._improved)
+        spent = idle > max(AFTERWARDS * proven, LEAST_AFTERWARDS, 0.1 * self.seconds)
         return self._stopped or self.cheapest or spent
 
     def _offer(self, timetable: Timetable) -> bool:
@@ -107,7 +110,7 @@ class Portfolio:
             )
             if scored.feasible and new < old:
                 self.timetable, self.score = timetable, scored
-                self._ranked = worst_first(scored.allocation)
+                self._ranked, self._improved = worst_first(scored.allocation), time.monotonic()
         self._watch()
         return scored.feasible
 

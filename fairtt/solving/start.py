@@ -54,11 +54,11 @@ def _by_any_means(problem: Problem, seconds: float, spent: float) -> Timetable:
 
     shaped, deadline = bool(problem.shapes_in_force), time.monotonic() + seconds - spent
     try:
-        return _exactly(problem, seconds / 3 if shaped else seconds)
+        return _exactly(problem, seconds / 5 if shaped else seconds)
     except NoTimetableError as error:
         seed = 0
         while shaped and not error.proven and time.monotonic() < deadline:
-            if timetable := construction.build(problem, seed := seed + 1):
+            if timetable := construction.build(problem, seed := seed + 1, deadline=deadline):
                 return timetable
         raise
 

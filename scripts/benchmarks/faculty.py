@@ -6,19 +6,28 @@ from pathlib import Path
 from statistics import median
 
 import fairtt
-from benchmarks.common import chain, show
+from benchmarks.common import prepared, show
 from benchmarks.overhead import watched
 from fairtt.examples.faculty import generate_faculty
 from fairtt.model.problem import Problem
-from fairtt.search.chain import compile_kernels
+from fairtt.search.chain import Chain, compile_kernels
+from fairtt.search.settings import Settings
 from fairtt.solving.start import first_timetable
 
 
-def faculty(seeds: int = 10, seconds: float = 4) -> None:
+def _rates(name: str, seconds: float) -> tuple[float, float]:
+    """Moves proposed and evaluated a second, from a start that is there already."""
+    problem, start = prepared(name, "UD2", "curricula")
+    run = Chain(problem, Settings.of(seconds=seconds, shared_start=True), 0, start)
+    run.run()
+    return run.moves / run.seconds, run.method.evaluated / run.seconds
+
+
+def faculty(seeds: int = 10, seconds: float = 3) -> None:
     """The first timetable, the rate of moves and a worker's memory, at two sizes."""
     compile_kernels("leximax", shaped=True)
-    base, rows = chain("comp07", "leximax", seconds, 0), []
-    for courses, count in ((540, seeds), (5400, 2)):
+    rows = []
+    for courses, count in ((500, seeds), (5000, 2)):
         firsts = []
         for seed in range(1000, 1000 + count):
             instance, hidden = generate_faculty(courses, seed=seed)
@@ -29,7 +38,7 @@ def faculty(seeds: int = 10, seconds: float = 4) -> None:
         full = used / (~instance.closed_rooms[:-1] & ~instance.breaks).sum()
         with tempfile.TemporaryDirectory() as folder:
             fairtt.write_instance(instance, path := Path(folder) / "faculty")
-            own = chain(str(path), "leximax", seconds, 0)
+            pairs = [(_rates(str(path), seconds), _rates("comp07", seconds)) for _ in range(3)]
             usage = watched(
                 "sweep", path, "--seconds", seconds, "--out", f"{folder}/out", workers=True
             )
@@ -38,8 +47,7 @@ def faculty(seeds: int = 10, seconds: float = 4) -> None:
                 instance.lectures,
                 f"{full:.0%}",
                 f"{median(firsts):.2f}, {max(firsts):.2f}",
-                f"{own.proposed / base.proposed:.2f}",
-                f"{own.rate / base.rate:.2f}",
+                *(f"{median(own[at] / base[at] for own, base in pairs):.2f}" for at in (0, 1)),
                 f"{usage.worker_megabytes:.0f}",
             ]
         )

@@ -14,6 +14,8 @@ import pytest
 import fairtt
 from fairtt import version
 from fairtt.model.problem import Problem
+from fairtt.results.asked import stored_jobs
+from fairtt.results.store import Store
 from fairtt.search.settings import Settings
 from fairtt.sweeps import outside
 from tests.support import FIXTURES, TINY_TIMETABLE, invoke, run
@@ -209,3 +211,18 @@ def test_a_program_written_against_the_first_release(tiny_file, tiny_solution, t
         fairtt.Result(result.timetable, result.score, result.bound, 1.0, "curricula").optimal
         == result.optimal
     )
+
+
+def test_a_folder_of_format_2_opens_whole(tmp_path):
+    folder = shutil.copytree(FIXTURES / "results-v2", tmp_path / "v2")
+    stored = fairtt.load_runs(folder)
+    assert stored.select(pq.read_table(folder / "runs").column_names).equals(
+        pq.read_table(folder / "runs")
+    )
+    store = Store(folder)
+    for row in stored.to_pylist() + fairtt.load_fronts(folder).to_pylist():
+        scored = fairtt.score(store.instance(row["instance_hash"]), row["timetable"])
+        assert (scored.feasible, scored.allocation) == (True, row["allocation"])
+    assert set(stored["population"].to_pylist()) == {None, 2}
+    assert len(stored_jobs(store, list(store.manifest["jobs"]))) == 2
+    assert invoke("report", folder, "-o", tmp_path / "page.html").exit_code == 0

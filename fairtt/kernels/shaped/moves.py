@@ -7,7 +7,7 @@ from fairtt.kernels.period_moves import add_rivals, add_step, open_period
 from fairtt.kernels.shaped import ledger as kinds
 from fairtt.kernels.shaped import rules
 from fairtt.kernels.shaped.ledger import Ledger
-from fairtt.kernels.shaped.state import is_free, seat_penalty
+from fairtt.kernels.shaped.state import is_free, seat_penalty, slots_of
 
 SHORT_CHAIN = 5  # lectures; a long lecture displaces several short ones
 LONGEST_CHAIN = 40
@@ -197,12 +197,14 @@ def free_room(tables: Tables, state: State, ledger: Ledger, number: int, period:
             penalty = seat_penalty(tables, state, ledger, lecture, period, room)
             if penalty < least:
                 best, least = room, penalty
-    for rank in range(tables.seat_order.shape[1]):
-        room = signed(tables.seat_order[lecture.row, rank])
-        if tables.seat_cost[lecture.row, room] + tables.weights.room_stability >= least:
-            break
-        if is_free(state, ledger, index, period, room):
+    taken, order = ledger.room_masks[state.periods[period].day], tables.seat_order[lecture.row]
+    slots = slots_of(state, ledger, index, period)
+    for rank in range(ledger.spans[index].choices if least > lecture.cheapest else 0):
+        room = order[rank]
+        if taken[room] & slots == 0:
+            if tables.seat_cost[lecture.row, room] + tables.weights.room_stability >= least:
+                break
             penalty = seat_penalty(tables, state, ledger, lecture, period, room)
             if penalty < least:
-                best, least = room, penalty
+                best, least = signed(room), penalty
     return best
