@@ -43,6 +43,7 @@ head_node_type: head
 
 file_mounts:
   ~/fairtt: .
+  ~/.ray/auth_token: ~/.ray/auth_token  # Ray starts no node without it
 rsync_exclude: ["**/.git", "**/.venv"]
 rsync_filter: [.gitignore]
 

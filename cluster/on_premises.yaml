@@ -1,6 +1,7 @@
 # Your own machines, for `ray up cluster/on_premises.yaml` in the checkout's root.
-# Each needs SSH, rsync and the same Python, 3.11 to 3.14. Ray trusts whoever reaches its
-# ports, so keep the machines behind a firewall. Fill in each value in capitals first.
+# Each needs SSH, rsync and the same Python, 3.11 to 3.14. Ray's traffic is not
+# encrypted, so keep the machines behind a firewall. Fill in each value in capitals first,
+# and make the cluster's token with `ray get-auth-token --generate`.
 cluster_name: fairtt
 
 provider:
@@ -15,6 +16,7 @@ auth:
 
 file_mounts:
   ~/fairtt: .
+  ~/.ray/auth_token: ~/.ray/auth_token  # Ray starts no node without it
 rsync_exclude: ["**/.git", "**/.venv"]
 rsync_filter: [.gitignore]
 
@@ -27,8 +29,8 @@ head_start_ray_commands:
   - ~/fairtt-venv/bin/ray stop
   # Autoscaler v2 counts the head among these workers, and replaces none.
   - >-
-    RAY_enable_autoscaler_v2=0 RAY_AUTH_MODE=disabled ~/fairtt-venv/bin/ray start --head --port=6379
+    RAY_enable_autoscaler_v2=0 ~/fairtt-venv/bin/ray start --head --port=6379
     --dashboard-host=127.0.0.1 --disable-usage-stats --autoscaling-config=~/ray_bootstrap_config.yaml
 worker_start_ray_commands:
   - ~/fairtt-venv/bin/ray stop
-  - RAY_AUTH_MODE=disabled ~/fairtt-venv/bin/ray start --address=$RAY_HEAD_IP:6379
+  - ~/fairtt-venv/bin/ray start --address=$RAY_HEAD_IP:6379

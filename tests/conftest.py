@@ -3,7 +3,7 @@ import os
 from pathlib import Path
 
 # numba checks no index unless asked, and reads this when it is first imported.
-os.environ["NUMBA_BOUNDSCHECK"] = "1"
+os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 
 import pytest
 

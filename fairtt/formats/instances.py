@@ -1,7 +1,9 @@
 """Reads an instance in any form, told by its content, and writes it in the form of a file name."""
 
+import gc
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
 from functools import partial
@@ -36,9 +38,21 @@ def read_instance(path: str | os.PathLike[str], *, skip_unsupported: bool = Fals
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"An instance is read from a path, not from {type(path).__name__}.")
-    with noting() as doubts:
+    with noting() as doubts, _collector_paused():
         instance = _read(os.fspath(path), Path(path), skip_unsupported or SKIP_UNSUPPORTED.get())
     return replace(instance, labels=instance.labels._replace(doubts=tuple(doubts)))
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of small objects and no cycles, which the collector keeps scanning."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _read(source: str, path: Path, skip_unsupported: bool) -> Instance:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 
 from fairtt.errors import plural, some, suggestion
 from fairtt.formats.cells import Reader, Row, plain_number
@@ -28,6 +29,7 @@ def one_line(text: str) -> str:
     return text.replace("\n", " ") if "\n" in text else text
 
 
+@lru_cache(maxsize=1 << 17)
 def key(name: str) -> str:
     """What is left without case, accents, spacing and punctuation. 1.1 is not 11, nor C++ C."""
     bare = name.casefold()

@@ -75,6 +75,8 @@ def find_table(
         if sheet.rows:
             names = ", ".join(list(columns)[: required or 3])
             reader.problem(sheet.rows[0], f"no header row is found; it must name: {names}.")
+        else:
+            reader.doubt(Row(sheet.place, 0, ()), "it is empty, without even a header.")
         return Table({}, [])
     header = sheet.rows[at]
     body = [row for row in sheet.rows[at + 1 :] if row.fields != header.fields]

@@ -16,8 +16,9 @@ _CODE = re.compile(r'((?:"[^"]*"|\\.)*)(0+)(?:\.(0+))?((?:"[^"]*"|\\.)*)')
 _CELL = rb"<(?:\w+:)?c "
 _AT = re.compile(rb"""\br=["']([A-Z]+)(\d+)""")
 _HIDDEN = rb"""<(?:\w+:)?%s (?=[^>]*hidden=["'](?:1|true))([^>]*)>"""
-# A filled cell beyond column Z, or below row 99,999.
-_FAR = re.compile(_CELL + rb"""[^>]*?\br=["']([A-Z]{2,}(?=\d)|[A-Z](?=\d{6}))(\d+)[^>]*(?<!/)>""")
+# A cell beyond column Z or row 699,999, where a sheet can be over the limits; and a filled one.
+_FAR_NAME = rb"""r=["']([A-Z]{2,}(?=\d)|[A-Z](?=[7-9]\d{5}|\d{7}))(\d+)"""
+_FAR = re.compile(_CELL + rb"[^>]*?\b" + _FAR_NAME + rb"[^>]*(?<!/)>")
 
 
 def as_shown(value: float, code: str) -> object:
@@ -39,7 +40,8 @@ def read(archive: zipfile.ZipFile, data: bytes, source: str) -> Iterator[Cells]:
     for name, (part, hidden) in parts.items():
         xml = archive.read(part)
         # calamine lays a sheet out as a full rectangle, so its corner is checked first.
-        far = [(int(row), _column(letters) + 1) for letters, row in set(_FAR.findall(xml))]
+        found = set(_FAR.findall(xml)) if re.search(_FAR_NAME, xml) else ()
+        far = [(int(row), _column(letters) + 1) for letters, row in found]
         if far:
             rows, columns = (max(sizes) for sizes in zip(*far, strict=True))
             require_size(f"{source}, sheet {name}", max(rows, xml.count(b"row>")), columns)
@@ -69,10 +71,10 @@ def _restore(values: list[list[object]], xml: bytes, codes: dict[int, str]) -> N
                 values[row].extend([""] * (column + 1 - len(values[row])))
                 yield values[row], column, match
 
-    if re.search(rb"""t=["']e["']""", xml):
+    if b't="e"' in xml or b"t='e'" in xml:
         for row, column, match in cells(rb"""[^>]*\bt=["']e["'].*?v>(#[^<]*)"""):
             row[column] = match[1].decode()
-    if re.search(rb"[<:]f[ >]", xml):
+    if any(mark in xml for mark in (b"<f>", b"<f ", b":f>", b":f ")):
         formula = rb"(?![^>]*t=.str)[^>]*><(?:\w+:)?f\b(?:[^>]*/>|[^<]*<[^>]*>)"
         for row, column, _ in cells(formula + rb"(?:<v ?/>|<v></v>)?</(?:\w+:)?c>"):
             row[column] = UNCOMPUTED

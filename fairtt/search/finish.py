@@ -14,13 +14,14 @@ from fairtt.search.method import Method, cooled
 from fairtt.search.settings import Settings
 
 SLICE = 8_000
+TOTAL_PULL = 0.3
 ROOMS_ALONE = 0.1  # the share of the time before lectures may change periods too
 
 
 class Finish(Method):
     """Only penalty beyond the target costs energy: a little for one room, much for more."""
 
-    by_total = False
+    by_total, total_weight = False, 0.0
 
     def prepare(self) -> None:
         self.groups = self.state.groups[self.tables.stakeholders_from :]
@@ -31,9 +32,7 @@ class Finish(Method):
     def advance(self, progress: float, moves: int) -> None:
         heat = Heat(cooled(0.3, 0.15, progress), 0.0, levels=self.levels, room_moves=96)
         if self.by_total:  # under a cap that nobody reaches, the cheapest timetable is the best
-            heat = heat._replace(
-                max_worst=self.encoding.levels, total_weight=0.3 / self.problem.unit
-            )
+            heat = heat._replace(max_worst=self.encoding.levels, total_weight=self.total_weight)
         if progress < ROOMS_ALONE:
             heat = heat._replace(
                 temperature=cooled(1.0, 0.15, progress / ROOMS_ALONE), room_moves=256
@@ -59,6 +58,8 @@ def finish(
     search = Finish(problem, Settings.of(), seed, draft, warm=True)
     search.by_total, (targets, total) = by_total, promise(problem, draft)
     search.groups["excused"] = targets
+    # Without a pull on the total, a chain roams further among timetables that keep the promise.
+    search.total_weight = seed % 2 * TOTAL_PULL / problem.unit
     while (share := progress()) < 1:
         fair = (search.groups["penalty"] <= targets).all()
         if search.tally["best_total"] <= total if by_total else fair:

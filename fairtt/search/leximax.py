@@ -17,7 +17,6 @@ from fairtt.search.method import (
     Method,
     cooled,
     nominal_moves,
-    ranked,
     stage_at,
     total_heat,
     total_temperatures,
@@ -74,14 +73,10 @@ class Leximax(Method):
         self.shares = [stage.share for stage in self.stages]
         self.current, self.ladder_of, self.tabled, self.multiplier = -1, -1, 0, np.ones(0)
 
-    def merit(self, progress: float, following: float) -> tuple[float, ...]:
-        """A melt is judged by its total, and a descent by where it stands, or its best."""
-        index, later = stage_at(self.shares, progress)[0], stage_at(self.shares, following)[0]
-        if self.stages[index].kind == "melt":
-            return (self.recent_total,)
-        if index != later or self.stages[index].kind == "close":
-            return self.best_rank()
-        return ranked(self.state.histogram[: self.tally["worst"] + 1])
+    def merit(self, following: float) -> tuple[float, ...]:
+        """Chains stay apart through their tries, where luck settles who ends worst off."""
+        settling = stage_at(self.shares, following)[0] >= len(self.stages) - len(SETTLING) - 1
+        return self.best_rank() if settling else ()
 
     def plan(self) -> tuple[Stage, ...]:
         unseen = self.problem.unseen_courses or self.problem.stakeholders == "teachers"

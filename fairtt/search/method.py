@@ -80,14 +80,14 @@ class Method(ABC):
             return False
         return np.array_equal(np.bincount(bound), self.state.best_histogram[: bound[0] + 1])
 
-    def merit(self, progress: float, following: float) -> tuple[float, ...]:
-        """Lower for a chain with better prospects, in a leg from `progress` to `following`."""
+    def merit(self, following: float) -> tuple[float, ...]:
+        """Lower for a chain with better prospects, for a leg that ends at `following`."""
         return (self.recent_total,)
 
     def best_rank(self) -> tuple[int, ...]:
         """Lower for a better `best`."""
         counts = self.state.best_histogram[: self.tally["best_worst"] + 1]
-        fairness = ranked(counts) if self.fair else ()
+        fairness = _ranked(counts) if self.fair else ()
         return (*fairness, int(self.tally["best_total"]), int(self.tally["best_changes"]))
 
     def save(self) -> Values:
@@ -151,7 +151,7 @@ class Method(ABC):
         return t_max or max(hot, t_min or 0), t_min or min(cold, t_max or cold)
 
 
-def ranked(histogram: Array) -> tuple[int, ...]:
+def _ranked(histogram: Array) -> tuple[int, ...]:
     """Sorts as the allocations do: each level that is held, from the top, with its count."""
     levels = np.flatnonzero(histogram)[::-1]
     return tuple(np.column_stack([levels, histogram[levels]]).ravel().tolist())

@@ -58,7 +58,7 @@ def run_leg(
     method, before = chain.method, (chain.moves, chain.method.evaluated, chain.seconds)
     chain.advance_to(leg.until, stop)
     work = chain.moves - before[0], method.evaluated - before[1], chain.seconds - before[2]
-    merit, ended = method.merit(leg.until, leg.following), method.meets(chain.bound)
+    merit, ended = method.merit(leg.following), method.meets(chain.bound)
     return Arrival(leg.member, chain.pack(), merit, method.best_rank(), work, ended)
 
 
@@ -100,7 +100,8 @@ class Population:
             order = sorted(island.tolist(), key=lambda member: arrivals[member].merit)
             count = max(int(REPLACED * len(order)), len(order) > 1 and self.round % 2)
             for donor, heir in zip(order[:count], order[::-1], strict=False):
-                self.chains[heir], self.copies[heir] = self.chains[donor], True
+                if arrivals[donor].merit < arrivals[heir].merit:
+                    self.chains[heir], self.copies[heir] = self.chains[donor], True
         return True
 
     def _islands(self) -> int:

@@ -47,7 +47,9 @@ def population(size: int = 32, moves: int = 4_000_000, repeats: int = 2) -> None
     show(["", *names, "distance"], rows, f"The ratio is {distances[1] / distances[0]:.2f}.")
 
 
-def fair_population(size: int = 8, moves: int = 8_000_000, repeats: int = 3) -> None:
+def fair_population(
+    size: int = 8, moves: int = 5_000_000, repeats: int = 3, seed: int = 2000
+) -> None:
     """`leximax`: a population against the best of as many chains, and one chain against `total`."""
     cases = [
         ("leximax", size, False),
@@ -55,7 +57,7 @@ def fair_population(size: int = 8, moves: int = 8_000_000, repeats: int = 3) -> 
         ("leximax", 1, False),
         ("total", 1, False),
     ]
-    pairs = list(itertools.product(["comp12", "DDS1"], range(FIRST_SEED, FIRST_SEED + repeats)))
+    pairs = list(itertools.product(["comp12", "DDS1"], range(seed, seed + repeats)))
     found = on_each_core(_best, [(n, m, k, moves, s, t) for n, s in pairs for m, k, t in cases])
     rows = [
         [

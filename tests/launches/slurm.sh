@@ -27,5 +27,5 @@ for n in 1 2; do
 done
 cd "$work"
 sbatch --wait --nodes=2 --cpus-per-task=2 --output="$work/job.log" "$root/cluster/slurm.sbatch" \
-  example --seeds 12 --seconds 2 --out "$work/results"
+  example --seeds 24 --seconds 2 --out "$work/results"
 for n in 1 2; do on $n test ! -e /tmp/ray; done

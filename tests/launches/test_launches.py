@@ -36,4 +36,4 @@ def test_a_sweep_runs_to_its_end_on_both_nodes(name):
         logs = [log.read_text()[-2000:] for log in Path(work).glob("*.log")]
         assert done.returncode == 0, "\n".join([done.stdout[-3000:], done.stderr, *logs])
         runs = fairtt.load_runs(f"{work}/results")
-        assert (len(runs), set(runs["host"].to_pylist())) == (12, {"n1", "n2"})
+        assert (len(runs), set(runs["host"].to_pylist())) == (24, {"n1", "n2"})

@@ -11,6 +11,11 @@ from fairtt.formats import limits
 from fairtt.formats.cells import Reader, Row
 
 DEEPEST = 50
+_MARKS = {
+    r"-(morocco|algeria|ma\d|ma$)": "Mornings-Afternoons",
+    "-bp": "Block-Planning",
+    "-mathmake": "Terms",
+}
 
 
 @dataclass(slots=True)
@@ -148,9 +153,8 @@ class Document:
                 f'{self.source}: FET version "{version}"; fairtt reads versions 5 and 6.'
             )
         # Before version 6, each other mode was a program of its own, which marked the version.
-        custom = re.search(r"(?i)morocco|algeria|\bma\d*\b|mapr|block|\bbp|terms", version)
-        if mode.casefold() not in ("", "official") or custom:
-            named = mode.replace("_", "-") or version
+        marked = (name for mark, name in _MARKS.items() if re.search(mark, version))
+        if named := next(marked, mode.replace("_", "-") * (mode.casefold() != "official")):
             raise InputError(f"{self.source}: FET's mode {named} is not supported, only Official.")
 
     def _names(self, outer: str, tag: str) -> dict[str, int]:

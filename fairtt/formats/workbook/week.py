@@ -1,6 +1,7 @@
 """The Week sheet: two lists side by side, or a row for each slot of each day."""
 
 import re
+import unicodedata
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -34,7 +35,7 @@ class Slot(NamedTuple):
 
 
 def is_break(label: str) -> bool:
-    return bool(_BREAK.match(label))
+    return bool(_BREAK.match(unicodedata.normalize("NFKC", label)))
 
 
 def read_week(table: Table, reader: Reader, source: str) -> tuple[Week, list[int]]:
