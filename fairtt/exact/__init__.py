@@ -1,1 +1,1 @@
-"""CP-SAT: bounds, proofs, and why an instance has no timetable."""
+"""SAT: bounds, proofs, and why an instance has no timetable."""

@@ -105,7 +105,7 @@ def test_score_loads_no_heavy_library(tiny_file, tiny_solution):
         for line in subprocess.run(command, capture_output=True, text=True).stderr.splitlines()
     }
     assert "numpy" in loaded
-    assert not loaded & {"ray", "numba", "pyarrow", "ortools", "scipy", "matplotlib"}
+    assert not loaded & {"ray", "numba", "pyarrow", "scipy", "matplotlib"}
 
 
 def test_from_a_real_faculty_to_a_published_timetable(data, tmp_path):
