@@ -23,6 +23,7 @@ class Formula:
         self.add = self.solver.add_clause
         self.add([TRUE])
         self.values: Array = np.zeros(0, bool)  # by variable, in the last solution
+        self.slice = SLICE
         self._deferred: list[tuple[Array, int]] = []
 
     def new(self) -> int:
@@ -110,10 +111,14 @@ class Formula:
         self.solver.conf_budget(conflicts)
         return self.solver.solve_limited(assumptions=assumptions) is False
 
+    def prefer(self, literals: Sequence[int]) -> None:
+        """The search goes on from these. `set_phases` would hold it to them for good."""
+        self.refutes(literals, SLICE)
+
     def attempt(self, assumptions: Sequence[int] = ()) -> bool | None:
         """One slice of solving. None means undecided."""
         self.clock.check()
-        self.solver.conf_budget(SLICE)
+        self.solver.conf_budget(self.slice)
         if not (outcome := self.solver.solve_limited(assumptions=assumptions)):
             return None if outcome is None else False
         model = np.array(self.solver.get_model())

@@ -14,6 +14,7 @@ from fairtt.exact.periods import Scope
 from fairtt.exact.relaxation import Relaxation
 from fairtt.model.fairness import worst_first
 from fairtt.model.problem import Problem
+from fairtt.model.timetable import Timetable
 
 # Sizes of models, in clauses or so.
 WHOLE_UP_TO = 1_500_000
@@ -22,15 +23,18 @@ ALL_ROOMS_UP_TO = 120_000
 WEEKLY_ROOMS_SECONDS = 2.0
 PATIENCE = 4.0  # seconds for rooms to be fitted to an optimum, before they are modelled
 TOTAL_PATIENCE = 0.7  # the same for the total, as a share of the time left
+# Conflicts. Each call resets CaDiCaL's schedules, and the prover's process can be killed in one.
+LONG_SLICE = 20_000
 CLUSTER_SIZES = (1, 4, 12, 30, 80)  # stakeholders
 CLUSTERS_OF_A_SIZE, CLUSTER_SECONDS = 12, 4.0
 
 
 class Known(NamedTuple):
-    """A real timetable's figures, which spare the solver what cannot be better."""
+    """A real timetable, which spares the solver what cannot be better."""
 
     allocation: list[int]
     total: int
+    packed: bytes = b""  # the timetable, which the solver's search starts from
 
 
 class News(NamedTuple):
@@ -162,7 +166,9 @@ class Prover:
         """
         entries: list[int] = []
         solved = False
+        model.formula.slice = LONG_SLICE if whole else model.formula.slice
         for level in sorted({value for sums in model.reaching for value in sums}, reverse=True):
+            self._steer(model)
             cores = Cores(model.formula, [(1, literal) for literal in model.at_level(level)])
             solved = cores.minimise(
                 lambda count, level=level: self._raise(_with(entries, level, count)),  # type: ignore[misc]
@@ -179,6 +185,13 @@ class Prover:
         self.patience = self.clock.within(PATIENCE)
         return entries
 
+    def _steer(self, model: Relaxation) -> None:
+        """Makes the best timetable's periods the solver's saved phases."""
+        if (known := self.known()) and known.packed and known.packed != model.steered_by:
+            model.steered_by, starts = known.packed, model.periods.starts
+            rows = Timetable.unpack(self.problem.instance, known.packed).rows()
+            model.formula.prefer([starts[c][p] for c, p, _ in rows if p in starts.get(c, ())])
+
     def _is_attained(self, entries: list[int], level: int, count: int) -> bool:
         known = self.known()
         above = [p for p in worst_first(known.allocation) if p >= level] if known else None
@@ -194,7 +207,8 @@ class Prover:
         model = Relaxation(
             self.problem, Scope.whole(self.problem), (), top, self.clock, self.roomed
         )
-        cores = Cores(model.formula, model.total_terms())
+        cores, model.formula.slice = Cores(model.formula, model.total_terms()), LONG_SLICE
+        self._steer(model)
         try:
             solved = cores.minimise(
                 lambda total: self.tell(News(total_bound=total)),

@@ -34,7 +34,7 @@ class Relaxation:
         roomed: Collection[int] = (),
     ) -> None:
         self.problem, self.instance, self.top = problem, problem.instance, top
-        self.formula = Formula(clock)
+        self.formula, self.steered_by = Formula(clock), b""
         self.periods = Periods(problem, scope, self.formula)
         counted = [c for g in stakeholders for c in self.instance.groups[g].courses]
         self.rooms = Rooms(self.periods, roomed, dict.fromkeys(counted or scope.courses, top))

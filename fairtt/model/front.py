@@ -1,6 +1,7 @@
 """The trade-off between total penalty and fairness: Jain's index, or the worst penalty."""
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from fairtt.model.scoring import Score
 from fairtt.model.timetable import Timetable
 
 HARD_LIMIT, SOFT_LIMIT = 200, 240  # of an archive: past the soft one it is cut to the hard one
+DRAFT = -1  # as a point's worst penalty: it has a kernel's figures, and `packed` is a placement
 
 
 class Point(NamedTuple):
@@ -52,9 +54,13 @@ def cluster(objectives: Array, count: int) -> list[int]:
     gaps = np.linalg.norm(np.diff(scaled, axis=0), axis=1)
     cuts = np.sort(np.argsort(-gaps, kind="stable")[: count - 1]) + 1
     kept = []
-    for members in np.split(np.arange(len(objectives)), cuts):
+    for first, end in pairwise([0, *cuts.tolist(), len(objectives)]):
+        members = slice(first, end)
+        if end - first < 3:
+            kept.append(first)
+            continue
         distances = np.linalg.norm(scaled[members, None] - scaled[members], axis=2)
-        kept.append(int(members[distances.sum(axis=1).argmin()]))
+        kept.append(first + int(distances.sum(axis=1).argmin()))
     return [0, *kept[1:-1], len(objectives) - 1]
 
 

@@ -73,7 +73,7 @@ def describe(
         for group, penalty in worst:
             lines.append(f"  {instance.groups[group]}: {penalty}")
             lines += [f"    {line}" for line in why.explain(group)]
-            if causes and (forced := cause(problem, group, penalty)):
+            if causes and (forced := cause(problem, group, penalty, penalty == worst[0][1])):
                 lines.append(f"    Proven: {forced}.")
     return "\n".join(lines)
 

@@ -34,7 +34,8 @@ def timetable_page(
     ]  # fmt: skip
 
     def forced(group: int, penalty: int) -> str:
-        found = cause(problem, group, penalty) if scored.feasible else ""
+        is_worst = penalty == scored.worst_penalty
+        found = cause(problem, group, penalty, is_worst) if scored.feasible else ""
         return f". Proven: {found}." * bool(found)
 
     worst = [

@@ -1,5 +1,7 @@
 """`amosa`: the front of total penalty against Jain's index, grown from a cheap timetable."""
 
+import math
+import time
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 
@@ -9,11 +11,12 @@ from fairtt.kernels.amosa import anneal_amosa
 from fairtt.kernels.archive import new_archive
 from fairtt.kernels.layout import Heat
 from fairtt.kernels.ranking import keep
-from fairtt.model.front import HARD_LIMIT, SOFT_LIMIT, Point, cluster, non_dominated
+from fairtt.model.front import DRAFT, HARD_LIMIT, SOFT_LIMIT, Point, cluster, non_dominated
 from fairtt.model.instance import Array
 from fairtt.model.scoring import Score, score
 from fairtt.model.timetable import Timetable
-from fairtt.search.method import Method, cooled, total_heat, total_temperatures
+from fairtt.search.brood import Brood
+from fairtt.search.method import Method, cooled, nominal_moves, total_heat, total_temperatures
 from fairtt.search.packing import Values
 
 TOTAL_SHARE = 0.75
@@ -33,12 +36,15 @@ class Amosa(Method):
         self.archive = new_archive(SOFT_LIMIT, self.problem.instance.lectures)
         self.start: Score | None = None  # set once the archive has its first point
         self.began, self.max_total = 0.0, 0
-        self._shared: set[tuple[int, float]] = set()
+        self.brood = Brood(self, TOTAL_SHARE * nominal_moves(self.settings))
+        self._rescored: set[tuple[int, float]] = set()
+        self._exchanged: set[tuple[int, float]] = set()
 
     def save(self) -> Values:
         used = self.archive.slot[: self.archive.size[0]]
         archive = [*self.archive[:-1], self.archive.placements[used]]
-        return super().save() | {"archive": archive, "start": self.start and asdict(self.start)}
+        own = {"archive": archive, "start": self.start and asdict(self.start)}
+        return super().save() | own | {"brood": self.brood.save()}
 
     def restore(self, values: Values) -> None:
         super().restore(values)
@@ -46,6 +52,7 @@ class Amosa(Method):
             column[:] = saved
         self.archive.placements[self.archive.slot[: self.archive.size[0]]] = values["archive"][-1]
         self.start = values["start"] and Score(**values["start"])
+        self.brood.restore(values["brood"])
 
     def advance(self, progress: float, moves: int) -> None:
         if self.start is None:
@@ -80,7 +87,8 @@ class Amosa(Method):
                 weight = self.state.groups["weight"]
                 weight *= np.where(self.state.groups["penalty"] > cap, 1.02, 1)
                 np.minimum(weight, 30, out=weight)
-        self.anneal(total_heat(temperature)._replace(levels=levels, max_worst=cap), moves)
+        heat = total_heat(temperature)._replace(levels=levels, max_worst=cap)
+        self.brood.anneal(heat, moves, progress / TOTAL_SHARE)
 
     def _begin(self, progress: float) -> None:
         self.load(self.state.best)
@@ -89,7 +97,8 @@ class Amosa(Method):
         largest = max(self.problem.weights, default=1)
         self.max_total = TOTAL_FACTOR * self.start.total_penalty + TOTAL_MARGIN * largest
         self.merge([Point.of(super().best(), self.start)])
-        self._shared.clear()
+        self._rescored.clear()
+        self._exchanged.clear()
 
     def _objectives(self) -> Array:
         return np.column_stack([self.archive.total, self.archive.unfairness])[
@@ -102,34 +111,45 @@ class Amosa(Method):
             column[:] = column[order]
         self.archive.size[0] = len(positions)
 
-    def new_points(self) -> list[Point]:
-        """The archive's points that were not yet handed out or in, rescored independently."""
-        points = []
-        for (total, unfairness), slot in zip(self._objectives(), self.archive.slot, strict=False):
-            if (key := _key(total, unfairness)) not in self._shared:
-                self._shared.add(key)
-                timetable = self.encoding.timetable(self.archive.placements[slot])
+    def _drafts(self) -> list[Point]:
+        archive, objectives = self.archive, self._objectives().tolist()
+        return [
+            Point(int(total), unfairness, DRAFT, archive.placements[slot].tobytes())
+            for (total, unfairness), slot in zip(objectives, archive.slot, strict=False)
+        ]
+
+    def new_drafts(self) -> list[Point]:
+        """For other chains. Rescoring these would cost more than merging gains."""
+        drafts = [draft for draft in self._drafts() if _key(draft) not in self._exchanged]
+        self._exchanged.update(map(_key, drafts))
+        return drafts
+
+    def new_points(self, seconds: float = math.inf) -> list[Point]:
+        """For storing: rescored independently, cheapest first, as many as the time allows."""
+        points, deadline = [], time.monotonic() + seconds
+        for draft in self._drafts():
+            if _key(draft) not in self._rescored and time.monotonic() < deadline:
+                self._rescored.add(_key(draft))
+                timetable = self.encoding.timetable(self._placement(draft))
                 points.append(Point.of(timetable, score(self.problem, timetable)))
         return points
 
+    def _placement(self, point: Point) -> Array:
+        if point.worst_penalty == DRAFT:
+            return np.frombuffer(point.packed, "u2").reshape(2, -1)
+        return self.encoding.placement(Timetable.unpack(self.problem.instance, point.packed))
+
     def merge(self, points: Iterable[Point]) -> None:
         """Takes other chains' points into the archive."""
-        archive = self.archive
-        own = [
-            Point(int(total), unfairness, -1, archive.placements[slot].tobytes())
-            for (total, unfairness), slot in zip(self._objectives(), archive.slot, strict=False)
-        ]
-        merged = non_dominated([*own, *points])
+        archive, points = self.archive, list(points)
+        self._exchanged.update(map(_key, points))
+        self._rescored.update(_key(point) for point in points if point.worst_penalty != DRAFT)
+        merged = non_dominated([*self._drafts(), *points])
         kept = cluster(np.array([point[:2] for point in merged]), HARD_LIMIT)
         archive.size[0], archive.slot[:] = len(kept), np.arange(SOFT_LIMIT)
         for slot, point in enumerate(merged[position] for position in kept):
             archive.total[slot], archive.unfairness[slot] = point[:2]
-            if point.worst_penalty < 0:
-                archive.placements[slot].flat = np.frombuffer(point.packed, "u2")
-            else:
-                timetable = Timetable.unpack(self.problem.instance, point.packed)
-                archive.placements[slot] = self.encoding.placement(timetable)
-                self._shared.add(_key(*point[:2]))
+            archive.placements[slot] = self._placement(point)
 
     def best(self) -> Timetable:
         """The front's cheapest timetable."""
@@ -146,5 +166,5 @@ class Amosa(Method):
         return super().meets(None)
 
 
-def _key(total: float, unfairness: float) -> tuple[int, float]:
-    return int(total), round(float(unfairness), 12)
+def _key(point: Point) -> tuple[int, float]:
+    return point.total_penalty, round(point.unfairness, 12)

@@ -63,6 +63,12 @@ def repair(problem: Problem, broken: Timetable) -> Timetable | None:
     return _of(problem, min(found, key=lambda one: len(set(one.rows()) - before), default=None))
 
 
+def rebuild(encoding: Encoding, placement: Array, courses: Array, seed: int) -> Timetable | None:
+    """Places the lectures of the courses in a mask anew, evicting others where it must."""
+    kept = np.where(courses[encoding.lectures["course"]], EMPTY, placement).astype("u2")
+    return _complete(encoding, kept, seed)
+
+
 def _encoded(problem: Problem, fair: bool) -> Encoding:
     return _hard_part(problem) if problem.shapes_in_force else encode(problem, fair)
 

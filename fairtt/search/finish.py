@@ -14,14 +14,16 @@ from fairtt.search.method import Method, cooled
 from fairtt.search.settings import Settings
 
 SLICE = 8_000
-TOTAL_PULL = 0.3
+TOTAL_PULL = 0.05
+TEMPERATURE = 0.15  # too cold to leave the prover's periods far behind; the weights do the stirring
+RISE = 0.07  # of the weight of a stakeholder who is over their target, per slice
 ROOMS_ALONE = 0.1  # the share of the time before lectures may change periods too
 
 
 class Finish(Method):
     """Only penalty beyond the target costs energy: a little for one room, much for more."""
 
-    by_total, total_weight = False, 0.0
+    by_total = False
 
     def prepare(self) -> None:
         self.groups = self.state.groups[self.tables.stakeholders_from :]
@@ -30,17 +32,18 @@ class Finish(Method):
         self.levels = self.set_steps(np.where(excess < unit, 1.0, 2.5) / unit)
 
     def advance(self, progress: float, moves: int) -> None:
-        heat = Heat(cooled(0.3, 0.15, progress), 0.0, levels=self.levels, room_moves=96)
+        heat = Heat(TEMPERATURE, 0.0, levels=self.levels, room_moves=96)
         if self.by_total:  # under a cap that nobody reaches, the cheapest timetable is the best
-            heat = heat._replace(max_worst=self.encoding.levels, total_weight=self.total_weight)
+            pull = TOTAL_PULL / self.problem.unit
+            heat = heat._replace(max_worst=self.encoding.levels, total_weight=pull)
         if progress < ROOMS_ALONE:
             heat = heat._replace(
-                temperature=cooled(1.0, 0.15, progress / ROOMS_ALONE), room_moves=256
+                temperature=cooled(1.0, TEMPERATURE, progress / ROOMS_ALONE), room_moves=256
             )
         else:
             over = self.groups["penalty"] > self.groups["excused"]
             weight = self.groups["weight"]
-            np.minimum((0.99 * weight + 0.01) * (1 + 0.03 * over), 20, out=weight)
+            np.minimum((0.99 * weight + 0.01) * (1 + RISE * over), 20, out=weight)
         self.anneal(heat, moves)
 
 
@@ -58,8 +61,6 @@ def finish(
     search = Finish(problem, Settings.of(), seed, draft, warm=True)
     search.by_total, (targets, total) = by_total, promise(problem, draft)
     search.groups["excused"] = targets
-    # Without a pull on the total, a chain roams further among timetables that keep the promise.
-    search.total_weight = seed % 2 * TOTAL_PULL / problem.unit
     while (share := progress()) < 1:
         fair = (search.groups["penalty"] <= targets).all()
         if search.tally["best_total"] <= total if by_total else fair:

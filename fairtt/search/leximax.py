@@ -21,6 +21,7 @@ from fairtt.search.method import (
     total_heat,
     total_temperatures,
 )
+from fairtt.search.squeeze import squeeze
 
 GROWTH = 1.5
 WIDEST_GAP = 3  # rungs between two occupied levels
@@ -36,7 +37,7 @@ class Stage(NamedTuple):
     """`melt` anneals the total from hot, which forgets most of the timetable. `descend` lowers
     the ceiling once, from where a melt left off or else from the best timetable so far."""
 
-    kind: str  # melt, descend or close
+    kind: str  # melt, descend, squeeze or close
     share: float  # of the budget
     skip: float = 0.0  # the part of the way down that is left out
     steepest: float = 0.0  # the largest step of W
@@ -47,18 +48,18 @@ class Stage(NamedTuple):
 # Short tries give the worst levels several chances; long passes settle the rest.
 TRIES = (8, 30, 3, 16, 8, 30, 4, 16)  # each one's steepest step
 MOVES_PER_TRY, MOVES_PER_MELT = 400, 150  # per lecture and period, as the budget is
-MELT_SHARES, TRY_SHARE = (0.07, 0.4), 0.39  # of all tries together; for melts, least and most
+MELT_SHARES, TRY_SHARE = (0.07, 0.4), 0.3  # of all tries together; for melts, least and most
 MELT_END = 3  # times the final temperature of `total`
 SETTLING = (
     Stage("descend", 0.21, 0.1, 8),
     Stage("descend", 0.17, 0.35, 12, 30),
     Stage("descend", 0.13, 0.55, 20, 4),
 )
-CLOSE = Stage("close", 0.03)
+SQUEEZE, CLOSE = Stage("squeeze", 0.24), Stage("close", 0.03)
 
 
 class Leximax(Method):
-    kept: tuple[str, ...] = ("current", "tabled", "multiplier")
+    kept: tuple[str, ...] = ("current", "tabled", "multiplier", "idle")
 
     def prepare(self) -> None:
         self.hot, self.cold = self.temperatures(1.0, 0.1)
@@ -72,6 +73,7 @@ class Leximax(Method):
         self.stages = self.plan()
         self.shares = [stage.share for stage in self.stages]
         self.current, self.ladder_of, self.tabled, self.multiplier = -1, -1, 0, np.ones(0)
+        self.idle = 0
 
     def merit(self, following: float) -> tuple[float, ...]:
         """Chains stay apart through their tries, where luck settles who ends worst off."""
@@ -90,6 +92,7 @@ class Leximax(Method):
                 Stage("melt", melting / len(tops), afresh=afresh),
                 Stage("descend", TRY_SHARE / len(tops), 0, top),
             ]
+        stages += [] if self.ledger else [SQUEEZE]  # its weights would outbid the hard rules
         return (*SETTLING[-1:] * self.warm, *stages, *SETTLING, close)
 
     def advance(self, progress: float, moves: int) -> None:
@@ -99,6 +102,9 @@ class Leximax(Method):
         if index != self.current:
             self._enter(index)
         stage = self.stages[index]
+        if stage.kind == "squeeze":
+            self.idle = squeeze(self, moves, self.idle)
+            return
         if stage.kind == "melt":
             heat = total_heat(cooled(self.total_hot, MELT_END * self.total_cold, progress))
         elif stage.kind == "descend":

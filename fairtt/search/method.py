@@ -92,12 +92,12 @@ class Method(ABC):
 
     def save(self) -> Values:
         """All that the next slice depends on."""
-        lectures, ledger = self.state.lectures, self.ledger
+        ledger = self.ledger
         values = {
             name: getattr(self, name) for name in ("recent_total", "_change_price", *self.kept)
         }
         values |= {
-            "placement": np.array([lectures["period"], lectures["room"]]),
+            "placement": self.current_placement(),
             "best": self.state.best,
             "best_histogram": self.state.best_histogram[: self.tally["best_worst"] + 1],
             "tally": self.state.tally.tobytes(),
@@ -121,6 +121,9 @@ class Method(ABC):
             ledger.refuge[:], ledger.balance["astray"] = values["refuge"], values["astray"]
         for name in ("recent_total", "_change_price", *self.kept):
             setattr(self, name, values[name])
+
+    def current_placement(self) -> Array:
+        return np.array([self.state.lectures["period"], self.state.lectures["room"]])
 
     def load(self, placement: Array) -> None:
         place(self.tables, self.state, self.ledger, placement)

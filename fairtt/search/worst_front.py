@@ -4,6 +4,7 @@ The worst penalty is a small whole number that single moves rarely change, so do
 chain nothing to follow. It finds the front's two ends, and then anneals under each cap between.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 
@@ -14,13 +15,14 @@ from fairtt.model.front import Point
 from fairtt.model.instance import Array
 from fairtt.model.scoring import Score, score
 from fairtt.model.timetable import Timetable
-from fairtt.search.leximax import Leximax
-from fairtt.search.method import cooled, stage_at, total_heat
+from fairtt.search.brood import Brood
+from fairtt.search.leximax import SQUEEZE, Leximax, Stage
+from fairtt.search.method import cooled, nominal_moves, stage_at, total_heat
 from fairtt.search.packing import Values
 
 CHEAP_END, FAIR_END, FIRST_CAP = range(3)
 CAPS = 10
-SHARES = (0.45, 0.25, 0.1, *[0.2 / (CAPS - 1)] * (CAPS - 1))
+SHARES = (0.38, 0.14, 0.28, *[0.2 / (CAPS - 1)] * (CAPS - 1))
 REHEAT = 0.25  # under a cap, the cooling starts this far down the schedule of `total`
 WALL = 2.0  # the energy of a unit of penalty above the cap, before a stakeholder's own weight
 
@@ -33,16 +35,23 @@ class WorstFront(Leximax):
         self.phase, self.cap = CHEAP_END, self.encoding.levels
         self.front: dict[int, tuple[int, Array]] = {}  # by worst penalty: a total and its placement
         self.start: Score | None = None  # the cheap end, as first found
+        self.brood = self._brood()
         self._shared: set[tuple[int, int]] = set()
+
+    def plan(self) -> tuple[Stage, ...]:
+        """Of the fair end, where nothing below the worst penalty matters."""
+        return super().plan() if self.ledger else (SQUEEZE,)
 
     def save(self) -> Values:
         front = [(worst, *point) for worst, point in self.front.items()]
-        return super().save() | {"front": front, "start": self.start and asdict(self.start)}
+        own = {"front": front, "start": self.start and asdict(self.start)}
+        return super().save() | own | {"brood": self.brood.save()}
 
     def restore(self, values: Values) -> None:
         super().restore(values)
         self.front = {worst: (total, placement) for worst, total, placement in values["front"]}
         self.start = values["start"] and Score(**values["start"])
+        self.brood.restore(values["brood"])
 
     def advance(self, progress: float, moves: int) -> None:
         phase, progress = stage_at(SHARES, progress)
@@ -54,11 +63,8 @@ class WorstFront(Leximax):
             self._under_cap(
                 progress if phase == CHEAP_END else REHEAT + (1 - REHEAT) * progress, moves
             )
-        lectures = self.state.lectures
         if not (self.ledger and self.ledger.balance["broken"]):
-            self._add(
-                self.tally["worst"], self.tally["total"], [lectures["period"], lectures["room"]]
-            )
+            self._add(self.tally["worst"], self.tally["total"], self.current_placement())
         self._add(self.tally["best_worst"], self.tally["best_total"], self.state.best)
 
     def _under_cap(self, progress: float, moves: int) -> None:
@@ -68,7 +74,7 @@ class WorstFront(Leximax):
         levels = self.set_steps(WALL * (over >= self.cap))
         self._pull(self.weight, self.penalty > self.cap, 30)
         heat = total_heat(cooled(self.total_hot, self.total_cold, progress))
-        self.anneal(heat._replace(levels=levels, max_worst=self.cap), moves)
+        self.brood.anneal(heat._replace(levels=levels, max_worst=self.cap), moves, progress)
 
     def _begin(self, phase: int) -> None:
         self.finish()
@@ -81,9 +87,12 @@ class WorstFront(Leximax):
         self.phase, self.cap = phase, fairest + min(above, cheapest - fairest)
         self.load(self.front[max(worst for worst in self.front if worst <= self.cap)][1])
         keep(self.state)
-        self.weight[:] = 1
+        self.weight[:], self.brood = 1, self._brood()
 
-    def _add(self, worst: int, total: int, placement: Sequence[Array] | Array) -> None:
+    def _brood(self) -> Brood:
+        return Brood(self, SHARES[self.phase] * nominal_moves(self.settings))
+
+    def _add(self, worst: int, total: int, placement: Array) -> None:
         if all(own > worst or point[0] > total for own, point in self.front.items()):
             kept = {own: p for own, p in self.front.items() if own < worst or p[0] < total}
             self.front = kept | {int(worst): (int(total), np.array(placement))}
@@ -92,7 +101,11 @@ class WorstFront(Leximax):
         most = self.settings.max_worst
         return sorted(worst for worst in self.front if most is None or worst <= most)
 
-    def new_points(self) -> list[Point]:
+    def new_drafts(self) -> list[Point]:
+        """None: the front is short enough for all its points to be rescored."""
+        return []
+
+    def new_points(self, seconds: float = math.inf) -> list[Point]:
         points = []
         for worst in self._allowed():
             total, placement = self.front[worst]

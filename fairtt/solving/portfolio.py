@@ -172,7 +172,7 @@ class Portfolio:
     def _prove(self, clock: Clock) -> None:
         def known() -> Known:
             with self._lock:
-                return Known(self.score.allocation, self.score.total_penalty)
+                return Known(self.score.allocation, self.score.total_penalty, self.timetable.pack())
 
         if clock.left:
             with closing(ProverProcess(self.problem, self.by_total, clock.left)) as prover:

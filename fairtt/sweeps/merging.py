@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fairtt.model.front import HARD_LIMIT, Point, cluster, non_dominated
+from fairtt.model.front import DRAFT, HARD_LIMIT, Point, cluster, non_dominated
 from fairtt.model.scoring import score
 from fairtt.model.timetable import Timetable
 from fairtt.results import schemas
@@ -29,7 +29,8 @@ class MergedFront:
         self.start: tuple[Any, ...] | None = None
         if rows:
             self.start = tuple(rows[0][name] for name in START_COLUMNS)
-        self.version = self._saved = 0
+        self.drafts: list[Point] = []  # passed on to other chains, and never stored
+        self.version, self._unsaved = 0, False
         self.touched = time.monotonic()
         self._summary: tuple[int, list[Point]] = (-1, [])
 
@@ -38,19 +39,25 @@ class MergedFront:
         starts = [(s.total_penalty, s.worst_penalty, s.jain) for s in report.starts]
         starts += [self.start] if self.start else []
         start = min(starts, key=lambda s: (s[0], s[1], -(s[2] or 1)), default=None)
-        points = non_dominated([*self.points, *report.points]) if report.points else self.points
-        if (points, start) != (self.points, self.start):
-            self.points, self.start, self.version = points, start, self.version + 1
+        rescored = [point for point in report.points if point.worst_penalty != DRAFT]
+        points = non_dominated([*self.points, *rescored]) if rescored else self.points
+        drafts = non_dominated(
+            [*self.drafts, *(p for p in report.points if p.worst_penalty == DRAFT)]
+        )
+        self._unsaved |= (points, start) != (self.points, self.start)
+        self.version += (points, drafts) != (self.points, self.drafts)
+        self.points, self.start, self.drafts = points, start, drafts
 
     def summary(self) -> list[Point]:
         """As much of the front as an archive can hold."""
         if self._summary[0] != self.version:
-            kept = cluster(np.array([point[:2] for point in self.points]), HARD_LIMIT)
-            self._summary = self.version, [self.points[at]._replace(allocation=()) for at in kept]
+            front = non_dominated([*self.points, *self.drafts])
+            kept = cluster(np.array([point[:2] for point in front]), HARD_LIMIT)
+            self._summary = self.version, [front[at]._replace(allocation=()) for at in kept]
         return self._summary[1]
 
     def save(self) -> None:
-        if self._saved == self.version or not self.points or not self.start:
+        if not self._unsaved or not self.points or not self.start:
             return
         shared = self.job.columns | dict(zip(START_COLUMNS, self.start, strict=True))
         rows = [
@@ -60,4 +67,4 @@ class MergedFront:
             for point in self.points
         ]
         self.writer.put("fronts", self.job.id, schemas.table_of(schemas.FRONTS, rows))
-        self._saved = self.version
+        self._unsaved = False

@@ -4,6 +4,7 @@ One thread works, in `work`. Others answer `poll` and `stop` meanwhile, which
 they can because the kernels release the GIL.
 """
 
+import math
 import socket
 import time
 import traceback
@@ -12,7 +13,7 @@ from contextlib import suppress
 
 from fairtt import version
 from fairtt.machine import cpu_name
-from fairtt.model.front import Point
+from fairtt.model.front import DRAFT, Point
 from fairtt.model.problem import Problem
 from fairtt.model.scoring import Score
 from fairtt.model.start import Start
@@ -28,9 +29,7 @@ from fairtt.sweeps.messages import Order, Proof, Reference, Report
 from fairtt.sweeps.outside import SolverError, run_outside
 
 CACHED_INSTANCES = 3
-# Of a chain's time, at most. Each new point is rescored, which can cost more than merging gains.
-MERGING_SHARE = 0.04
-
+RESCORING_SHARE = 0.01  # of a merging chain's time, for storing its front before it ends
 
 Row = dict[str, object]
 
@@ -120,7 +119,7 @@ class Worker:
             report.runs = schemas.table_of(schemas.RUNS, runs)
             report.traces = schemas.table_of(schemas.TRACES, traces)
         for _, points, origin in self._outbox:
-            report.points += points
+            report.points += [point for point in points if point.worst_penalty != DRAFT]
             report.starts.append(origin)
         report.best, checkpoint = self._best, self._checkpoint(job.id)
         report.checkpoint = checkpoint if self._stopped else None
@@ -143,7 +142,7 @@ class Worker:
             if not order.work and not self._advance(job, seed, chain, order.checkpoint_every):
                 return None
             timetable, scored = chain.finish()
-            self._exchange(job, chain, last=True)
+            self._exchange(job, chain)
             spent = order.work or (chain.moves, chain.method.evaluated, chain.seconds)
             work = dict(zip(("moves", "moves_evaluated", "seconds"), spent, strict=True))
             work["search_version"], trace = version.search(), chain.trace
@@ -173,8 +172,8 @@ class Worker:
             if stopped:
                 return False
             if (interval := job.settings.merge_every) and now - merged >= interval:
-                self._exchange(job, chain)
-                merged = now + max((time.monotonic() - now) / MERGING_SHARE - interval, 0)
+                self._exchange(job, chain, RESCORING_SHARE * (now - merged))
+                merged = now
             self._note(job, chain.latest)
         return True
 
@@ -194,11 +193,13 @@ class Worker:
         if scored is not None and scored is not self._seen:
             self._seen, self._best = scored, job.better(self._best, scored)
 
-    def _exchange(self, job: Job, chain: Chain, last: bool = False) -> None:
+    def _exchange(self, job: Job, chain: Chain, rescoring: float = math.inf) -> None:
+        """With no limit on the seconds for `rescoring`, the chain has ended."""
         amosa = chain.method
         if not isinstance(amosa, Amosa | WorstFront) or amosa.start is None:
             return
-        self._outbox.append((job.id, amosa.new_points(), amosa.start))
-        for owner, front in [] if last else list(self._inbox):
+        drafts = amosa.new_drafts() if rescoring < math.inf else []
+        self._outbox.append((job.id, drafts + amosa.new_points(rescoring), amosa.start))
+        for owner, front in list(self._inbox) if rescoring < math.inf else []:
             if owner == job.id:
                 amosa.merge(front)

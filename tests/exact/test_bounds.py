@@ -1,6 +1,5 @@
 """A false proof is the worst bug there can be, so everything is held against brute force."""
 
-import csv
 import itertools
 import subprocess
 import sys
@@ -12,7 +11,7 @@ import pytest
 import fairtt
 from fairtt.errors import FairttWarning
 from fairtt.exact import process, prover
-from fairtt.exact.causes import cause
+from fairtt.exact.causes import cause, sharers
 from fairtt.exact.clock import Clock
 from fairtt.exact.floors import floor, total_floor
 from fairtt.exact.process import ProverProcess
@@ -24,6 +23,7 @@ from fairtt.solving.portfolio import Portfolio
 from fairtt.solving.start import first_timetable
 from fairtt.solving.verdict import verdict
 from tests import faculties, support
+from tests.exact.test_records import RECORDS
 from tests.support import wait_for
 
 KINDS = {"plain": support.brute_force, "shaped": faculties.brute_force}
@@ -42,9 +42,9 @@ def stopping_after(looks):
     return Clock(30, lambda: next(counter) >= looks)
 
 
-def told(problem, by_total, known, clock):
+def told(problem, by_total, known, clock, phases):
     news = []
-    known = known and Known(known.allocation, known.total_penalty)
+    known = known and Known(known.allocation, known.total_penalty, phases)
     Prover(problem, clock, news.append, lambda: known).run(by_total)
     return news
 
@@ -61,13 +61,13 @@ def test_no_bound_exceeds_the_optimum(kind, first, monkeypatch):
         # Rooms from the start, after the relaxation without them, and clusters in place of both.
         monkeypatch.setattr(prover, "ALL_ROOMS_FIRST_UP_TO", 10**6 * (seed % 3 == 0))
         monkeypatch.setattr(prover, "WHOLE_UP_TO", 10**6 * (seed % 7 > 0))
+        phases = first_timetable(problem).timetable.pack() if seed % 2 else b""
         for by_total, (known, clock) in itertools.product(
             (False, True),
             ((None, None), (scores[len(scores) // 2], None), (scores[0], 3 * (seed % 40))),
         ):
-            news = told(
-                problem, by_total, known, Clock(30) if clock is None else stopping_after(clock)
-            )
+            limit = Clock(30) if clock is None else stopping_after(clock)
+            news = told(problem, by_total, known, limit, phases)
             assert not any(one.impossible for one in news), seed
             assert all(one.bound <= fairest and one.total_bound <= least for one in news), seed
             for one in (one for one in news if one.fairest_total and one.bound == fairest):
@@ -86,6 +86,18 @@ def test_no_bound_exceeds_the_optimum(kind, first, monkeypatch):
     assert met > count / 2
 
 
+def test_groups_that_share_a_core_cannot_all_do_better():
+    named = 0
+    for seed, problem, scores in cases("plain", range(240)):
+        first, worst = problem.stakeholder_range.start, scores[0].worst_penalty
+        for group in problem.stakeholder_range if worst else ():
+            if others := sharers(problem, group, worst):
+                core = [one - first for one in (group, *others)]
+                assert all(max(s.allocation[at] for at in core) >= worst for s in scores), seed
+                named += "this group or" in cause(problem, group, worst, True)
+    assert named
+
+
 @pytest.mark.parametrize(("kind", "cores"), [("plain", 1), ("plain", 2), ("shaped", 2)])
 def test_optimal_is_never_claimed_wrongly(kind, cores):
     proofs = 0
@@ -102,12 +114,18 @@ def test_optimal_is_never_claimed_wrongly(kind, cores):
     assert proofs > 3
 
 
-@pytest.mark.parametrize("name", ["comp04", "comp09", "comp20"])
-def test_no_bound_exceeds_a_published_total(name, data):
-    with (data / "reference.csv").open() as file:
-        row = next(row for row in csv.DictReader(file) if row["instance"] == name)
-    found = fairtt.bound(data / "ctt" / f"{name}.ctt", method="total", seconds=4)
-    assert found.total_bound <= int(row["total_best_2026"])
+@pytest.mark.parametrize("name", [f"comp{number:02}" for number in range(1, 22)])
+def test_no_bound_exceeds_a_record_or_a_published_total(name, data, reference):
+    """The prover's first steps. `scripts/benchmark records` holds its last ones to the same."""
+    problem = Problem(fairtt.read_instance(data / "ctt" / f"{name}.ctt"))
+    fairest, cheapest = (
+        score(problem, fairtt.read_timetable(problem.instance, folder / f"{name}.sol"))
+        for folder in (RECORDS, RECORDS / "total")
+    )
+    least = min(cheapest.total_penalty, int(reference[name]["total_best_2026"]))
+    assert floor(problem) <= worst_first(fairest.allocation) and total_floor(problem) <= least
+    for one in told(problem, name[-1] in "13579", fairest, Clock(0.8), b""):
+        assert one.bound <= worst_first(fairest.allocation) and one.total_bound <= least
 
 
 def test_a_killed_prover_leaves_its_bound_and_a_note(example):
