@@ -6,7 +6,6 @@ On a long budget this ends lower than one timetable that is annealed all the tim
 import numpy as np
 
 from fairtt.kernels.layout import Heat
-from fairtt.model.instance import Array
 from fairtt.search.method import RECENCY, Method
 from fairtt.search.packing import Values
 from fairtt.search.population import REPLACED, ROUNDS
@@ -45,12 +44,6 @@ class Brood:
         excess = np.maximum(penalties - heat.max_worst, 0).sum()
         merit = method.tally["total"] + EXCESS_PRICE * excess
         self.merits[turn] += RECENCY * (merit - self.merits[turn])
-
-    def adopt(self, placement: Array) -> None:
-        """Another chain's timetable takes the place of the worst, and is given a round to last."""
-        if len(self.merits) > 1:
-            worst = self.merits.argmax()
-            self.placements[worst], self.merits[worst] = placement, self.merits.min()
 
     def save(self) -> Values:
         return {name: value for name, value in vars(self).items() if name != "method"}

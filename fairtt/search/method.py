@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -184,6 +185,7 @@ def total_heat(temperature: float) -> Heat:
     return Heat(temperature, blocks=96, longest=10)
 
 
+@lru_cache(maxsize=4)
 def total_temperatures(problem: Problem) -> tuple[float, float]:
     """Hot enough to undo a typical lecture's dearest term, and too cold for the cheapest."""
     instance, rules = problem.instance, problem.rules

@@ -22,9 +22,10 @@ from fairtt.search.packing import Values
 
 CHEAP_END, FAIR_END, FIRST_CAP = range(3)
 CAPS = 10
+SPREAD = 0.618  # of a step between caps, per seed: neighbouring seeds take different caps
 SHARES = (0.38, 0.14, 0.28, *[0.2 / (CAPS - 1)] * (CAPS - 1))
-REHEAT = 0.25  # under a cap, the cooling starts this far down the schedule of `total`
-WALL = 2.0  # the energy of a unit of penalty above the cap, before a stakeholder's own weight
+REHEAT = 0.25  # after the first cap, the cooling starts this far down the schedule of `total`
+WALL = 1.0  # the energy of a unit of penalty above the cap, before a stakeholder's own weight
 
 
 class WorstFront(Leximax):
@@ -61,7 +62,7 @@ class WorstFront(Leximax):
             super().advance(progress, moves)
         else:
             self._under_cap(
-                progress if phase == CHEAP_END else REHEAT + (1 - REHEAT) * progress, moves
+                progress if phase <= FIRST_CAP else REHEAT + (1 - REHEAT) * progress, moves
             )
         if not (self.ledger and self.ledger.balance["broken"]):
             self._add(self.tally["worst"], self.tally["total"], self.current_placement())
@@ -83,7 +84,8 @@ class WorstFront(Leximax):
             cheapest = max(min(cheapest, self.settings.max_worst), fairest)
         # Steps down cost most near the fair end, so the caps are closest there.
         turn = max(phase - FIRST_CAP, 0)
-        above = max(int((cheapest - fairest) * (turn / (CAPS - 1)) ** 2), turn * self.problem.unit)
+        share = max(turn - self.seed * SPREAD % 1, 0) / (CAPS - 1)
+        above = max(int((cheapest - fairest) * share**2), turn * self.problem.unit)
         self.phase, self.cap = phase, fairest + min(above, cheapest - fairest)
         self.load(self.front[max(worst for worst in self.front if worst <= self.cap)][1])
         keep(self.state)

@@ -30,6 +30,7 @@ from fairtt.sweeps.outside import SolverError, run_outside
 
 CACHED_INSTANCES = 3
 RESCORING_SHARE = 0.01  # of a merging chain's time, for storing its front before it ends
+NO_FRONT: tuple[str, list[Point]] = "", []  # as a job and its merged points
 
 Row = dict[str, object]
 
@@ -43,7 +44,7 @@ class Worker:
         self._best: Score | None = None
         self._seen: Score | None = None
         self._polled = 0  # entries of the outbox that polls have carried off
-        self._inbox: list[tuple[str, list[Point]]] = []
+        self._inbox = NO_FRONT
         self._outbox: list[tuple[str, list[Point], Score]] = []
 
     def hello(self) -> tuple[str, str]:
@@ -55,7 +56,7 @@ class Worker:
     def poll(self, job: str, front: list[Point] | None) -> Report:
         """A poll can overtake or trail an order, so points are marked with their job."""
         if front is not None:
-            self._inbox[:] = [(job, front)]
+            self._inbox = job, front
         report = Report(self._ticks, self._compiling, self._best if job == self._job else None)
         report.checkpoint = self._checkpoint(job)
         # Copies, since the answer to a poll can be lost; the order's report has them all again.
@@ -142,7 +143,7 @@ class Worker:
             if not order.work and not self._advance(job, seed, chain, order.checkpoint_every):
                 return None
             timetable, scored = chain.finish()
-            self._exchange(job, chain)
+            self._hand_out(job, chain)
             spent = order.work or (chain.moves, chain.method.evaluated, chain.seconds)
             work = dict(zip(("moves", "moves_evaluated", "seconds"), spent, strict=True))
             work["search_version"], trace = version.search(), chain.trace
@@ -165,6 +166,7 @@ class Worker:
     def _advance(self, job: Job, seed: int, chain: Chain, checkpoint_every: float) -> bool:
         """False if it was stopped before its end."""
         merged = packed = time.monotonic()
+        taken = NO_FRONT
         while chain.advance():
             stopped, now = self._tick(), time.monotonic()
             if stopped or now - packed >= checkpoint_every:
@@ -172,8 +174,12 @@ class Worker:
             if stopped:
                 return False
             if (interval := job.settings.merge_every) and now - merged >= interval:
-                self._exchange(job, chain, RESCORING_SHARE * (now - merged))
+                self._hand_out(job, chain, RESCORING_SHARE * (now - merged))
                 merged = now
+            if (inbox := self._inbox) is not taken and (archive := _archive_of(chain)):
+                taken = inbox
+                if inbox[0] == job.id:
+                    archive.merge(inbox[1])
             self._note(job, chain.latest)
         return True
 
@@ -193,13 +199,15 @@ class Worker:
         if scored is not None and scored is not self._seen:
             self._seen, self._best = scored, job.better(self._best, scored)
 
-    def _exchange(self, job: Job, chain: Chain, rescoring: float = math.inf) -> None:
+    def _hand_out(self, job: Job, chain: Chain, rescoring: float = math.inf) -> None:
         """With no limit on the seconds for `rescoring`, the chain has ended."""
-        amosa = chain.method
-        if not isinstance(amosa, Amosa | WorstFront) or amosa.start is None:
-            return
-        drafts = amosa.new_drafts() if rescoring < math.inf else []
-        self._outbox.append((job.id, drafts + amosa.new_points(rescoring), amosa.start))
-        for owner, front in list(self._inbox) if rescoring < math.inf else []:
-            if owner == job.id:
-                amosa.merge(front)
+        if archive := _archive_of(chain):
+            assert archive.start
+            drafts = archive.new_drafts() if rescoring < math.inf else []
+            self._outbox.append((job.id, drafts + archive.new_points(rescoring), archive.start))
+
+
+def _archive_of(chain: Chain) -> Amosa | WorstFront | None:
+    """The chain's method, once it has a front."""
+    method = chain.method
+    return method if isinstance(method, Amosa | WorstFront) and method.start else None

@@ -78,34 +78,30 @@ def total(seconds: float = 30, seeds: int = 1) -> None:
     )
 
 
-def merging(seconds: float = 2, repeats: int = 6, every: float = 0.2) -> None:
-    """Hypervolume of two AMOSA chains with and without merging, at equal CPU time.
+def merging(
+    seconds: float = 2, repeats: int = 6, every: float = 0.1, chains: int = 2, seed: int = 1000
+) -> None:
+    """Hypervolume of AMOSA chains with and without merging, at equal CPU time.
 
     Both get the same start, since its total would otherwise decide the comparison.
     """
     names, volumes = ["comp05", "comp09", "comp21"], {}
-    for repeat in range(repeats):
+    for first in range(seed, seed + repeats * chains, chains):
         with tempfile.TemporaryDirectory() as out, tempfile.TemporaryDirectory() as starts:
             for name in names:
-                start = chain(name, "total", 1, repeat).timetable
+                start = chain(name, "total", 0.5, first).timetable
                 fairtt.write_timetable(start, f"{starts}/{name}.sol")
             timed(
-                "sweep",
-                *map(file_of, names),
-                "--start",
-                starts,
-                "--method",
-                "amosa",
-                "--seconds",
-                seconds,
-                "--merge-every",
-                0,
-                "--merge-every",
-                every,
-                "--seeds",
-                f"{2 * repeat}-{2 * repeat + 1}",
-                "--out",
-                out,
+                *("sweep", *map(file_of, names), "--start", starts, "--out", out),
+                *("--method", "amosa", "--merge-every", 0, "--merge-every", every),
+                *(
+                    "--workers",
+                    chains,
+                    "--seconds",
+                    seconds,
+                    "--seeds",
+                    f"{first}-{first + chains - 1}",
+                ),
             )
             for front in read_fronts(Catalogue([out])):
                 known = float(reference()[front.name]["paper_known_total"])

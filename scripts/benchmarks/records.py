@@ -37,6 +37,7 @@ def records(
             result = json.loads(printed)
             bound = str(result["total_bound"]) if by_total else short_form(result["bound"])
             if name in ITC:
+                _require_sound(name, result)
                 keep(name, output, bound, f"solve {name}.ctt {flags}", by_total)
         found = result["total_penalty"] if by_total else short_form(result["allocation"], 8)
         after = result["proven_after"]
@@ -47,6 +48,17 @@ def records(
     proven, summed = sum(row[3] != "no" for row in rows), sum(row[4] for row in rows)
     header = ["instance", "found", "bound", "proven after, s", "total"]
     show(header, rows, f"Proven on {proven} of {len(rows)}. The totals sum to {summed}.")
+
+
+def _require_sound(name: str, result: dict) -> None:
+    """No bound may exceed a record, or a published total."""
+    file, published = file_of(name), int(reference()[name]["total_best_2026"])
+    fairest, cheapest = (
+        fairtt.score(file, fairtt.read_timetable(file, folder / f"{name}.sol"))
+        for folder in (RECORDS, RECORDS / "total")
+    )
+    assert tuple(result["bound"]) <= worst_first(fairest.allocation), name
+    assert result["total_bound"] <= min(cheapest.total_penalty, published), name
 
 
 def keep(name: str, file: Path, bound: str, command: str, by_total: bool) -> None:
