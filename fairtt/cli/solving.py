@@ -73,7 +73,8 @@ def solve(
     if output and output.suffix.lower() == ".fet":
         original(problem.instance, str(output))
     remark_on(problem)
-    if not any(cache_folder().rglob("anneal.*.nbi")):
+    package = "shaped" if problem.shapes_in_force else "kernels"
+    if not any(cache_folder().glob(f"{package}_*/construct.*.nbi")):
         say("Compiling the search, which takes under a minute, once per machine.")
     began, interrupted = time.monotonic(), False
     with progress_line() as show:

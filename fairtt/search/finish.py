@@ -32,10 +32,9 @@ class Finish(Method):
         self.levels = self.set_steps(np.where(excess < unit, 1.0, 2.5) / unit)
 
     def advance(self, progress: float, moves: int) -> None:
-        heat = Heat(TEMPERATURE, 0.0, levels=self.levels, room_moves=96)
+        heat = Heat(TEMPERATURE, TOTAL_PULL / self.problem.unit, levels=self.levels, room_moves=96)
         if self.by_total:  # under a cap that nobody reaches, the cheapest timetable is the best
-            pull = TOTAL_PULL / self.problem.unit
-            heat = heat._replace(max_worst=self.encoding.levels, total_weight=pull)
+            heat = heat._replace(max_worst=self.encoding.levels)
         if progress < ROOMS_ALONE:
             heat = heat._replace(
                 temperature=cooled(1.0, TEMPERATURE, progress / ROOMS_ALONE), room_moves=256

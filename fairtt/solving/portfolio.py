@@ -29,6 +29,7 @@ from fairtt.search.settings import Settings
 FIRST_CHAINS, LONGEST_FIRST = (0.03, 0.1), 1.0
 BOUND_SHARE, BOUND_SHARE_ON_ONE_CORE = 0.95, 0.55
 FITTING_SHARES = (0.002, 0.03)  # for any draft, and for an optimal one
+REFITS = 6  # further tries at an optimal draft
 OFFER_EVERY = 0.5  # seconds
 MOVES_PER_MEMBER = {False: 2_500, True: 900}  # per lecture and period: for fairness, for the total
 # After a proof of fairness, the total may stall for so many times as long, or so many seconds.
@@ -50,6 +51,7 @@ class Portfolio:
         self._fairest_total: tuple[tuple[int, ...], int] = ((), 0)  # a bound, under an allocation
         self._ranked = worst_first(self.score.allocation)
         self._seeds = map(int, np.random.SeedSequence(seed).generate_state(100_000))
+        self._refits: list[Timetable] = []
         self._lock, self._stopped = threading.Lock(), False
 
     @property
@@ -147,6 +149,7 @@ class Portfolio:
                     offered, due = chain.method.improvements, chain.seconds + OFFER_EVERY
                     self._offer(chain.method.best())
                 chain.bound = self.bound
+                self._refit(clock)
         finally:
             self._offer(chain.method.best())
 
@@ -165,6 +168,7 @@ class Portfolio:
                 population.arrive(
                     run_leg(self.problem, settings, start, leg, lambda: not clock.left)
                 )
+            self._refit(clock)
             if population.best and population.best[0] != offered:
                 offered, packed = population.best
                 self._offer(Chain(self.problem, settings, 0, start, packed).method.best())
@@ -186,15 +190,32 @@ class Portfolio:
             self._fairest_total = news.bound, news.fairest_total
         self._watch()
         if news.draft and self._offer(draft := Timetable.unpack(self.problem.instance, news.draft)):
-            best = rank(self.score.allocation, self.score.total_penalty, self.by_total)
-            if rank(*promise(self.problem, draft), self.by_total) < best:
-                seconds = FITTING_SHARES[news.optimal or self.met] * max(self.seconds, 30)
-                turn, seed = clock.within(seconds), next(self._seeds)
-                self._offer(
-                    finish(
-                        self.problem, draft, self.by_total, seed, lambda: 1 - turn.left / seconds
-                    )
-                )
+            if news.optimal and not self.by_total:  # for the total, the prover sends other optima
+                self._refits = [draft] * REFITS
+            self._fit(draft, FITTING_SHARES[news.optimal or self.met], clock)
+
+    def _fit(self, draft: Timetable, share: float, clock: Clock) -> None:
+        """For as long as the draft, with the right rooms, would beat the best timetable."""
+        promised = rank(*promise(self.problem, draft), self.by_total)
+
+        def promising() -> bool:
+            return promised < rank(self.score.allocation, self.score.total_penalty, self.by_total)
+
+        if promising():
+            seconds = share * max(self.seconds, 30)
+            turn, seed = clock.within(seconds, lambda: not promising()), next(self._seeds)
+            self._offer(
+                finish(self.problem, draft, self.by_total, seed, lambda: 1 - turn.left / seconds)
+            )
+
+    def _refit(self, clock: Clock) -> None:
+        """Fitting is a matter of luck, so annealing gives way to further tries."""
+        while clock.left and not self.met:
+            with self._lock:
+                if not self._refits:
+                    return
+                draft = self._refits.pop()
+            self._fit(draft, FITTING_SHARES[True], clock)
 
     def _polish(self, clock: Clock) -> None:
         """Of equally fair timetables, a cheaper one."""

@@ -97,7 +97,7 @@ def _embedded(workers: int) -> Iterator[None]:
     with ExitStack() as stack:
         stack.enter_context(_environment(loopback_environment()))
         import ray
-        from ray._private import node, ray_constants
+        from ray._private import node, ray_constants, utils
 
         # In case the caller imported Ray before the environment was set.
         stack.enter_context(_replaced(ray_constants, "ENABLE_RAY_CLUSTER", False))
@@ -105,6 +105,8 @@ def _embedded(workers: int) -> Iterator[None]:
         # The two monitors have nothing to do on one machine, and slow the start.
         for unwanted in ("start_api_server", "start_monitor", "start_log_monitor"):
             stack.enter_context(_replaced(node.Node, unwanted, lambda *_, **__: None))
+        # As without ray[default]: the node's agent then skips seconds of imports, for metrics.
+        stack.enter_context(_replaced(utils, "get_dashboard_dependency_error", ImportError))
         roomy = len(tempfile.gettempdir()) + len("/fairtt-12345678") <= LONGEST_TEMP_FOLDER
         folder = tempfile.mkdtemp(prefix="fairtt-", dir=None if roomy else "/tmp")
         stack.callback(shutil.rmtree, folder, ignore_errors=True)

@@ -94,14 +94,8 @@ def merging(
             timed(
                 *("sweep", *map(file_of, names), "--start", starts, "--out", out),
                 *("--method", "amosa", "--merge-every", 0, "--merge-every", every),
-                *(
-                    "--workers",
-                    chains,
-                    "--seconds",
-                    seconds,
-                    "--seeds",
-                    f"{first}-{first + chains - 1}",
-                ),
+                *("--workers", chains, "--seconds", seconds),
+                *("--seeds", f"{first}-{first + chains - 1}"),
             )
             for front in read_fronts(Catalogue([out])):
                 known = float(reference()[front.name]["paper_known_total"])

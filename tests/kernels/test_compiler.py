@@ -1,5 +1,3 @@
-import numba
-
 from fairtt.kernels import compiler
 from fairtt.kernels.anneal import anneal
 from fairtt.search.chain import compile_kernels
@@ -7,10 +5,9 @@ from fairtt.search.chain import compile_kernels
 
 def test_the_hot_loop_neither_allocates_nor_counts_references():
     compile_kernels("total")
-    # Code that comes from the cache cannot be inspected, so it is compiled afresh.
-    fresh = numba.njit(**compiler._OPTIONS)(anneal.dispatcher.py_func)
-    fresh.compile(signature := anneal.dispatcher.signatures[0])
-    functions = fresh.inspect_llvm(signature).split("\ndefine ")
+    # `inspect_llvm` refuses code that came from the cache, which holds this module too.
+    library = next(iter(anneal.dispatcher.overloads.values())).library
+    functions = str(library._get_module_for_linking()).split("\ndefine ")
     loop = next(
         body for body in functions if "@_ZN6fairtt7kernels6anneal6anneal" in body.split("\n")[0]
     )

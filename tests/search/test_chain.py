@@ -74,6 +74,20 @@ def test_merged_points_enter_the_archive(example):
     assert score(one.problem, one.method.best()).total_penalty == expected[0].total_penalty
 
 
+def test_drafts_pass_between_chains_and_are_rescored_before_they_are_stored(example):
+    one, other = (
+        chain_of(Problem(example), seed, method="amosa", moves=100_000) for seed in (1, 2)
+    )
+    one.run()
+    other.run()
+    theirs, own = other.method.new_drafts(), one.method.new_drafts()
+    one.method.merge(theirs)
+    assert not one.method.new_drafts()
+    assert [(p.total_penalty, round(p.unfairness, 9)) for p in one.method.new_points()] == [
+        (draft.total_penalty, round(draft.unfairness, 9)) for draft in non_dominated(theirs + own)
+    ]
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_moves_repeat_and_a_start_is_never_made_worse(example, method):
     first, again, other = (

@@ -3,6 +3,7 @@ import pytest
 from fairtt.examples.faculty import generate_faculty
 from fairtt.model.problem import Problem
 from fairtt.model.scoring import rank, score
+from fairtt.search import brood, squeeze
 from fairtt.search.chain import Chain
 from fairtt.search.population import Population, run_leg
 from fairtt.search.settings import Settings
@@ -40,7 +41,9 @@ def test_a_generated_faculty_has_its_hidden_timetable(courses):
     [dict(method=m) for m in ("leximax", "total", "amosa", "mmf-sa")]
     + [dict(method="amosa", fairness="worst")],
 )
-def test_a_packed_chain_goes_on_exactly(example, shaped, given):
+def test_a_packed_chain_goes_on_exactly(example, shaped, given, monkeypatch):
+    monkeypatch.setattr(brood, "MOVES_PER_MEMBER", 0.2)  # so that a short run has a brood
+    monkeypatch.setattr(squeeze, "PATIENCE", 2_000)  # and rebuilds
     if shaped and given["method"] == "mmf-sa":
         return
     problem = Problem(generate_faculty(40)[0] if shaped else example, stakeholders="both")

@@ -176,6 +176,10 @@ def test_clear_messages_when_the_cluster_cannot_serve(head, tmp_path):
     assert (status, "Cannot join" in said) == (2, True)
     status, said = sweep(head.address, RAY_AUTH_TOKEN="0" * 64)
     assert (status, "refused this driver's token" in said) == (2, True), said
+    status, said = sweep(head.address, RAY_AUTH_TOKEN="")
+    assert (status, "and there is none" in said) == (2, True), said
+    status, said = sweep(head.address, RAY_AUTH_TOKEN="", RAY_AUTH_MODE="")
+    assert (status, "RAY_AUTH_MODE=token" in said) == (2, True), said
     status, said = sweep(head.address, "--wait", 2)
     assert (status, "no free CPU" in said) == (1, True), said
     older = patched_everywhere(tmp_path / "older", "fairtt.version", "VERSION = '0.0.1'")

@@ -4,7 +4,7 @@ from contextlib import closing
 
 import boto3
 import pytest
-from moto.server import ThreadedMotoServer
+from moto.server import DomainDispatcherApplication, ThreadedMotoServer
 
 import fairtt
 from fairtt.results import lock
@@ -73,3 +73,19 @@ def test_the_lease_is_the_lock(bucket, tiny, monkeypatch):
         folder.write(lock.LEASE, json.dumps(elsewhere).encode())
         with pytest.raises(fairtt.SweepError, match="taken over"):
             writer.compact()
+
+
+def test_writing_outlasts_more_slowdowns_than_pyarrow_retries(bucket, monkeypatch):
+    usual, refusals = DomainDispatcherApplication.__call__, [None] * 7
+
+    def throttled(self, environ, respond):
+        if environ["REQUEST_METHOD"] == "GET" or not refusals:
+            return usual(self, environ, respond)
+        refusals.pop()
+        respond("503 Slow Down", [("Content-Type", "application/xml"), ("Connection", "close")])
+        return [b"<Error><Code>SlowDown</Code><Message>Reduce your request rate.</Message></Error>"]
+
+    folder = Folder(f"{bucket}/x")
+    monkeypatch.setattr(DomainDispatcherApplication, "__call__", throttled)
+    folder.write("rows", b"kept")
+    assert (refusals, folder.read("rows")) == ([], b"kept")
