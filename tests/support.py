@@ -23,6 +23,7 @@ FIXTURES = Path(__file__).parent / "fixtures"
 COMMAND = [sys.executable, "-m", "fairtt"]
 CHOICES = list(itertools.product(STANDARD, STAKEHOLDERS))
 
+ALONE = ("--workers", 1)  # where a second would only take time to start
 TINY = """\
 Name: Tiny
 Courses: 3

@@ -15,6 +15,7 @@ for command in (
     records.records,
     cooperation.population,
     cooperation.fair_population,
+    cooperation.against_total,
     cooperation.scaling,
     cooperation.worst_fronts,
     faculty.faculty,

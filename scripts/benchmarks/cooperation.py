@@ -9,7 +9,7 @@ from typing import Annotated
 from typer import Option
 
 import fairtt
-from benchmarks.common import file_of, on_each_core, prepared, reference, show, timed
+from benchmarks.common import chain, file_of, on_each_core, prepared, reference, show, timed
 from fairtt.model.scoring import rank
 from fairtt.report.grid import allocation_cell
 from fairtt.search.chain import Chain
@@ -71,6 +71,17 @@ def fair_population(
         for name, seed in pairs
     ]
     show(["instance", "seed", "independent", "population", "one leximax", "one total"], rows)
+
+
+def against_total(seconds: float = 20, repeats: int = 6, seed: int = 3000) -> None:
+    """One `leximax` chain against one `total` chain on DDS1, whose tight courses freeze."""
+    seeds, methods = range(seed, seed + repeats), ("leximax", "total")
+    found = on_each_core(chain, itertools.product(["DDS1"], methods, [seconds], seeds))
+    rows = [
+        [s, *(allocation_cell(found["DDS1", m, seconds, s].score.allocation, 3) for m in methods)]
+        for s in seeds
+    ]
+    show(["seed", *methods], rows)
 
 
 def scaling(

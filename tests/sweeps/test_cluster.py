@@ -21,7 +21,7 @@ from tests.sweeps.helpers import (
     stored,
 )
 
-pytestmark = pytest.mark.xdist_group("cluster")
+pytestmark = [pytest.mark.cluster, pytest.mark.xdist_group("cluster")]
 ROOT = Path(__file__).parents[2]
 
 

@@ -7,7 +7,7 @@ import pytest
 import fairtt
 from fairtt.results.checkpoints import Checkpoints
 from fairtt.results.folder import Folder
-from tests.support import run, wait_for
+from tests.support import ALONE, run, wait_for
 from tests.sweeps.helpers import actors, alive, braked, patched_everywhere, stored
 from tests.workbooks import FACULTY, save
 
@@ -77,7 +77,7 @@ def test_a_population_gives_one_row_whatever_happens_to_its_workers(launch, tmp_
 def test_a_faculty_is_swept_and_its_front_of_worst_penalties_is_sound(tmp_path):
     book, out = save(FACULTY, tmp_path / "faculty.xlsx"), tmp_path / "out"
     asked = ("--method", "amosa", "--fairness", "worst", "--moves", 30_000, "--out", out)
-    assert run("sweep", book, "example", *asked).returncode == 0
+    assert run("sweep", book, "example", *asked, *ALONE).returncode == 0
     fronts = fairtt.load_fronts(out).to_pylist()
     for name, source in (("faculty", book), ("example", "example")):
         points = [row for row in fronts if row["instance"] == name]

@@ -11,7 +11,7 @@ from fairtt.results import lock
 from fairtt.results.folder import Folder
 from fairtt.results.writer import Writer
 from fairtt.sweeps.spec import jobs_of
-from tests.support import invoke, run
+from tests.support import ALONE, invoke, run
 
 
 @pytest.fixture
@@ -39,6 +39,7 @@ def test_sweep_resume_and_read(bucket, tmp_path):
         done = run(
             "sweep",
             "example",
+            *ALONE,
             "--method",
             "amosa",
             "--moves",

@@ -18,7 +18,7 @@ from fairtt.results.asked import stored_jobs
 from fairtt.results.store import Store
 from fairtt.search.settings import Settings
 from fairtt.sweeps import outside
-from tests.support import FIXTURES, TINY_TIMETABLE, invoke, run
+from tests.support import ALONE, FIXTURES, TINY_TIMETABLE, invoke, run
 
 OFFICE = FIXTURES / "office-v1"
 FIRST = (OFFICE / "faculty.xlsx", "--moves", 2000, "--method", "leximax", "--method", "amosa")
@@ -48,7 +48,7 @@ def test_files_of_the_first_release_read_and_score_as_they_did(old):
 
 def test_an_old_folder_is_extended_then_redone_and_loses_nothing(old):
     before = fairtt.load_runs(old)
-    assert run("sweep", *FIRST, "--seeds", 3, "--out", old).returncode == 0
+    assert run("sweep", *FIRST, *ALONE, "--seeds", 3, "--out", old).returncode == 0
     assert duckdb.sql(
         f"select count(search_version), count(*) from '{old}/runs/*.parquet'"
     ).fetchall() == [(2, 6)]
@@ -57,7 +57,7 @@ def test_an_old_folder_is_extended_then_redone_and_loses_nothing(old):
     invoke("report", old, "-o", page := old.parent / "page.html")
     assert "pool 2 versions" in page.read_text()
     assert "pool" not in invoke("collect", old, "--where", "search_version=unrecorded").stdout
-    assert run("sweep", *FIRST, "--seeds", 3, "--redo", "--out", old).returncode == 0
+    assert run("sweep", *FIRST, *ALONE, "--seeds", 3, "--redo", "--out", old).returncode == 0
     assert pq.read_table(old / "runs")["search_version"].to_pylist() == [version.search()] * 6
     assert len(fairtt.load_traces(old)) == 6
     assert (
@@ -100,14 +100,17 @@ def test_resume_needs_only_the_folder(tiny_file, tiny_solution, tmp_path):
     (rules := tmp_path / "rules.toml").write_text("windows = 3\nroom_capacity = 1\n")
     asked = ("--pin", pins, "--start", tiny_solution, "--max-changes", 2, "--rules", rules)
     assert (
-        run("sweep", tiny_file, *asked, "--moves", 500, "--out", tmp_path / "out").returncode == 0
+        run(
+            "sweep", tiny_file, *asked, *ALONE, "--moves", 500, "--out", tmp_path / "out"
+        ).returncode
+        == 0
     )
     whole = fairtt.load_runs(tmp_path / "out", ["run_id", "timetable"]).sort_by("run_id")
     moved = (tmp_path / "out").rename(tmp_path / "moved")
     for file in (tiny_file, tiny_solution, pins, rules, *moved.glob("runs/*")):
         file.unlink()
     assert f"fairtt-dist resume {moved}" in invoke("status", moved).stdout
-    assert run("resume", moved).returncode == 0
+    assert run("resume", moved, *ALONE).returncode == 0
     assert fairtt.load_runs(moved, ["run_id", "timetable"]).sort_by("run_id").equals(whole)
     assert "Nothing is left" in invoke("resume", moved).stderr
 
@@ -134,6 +137,7 @@ def test_an_outside_solver_is_swept_rescored_and_leaves_no_process(
     done = run(
         "sweep",
         tiny_file,
+        *ALONE,
         "--solver",
         solver,
         "--method",

@@ -10,7 +10,7 @@ import pyarrow.dataset
 import pytest
 
 import fairtt
-from tests.support import invoke, run, wait_for
+from tests.support import ALONE, invoke, run, wait_for
 from tests.sweeps.helpers import (
     actors,
     alive,
@@ -45,9 +45,9 @@ def test_the_python_api_twice_in_one_process(tmp_path):
     program = """
 import os, ray, fairtt  # Ray first, before fairtt can set its variables
 instance = fairtt.read_instance("example")
-assert len(fairtt.sweep([instance], seeds=range(2), moves=1000, out="r")) == 2
+assert len(fairtt.sweep([instance], seeds=range(2), moves=1000, out="r", workers=1)) == 2
 settings = dict(method=["total", "mmf-sa"], energy=["cw", "ps"], moves=1000)
-runs = fairtt.sweep("example", seeds=[7], out="r", **settings)
+runs = fairtt.sweep("example", seeds=[7], out="r", workers=1, **settings)
 assert sorted(map(str, runs["energy"].to_pylist())) == ["None", "cw", "ps"]
 assert len(fairtt.load_runs("r")) == 5 and "RAY_AUTH_TOKEN" not in os.environ
 """
@@ -152,14 +152,14 @@ Chain.__init__ = __init__
     (failure,) = pyarrow.dataset.dataset(out / "failures").to_table().to_pylist()
     assert (failure["seed"], "seed two" in failure["reason"]) == (2, True)
     assert "5 done, 1 failed, 0 remaining" in invoke("status", out).stdout
-    assert run(*flags).returncode == 0
+    assert run(*flags, *ALONE).returncode == 0
     assert not list((out / "failures").iterdir())
     assert_undisturbed(out, undisturbed, 6)
 
 
 def test_prove_stores_a_bound_and_stops_chains_that_meet_it(tmp_path, tiny_file):
     flags = ["sweep", tiny_file, "--prove", 60, "--moves", 10**12, "--out", out := tmp_path / "out"]
-    assert run(*flags).returncode == 0
+    assert run(*flags, *ALONE).returncode == 0
     (bound,) = pyarrow.dataset.dataset(out / "bounds").to_table().to_pylist()
     assert bound["optimal"]
     for row in fairtt.load_runs(out).to_pylist():
