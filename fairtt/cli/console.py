@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -12,6 +13,7 @@ from fairtt.errors import InputError
 
 PLAIN_EVERY = 10.0  # seconds between lines when not on a terminal
 LIVE_EVERY = 0.2
+COMPILING_AFTER = 4  # seconds with the cache locked
 
 
 def say(message: str) -> None:
@@ -56,6 +58,33 @@ def progress_line() -> Iterator[Show]:
     finally:
         if live:
             live.stop()
+
+
+@contextmanager
+def compile_notice() -> Iterator[None]:
+    """Explains the wait if kernels are being compiled. Loading them holds the lock only briefly."""
+    from filelock import FileLock, Timeout
+
+    from fairtt.kernels.compiler import cache_folder
+
+    done, lock = threading.Event(), FileLock(cache_folder() / "lock")
+
+    def watch() -> None:
+        held = 0
+        while held < COMPILING_AFTER and not done.wait(1):
+            try:
+                with lock.acquire(timeout=0):
+                    held = 0
+            except Timeout:
+                held += 1
+        if held == COMPILING_AFTER:
+            say("Compiling the search, which takes about a minute, once per machine.")
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
 
 
 def duration(seconds: float) -> str:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from fairtt.cli.console import progress_line, require_not_input, say
+from fairtt.cli.console import compile_notice, progress_line, require_not_input, say
 from fairtt.cli.options import (
     InstanceArgument,
     JsonOption,
@@ -55,7 +55,6 @@ def solve(
     from fairtt.formats.exports import require_timetable_path, write_timetable
     from fairtt.formats.fet.timetables import original
     from fairtt.formats.problems import read_problem, remark_on
-    from fairtt.kernels.compiler import cache_folder
     from fairtt.model.fairness import short_form
     from fairtt.model.scoring import Score
     from fairtt.report import score as wording
@@ -73,13 +72,12 @@ def solve(
     if output and output.suffix.lower() == ".fet":
         original(problem.instance, str(output))
     remark_on(problem)
-    package = "shaped" if problem.shapes_in_force else "kernels"
-    if not any(cache_folder().glob(f"{package}_*/construct.*.nbi")):
-        say("Compiling the search, which takes under a minute, once per machine.")
-    began, interrupted = time.monotonic(), False
-    with progress_line() as show:
+    began, interrupted = 0.0, False
+    with progress_line() as show, compile_notice():
 
         def watch(best: Score, bound: tuple[int, ...] | None, total_bound: int) -> None:
+            nonlocal began
+            began = began or time.monotonic()  # not before, since compiling is no part of it
             elapsed = time.monotonic() - began
             found = f"{short_form(best.allocation, 4)} (total {best.total_penalty})"
             proven = total_bound if method == "total" else bound and short_form(bound, 4)
@@ -224,7 +222,8 @@ def check(
     remark_on(problem)
     print(understood(problem), flush=True)
     try:
-        first_timetable(problem, seconds)
+        with compile_notice():
+            first_timetable(problem, seconds)
     except NoTimetableError as error:
         print(error)
         raise Exit(1) from None
