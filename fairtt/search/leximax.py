@@ -48,13 +48,15 @@ class Stage(NamedTuple):
 # Short tries give the worst levels several chances; long passes settle the rest.
 TRIES = (8, 30, 3, 16, 8, 30, 4, 16)  # each one's steepest step
 MOVES_PER_TRY, MOVES_PER_MELT = 400, 150  # per lecture and period, as the budget is
-MELT_SHARES, TRY_SHARE = (0.07, 0.4), 0.3  # of all tries together; for melts, least and most
+MELT_SHARES, TRY_SHARE = (0.07, 0.4), 0.39  # of all tries together; for melts, least and most
 MELT_END = 3  # times the final temperature of `total`
 SETTLING = (
     Stage("descend", 0.21, 0.1, 8),
     Stage("descend", 0.17, 0.35, 12, 30),
     Stage("descend", 0.13, 0.55, 20, 4),
 )
+SQUEEZE_FROM = 10_000_000  # moves: a smaller budget is better spent on descents
+TRY_SHARE_BESIDE_SQUEEZE = 0.3
 SQUEEZE, CLOSE = Stage("squeeze", 0.24), Stage("close", 0.03)
 
 
@@ -85,14 +87,17 @@ class Leximax(Method):
         close = CLOSE._replace(share=4 * CLOSE.share) if unseen else CLOSE
         tops = TRIES[: int(self.budget / MOVES_PER_TRY)]
         melting = float(np.clip(MOVES_PER_MELT * max(len(tops), 1) / self.budget, *MELT_SHARES))
+        # A squeeze's weights would outbid the prices of hard rules.
+        squeezes = not self.ledger and nominal_moves(self.settings) >= SQUEEZE_FROM
+        trying = TRY_SHARE_BESIDE_SQUEEZE if squeezes else TRY_SHARE
         stages = [] if tops else [Stage("melt", melting)]
         for number, top in enumerate(tops):
             afresh = self.own_starts and 0 < number <= len(tops) / 2
             stages += [
                 Stage("melt", melting / len(tops), afresh=afresh),
-                Stage("descend", TRY_SHARE / len(tops), 0, top),
+                Stage("descend", trying / len(tops), 0, top),
             ]
-        stages += [] if self.ledger else [SQUEEZE]  # its weights would outbid the hard rules
+        stages += [SQUEEZE] * squeezes
         return (*SETTLING[-1:] * self.warm, *stages, *SETTLING, close)
 
     def advance(self, progress: float, moves: int) -> None:

@@ -3,7 +3,7 @@ import pytest
 from fairtt.examples.faculty import generate_faculty
 from fairtt.model.problem import Problem
 from fairtt.model.scoring import rank, score
-from fairtt.search import brood, squeeze
+from fairtt.search import brood, leximax, squeeze
 from fairtt.search.chain import Chain
 from fairtt.search.population import Population, run_leg
 from fairtt.search.settings import Settings
@@ -43,6 +43,7 @@ def test_a_generated_faculty_has_its_hidden_timetable(courses):
 )
 def test_a_packed_chain_goes_on_exactly(example, shaped, given, monkeypatch):
     monkeypatch.setattr(brood, "MOVES_PER_MEMBER", 0.2)  # so that a short run has a brood
+    monkeypatch.setattr(leximax, "SQUEEZE_FROM", 0)
     monkeypatch.setattr(squeeze, "PATIENCE", 2_000)  # and rebuilds
     if shaped and given["method"] == "mmf-sa":
         return
