@@ -60,12 +60,16 @@ def test_the_front_of_brute_force_is_found(max_worst):
     assert sum(size > 1 for size in sizes) >= 5
 
 
-def test_merged_points_enter_the_archive(example):
-    one, other = (
-        chain_of(Problem(example), seed, method="amosa", moves=300_000) for seed in (1, 2)
-    )
-    one.run()
-    other.run()
+@pytest.fixture
+def two_chains(example):
+    chains = [chain_of(Problem(example), seed, method="amosa", moves=300_000) for seed in (1, 2)]
+    for chain in chains:
+        chain.run()
+    return chains
+
+
+def test_merged_points_enter_the_archive(two_chains):
+    one, other = two_chains
     theirs, own = other.method.new_points(), one.method.new_points()
     one.method.merge(theirs)
     archive = one.method.archive
@@ -74,12 +78,8 @@ def test_merged_points_enter_the_archive(example):
     assert score(one.problem, one.method.best()).total_penalty == expected[0].total_penalty
 
 
-def test_drafts_pass_between_chains_and_are_rescored_before_they_are_stored(example):
-    one, other = (
-        chain_of(Problem(example), seed, method="amosa", moves=100_000) for seed in (1, 2)
-    )
-    one.run()
-    other.run()
+def test_drafts_pass_between_chains_and_are_rescored_before_they_are_stored(two_chains):
+    one, other = two_chains
     theirs, own = other.method.new_drafts(), one.method.new_drafts()
     one.method.merge(theirs)
     assert not one.method.new_drafts()
