@@ -2,10 +2,10 @@
 
 import os
 import sys
-import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Protocol
 
@@ -13,7 +13,6 @@ from fairtt.errors import InputError
 
 PLAIN_EVERY = 10.0  # seconds between lines when not on a terminal
 LIVE_EVERY = 0.2
-COMPILING_AFTER = 4  # seconds with the cache locked
 
 
 def say(message: str) -> None:
@@ -62,29 +61,18 @@ def progress_line() -> Iterator[Show]:
 
 @contextmanager
 def compile_notice() -> Iterator[None]:
-    """Explains the wait if kernels are being compiled. Loading them holds the lock only briefly."""
-    from filelock import FileLock, Timeout
+    """Explains the wait if kernels have to be compiled."""
+    from fairtt.kernels.compiler import listeners
 
-    from fairtt.kernels.compiler import cache_folder
+    @cache
+    def notice() -> None:
+        say("Compiling the search, which takes about half a minute, once per machine.")
 
-    done, lock = threading.Event(), FileLock(cache_folder() / "lock")
-
-    def watch() -> None:
-        held = 0
-        while held < COMPILING_AFTER and not done.wait(1):
-            try:
-                with lock.acquire(timeout=0):
-                    held = 0
-            except Timeout:
-                held += 1
-        if held == COMPILING_AFTER:
-            say("Compiling the search, which takes about a minute, once per machine.")
-
-    threading.Thread(target=watch, daemon=True).start()
+    listeners.append(notice)
     try:
         yield
     finally:
-        done.set()
+        listeners.remove(notice)
 
 
 def duration(seconds: float) -> str:

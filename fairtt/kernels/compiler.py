@@ -1,28 +1,51 @@
 """How kernels are compiled and cached."""
 
+import gc
 import hashlib
 import os
 import tempfile
-import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
 from filelock import FileLock
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+from numba.core.compiler_lock import global_compiler_lock
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Without `_nrt=False`, every call counts references to each array of a tuple, which costs
 # ten times the work itself. The price is that kernels cannot allocate.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_COMPILING = threading.Lock()
+listeners: list[Callable[[], None]] = []  # told when a kernel is not in the cache
+
+
+class _HelperCode(JITCodeLibrary):
+    """A helper is only ever inlined, so it is optimised and made machine code with its entry."""
+
+    codegen = SimpleNamespace(set_env=lambda name, environment: None)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _HelperCompiler(Compiler):
+    def __init__(self, typing: Any, target: Any, _: None, *rest: Any) -> None:
+        super().__init__(typing, target, _HelperCode(target.codegen(), "helper"), *rest)
 
 
 def kernel(function: F) -> F:
     """A helper that is inlined into the loops. Python cannot call it."""
-    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    return cast(F, numba.njit(pipeline_class=_HelperCompiler, **options)(function))
 
 
 def entry(function: F) -> F:
@@ -45,14 +68,37 @@ class _Entry:
 
     def _compile(self, types: tuple[Any, ...]) -> Any:
         folder = cache_folder()
-        # numba does not lock its cache, and one compilation per machine is enough.
-        with _COMPILING, FileLock(folder / "lock"):
-            usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-            try:
-                self.dispatcher.enable_caching()
+        with global_compiler_lock:
+            if loaded := self._load(folder, types):
+                return loaded
+            for listener in listeners:
+                listener()
+            # numba does not lock its cache, and one compilation per machine is enough.
+            with FileLock(folder / "lock"), _without_collecting():
                 return self.dispatcher.compile(types)
-            finally:
-                numba.config.CACHE_DIR = usual
+
+    def _load(self, folder: Path, types: tuple[Any, ...]) -> Any:
+        """numba's own way first imports all that it could compile, SciPy too, for a second."""
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            self.dispatcher.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = usual
+        if found := self.dispatcher._cache._load_overload(types, self.dispatcher.targetctx):
+            self.dispatcher.add_overload(found)
+        return found and found.entry_point
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """The garbage collector would take a sixth of a compilation."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 @cache

@@ -1,6 +1,6 @@
 """A small process that clears up the embedded Ray, also after the driver was killed.
 
-Ray's agents would otherwise linger for a minute, and its folder for good.
+Ray's processes could otherwise linger for a minute, and its folder for good.
 """
 
 import shutil

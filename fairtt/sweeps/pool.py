@@ -20,7 +20,8 @@ COMPILE_SECONDS = 900.0
 WARN_SECONDS = 15.0
 OUTAGE_SECONDS = 3600.0  # the least patience with a cluster that once had workers
 MOST_UNPLACED = 32  # or as many as are at work, so that demand can double
-MOST_FAILED_STARTS = 10
+MOST_FAILED_STARTS = 10  # before the first worker; after it, they count as an outage
+RESTART_SECONDS = 1.0  # the pause after one
 
 
 @dataclass(eq=False)
@@ -52,7 +53,8 @@ class Pool:
         self.actors: list[Actor] = []
         self._calls: dict[Reference, tuple[Actor, str, Task | None]] = {}
         self._had_workers = self._looked = time.monotonic()
-        self._warned, self._failed_starts = False, 0
+        self._warned = self._ever_ready = False
+        self._failed_starts, self._failure, self._paused_until = 0, "", 0.0
 
     @property
     def ready(self) -> list[Actor]:
@@ -65,11 +67,12 @@ class Pool:
         """
         ready = len(self.ready)
         wanted = min(wanted, self.limit or ready + max(ready, MOST_UNPLACED))
-        while len(self.actors) < wanted:
+        while len(self.actors) < wanted and time.monotonic() >= self._paused_until:
             self.actors.append(actor := Actor(self._class.remote()))
             self._calls[actor.handle.hello.remote()] = (actor, "hello", None)
         if len(self.actors) > wanted:
-            spare = sorted((a for a in self.actors if a.task is None), key=lambda a: a.ready)
+            # Of those that wait, the newest go first: Ray may already be starting the oldest.
+            spare = sorted((a for a in self.actors[::-1] if a.task is None), key=lambda a: a.ready)
             for actor in spare[: len(self.actors) - wanted]:
                 self._dismiss(actor)
         self._require_workers(ready)
@@ -80,14 +83,16 @@ class Pool:
             self._had_workers, self._warned = time.monotonic(), False
         elif waited > self.patience:
             raise SweepError(
-                f"No worker has started in {waited:.0f} s: the cluster has {_free_cpus()}. Add a "
+                f"No worker has started in {waited:.0f} s: {self._obstacle()}. Add a "
                 "node or free a CPU, or give the autoscaler longer with --wait SECONDS."
             )
         elif waited > WARN_SECONDS and not self._warned:
             self._warned = True
-            warn(
-                f"Waiting up to {self.patience:.0f} s for a worker: the cluster has {_free_cpus()}."
-            )
+            warn(f"Waiting up to {self.patience:.0f} s for a worker: {self._obstacle()}.")
+
+    def _obstacle(self) -> str:
+        failed = f", and the last start failed ({self._failure})" if self._failure else ""
+        return f"the cluster has {_free_cpus()}{failed}"
 
     def _dismiss(self, actor: Actor) -> None:
         self.actors.remove(actor)
@@ -116,6 +121,8 @@ class Pool:
     def events(self, timeout: float) -> Iterator[Event]:
         """Waits for the first answer, and takes all others that have come."""
         calls = list(self._calls)
+        if not calls:
+            time.sleep(timeout)
         done = ray.wait(calls, timeout=timeout)[0] if calls else []
         if done and len(calls) > 1:
             done = ray.wait(calls, num_returns=len(calls), timeout=0)[0]
@@ -163,7 +170,7 @@ class Pool:
                 f"A worker on {host} has fairtt version {build}, and this driver has "
                 f"{version.build()}. Install the same one on every node."
             )
-        actor.ready, self._failed_starts = True, 0
+        actor.ready, self._ever_ready, self._failure = True, True, ""
         self.patience = max(self.patience, OUTAGE_SECONDS)
 
     def _failed_start(self, text: str, reason: str) -> None:
@@ -173,7 +180,8 @@ class Pool:
                 "Install the same one on every node."
             )
         self._failed_starts += 1
-        if self._failed_starts >= MOST_FAILED_STARTS + len(self.actors) and not self.ready:
+        self._failure, self._paused_until = reason, time.monotonic() + RESTART_SECONDS
+        if self._failed_starts >= MOST_FAILED_STARTS + len(self.actors) and not self._ever_ready:
             raise SweepError(f"Workers keep failing to start: {reason}")
 
     def stop(self) -> None:

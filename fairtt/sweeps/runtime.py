@@ -9,7 +9,7 @@ import socket
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 import psutil
@@ -21,6 +21,8 @@ ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "
 CONNECT_SECONDS = 20
 LONGEST_TEMP_FOLDER = 43  # Ray's socket paths must fit in 107 bytes
 OBJECT_STORE_BYTES = 1_000_000_000
+AGENTS = {"--dashboard_agent_command", "--runtime_env_agent_command"}
+AGENT_SERVICES = "METRICS_AGENT", "METRICS_EXPORT", "DASHBOARD_AGENT_LISTEN", "RUNTIME_ENV_AGENT"
 _TOKEN = secrets.token_hex(32)  # Ray reads it once per process
 _TOKEN_ADVICE = (
     "Set RAY_AUTH_MODE=token, and RAY_AUTH_TOKEN to the cluster's token. For a cluster without "
@@ -97,7 +99,7 @@ def _embedded(workers: int) -> Iterator[None]:
     with ExitStack() as stack:
         stack.enter_context(_environment(loopback_environment()))
         import ray
-        from ray._private import node, ray_constants, utils
+        from ray._private import node, ray_constants, services
 
         # In case the caller imported Ray before the environment was set.
         stack.enter_context(_replaced(ray_constants, "ENABLE_RAY_CLUSTER", False))
@@ -105,8 +107,10 @@ def _embedded(workers: int) -> Iterator[None]:
         # The two monitors have nothing to do on one machine, and slow the start.
         for unwanted in ("start_api_server", "start_monitor", "start_log_monitor"):
             stack.enter_context(_replaced(node.Node, unwanted, lambda *_, **__: None))
-        # As without ray[default]: the node's agent then skips seconds of imports, for metrics.
-        stack.enter_context(_replaced(utils, "get_dashboard_dependency_error", ImportError))
+        for inherited in ("RAY_JOB_CONFIG_JSON_ENV_VAR", "RAY_RUNTIME_ENV_HOOK"):
+            os.environ.pop(inherited, None)  # a runtime environment would need its agent
+        lean = _without_agents(services.start_ray_process)
+        stack.enter_context(_replaced(services, "start_ray_process", lean))
         roomy = len(tempfile.gettempdir()) + len("/fairtt-12345678") <= LONGEST_TEMP_FOLDER
         folder = tempfile.mkdtemp(prefix="fairtt-", dir=None if roomy else "/tmp")
         stack.callback(shutil.rmtree, folder, ignore_errors=True)
@@ -129,6 +133,27 @@ def _embedded(workers: int) -> Iterator[None]:
                 yield
             finally:
                 ray.shutdown()
+
+
+def _without_agents(start: Callable[..., object]) -> Callable[..., object]:
+    """A node's two agents serve metrics and runtime environments, and take seconds to start.
+
+    The raylet insists on two processes, which end with its pipe, and on files with their ports.
+    """
+    from ray import _raylet
+
+    persist = vars(_raylet)["persist_port"]  # it is not in the stubs
+
+    def start_lean(command: list[str], *arguments: object, **options: object) -> object:
+        flags = dict(word.partition("=")[::2] for word in command)
+        if flags.keys() >= AGENTS:
+            for service in AGENT_SERVICES:
+                name = getattr(_raylet, f"{service}_PORT_NAME")
+                persist(flags["--session_dir"], flags["--node_id"], name, -1)
+            command = command + [f"{agent}=cat" for agent in AGENTS]  # the last of a flag counts
+        return start(command, *arguments, **options)
+
+    return start_lean
 
 
 def _shared_memory() -> int:

@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 import fairtt
+from fairtt.search.chain import compile_kernels
 from tests.support import invoke
 from tests.workbooks import FACULTY, changed, save
 
@@ -28,6 +29,7 @@ def week(tmp_path):
 
 
 def test_the_template_is_sound_and_has_lists_and_help(tmp_path):
+    compile_kernels("leximax", shaped=True)  # or `check` would say that it compiles
     assert invoke("new", file := tmp_path / "new.xlsx").exit_code == 0
     checked = invoke("check", file)
     assert (checked.exit_code, checked.stderr) == (0, "")

@@ -119,21 +119,50 @@ def test_interrupts_kills_and_a_second_driver(tmp_path, launch, undisturbed):
     assert_undisturbed(out, undisturbed, 60)
 
 
-def test_a_hung_actor_is_replaced(tmp_path, launch, undisturbed):
-    impatient = patched_driver("from fairtt.sweeps import pool; pool.STALL_SECONDS = 6")
+def test_a_hung_actor_is_replaced_however_many_starts_fail(tmp_path, launch, undisturbed):
+    broken = tmp_path / "broken"
+    impatient = patched_driver(f"""
+from fairtt.sweeps import pool
+pool.STALL_SECONDS, pool.MOST_FAILED_STARTS = 4, 1
+class Worker(pool.Worker):
+    def hello(self):
+        if os.path.exists({str(broken)!r}):
+            os.write(os.open({str(broken)!r}, os.O_WRONLY | os.O_APPEND), b"x")
+            os._exit(1)
+        return super().hello()
+pool.Worker = Worker
+""")
     brake, slow = braked(tmp_path / "site")
     flags = ["--moves", 30_000, "--seeds", 30, "--workers", 1, "--out", tmp_path / "out"]
     driver = launch("example", *flags, command=impatient, env=slow)
     wait_for(lambda: stored(tmp_path / "out"))
+    broken.touch()
     (hung := actors(driver.pid)[0]).suspend()
     brake.unlink()
     try:
-        assert driver.wait(200) == 0
+        wait_for(lambda: len(broken.read_text()) >= 2 or driver.poll() is not None)
+        broken.unlink()
+        assert driver.wait(200) == 0, driver.log.read_text()
         assert "it hung" in driver.log.read_text()
     finally:
         for process in alive([hung]):
             process.kill()
     assert_undisturbed(tmp_path / "out", undisturbed, 30)
+
+
+def test_a_sweep_gives_up_if_no_worker_ever_starts(tmp_path):
+    command = patched_driver("""
+from fairtt.sweeps import pool
+pool.MOST_FAILED_STARTS = 1
+class Worker(pool.Worker):
+    def hello(self):
+        raise OSError("out of order")
+pool.Worker = Worker
+""")
+    flags = ["sweep", "example", "--workers", "1", "--out", tmp_path / "out"]
+    done = subprocess.run([*command, *flags], capture_output=True, text=True, timeout=300)
+    assert done.returncode == 1
+    assert re.search("Workers keep failing to start.*out of order", done.stderr)
 
 
 def test_a_run_that_keeps_failing_is_recorded_and_tried_at_the_next_launch(tmp_path, undisturbed):
