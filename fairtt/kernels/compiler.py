@@ -74,7 +74,8 @@ class _Entry:
             for listener in listeners:
                 listener()
             # numba does not lock its cache, and one compilation per machine is enough.
-            with FileLock(folder / "lock"), _without_collecting():
+            lock = FileLock(folder / f"{self.dispatcher.__name__}.lock")
+            with lock, _without_collecting():
                 return self.dispatcher.compile(types)
 
     def _load(self, folder: Path, types: tuple[Any, ...]) -> Any:

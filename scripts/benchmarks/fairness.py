@@ -41,20 +41,23 @@ def fairness(seconds: float = 20, seeds: int = 2) -> None:
     show(header, rows, f"No worse on {wins} of {len(rows)}; the sweep took {wall:.0f} s.")
 
 
-def baseline(seconds: float = 1, baseline_seconds: float = 100) -> None:
-    """A short `leximax` chain against a long one of the paper's annealer."""
-    budgets = {"mmf-sa": baseline_seconds, "leximax": seconds}
-    found = on_each_core(
-        chain, [(name, *budget, 0) for budget in budgets.items() for name in SEVEN]
-    )
+def baseline(
+    seconds: float = 1, baseline_seconds: float = 100, repeats: int = 11, seed: int = 1000
+) -> None:
+    """Short `leximax` chains against a long one of the paper's annealer."""
+    seeds = range(seed, seed + repeats)
+    cases = [(name, "mmf-sa", baseline_seconds, seed) for name in SEVEN]
+    found = on_each_core(chain, [*cases, *itertools.product(SEVEN, ["leximax"], [seconds], seeds)])
     rows = []
-    for name in SEVEN:
-        slow, fast = (
-            worst_first(found[name, *budget, 0].score.allocation) for budget in budgets.items()
+    for name, case in zip(SEVEN, cases, strict=True):
+        slow = worst_first(found[case].score.allocation)
+        fast = sorted(
+            worst_first(found[name, "leximax", seconds, s].score.allocation) for s in seeds
         )
-        winner = "leximax" if fast < slow else "tie" if fast == slow else "mmf-sa"
-        rows.append([name, allocation_cell(fast, 6), allocation_cell(slow, 6), winner])
-    show(["instance", f"leximax, {seconds:g} s", f"mmf-sa, {baseline_seconds:g} s", "fairer"], rows)
+        cells = [allocation_cell(one, 6) for one in (fast[repeats // 2], slow)]
+        rows.append([name, *cells, sum(one < slow for one in fast)])
+    header = [f"leximax, {seconds:g} s: median", f"mmf-sa, {baseline_seconds:g} s"]
+    show(["instance", *header, f"fairer, of {repeats}"], rows)
 
 
 def total(seconds: float = 30, seeds: int = 1) -> None:
