@@ -20,8 +20,7 @@ COMPILE_SECONDS = 900.0
 WARN_SECONDS = 15.0
 OUTAGE_SECONDS = 3600.0  # the least patience with a cluster that once had workers
 MOST_UNPLACED = 32  # or as many as are at work, so that demand can double
-MOST_FAILED_STARTS = 10  # before the first worker; after it, they count as an outage
-RESTART_SECONDS = 1.0  # the pause after one
+RESTART_SECONDS = 1.0  # the pause after a start has failed
 
 
 @dataclass(eq=False)
@@ -53,8 +52,7 @@ class Pool:
         self.actors: list[Actor] = []
         self._calls: dict[Reference, tuple[Actor, str, Task | None]] = {}
         self._had_workers = self._looked = time.monotonic()
-        self._warned = self._ever_ready = False
-        self._failed_starts, self._failure, self._paused_until = 0, "", 0.0
+        self._warned, self._failure, self._paused_until = False, "", 0.0
 
     @property
     def ready(self) -> list[Actor]:
@@ -170,19 +168,17 @@ class Pool:
                 f"A worker on {host} has fairtt version {build}, and this driver has "
                 f"{version.build()}. Install the same one on every node."
             )
-        actor.ready, self._ever_ready, self._failure = True, True, ""
+        actor.ready, self._failure = True, ""
         self.patience = max(self.patience, OUTAGE_SECONDS)
 
     def _failed_start(self, text: str, reason: str) -> None:
+        """Only the patience limits these: one lost node fails every actor that waited there."""
         if "ModuleNotFoundError" in text or "ImportError" in text:
             raise InputError(
                 f"A worker has no fairtt, or another version than {version.build()} ({reason}). "
                 "Install the same one on every node."
             )
-        self._failed_starts += 1
         self._failure, self._paused_until = reason, time.monotonic() + RESTART_SECONDS
-        if self._failed_starts >= MOST_FAILED_STARTS + len(self.actors) and not self._ever_ready:
-            raise SweepError(f"Workers keep failing to start: {reason}")
 
     def stop(self) -> None:
         """Asks for the finished part of each batch."""

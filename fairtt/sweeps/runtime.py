@@ -39,6 +39,7 @@ def loopback_environment() -> dict[str, str]:
         "RAY_AUTH_MODE": "token",
         "RAY_AUTH_TOKEN": _TOKEN,
         "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",
+        "RAY_worker_niceness": "0",  # at Ray's 15, a chain beside any other work gets 3% of a core
     }
 
 

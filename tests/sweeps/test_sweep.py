@@ -123,7 +123,7 @@ def test_a_hung_actor_is_replaced_however_many_starts_fail(tmp_path, launch, und
     broken = tmp_path / "broken"
     impatient = patched_driver(f"""
 from fairtt.sweeps import pool
-pool.STALL_SECONDS, pool.MOST_FAILED_STARTS = 4, 1
+pool.STALL_SECONDS = 4
 class Worker(pool.Worker):
     def hello(self):
         if os.path.exists({str(broken)!r}):
@@ -137,7 +137,8 @@ pool.Worker = Worker
     driver = launch("example", *flags, command=impatient, env=slow)
     wait_for(lambda: stored(tmp_path / "out"))
     broken.touch()
-    (hung := actors(driver.pid)[0]).suspend()
+    assert (hung := actors(driver.pid)[0]).nice() == driver.nice()
+    hung.suspend()
     brake.unlink()
     try:
         wait_for(lambda: len(broken.read_text()) >= 2 or driver.poll() is not None)
@@ -153,16 +154,19 @@ pool.Worker = Worker
 def test_a_sweep_gives_up_if_no_worker_ever_starts(tmp_path):
     command = patched_driver("""
 from fairtt.sweeps import pool
-pool.MOST_FAILED_STARTS = 1
 class Worker(pool.Worker):
     def hello(self):
         raise OSError("out of order")
-pool.Worker = Worker
+usual = pool.Pool._failed_start
+def failed_start(self, *arguments):
+    self.patience = 0  # in place of a short --wait, which a slow start would use up
+    usual(self, *arguments)
+pool.Worker, pool.Pool._failed_start = Worker, failed_start
 """)
     flags = ["sweep", "example", "--workers", "1", "--out", tmp_path / "out"]
     done = subprocess.run([*command, *flags], capture_output=True, text=True, timeout=300)
     assert done.returncode == 1
-    assert re.search("Workers keep failing to start.*out of order", done.stderr)
+    assert re.search("No worker has started.*out of order", done.stderr)
 
 
 def test_a_run_that_keeps_failing_is_recorded_and_tried_at_the_next_launch(tmp_path, undisturbed):
