@@ -10,7 +10,6 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-import pytest
 from typer.testing import CliRunner
 
 from fairtt.cli.main import app
@@ -164,11 +163,6 @@ def all_timetables(problem):
                     yield from extend(course + 1, rows + [(course, *place) for place in places])
 
     return list(extend(0, []))
-
-
-def sharing(kind, *values):
-    """Parameters of a test that runs in one process with the others on that kind's brute force."""
-    return pytest.param(*values, marks=pytest.mark.xdist_group(kind))
 
 
 @cache

@@ -24,7 +24,7 @@ from fairtt.solving.start import first_timetable
 from fairtt.solving.verdict import verdict
 from tests import faculties, support
 from tests.exact.test_records import RECORDS
-from tests.support import sharing, wait_for
+from tests.support import wait_for
 
 KINDS = {"plain": support.brute_force, "shaped": faculties.brute_force}
 
@@ -49,11 +49,8 @@ def told(problem, by_total, known, clock, phases):
     return news
 
 
-@pytest.mark.parametrize(
-    ("kind", "first"),
-    [sharing(kind, kind, first) for kind in KINDS for first in (0, 120)]
-    + [(kind, first) for kind in KINDS for first in (240, 360)],  # no other test has these seeds
-)
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("first", range(0, 480, 120))
 def test_no_bound_exceeds_the_optimum(kind, first, monkeypatch):
     monkeypatch.setattr(prover, "PATIENCE", 0)
     monkeypatch.setattr(prover, "TOTAL_PATIENCE", 0)
@@ -89,7 +86,6 @@ def test_no_bound_exceeds_the_optimum(kind, first, monkeypatch):
     assert met > count / 2
 
 
-@pytest.mark.xdist_group("plain")
 def test_groups_that_share_a_core_cannot_all_do_better():
     named = 0
     for seed, problem, scores in cases("plain", range(240)):
@@ -102,10 +98,7 @@ def test_groups_that_share_a_core_cannot_all_do_better():
     assert named
 
 
-@pytest.mark.parametrize(
-    ("kind", "cores"),
-    [sharing(case[0], *case) for case in (("plain", 1), ("plain", 2), ("shaped", 2))],
-)
+@pytest.mark.parametrize(("kind", "cores"), [("plain", 1), ("plain", 2), ("shaped", 2)])
 def test_optimal_is_never_claimed_wrongly(kind, cores):
     proofs = 0
     for seed, problem, scores in cases(kind, range(cores, 60, 2)):

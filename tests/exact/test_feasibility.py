@@ -15,7 +15,7 @@ from fairtt.model.problem import Pin, Problem
 from fairtt.model.scoring import score
 from fairtt.solving.start import first_timetable
 from tests import faculties, support
-from tests.support import TINY, invoke, sharing
+from tests.support import TINY, invoke
 
 
 @pytest.fixture
@@ -42,9 +42,7 @@ def triangle(example):
     )
 
 
-@pytest.mark.parametrize(
-    "brute_force", [sharing("plain", support.brute_force), sharing("shaped", faculties.brute_force)]
-)
+@pytest.mark.parametrize("brute_force", [support.brute_force, faculties.brute_force])
 def test_sat_and_counting_agree_with_brute_force(brute_force):
     outcomes = set()
     for seed in range(200):

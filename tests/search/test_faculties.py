@@ -12,7 +12,6 @@ from tests.faculties import brute_force
 
 
 @pytest.mark.parametrize("method", ["leximax", "total"])
-@pytest.mark.xdist_group("shaped")
 def test_the_search_finds_the_optimum_of_tiny_faculties(method):
     solved = 0
     for seed in range(120):
