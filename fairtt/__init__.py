@@ -3,8 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from fairtt.errors import FairttError, FairttWarning, InputError, NoTimetableError, SweepError
-from fairtt.version import VERSION as __version__
+from fairtt.core.errors import FairttError, FairttWarning, InputError, NoTimetableError, SweepError
+from fairtt.core.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from fairtt.api import (
@@ -17,10 +17,10 @@ if TYPE_CHECKING:
         write_instance,
         write_timetable,
     )
-    from fairtt.formats.instances import read_instance
-    from fairtt.model.instance import Instance
-    from fairtt.model.scoring import Score
-    from fairtt.model.timetable import Timetable
+    from fairtt.curriculum.formats.instances import read_instance
+    from fairtt.curriculum.model.instance import Instance
+    from fairtt.curriculum.model.scoring import Score
+    from fairtt.curriculum.model.timetable import Timetable
     from fairtt.results.store import load_bounds, load_fronts, load_runs, load_traces
     from fairtt.solving.solve import Result
 
@@ -51,7 +51,7 @@ __all__ = [
 ]
 
 _ELSEWHERE = {
-    "read_instance": "formats.instances",
+    "read_instance": "curriculum.formats.instances",
     **{name: "results.store" for name in __all__ if name.startswith("load_")},
 }
 

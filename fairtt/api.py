@@ -5,18 +5,18 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
-from fairtt.errors import InputError, NoTimetableError, suggestion
-from fairtt.formats import exports, instances, timetables
-from fairtt.formats.problems import Source, as_instance, as_path, read_problem, remark_on
-from fairtt.model import scoring
-from fairtt.model.instance import Instance
-from fairtt.model.scoring import Score
-from fairtt.model.timetable import Lectures, Timetable
-from fairtt.model.values import number
+from fairtt.core.errors import InputError, NoTimetableError, suggestion
+from fairtt.core.values import number
+from fairtt.curriculum.formats import exports, instances, timetables
+from fairtt.curriculum.formats.problems import Source, as_instance, as_path, read_problem, remark_on
+from fairtt.curriculum.model import scoring
+from fairtt.curriculum.model.instance import Instance
+from fairtt.curriculum.model.scoring import Score
+from fairtt.curriculum.model.timetable import Lectures, Timetable
+from fairtt.curriculum.start import first_timetable
 from fairtt.search.settings import Settings, require_used
 from fairtt.solving.bound import Bound, by_total, raise_bound
 from fairtt.solving.solve import Result, solve_problem
-from fairtt.solving.start import first_timetable
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -87,7 +87,7 @@ def check(
     max_changes: int | None = None,
 ) -> Check:
     """Whether the instance has a timetable, and if not, why."""
-    from fairtt.report.understood import understood
+    from fairtt.curriculum.understood import understood
 
     problem = read_problem(instance, rules, stakeholders, pin, start, max_changes)
     try:

@@ -5,10 +5,10 @@ import random
 from dataclasses import replace
 from functools import cache
 
-from fairtt.model.problem import Problem
-from fairtt.model.rules import STANDARD
-from fairtt.model.scoring import score
-from fairtt.model.shapes import (
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.rules import STANDARD
+from fairtt.curriculum.model.scoring import score
+from fairtt.curriculum.model.shapes import (
     LIMITS,
     NO_ROOM,
     RELATIONS,
@@ -18,7 +18,7 @@ from fairtt.model.shapes import (
     RoomWish,
     Shapes,
 )
-from fairtt.model.timetable import Timetable
+from fairtt.curriculum.model.timetable import Timetable
 from tests.support import CHOICES, constrained, random_instance
 
 

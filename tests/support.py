@@ -13,11 +13,11 @@ import numpy as np
 from typer.testing import CliRunner
 
 from fairtt.cli.main import app
-from fairtt.model.instance import Course, Group, Instance, Room
-from fairtt.model.problem import STAKEHOLDERS, Pin, Problem
-from fairtt.model.rules import STANDARD
-from fairtt.model.scoring import score
-from fairtt.model.timetable import Timetable
+from fairtt.curriculum.model.instance import Course, Group, Instance, Room
+from fairtt.curriculum.model.problem import STAKEHOLDERS, Pin, Problem
+from fairtt.curriculum.model.rules import STANDARD
+from fairtt.curriculum.model.scoring import score
+from fairtt.curriculum.model.timetable import Timetable
 
 FIXTURES = Path(__file__).parent / "fixtures"
 COMMAND = [sys.executable, "-m", "fairtt"]

@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Protocol
 
-from fairtt.errors import InputError
+from fairtt.core.errors import InputError
 
 PLAIN_EVERY = 10.0  # seconds between lines when not on a terminal
 LIVE_EVERY = 0.2

@@ -9,11 +9,11 @@ from typer import Argument, Option
 
 from fairtt.cli.console import require_not_input, say
 from fairtt.cli.options import InstanceArgument, RulesOption, StakeholdersOption, TimetableArgument
-from fairtt.errors import InputError, suggestion, warn
+from fairtt.core.errors import InputError, suggestion, warn
 
 if TYPE_CHECKING:
-    from fairtt.model.instance import Instance
-    from fairtt.model.timetable import Timetable
+    from fairtt.curriculum.model.instance import Instance
+    from fairtt.curriculum.model.timetable import Timetable
 
 DATE = ["%Y-%m-%d"]
 
@@ -35,7 +35,7 @@ def report(
     stakeholders: StakeholdersOption = "curricula",
 ) -> None:
     """Write one offline HTML page, of a sweep or of a timetable."""
-    from fairtt.formats.text import write_file
+    from fairtt.tables.text import write_file
 
     require_not_input(output, source, timetable, against, rules)
     if timetable is None:
@@ -50,8 +50,8 @@ def report(
             raise InputError("For a timetable's page, give both files: report INSTANCE TIMETABLE.")
         page = sweep_page(Catalogue([source]))
     else:
-        from fairtt.formats.problems import read_problem
-        from fairtt.formats.timetables import read_timetable
+        from fairtt.curriculum.formats.problems import read_problem
+        from fairtt.curriculum.formats.timetables import read_timetable
         from fairtt.report.timetable_page import timetable_page
 
         problem = read_problem(source, rules, stakeholders)
@@ -70,8 +70,8 @@ def new(
     force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a small workbook to fill in with your own week."""
-    from fairtt.formats.text import write_file
-    from fairtt.formats.workbook import template
+    from fairtt.tables.text import write_file
+    from fairtt.workbook import template
 
     if target.suffix.lower() != ".xlsx":
         raise InputError(f"{target}: the template is a workbook. Give a name that ends in .xlsx.")
@@ -88,7 +88,7 @@ def convert(
     force: Annotated[bool, Option("--force", help="Replace OUT if it exists.")] = False,
 ) -> None:
     """Write an instance in another form."""
-    from fairtt.formats.instances import read_instance
+    from fairtt.curriculum.formats.instances import read_instance
 
     require_not_input(target, instance)
     _write_new(read_instance(instance), target, force)
@@ -101,7 +101,7 @@ def _require_new(target: Path, force: bool) -> None:
 
 
 def _write_new(instance: "Instance", target: Path, force: bool) -> None:
-    from fairtt.formats.instances import write_instance
+    from fairtt.curriculum.formats.instances import write_instance
 
     _require_new(target, force)
     write_instance(instance, target)
@@ -133,11 +133,11 @@ def export(
     ] = None,
 ) -> None:
     """Write a timetable as a list, a workbook of grids, or a calendar."""
-    from fairtt.formats.exports import write_timetable
-    from fairtt.formats.problems import read_problem
-    from fairtt.formats.text import write_file
-    from fairtt.formats.timetables import read_timetable
-    from fairtt.model.scoring import score
+    from fairtt.curriculum.formats.exports import write_timetable
+    from fairtt.curriculum.formats.problems import read_problem
+    from fairtt.curriculum.formats.timetables import read_timetable
+    from fairtt.curriculum.model.scoring import score
+    from fairtt.tables.text import write_file
 
     require_not_input(output, instance, timetable)
     problem = read_problem(instance)
@@ -146,7 +146,7 @@ def export(
         warn(f"{timetable} breaks hard constraints; `score` lists them.")
     part = _part(lectures, only) if only else lectures
     if output.suffix.lower() == ".ics":
-        from fairtt.formats import calendar
+        from fairtt.report import calendar
 
         if not (term_start and term_end and timezone):
             raise InputError(
@@ -165,8 +165,8 @@ def export(
 
 
 def _part(timetable: "Timetable", name: str) -> "Timetable":
-    from fairtt.formats.text import clean
-    from fairtt.model.timetable import Timetable
+    from fairtt.curriculum.model.timetable import Timetable
+    from fairtt.tables.text import clean
 
     instance, name = timetable.instance, clean(name)
     names = [group.name for group in instance.groups] + [room.name for room in instance.rooms]
@@ -203,10 +203,10 @@ def generate(
     force: Annotated[bool, Option("--force", help="Replace the output if it exists.")] = False,
 ) -> None:
     """Make a realistic instance that is sure to have a timetable."""
-    from fairtt.examples import generator
-    from fairtt.examples.faculty import generate_faculty
-    from fairtt.formats import ctt
-    from fairtt.formats.exports import write_timetable
+    from fairtt.curriculum.examples import generator
+    from fairtt.curriculum.examples.faculty import generate_faculty
+    from fairtt.curriculum.formats import ctt
+    from fairtt.curriculum.formats.exports import write_timetable
 
     if faculty and (output is None or curricula is not None):
         raise InputError(

@@ -14,8 +14,8 @@ import typer
 
 from fairtt.cli import files, results, solving, sweep
 from fairtt.cli.console import say
-from fairtt.errors import FairttError, FairttWarning, InputError
-from fairtt.version import VERSION
+from fairtt.core.errors import FairttError, FairttWarning, InputError
+from fairtt.core.version import VERSION
 
 app = typer.Typer(
     add_completion=False,
@@ -66,7 +66,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     def run(**arguments: Any) -> None:
         said: set[str] = set()
         if arguments.pop(_SKIP.name, False):
-            from fairtt.formats.instances import SKIP_UNSUPPORTED
+            from fairtt.curriculum.formats.instances import SKIP_UNSUPPORTED
 
             SKIP_UNSUPPORTED.set(True)
 

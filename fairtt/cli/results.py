@@ -17,7 +17,7 @@ from fairtt.cli.options import (
     JsonOption,
     WhereOption,
 )
-from fairtt.errors import FairttError, InputError, plural
+from fairtt.core.errors import FairttError, InputError, plural
 
 
 def status(folder: FolderArgument, as_json: JsonOption = False) -> None:
@@ -67,7 +67,7 @@ def collect(
     where: WhereOption = None,
 ) -> None:
     """Summarise each instance and setting, and write out runs or timetables."""
-    from fairtt.formats.exports import write_timetable
+    from fairtt.curriculum.formats.exports import write_timetable
     from fairtt.report import tables
     from fairtt.results.catalogue import Catalogue
     from fairtt.results.export import export_runs
@@ -150,7 +150,7 @@ def front(
     where: WhereOption = None,
 ) -> None:
     """Show the trade-off between total penalty and fairness, and pick from it."""
-    from fairtt.formats.exports import write_timetable
+    from fairtt.curriculum.formats.exports import write_timetable
     from fairtt.report import tables
     from fairtt.results import fronts
     from fairtt.results.catalogue import Catalogue

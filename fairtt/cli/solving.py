@@ -18,7 +18,7 @@ from fairtt.cli.options import (
     StartOption,
     TimetableArgument,
 )
-from fairtt.errors import NoTimetableError
+from fairtt.core.errors import NoTimetableError
 
 CHANGES_LISTED = 20
 
@@ -52,13 +52,13 @@ def solve(
 
     It stops early at a proof. Ctrl-C writes the best so far.
     """
-    from fairtt.formats.exports import require_timetable_path, write_timetable
-    from fairtt.formats.fet.timetables import original
-    from fairtt.formats.problems import read_problem, remark_on
-    from fairtt.model.fairness import short_form
-    from fairtt.model.scoring import Score
-    from fairtt.report import score as wording
-    from fairtt.report.understood import caveats
+    from fairtt.core.fairness import short_form
+    from fairtt.curriculum import summary as wording
+    from fairtt.curriculum.formats.exports import require_timetable_path, write_timetable
+    from fairtt.curriculum.formats.fet.timetables import original
+    from fairtt.curriculum.formats.problems import read_problem, remark_on
+    from fairtt.curriculum.model.scoring import Score
+    from fairtt.curriculum.understood import caveats
     from fairtt.search.settings import Settings, require_used
     from fairtt.solving.solve import Interrupted, solve_problem
     from fairtt.solving.verdict import total_verdict, verdict
@@ -136,10 +136,10 @@ def bound(
 ) -> None:
     """Prove a lower bound on the allocation, or on the total penalty."""
     began = time.monotonic()
-    from fairtt.exact.prover import fits_whole
-    from fairtt.formats.problems import read_problem, remark_on
-    from fairtt.model.fairness import short_form
-    from fairtt.model.values import number
+    from fairtt.core.fairness import short_form
+    from fairtt.core.values import number
+    from fairtt.curriculum.exact.prover import fits_whole
+    from fairtt.curriculum.formats.problems import read_problem, remark_on
     from fairtt.solving.bound import Bound, by_total, raise_bound
 
     number("seconds", seconds)
@@ -184,10 +184,10 @@ def score(
     as_json: JsonOption = False,
 ) -> None:
     """Give any timetable's violations, penalties and fairness."""
-    from fairtt.formats.problems import read_problem, remark_on
-    from fairtt.formats.timetables import read_timetable
-    from fairtt.model import scoring
-    from fairtt.report import score as wording
+    from fairtt.curriculum import summary as wording
+    from fairtt.curriculum.formats.problems import read_problem, remark_on
+    from fairtt.curriculum.formats.timetables import read_timetable
+    from fairtt.curriculum.model import scoring
 
     problem = read_problem(instance, rules, stakeholders, pin)
     lectures = read_timetable(problem.instance, timetable)
@@ -212,10 +212,10 @@ def check(
     max_changes: MaxChangesOption = None,
 ) -> None:
     """Say whether an instance is sound and has a timetable, and if not, why."""
-    from fairtt.formats.problems import read_problem, remark_on
-    from fairtt.model.values import number
-    from fairtt.report.understood import understood
-    from fairtt.solving.start import first_timetable
+    from fairtt.core.values import number
+    from fairtt.curriculum.formats.problems import read_problem, remark_on
+    from fairtt.curriculum.start import first_timetable
+    from fairtt.curriculum.understood import understood
 
     number("seconds", seconds)
     problem = read_problem(instance, rules, stakeholders, pin, start, max_changes)

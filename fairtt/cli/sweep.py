@@ -9,7 +9,7 @@ from typer import Argument, Option, confirm
 
 from fairtt.cli.console import Show, duration, progress_line, say
 from fairtt.cli.options import RULES_HELP, STAKEHOLDERS_HELP, FolderArgument, PinOption, StartOption
-from fairtt.errors import InputError, plural
+from fairtt.core.errors import InputError, plural
 
 if TYPE_CHECKING:
     from fairtt.results.plan import Job
@@ -186,7 +186,7 @@ def _plan(missing: "dict[Job, int]") -> str:
 
 
 def _show(show: Show, progress: "Progress") -> None:
-    from fairtt.model.fairness import short_form
+    from fairtt.core.fairness import short_form
 
     parts = [f"{progress.done:,}/{progress.total:,} runs done"]
     if progress.failed:

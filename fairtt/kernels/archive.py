@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fairtt.curriculum.engines.layout import Array
 from fairtt.kernels.compiler import entry, kernel
-from fairtt.kernels.layout import Array
 
 ADD = -1  # a verdict that names no archive point
 STAY = -2

@@ -106,7 +106,7 @@ def _without_collecting() -> Iterator[None]:
 def cache_folder() -> Path:
     """Named after all kernel sources, since numba watches only an entry's own file."""
     key = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    for source in sorted(Path(__file__).parent.rglob("*.py")):
+    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
         key.update(source.read_bytes())
     caches = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     base = os.environ.get("FAIRTT_CACHE") or os.environ.get("NUMBA_CACHE_DIR")

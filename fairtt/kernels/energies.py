@@ -11,8 +11,8 @@ every move that only adds penalty. Nothing is sorted here: the two histograms ar
 stretches over which X_i and Y_i are constant, and a ratio is greatest at a stretch's end.
 """
 
+from fairtt.curriculum.engines.layout import Array
 from fairtt.kernels.compiler import entry, kernel
-from fairtt.kernels.layout import Array
 
 LEX, CW, PS = range(3)  # the order of `search.settings.ENERGIES`
 

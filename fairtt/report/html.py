@@ -4,7 +4,7 @@ from typing import Any
 
 import jinja2
 
-from fairtt.version import VERSION
+from fairtt.core.version import VERSION
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("fairtt.report"),

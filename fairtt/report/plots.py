@@ -11,12 +11,12 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from fairtt.errors import InputError
-from fairtt.formats.text import write_file
-from fairtt.model.fairness import worst_first
+from fairtt.core.errors import InputError
+from fairtt.core.fairness import worst_first
 from fairtt.results.catalogue import Row, setting_name
 from fairtt.results.fronts import Figures, Front
 from fairtt.results.summary import Summary
+from fairtt.tables.text import write_file
 
 BLUE, RED = "#1f5fa8", "#c8442c"
 # Users' names may hold dollar signs.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fairtt.errors import plural, some
-from fairtt.model.fairness import jain, worst_first
+from fairtt.core.errors import plural, some
+from fairtt.core.fairness import jain, worst_first
 from fairtt.report.grid import Grid, allocation_cell, jain_cell
 from fairtt.results.catalogue import Catalogue, setting_name
 from fairtt.results.comparison import Comparison

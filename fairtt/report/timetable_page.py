@@ -3,17 +3,17 @@
 from itertools import islice
 from typing import Any
 
-from fairtt.exact.causes import cause
-from fairtt.model import reasons
-from fairtt.model.breaches import rule_in_words
-from fairtt.model.fairness import jain
-from fairtt.model.problem import Problem
-from fairtt.model.scoring import Charge, Score, score
-from fairtt.model.timetable import Timetable
+from fairtt.core.fairness import jain
+from fairtt.curriculum.exact.causes import cause
+from fairtt.curriculum.model import reasons
+from fairtt.curriculum.model.breaches import rule_in_words
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.scoring import Charge, Score, score
+from fairtt.curriculum.model.timetable import Timetable
+from fairtt.curriculum.summary import allocations, worst_off
+from fairtt.curriculum.understood import caveats, worst_in_words
 from fairtt.report.grid import Grid, allocation_cell, jain_cell
 from fairtt.report.html import page
-from fairtt.report.score import allocations, worst_off
-from fairtt.report.understood import caveats, worst_in_words
 
 WORST_SHOWN = 8
 

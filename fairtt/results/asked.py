@@ -5,11 +5,11 @@ from dataclasses import fields
 
 import numpy as np
 
-from fairtt.errors import InputError
-from fairtt.model.instance import Instance, digest
-from fairtt.model.problem import Pin, Problem
-from fairtt.model.rules import STANDARD, Rules
-from fairtt.model.timetable import Timetable
+from fairtt.core.errors import InputError
+from fairtt.curriculum.model.instance import Instance, digest
+from fairtt.curriculum.model.problem import Pin, Problem
+from fairtt.curriculum.model.rules import STANDARD, Rules
+from fairtt.curriculum.model.timetable import Timetable
 from fairtt.results.plan import Job, Seeds
 from fairtt.results.store import Store
 from fairtt.search.settings import Settings

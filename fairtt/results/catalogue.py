@@ -10,9 +10,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairtt import version
-from fairtt.errors import InputError, plural, suggestion
-from fairtt.model.instance import Array, Instance, digest
+from fairtt.core import version
+from fairtt.core.errors import InputError, plural, suggestion
+from fairtt.curriculum.model.instance import Array, Instance, digest
 from fairtt.results.schemas import SETTING_COLUMNS
 from fairtt.results.store import Store, Where
 from fairtt.results.versions import OUTSIDE, count_versions, in_words, versions_of

@@ -2,8 +2,8 @@
 
 import zlib
 
-from fairtt import version
-from fairtt.errors import warn
+from fairtt.core import version
+from fairtt.core.errors import warn
 from fairtt.results.folder import Folder
 
 CHECKPOINTS = "checkpoints"

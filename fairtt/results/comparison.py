@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from fairtt.errors import InputError
-from fairtt.model.instance import Array
+from fairtt.core.errors import InputError
+from fairtt.curriculum.model.instance import Array
 from fairtt.results.catalogue import (
     Catalogue,
     Row,

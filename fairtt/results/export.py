@@ -8,10 +8,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from fairtt.errors import InputError
-from fairtt.formats import sheets, text
+from fairtt.core.errors import InputError
 from fairtt.results.catalogue import Catalogue
 from fairtt.results.schemas import RUNS, TABLES
+from fairtt.tables import sheets, text
 
 FLAT = [name for name in RUNS.names if name != "timetable"]
 

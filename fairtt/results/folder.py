@@ -15,7 +15,7 @@ from typing import TypeVar
 import pyarrow as pa
 from pyarrow import fs
 
-from fairtt.errors import InputError, SweepError, warn
+from fairtt.core.errors import InputError, SweepError, warn
 
 SCRATCH = "tmp"
 S3_PATIENCE = 600.0  # seconds

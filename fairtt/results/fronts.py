@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from fairtt.errors import InputError
-from fairtt.model.timetable import Timetable
+from fairtt.core.errors import InputError
+from fairtt.curriculum.model.timetable import Timetable
 from fairtt.results.catalogue import Catalogue, Row
 from fairtt.results.schemas import PROBLEM, timetable_of
 

@@ -12,7 +12,7 @@ from typing import Any
 import psutil
 from filelock import FileLock, Timeout
 
-from fairtt.errors import FairttError, InputError, SweepError
+from fairtt.core.errors import FairttError, InputError, SweepError
 from fairtt.results.folder import Folder
 
 LOCK = "driver.lock"

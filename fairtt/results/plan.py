@@ -8,12 +8,12 @@ from functools import cached_property
 from itertools import chain
 from typing import Any
 
-from fairtt.errors import InputError
-from fairtt.model.fairness import jain
-from fairtt.model.instance import digest
-from fairtt.model.problem import Problem
-from fairtt.model.scoring import Score, rank
-from fairtt.model.values import MAX_SEED, whole
+from fairtt.core.errors import InputError
+from fairtt.core.fairness import jain
+from fairtt.core.values import MAX_SEED, whole
+from fairtt.curriculum.model.instance import digest
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.scoring import Score, rank
 from fairtt.search.settings import BY_TOTAL, Settings
 
 MOST_SEEDS = 100_000_000

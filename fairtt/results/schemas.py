@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from fairtt.model.instance import Instance
-from fairtt.model.timetable import Timetable
+from fairtt.curriculum.model.instance import Instance
+from fairtt.curriculum.model.timetable import Timetable
 
 FORMAT_VERSION = 2
 # The columns that format 1 lacks. They read as null.

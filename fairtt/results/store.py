@@ -13,9 +13,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from fairtt.errors import InputError, some, warn
-from fairtt.model.instance import Course, Group, Instance, Labels, Room
-from fairtt.model.shapes import Shapes, frozen
+from fairtt.core.errors import InputError, some, warn
+from fairtt.curriculum.model.instance import Course, Group, Instance, Labels, Room
+from fairtt.curriculum.model.shapes import Shapes, frozen
 from fairtt.results.folder import Folder
 from fairtt.results.schemas import ADDED, FORMAT_VERSION, LATER_SEARCH, TABLES
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from fairtt.model.scoring import rank
-from fairtt.model.timetable import Timetable
+from fairtt.curriculum.model.scoring import rank
+from fairtt.curriculum.model.timetable import Timetable
 from fairtt.results.catalogue import Catalogue, Row, ranked_allocations
 from fairtt.results.plan import Seeds
 from fairtt.results.schemas import PROBLEM, timetable_of

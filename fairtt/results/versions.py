@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairtt.errors import plural
+from fairtt.core.errors import plural
 from fairtt.results.parquet import parquet
 from fairtt.results.schemas import TABLES
 from fairtt.results.store import Store

@@ -11,9 +11,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairtt import version
-from fairtt.errors import InputError, SweepError, some, warn
-from fairtt.model.instance import Array
+from fairtt.core import version
+from fairtt.core.errors import InputError, SweepError, some, warn
+from fairtt.curriculum.model.instance import Array
 from fairtt.results import schemas
 from fairtt.results.asked import input_files
 from fairtt.results.checkpoints import Checkpoints

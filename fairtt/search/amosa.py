@@ -7,17 +7,17 @@ from dataclasses import asdict
 
 import numpy as np
 
-from fairtt.kernels.amosa import anneal_amosa
+from fairtt.core.front import DRAFT, HARD_LIMIT, SOFT_LIMIT, Point, cluster, non_dominated
+from fairtt.core.packing import Values
+from fairtt.curriculum.engines.amosa import anneal_amosa
+from fairtt.curriculum.engines.layout import Heat
+from fairtt.curriculum.model.instance import Array
+from fairtt.curriculum.model.scoring import Score, score
+from fairtt.curriculum.model.timetable import Timetable
 from fairtt.kernels.archive import new_archive
-from fairtt.kernels.layout import Heat
-from fairtt.kernels.ranking import keep
-from fairtt.model.front import DRAFT, HARD_LIMIT, SOFT_LIMIT, Point, cluster, non_dominated
-from fairtt.model.instance import Array
-from fairtt.model.scoring import Score, score
-from fairtt.model.timetable import Timetable
-from fairtt.search.brood import Brood
+from fairtt.kernels.histogram import keep
 from fairtt.search.method import Method, cooled, nominal_moves, total_heat, total_temperatures
-from fairtt.search.packing import Values
+from fairtt.search.turns import Brood
 
 TOTAL_SHARE = 0.75
 # Jain's index rises without end as one stakeholder is sacrificed. Past this many times the

@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairtt.model.fairness import worst_first
-from fairtt.model.instance import Course, Group, Instance, Room
-from fairtt.model.problem import Problem
-from fairtt.model.scoring import Score, score
-from fairtt.model.shapes import Shapes
-from fairtt.model.start import Start
-from fairtt.model.timetable import Timetable
-from fairtt.search import construction, packing
+from fairtt.core import packing
+from fairtt.core.fairness import worst_first
+from fairtt.core.start import Start
+from fairtt.curriculum.engines import construction
+from fairtt.curriculum.model.instance import Course, Group, Instance, Room
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.scoring import Score, score
+from fairtt.curriculum.model.shapes import Shapes
+from fairtt.curriculum.model.timetable import Timetable
 from fairtt.search.amosa import Amosa
 from fairtt.search.leximax import Leximax
 from fairtt.search.method import Method, nominal_moves

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairtt.kernels.layout import Heat
-from fairtt.model.instance import Array
-from fairtt.search import construction
+from fairtt.curriculum.engines import construction
+from fairtt.curriculum.engines.layout import Heat
+from fairtt.curriculum.model.instance import Array
 from fairtt.search.method import (
     Method,
     cooled,
@@ -21,7 +21,7 @@ from fairtt.search.method import (
     total_heat,
     total_temperatures,
 )
-from fairtt.search.squeeze import squeeze
+from fairtt.search.worst_first import squeeze
 
 GROWTH = 1.5
 WIDEST_GAP = 3  # rungs between two occupied levels

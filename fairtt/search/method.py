@@ -6,15 +6,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from fairtt.kernels.anneal import anneal
-from fairtt.kernels.layout import Heat
-from fairtt.kernels.ranking import keep
-from fairtt.kernels.stages import measure, place
-from fairtt.model.instance import Array
-from fairtt.model.problem import Problem
-from fairtt.model.timetable import Timetable
-from fairtt.search.encoding import encode
-from fairtt.search.packing import Values
+from fairtt.core.packing import Values
+from fairtt.curriculum.engines.anneal import anneal
+from fairtt.curriculum.engines.encoding import encode
+from fairtt.curriculum.engines.layout import Heat
+from fairtt.curriculum.engines.stages import measure, place
+from fairtt.curriculum.model.instance import Array
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.timetable import Timetable
+from fairtt.kernels.histogram import keep
 from fairtt.search.settings import Settings
 
 NOMINAL_RATE = 8e6

@@ -1,7 +1,7 @@
 """`mmf-sa`: Algorithm 1 of Mühlenthaler and Wanka."""
 
-from fairtt.kernels.assignment import new_scratch
-from fairtt.kernels.mmf_sa import anneal_mmf
+from fairtt.curriculum.engines.plain.assignment import new_scratch
+from fairtt.curriculum.engines.plain.mmf_sa import anneal_mmf
 from fairtt.search.method import Method, cooled
 from fairtt.search.settings import ENERGIES
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairtt.model.problem import Problem
-from fairtt.model.start import Start
-from fairtt.search import packing
+from fairtt.core import packing
+from fairtt.core.start import Start
+from fairtt.curriculum.model.problem import Problem
 from fairtt.search.settings import Settings
 
 ROUNDS = 50

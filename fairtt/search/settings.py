@@ -5,9 +5,9 @@ import shlex
 from dataclasses import dataclass, fields
 from typing import Any
 
-from fairtt.errors import InputError, suggestion
-from fairtt.model.problem import Problem
-from fairtt.model.values import flag, number, whole
+from fairtt.core.errors import InputError, suggestion
+from fairtt.core.values import flag, number, whole
+from fairtt.curriculum.model.problem import Problem
 
 DEFAULT_SECONDS = 10.0
 ENERGIES = ("lex", "cw", "ps")

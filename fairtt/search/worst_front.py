@@ -10,15 +10,15 @@ from dataclasses import asdict
 
 import numpy as np
 
-from fairtt.kernels.ranking import keep
-from fairtt.model.front import Point
-from fairtt.model.instance import Array
-from fairtt.model.scoring import Score, score
-from fairtt.model.timetable import Timetable
-from fairtt.search.brood import Brood
+from fairtt.core.front import Point
+from fairtt.core.packing import Values
+from fairtt.curriculum.model.instance import Array
+from fairtt.curriculum.model.scoring import Score, score
+from fairtt.curriculum.model.timetable import Timetable
+from fairtt.kernels.histogram import keep
 from fairtt.search.leximax import SQUEEZE, Leximax, Stage
 from fairtt.search.method import cooled, nominal_moves, stage_at, total_heat
-from fairtt.search.packing import Values
+from fairtt.search.turns import Brood
 
 CHEAP_END, FAIR_END, FIRST_CAP = range(3)
 CAPS = 10

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
 
-from fairtt.errors import InputError, NoTimetableError
-from fairtt.model.problem import Problem
-from fairtt.model.scoring import score
-from fairtt.model.timetable import Timetable
+from fairtt.core.errors import InputError, NoTimetableError
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.scoring import score
+from fairtt.curriculum.model.timetable import Timetable
+from fairtt.curriculum.start import require_enough
 from fairtt.search.settings import PROVABLE
-from fairtt.solving.start import require_enough
 
 
 @dataclass
@@ -33,9 +33,9 @@ def raise_bound(
     watch: Callable[[Bound], None] = lambda _: None,
 ) -> Bound:
     """`watch` is shown the same object whenever it rises."""
-    from fairtt.exact.clock import Clock
-    from fairtt.exact.floors import floor, total_floor
-    from fairtt.exact.process import ProverProcess
+    from fairtt.core.clock import Clock
+    from fairtt.curriculum.exact.floors import floor, total_floor
+    from fairtt.sat.process import ProverProcess
 
     require_enough(problem)
     found = Bound(list(floor(problem)), total_floor(problem))

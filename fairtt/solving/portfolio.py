@@ -9,17 +9,17 @@ from contextlib import closing
 
 import numpy as np
 
-from fairtt.exact.clock import Clock
-from fairtt.exact.floors import floor, total_floor
-from fairtt.exact.process import ProverProcess
-from fairtt.exact.prover import Known, News
-from fairtt.model.fairness import worst_first
-from fairtt.model.problem import Problem
-from fairtt.model.scoring import rank, score
-from fairtt.model.start import Start
-from fairtt.model.timetable import Timetable
+from fairtt.core.clock import Clock
+from fairtt.core.fairness import worst_first
+from fairtt.core.start import Start
+from fairtt.curriculum.engines.room_fitting import finish, promise
+from fairtt.curriculum.exact.floors import floor, total_floor
+from fairtt.curriculum.exact.prover import Known, News
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.scoring import rank, score
+from fairtt.curriculum.model.timetable import Timetable
+from fairtt.sat.process import ProverProcess
 from fairtt.search.chain import Chain, compile_kernels
-from fairtt.search.finish import finish, promise
 from fairtt.search.leximax import Polish
 from fairtt.search.method import NOMINAL_RATE
 from fairtt.search.population import Population, run_leg

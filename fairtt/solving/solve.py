@@ -6,16 +6,16 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 
-from fairtt import machine
-from fairtt.errors import InputError
-from fairtt.model import scoring
-from fairtt.model.fairness import worst_first
-from fairtt.model.problem import Problem
-from fairtt.model.scoring import Score
-from fairtt.model.timetable import Timetable
-from fairtt.model.values import whole
+from fairtt.core import machine
+from fairtt.core.errors import InputError
+from fairtt.core.fairness import worst_first
+from fairtt.core.values import whole
+from fairtt.curriculum.model import scoring
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.scoring import Score
+from fairtt.curriculum.model.timetable import Timetable
+from fairtt.curriculum.start import DEFAULT_SECONDS, first_timetable
 from fairtt.search.settings import PROVABLE, Settings, require_method
-from fairtt.solving.start import DEFAULT_SECONDS, first_timetable
 from fairtt.solving.verdict import verdict
 
 

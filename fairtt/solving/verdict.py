@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from fairtt.model.fairness import short_form, worst_first
-from fairtt.model.problem import STAKEHOLDERS
+from fairtt.core.fairness import short_form, worst_first
+from fairtt.curriculum.model.problem import STAKEHOLDERS
 
 
 def verdict(allocation: Sequence[int], bound: Sequence[int], stakeholders: str) -> str:

@@ -8,7 +8,7 @@ from itertools import islice
 
 import numpy as np
 
-from fairtt.model.instance import Array
+from fairtt.curriculum.model.instance import Array
 from fairtt.results.plan import Job
 from fairtt.search.population import Leg
 

@@ -8,12 +8,12 @@ from contextlib import contextmanager
 
 import ray
 
-from fairtt.errors import SweepError, warn
-from fairtt.model.fairness import worst_first
-from fairtt.model.problem import Problem
-from fairtt.model.scoring import score
-from fairtt.model.start import Start
-from fairtt.model.timetable import Timetable
+from fairtt.core.errors import SweepError, warn
+from fairtt.core.fairness import worst_first
+from fairtt.core.start import Start
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.scoring import score
+from fairtt.curriculum.model.timetable import Timetable
 from fairtt.results import schemas
 from fairtt.results.plan import Job, score_columns
 from fairtt.results.writer import Writer

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fairtt.model.front import DRAFT, HARD_LIMIT, Point, cluster, non_dominated
-from fairtt.model.scoring import score
-from fairtt.model.timetable import Timetable
+from fairtt.core.front import DRAFT, HARD_LIMIT, Point, cluster, non_dominated
+from fairtt.curriculum.model.scoring import score
+from fairtt.curriculum.model.timetable import Timetable
 from fairtt.results import schemas
 from fairtt.results.plan import Job, score_columns
 from fairtt.results.writer import Writer

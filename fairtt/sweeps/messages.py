@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from fairtt.model.front import Point
-from fairtt.model.scoring import Score
+from fairtt.core.front import Point
+from fairtt.curriculum.model.scoring import Score
 from fairtt.search.population import Arrival, Leg
 from fairtt.search.settings import Settings
 

@@ -10,14 +10,14 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-from fairtt.errors import InputError
-from fairtt.formats.instances import write_instance
-from fairtt.formats.timetables import read_timetable
-from fairtt.model import reasons
-from fairtt.model.problem import Problem
-from fairtt.model.rules import UD2
-from fairtt.model.scoring import Score, score
-from fairtt.model.timetable import Timetable
+from fairtt.core.errors import InputError
+from fairtt.curriculum.formats.instances import write_instance
+from fairtt.curriculum.formats.timetables import read_timetable
+from fairtt.curriculum.model import reasons
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.rules import UD2
+from fairtt.curriculum.model.scoring import Score, score
+from fairtt.curriculum.model.timetable import Timetable
 from fairtt.search.settings import Settings
 from fairtt.sweeps import supervisor
 

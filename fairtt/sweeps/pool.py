@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import ray
 
-from fairtt import version
-from fairtt.errors import InputError, SweepError, warn
+from fairtt.core import version
+from fairtt.core.errors import InputError, SweepError, warn
 from fairtt.sweeps.backlog import Task
 from fairtt.sweeps.messages import Order, Reference, Report
 from fairtt.sweeps.runtime import ONE_THREAD

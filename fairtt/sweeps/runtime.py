@@ -14,7 +14,7 @@ from contextlib import ExitStack, contextmanager
 
 import psutil
 
-from fairtt.errors import InputError, SweepError
+from fairtt.core.errors import InputError, SweepError
 from fairtt.sweeps.janitor import watching
 
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}

@@ -7,13 +7,13 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from fairtt.errors import InputError, suggestion, warn
-from fairtt.formats.instances import BUNDLED, read_instance
-from fairtt.formats.problems import read_problem, remark_on
-from fairtt.formats.settings import read_toml
-from fairtt.model.instance import Instance
-from fairtt.model.rules import STANDARD
-from fairtt.model.timetable import Timetable
+from fairtt.core.errors import InputError, suggestion, warn
+from fairtt.curriculum.formats.instances import BUNDLED, read_instance
+from fairtt.curriculum.formats.problems import read_problem, remark_on
+from fairtt.curriculum.formats.rules import read_toml
+from fairtt.curriculum.model.instance import Instance
+from fairtt.curriculum.model.rules import STANDARD
+from fairtt.curriculum.model.timetable import Timetable
 from fairtt.results.plan import Job, Seeds
 from fairtt.search.settings import Settings, require_method, require_used
 

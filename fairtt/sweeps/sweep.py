@@ -6,17 +6,17 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import NamedTuple
 
-from fairtt import machine, version
-from fairtt.errors import InputError, NoTimetableError, SweepError, plural, some, warn
-from fairtt.model.problem import Problem
-from fairtt.model.start import Start
-from fairtt.model.values import number, whole
+from fairtt.core import machine, version
+from fairtt.core.errors import InputError, NoTimetableError, SweepError, plural, some, warn
+from fairtt.core.start import Start
+from fairtt.core.values import number, whole
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.start import first_timetable
 from fairtt.results.folder import Folder
 from fairtt.results.plan import Job
 from fairtt.results.store import Store
 from fairtt.results.versions import count_versions, in_words
 from fairtt.results.writer import Writer, finished_seeds, holds_results
-from fairtt.solving.start import first_timetable
 from fairtt.sweeps.backlog import missing_count
 from fairtt.sweeps.progress import Progress
 from fairtt.sweeps.runtime import ray_session

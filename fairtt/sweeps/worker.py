@@ -11,13 +11,13 @@ import traceback
 from collections import OrderedDict
 from contextlib import suppress
 
-from fairtt import version
-from fairtt.machine import cpu_name
-from fairtt.model.front import DRAFT, Point
-from fairtt.model.problem import Problem
-from fairtt.model.scoring import Score
-from fairtt.model.start import Start
-from fairtt.model.timetable import Timetable
+from fairtt.core import version
+from fairtt.core.front import DRAFT, Point
+from fairtt.core.machine import cpu_name
+from fairtt.core.start import Start
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.scoring import Score
+from fairtt.curriculum.model.timetable import Timetable
 from fairtt.results import schemas
 from fairtt.results.plan import Job, Seeds, score_columns
 from fairtt.results.versions import OUTSIDE

@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import fairtt
-from fairtt import machine
-from fairtt.formats.problems import read_problem
-from fairtt.model.fairness import parse_short_form, worst_first
-from fairtt.model.problem import Problem
+from fairtt.core import machine
+from fairtt.core.fairness import parse_short_form, worst_first
+from fairtt.curriculum.formats.problems import read_problem
+from fairtt.curriculum.model.problem import Problem
 from fairtt.report.grid import Grid
 from fairtt.search.settings import Settings
 
@@ -70,7 +70,7 @@ class Outcome(NamedTuple):
 
 @cache
 def prepared(name: str, rules: str, stakeholders: str) -> tuple[Problem, Any]:
-    from fairtt.solving.start import first_timetable
+    from fairtt.curriculum.start import first_timetable
 
     problem = read_problem(file_of(name), rules, stakeholders)
     return problem, first_timetable(problem)

@@ -10,7 +10,7 @@ from typer import Option
 
 import fairtt
 from benchmarks.common import chain, file_of, on_each_core, prepared, reference, show, timed
-from fairtt.model.scoring import rank
+from fairtt.curriculum.model.scoring import rank
 from fairtt.report.grid import allocation_cell
 from fairtt.search.chain import Chain
 from fairtt.search.settings import Settings

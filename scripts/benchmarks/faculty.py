@@ -8,11 +8,11 @@ from statistics import median
 import fairtt
 from benchmarks.common import prepared, show
 from benchmarks.overhead import watched
-from fairtt.examples.faculty import generate_faculty
-from fairtt.model.problem import Problem
+from fairtt.curriculum.examples.faculty import generate_faculty
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.start import first_timetable
 from fairtt.search.chain import Chain, compile_kernels
 from fairtt.search.settings import Settings
-from fairtt.solving.start import first_timetable
 
 
 def _rates(name: str, seconds: float) -> tuple[float, float]:

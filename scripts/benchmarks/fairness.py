@@ -16,8 +16,8 @@ from benchmarks.common import (
     timed,
     versus,
 )
-from fairtt.model.fairness import worst_first
-from fairtt.model.front import hypervolume
+from fairtt.core.fairness import worst_first
+from fairtt.core.front import hypervolume
 from fairtt.report.grid import allocation_cell
 from fairtt.results.catalogue import Catalogue
 from fairtt.results.fronts import read_fronts

@@ -13,10 +13,10 @@ from typer import Argument, Option
 
 import fairtt
 from benchmarks.common import show
-from fairtt.formats.problems import read_problem
-from fairtt.model.terms import Grid, windows
+from fairtt.curriculum.formats.problems import read_problem
+from fairtt.curriculum.model.terms import Grid, windows
+from fairtt.curriculum.start import first_timetable
 from fairtt.search.chain import compile_kernels
-from fairtt.solving.start import first_timetable
 
 SOLVED = (
     "ET2012-2013-S1 ET2012-2013-S2 EXAM-2013-2014-S1 input_Lectures_40 THE-2008-2009-exams-sep "

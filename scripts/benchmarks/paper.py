@@ -9,7 +9,7 @@ import typer
 
 import fairtt
 from benchmarks.common import COMMAND, ITC, ROOT, file_of, reference, run_app, versus
-from fairtt.formats.problems import file_for
+from fairtt.curriculum.formats.problems import file_for
 from fairtt.report import plots, tables
 from fairtt.report.grid import Allocation, Grid, allocation_cell, jain_cell
 from fairtt.results import fronts

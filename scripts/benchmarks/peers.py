@@ -11,8 +11,8 @@ from typer import Option
 
 import fairtt
 from benchmarks.common import LARGE, SEVEN, chain, file_of, on_each_core, show, timed
-from fairtt.formats.problems import read_problem
-from fairtt.model.fairness import worst_first
+from fairtt.core.fairness import worst_first
+from fairtt.curriculum.formats.problems import read_problem
 from fairtt.report.grid import allocation_cell
 from fairtt.search.settings import Settings
 from fairtt.sweeps.outside import SolverError, run_outside

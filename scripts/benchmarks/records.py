@@ -9,7 +9,7 @@ from typer import Argument
 
 import fairtt
 from benchmarks.common import ITC, ROOT, file_of, reference, show, timed
-from fairtt.model.fairness import parse_short_form, short_form, worst_first
+from fairtt.core.fairness import parse_short_form, short_form, worst_first
 
 RECORDS = ROOT / "docs" / "records"
 FAIREST = ["instance", "paper: known", "paper: annealed", "fairtt", "bound", "proven", "command"]

@@ -9,10 +9,10 @@ from statistics import median
 
 import fairtt
 from benchmarks.common import chain, file_of, prepared, show, timed
-from fairtt.examples.generator import generate
-from fairtt.formats.instances import write_instance
-from fairtt.model.problem import STAKEHOLDERS
-from fairtt.model.rules import STANDARD
+from fairtt.curriculum.examples.generator import generate
+from fairtt.curriculum.formats.instances import write_instance
+from fairtt.curriculum.model.problem import STAKEHOLDERS
+from fairtt.curriculum.model.rules import STANDARD
 
 COMP07 = {"courses": 131, "rooms": 20, "curricula": 77}
 
@@ -40,7 +40,7 @@ def rate(seconds: float = 0.4, repeats: int = 3) -> None:
 
 def size(seconds: float = 3) -> None:
     """The cost of a move on generated instances of one and ten times comp07's size."""
-    from fairtt.search.encoding import encode
+    from fairtt.curriculum.engines.encoding import encode
 
     rows = []
     with tempfile.TemporaryDirectory() as folder:

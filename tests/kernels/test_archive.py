@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy.cluster.hierarchy import fcluster, linkage
 
+from fairtt.core.front import Point, cluster, hypervolume, non_dominated
 from fairtt.kernels.archive import ADD, STAY, new_archive, verdict
-from fairtt.model.front import Point, cluster, hypervolume, non_dominated
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,5 @@
+from fairtt.curriculum.engines.anneal import anneal
 from fairtt.kernels import compiler
-from fairtt.kernels.anneal import anneal
 from fairtt.search.chain import compile_kernels
 
 
@@ -9,7 +9,9 @@ def test_the_hot_loop_neither_allocates_nor_counts_references():
     library = next(iter(anneal.dispatcher.overloads.values())).library
     functions = str(library._get_module_for_linking()).split("\ndefine ")
     loop = next(
-        body for body in functions if "@_ZN6fairtt7kernels6anneal6anneal" in body.split("\n")[0]
+        body
+        for body in functions
+        if "@_ZN6fairtt10curriculum7engines6anneal6anneal" in body.split("\n")[0]
     )
     assert "ctlz" in loop  # the helpers are inlined
     assert "NRT_" not in loop

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
 
+from fairtt.curriculum.engines import construction
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.rules import Rules
 from fairtt.kernels.energies import difference
-from fairtt.model.problem import Problem
-from fairtt.model.rules import Rules
-from fairtt.search import construction
 from fairtt.search.mmf_sa import MmfSa
 from fairtt.search.settings import ENERGIES, Settings
 from tests.support import random_instance

@@ -1,6 +1,6 @@
 """Made-up runs, for tests of storage and statistics that need no search."""
 
-from fairtt.model.timetable import Timetable
+from fairtt.curriculum.model.timetable import Timetable
 from fairtt.results import schemas
 from fairtt.results.plan import score_columns
 

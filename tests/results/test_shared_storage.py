@@ -4,8 +4,8 @@ import errno
 
 import pytest
 
-from fairtt.errors import InputError, SweepError
-from fairtt.model.problem import Problem
+from fairtt.core.errors import InputError, SweepError
+from fairtt.curriculum.model.problem import Problem
 from fairtt.results import folder as folders
 from fairtt.results import lock, store
 from fairtt.results.folder import Folder

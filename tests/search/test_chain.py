@@ -3,13 +3,13 @@ from dataclasses import replace
 import pytest
 
 import fairtt
-from fairtt.errors import NoTimetableError
-from fairtt.model.front import non_dominated
-from fairtt.model.problem import Problem
-from fairtt.model.scoring import rank, score
+from fairtt.core.errors import NoTimetableError
+from fairtt.core.front import non_dominated
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.scoring import rank, score
+from fairtt.curriculum.start import first_timetable
 from fairtt.search.chain import METHODS, Chain
 from fairtt.search.settings import Settings
-from fairtt.solving.start import first_timetable
 from tests.support import brute_force
 
 

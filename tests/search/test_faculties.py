@@ -1,13 +1,15 @@
 import pytest
 
-from fairtt.examples.faculty import generate_faculty
-from fairtt.model.problem import Problem
-from fairtt.model.scoring import rank, score
-from fairtt.search import brood, leximax, squeeze
+from fairtt.curriculum.examples.faculty import generate_faculty
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.scoring import rank, score
+from fairtt.curriculum.start import first_timetable
+from fairtt.search import leximax
+from fairtt.search import turns as brood
+from fairtt.search import worst_first as squeeze
 from fairtt.search.chain import Chain
 from fairtt.search.population import Population, run_leg
 from fairtt.search.settings import Settings
-from fairtt.solving.start import first_timetable
 from tests.faculties import brute_force
 
 

@@ -182,7 +182,7 @@ def test_clear_messages_when_the_cluster_cannot_serve(head, tmp_path):
     assert (status, "RAY_AUTH_MODE=token" in said) == (2, True), said
     status, said = sweep(head.address, "--wait", 2)
     assert (status, "no free CPU" in said) == (1, True), said
-    older = patched_everywhere(tmp_path / "older", "fairtt.version", "VERSION = '0.0.1'")
+    older = patched_everywhere(tmp_path / "older", "fairtt.core.version", "VERSION = '0.0.1'")
     head.add_node(PYTHONPATH=older["PYTHONPATH"])
     status, said = sweep(head.address)
     assert (status, "has fairtt version 0.0.1" in said) == (2, True), said

@@ -12,8 +12,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import fairtt
-from fairtt import version
-from fairtt.model.problem import Problem
+from fairtt.core import version
+from fairtt.curriculum.model.problem import Problem
 from fairtt.results.asked import stored_jobs
 from fairtt.results.store import Store
 from fairtt.search.settings import Settings

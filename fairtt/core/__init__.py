@@ -1,0 +1,1 @@
+"""What every family shares: the three seams, scores, measures of fairness, and errors."""

@@ -1,0 +1,1 @@
+"""The family `curriculum`: fixed groups, identical weeks on one grid, and no clash allowed."""

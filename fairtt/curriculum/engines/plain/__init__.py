@@ -1,0 +1,1 @@
+"""The engine for one-slot lectures under the benchmark's terms."""

@@ -1,0 +1,89 @@
+"""The best rooms for a period, by the Hungarian method with shortest augmenting paths."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fairtt.curriculum.engines.layout import FORBIDDEN, Array, State, Tables
+from fairtt.curriculum.engines.plain import terms
+from fairtt.curriculum.engines.plain.state import seat
+from fairtt.kernels.compiler import kernel
+
+FAR = 1 << 60
+
+
+class Scratch(NamedTuple):
+    """Each is i8 [room + 1]. The last entry stands for "no room yet"."""
+
+    holder: Array  # the step that has the room, or -1
+    price: Array  # of the room
+    budget: Array  # of the room's holder
+    distance: Array
+    previous: Array
+    reached: Array
+
+
+def new_scratch(rooms: int) -> Scratch:
+    return Scratch(*np.zeros((len(Scratch._fields), rooms + 1), "i8"))
+
+
+@kernel
+def _cost(tables: Tables, state: State, position: int, room: int) -> int:
+    return terms.seat_penalty(tables, state, state.lectures[state.move[position].lecture], room)
+
+
+@kernel
+def _augment(tables: Tables, state: State, work: Scratch, position: int) -> None:
+    rooms = state.in_room.shape[1]
+    work.distance[:] = FAR
+    work.reached[:] = 0
+    at = rooms
+    work.holder[at], work.budget[at] = position, 0
+    while work.holder[at] >= 0:
+        work.reached[at] = 1
+        nearest, least = 0, FAR
+        for room in range(rooms):
+            if not work.reached[room]:
+                slack = _cost(tables, state, work.holder[at], room)
+                slack -= work.budget[at] + work.price[room]
+                if slack < work.distance[room]:
+                    work.distance[room], work.previous[room] = slack, at
+                # Of equally near rooms, a free one ends the search.
+                key = 2 * work.distance[room] + (work.holder[room] >= 0)
+                if key < least:
+                    nearest, least = room, key
+        step = work.distance[nearest]
+        for room in range(rooms + 1):
+            work.budget[room] += step * work.reached[room]
+            work.price[room] -= step * work.reached[room]
+            work.distance[room] -= step
+        at = nearest
+    while at != rooms:
+        before = work.previous[at]
+        work.holder[at], work.budget[at] = work.holder[before], work.budget[before]
+        at = before
+
+
+@kernel
+def seat_exactly(tables: Tables, state: State, work: Scratch, size: int, period: int) -> bool:
+    """Seats the lifted lectures that go to this period, which must be empty."""
+    work.holder[:] = -1
+    work.price[:] = 0
+    for position in range(size):
+        step = state.move[position]
+        if step.to_period == period:
+            lecture = state.lectures[step.lecture]
+            # A free room at the least possible cost needs no search.
+            held = work.holder[step.room] >= 0
+            if not held and _cost(tables, state, position, step.room) == lecture.cheapest:
+                work.holder[step.room], work.budget[step.room] = position, lecture.cheapest
+            else:
+                _augment(tables, state, work, position)
+    for room in range(state.in_room.shape[1]):
+        if work.holder[room] >= 0:
+            step = state.move[work.holder[room]]
+            if tables.seat_cost[state.lectures[step.lecture].row, room] == FORBIDDEN:
+                return False
+            step.to_room = room
+            step.cost += seat(tables, state, step.lecture, period, room)
+    return True

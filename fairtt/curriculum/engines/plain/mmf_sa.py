@@ -1,0 +1,70 @@
+"""The loop of the paper's Algorithm 1."""
+
+import math
+
+from fairtt.curriculum.engines.layout import EMPTY, Array, State, Tables
+from fairtt.curriculum.engines.plain import evaluate
+from fairtt.curriculum.engines.plain.assignment import Scratch, seat_exactly
+from fairtt.curriculum.engines.plain.period_moves import add_step, kempe_chain, open_period
+from fairtt.kernels import histogram as ranking
+from fairtt.kernels.bits import below, uniform
+from fairtt.kernels.compiler import entry, kernel
+from fairtt.kernels.energies import energy_difference
+
+
+@kernel
+def _add_bystanders(state: State, size: int) -> int:
+    """The lectures that stay in the two periods may get other rooms too."""
+    for period in (state.move[0].period, state.move[0].to_period):
+        for number in state.in_room[period]:
+            if number != EMPTY:
+                size = add_step(state, size, number, period, EMPTY)
+    return size
+
+
+@entry
+def anneal_mmf(
+    tables: Tables,
+    state: State,
+    work: Scratch,
+    before: Array,  # the histogram of the current timetable, while the state holds the next
+    energy: int,
+    delta: float,
+    temperature: float,
+    moves: int,
+) -> None:
+    tally, stakeholders = state.tally[0], len(state.groups) - tables.stakeholders_from
+    for _ in range(moves):
+        tally.stamp += 1
+        number = below(tally, len(state.lectures))
+        size = add_step(state, 0, number, open_period(tables, state, number), EMPTY)
+        size = kempe_chain(tables, state, 0, size, len(state.lectures), False)
+        if size == 0:
+            continue
+        tally.evaluated += 1
+        total = evaluate.score_periods(tables, state, size, 1)[1]
+        size = _add_bystanders(state, size)
+        evaluate.lift(tables, state, size)
+        seated = True
+        for period in (state.move[0].period, state.move[0].to_period):
+            seated = seated and seat_exactly(tables, state, work, size, period)
+        if seated:
+            total += evaluate.score_rooms(tables, state, size, 1)[1]
+            changes = evaluate.added_changes(tables, state, size)
+            count, worst = ranking.list_changed(tables, state, size), tally.worst
+            ranking.swap_trials(tables, state, count)
+            worst = max(worst, tally.worst)
+            accepted = evaluate.within_changes(tables, state, changes)
+            if accepted and ranking.leximax_order(state.histogram, before, worst) > 0:
+                worse = energy_difference(
+                    before, state.histogram, worst, stakeholders, energy, delta
+                )
+                accepted = uniform(tally) <= math.exp(-worse / temperature)
+            if accepted:
+                evaluate.take(tables, state, size, total, changes)
+                for level in range(worst + 1):
+                    before[level] = state.histogram[level]
+                ranking.keep_if_best(tables, state, -1)
+                continue
+            ranking.swap_trials(tables, state, count)
+        evaluate.take_back(tables, state, size, seated)

@@ -1,0 +1,86 @@
+"""Moves that change rooms alone, and the choice of a room for a lecture that changes period."""
+
+from fairtt.curriculum.engines.layout import EMPTY, FORBIDDEN, State, Tables
+from fairtt.curriculum.engines.plain import terms
+from fairtt.curriculum.engines.plain.period_moves import add_step
+from fairtt.kernels.bits import below
+from fairtt.kernels.compiler import kernel
+
+LONGEST_ROOM_CHAIN = 24
+
+
+@kernel
+def swap_rooms(state: State, size: int, number: int, room: int) -> int:
+    """Sends the lecture to the room, and whoever is there to the lecture's room."""
+    lecture = state.lectures[number]
+    if lecture.room == room:
+        return size
+    size = add_step(state, size, number, lecture.period, room)
+    other = state.in_room[lecture.period, room]
+    if other != EMPTY:
+        size = add_step(state, size, other, lecture.period, lecture.room)
+    return size
+
+
+@kernel
+def gather_course(state: State, number: int, room: int) -> int:
+    course, size = state.courses[state.lectures[number].course], 0
+    for sibling in range(course.first, course.first + course.lectures):
+        size = swap_rooms(state, size, sibling, room)
+    return size
+
+
+@kernel
+def room_chain(state: State, number: int, room: int) -> int:
+    """Exchanges two rooms for as few lectures as will split no course between them."""
+    size, done = swap_rooms(state, 0, number, room), 0
+    while done < size:
+        if size > LONGEST_ROOM_CHAIN:
+            return 0
+        step = state.move[done]
+        course = state.courses[state.lectures[step.lecture].course]
+        for sibling in range(course.first, course.first + course.lectures):
+            lecture = state.lectures[sibling]
+            if lecture.room == step.room and lecture.stamp != state.tally[0].stamp:
+                size = swap_rooms(state, size, sibling, step.to_room)
+        done += 1
+    return size
+
+
+@kernel
+def propose_rooms(tables: Tables, state: State, number: int, dice: int) -> int:
+    tally, lecture = state.tally[0], state.lectures[number]
+    course = state.courses[lecture.course]
+    room = state.lectures[course.first + below(tally, course.lectures)].room
+    if room == lecture.room or dice & 4:
+        # The product of two draws favours the rooms that fit best.
+        rank = below(tally, below(tally, state.in_room.shape[1]) + 1)
+        room = tables.seat_order[lecture.row, rank]
+    if dice & 3 == 0:
+        return room_chain(state, number, room)
+    if dice & 3 == 1:
+        return gather_course(state, number, room)
+    return swap_rooms(state, 0, number, room)
+
+
+@kernel
+def free_room(tables: Tables, state: State, number: int, period: int) -> int:
+    """The cheapest free room for a lecture that has none now, or EMPTY."""
+    lecture = state.lectures[number]
+    course = state.courses[lecture.course]
+    best, least = EMPTY, FORBIDDEN
+    if tables.max_changes >= 0:
+        room = tables.home[lecture.course, period]
+        free = room != EMPTY and state.in_room[period, room] == EMPTY
+        if free and tables.seat_cost[lecture.row, room] < FORBIDDEN:
+            return room
+    for sibling in range(course.first, course.first + course.lectures):
+        room = state.lectures[sibling].room
+        free = room != EMPTY and state.in_room[period, room] == EMPTY
+        if free and tables.seat_cost[lecture.row, room] < least:
+            best, least = room, tables.seat_cost[lecture.row, room]
+    if least > lecture.cheapest:
+        for room in tables.seat_order[lecture.row]:
+            if state.in_room[period, room] == EMPTY:
+                return room if terms.seat_penalty(tables, state, lecture, room) < least else best
+    return best

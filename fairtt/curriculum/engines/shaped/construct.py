@@ -1,0 +1,136 @@
+"""Places lectures of any length, evicting those in the way.
+
+The result has no clash. It avoids breaking hard limits and relations where it can, and annealing
+mends the rest. Evicting for them too leaves the last few lectures chasing each other.
+"""
+
+from fairtt.curriculum.engines.layout import EMPTY, FORBIDDEN, Array, Record, State, Tables
+from fairtt.curriculum.engines.plain.construct import NEVER, grip
+from fairtt.curriculum.engines.shaped import layout as kinds
+from fairtt.curriculum.engines.shaped import rules
+from fairtt.curriculum.engines.shaped import state as seats
+from fairtt.curriculum.engines.shaped.layout import Ledger
+from fairtt.curriculum.engines.shaped.moves import add_in_the_way, add_occupants, free_room
+from fairtt.kernels.bits import below, signed, uniform
+from fairtt.kernels.compiler import entry, kernel
+
+STRAIN = 0.6  # the price of breaking a hard rule by one, in evictions
+NOISE = 0.05  # enough to break cycles; more turns a tight instance into a random walk
+
+
+@kernel
+def _broken_pairs(state: State, ledger: Ledger, lecture: Record) -> int:
+    """The placed lectures with which this one breaks a hard relation."""
+    span, count = ledger.spans[lecture.course], 0
+    for member in range(span.ties_from, span.room_ties_from):
+        rule = ledger.rules[ledger.ties_of[member]]
+        leads = rule.one == lecture.course
+        others = state.courses[rule.other if leads else rule.one]
+        for sibling in range(others.first, others.first + others.lectures * (rule.weight == 0)):
+            other = state.lectures[sibling]
+            first, second = (lecture, other) if leads else (other, lecture)
+            count += other.room != EMPTY and not rules.holds(state, ledger, rule, first, second)
+    return count
+
+
+@kernel
+def _strain(state: State, ledger: Ledger, course: int, period: int) -> int:
+    """By how much more the hard limits would be broken."""
+    span, day, added = ledger.spans[course], state.periods[period].day, 0
+    slots = seats.slots_of(state, ledger, course, period)
+    for member in range(span.watches_from, span.watches_to):
+        index = ledger.watches_of[member]
+        watch, mask = ledger.watches[index], ledger.masks[index, day]
+        grown = mask + 1 if watch.counts else mask | slots
+        for number in range(watch.rules_from, watch.walks_from):
+            rule = ledger.rules[number]
+            if rule.weight == 0 and rule.kind != kinds.UNDER:
+                counted = ledger.slot_sets[rule.row, day]
+                more = rules.of_day(rule, grown, counted) - rules.of_day(rule, mask, counted)
+                if more:
+                    summed = rules.of_week(ledger, rule)
+                    added += max(summed + more - rule.high, 0) - max(summed - rule.high, 0)
+    return max(added, 0)
+
+
+@kernel
+def _clear(
+    tables: Tables, state: State, ledger: Ledger, evictions: Array, number: int, period: int
+) -> tuple[int, float]:
+    """Lists in `state.move` those who must go, and returns their number and grip."""
+    lecture, tally = state.lectures[number], state.tally[0]
+    course, lecture.period = lecture.course, period
+    tally.stamp += 1
+    size = add_in_the_way(tables, state, ledger, 0, course, period, 0)
+    price = 0.0
+    for position in range(size):
+        price += grip(state, evictions, state.move[position].lecture)
+    slots, day = seats.slots_of(state, ledger, course, period), state.periods[period].day
+    to_clear, least = EMPTY, NEVER
+    for room in tables.seat_order[lecture.row]:
+        if tables.seat_cost[lecture.row, room] == FORBIDDEN or least == 0:
+            break
+        taken, held, last = ledger.room_masks[day, room] & slots, 0.0, EMPTY
+        for during in range(period, period + ledger.spans[course].duration if taken else 0):
+            occupant = signed(state.in_room[during, room])
+            if occupant == EMPTY:
+                held += NEVER * (taken >> signed(state.periods[during].slot) & 1)  # closed
+            elif occupant != last and state.lectures[occupant].stamp != tally.stamp:
+                held += grip(state, evictions, occupant) * (1 + uniform(tally))
+            last = occupant
+        if held < least:
+            to_clear, least = signed(room), held
+    if to_clear != EMPTY:
+        size = add_occupants(state, ledger, size, course, period, to_clear, 0)
+    return size, price + least
+
+
+@entry
+def construct(
+    tables: Tables, state: State, ledger: Ledger, evictions: Array, waiting: Array, steps: int
+) -> int:
+    """Places the lectures that have no room. Returns how many are left after `steps`."""
+    tally, count = state.tally[0], 0
+    for number in range(len(state.lectures)):
+        waiting[count] = number
+        count += state.lectures[number].room == EMPTY
+    for _ in range(steps):
+        if count == 0:
+            break
+        pick, rival = below(tally, count), below(tally, count)
+        course = state.lectures[waiting[pick]].course
+        longer = ledger.spans[state.lectures[waiting[rival]].course].duration
+        pick = rival if longer > ledger.spans[course].duration else pick
+        number = signed(waiting[pick])
+        lecture = state.lectures[number]
+        course, pin, best, least = lecture.course, signed(lecture.period), -1, NEVER
+        # The last turn lists again who must leave the best period.
+        for turn in range(len(state.periods) + 1):
+            period = turn if turn < len(state.periods) else best
+            if period < 0 or ledger.start_cost[course, period] == FORBIDDEN:
+                continue
+            if lecture.pinned and period != pin:
+                continue
+            size, price = _clear(tables, state, ledger, evictions, number, period)
+            if price < least:
+                price += STRAIN * (
+                    _strain(state, ledger, course, period) + _broken_pairs(state, ledger, lecture)
+                )
+                price += uniform(tally) * (0.5 + NOISE * price)
+                if price < least:
+                    best, least = period, price
+        if best < 0:
+            continue
+        count -= 1
+        waiting[pick] = waiting[count]
+        for position in range(size):
+            other = state.move[position].lecture
+            evictions[state.lectures[other].course, state.lectures[other].period] += 1
+            seats.unseat(tables, state, ledger, other)
+            seats.mark(tables, state, ledger, other, state.lectures[other].period, -1)
+            waiting[count] = other
+            count += 1
+        room = free_room(tables, state, ledger, number, best)
+        seats.seat(tables, state, ledger, number, best, room)
+        seats.mark(tables, state, ledger, number, best, 1)
+    return count

@@ -1,0 +1,215 @@
+"""Scores a move among shapes, in the two stages of `kernels.evaluate`."""
+
+from fairtt.curriculum.engines.layout import EMPTY, FORBIDDEN, Heat, Record, State, Tables
+from fairtt.curriculum.engines.plain.evaluate import charge
+from fairtt.curriculum.engines.shaped import rules
+from fairtt.curriculum.engines.shaped import state as seats
+from fairtt.curriculum.engines.shaped.layout import Ledger
+from fairtt.curriculum.engines.shaped.moves import free_room
+from fairtt.kernels.bits import signed
+from fairtt.kernels.compiler import kernel
+
+
+@kernel
+def _charge(state: State, ledger: Ledger, levels: int, group: int, amount: int) -> float:
+    balance = ledger.balance[0]
+    state.changed[balance.groups] = group
+    balance.groups += state.groups[group].stamp != state.tally[0].stamp
+    return charge(state, levels, group, amount)
+
+
+@kernel
+def _charge_course(
+    tables: Tables, state: State, ledger: Ledger, levels: int, course: Record, amount: int
+) -> float:
+    energy = 0.0
+    if tables.fair and amount:
+        for member in range(course.groups_from, course.groups_to):
+            energy += _charge(state, ledger, levels, tables.groups[member], amount)
+    return energy
+
+
+@kernel
+def _settle(state: State, ledger: Ledger, heat: Heat, index: int, summed: int) -> tuple[float, int]:
+    """Notes a rule's new sum, and returns the change in energy and in the total."""
+    rule, balance = ledger.rules[index], ledger.balance[0]
+    if summed == rule.sum:
+        return 0.0, 0
+    rule.trial, ledger.touched_rules[balance.rules] = summed, index
+    balance.rules += 1
+    before, after = rules.units(rule, rule.sum), rules.units(rule, summed)
+    if rule.weight == 0:
+        balance.breaking += (after > 0) - (before > 0)
+        return rule.price * heat.temperature * (after - before), 0
+    energy, amount = 0.0, rule.weight * (after - before)
+    for member in range(rule.groups_from, rule.groups_to):
+        energy += _charge(state, ledger, heat.levels, ledger.bearers[member], amount)
+    return energy, amount * rule.counted
+
+
+@kernel
+def _score_ties(
+    state: State, ledger: Ledger, heat: Heat, size: int, with_rooms: bool
+) -> tuple[float, int]:
+    energy, total, stamp = 0.0, 0, state.tally[0].stamp
+    for position in range(size):
+        span = ledger.spans[state.lectures[state.move[position].lecture].course]
+        first = span.room_ties_from if with_rooms else span.ties_from
+        for member in range(first, span.ties_to if with_rooms else span.room_ties_from):
+            index = ledger.ties_of[member]
+            rule = ledger.rules[index]
+            if rule.stamp != stamp:
+                rule.stamp = stamp
+                change = _settle(state, ledger, heat, index, rules.of_lectures(state, ledger, rule))
+                energy, total = energy + change[0], total + change[1]
+    return energy, total
+
+
+@kernel
+def _shift_days(state: State, ledger: Ledger, step: Record, course: int) -> None:
+    span, balance, stamp = ledger.spans[course], ledger.balance[0], state.tally[0].stamp
+    day, to_day = state.periods[step.period].day, state.periods[step.to_period].day
+    left = seats.slots_of(state, ledger, course, step.period)
+    joined = seats.slots_of(state, ledger, course, step.to_period)
+    for member in range(span.watches_from, span.watches_to):
+        index = ledger.watches_of[member]
+        watch = ledger.watches[index]
+        ledger.touched_watches[balance.watches] = index
+        balance.watches += watch.stamp != stamp
+        watch.stamp = stamp
+        ledger.shifts[index, day] -= 1 if watch.counts else left
+        ledger.shifts[index, to_day] += 1 if watch.counts else joined
+
+
+@kernel
+def _score_days(state: State, ledger: Ledger, heat: Heat, index: int) -> tuple[float, int]:
+    """Leaves the watch's shifts at zero."""
+    watch, energy, total, changed = ledger.watches[index], 0.0, 0, False
+    for day in range(ledger.masks.shape[1]):
+        shift = ledger.shifts[index, day]
+        if shift:
+            ledger.shifts[index, day], mask = 0, ledger.masks[index, day]
+            for number in range(watch.rules_from, watch.walks_from):
+                rule = ledger.rules[number]
+                slots = ledger.slot_sets[rule.row, day]
+                change = rules.of_day(rule, mask + shift, slots) - rules.of_day(rule, mask, slots)
+                rule.trial = (rule.trial if changed else rule.sum) + change
+            changed = True
+    for number in range(watch.rules_from, watch.walks_from if changed else 0):
+        settled = _settle(state, ledger, heat, number, signed(ledger.rules[number].trial))
+        energy, total = energy + settled[0], total + settled[1]
+    return energy, total
+
+
+@kernel
+def score_periods(
+    tables: Tables, state: State, ledger: Ledger, heat: Heat, size: int
+) -> tuple[float, int]:
+    energy, total = 0.0, 0
+    for position in range(size):
+        step = state.move[position]
+        lecture = state.lectures[step.lecture]
+        index = lecture.course
+        course, end = state.courses[index], step.period + ledger.spans[index].duration
+        alone = (state.room_count[index, step.room] == 1) & (course.lectures > 1)
+        step.cost = (
+            tables.seat_cost[lecture.row, step.room]
+            - lecture.cheapest
+            + tables.weights.room_stability * alone
+            + (ledger.room_cost[step.room, end] - ledger.room_cost[step.room, step.period])
+        )
+        wishes = ledger.start_cost[index, step.to_period] - ledger.start_cost[index, step.period]
+        total += wishes - step.cost
+        energy += _charge_course(tables, state, ledger, heat.levels, course, wishes - step.cost)
+        _shift_days(state, ledger, step, index)
+        lecture.period = step.to_period
+    change = _score_ties(state, ledger, heat, size, False)
+    energy, total = energy + change[0], total + change[1]
+    for position in range(size):
+        state.lectures[state.move[position].lecture].period = state.move[position].period
+    for position in range(ledger.balance[0].watches):
+        change = _score_days(state, ledger, heat, ledger.touched_watches[position])
+        energy, total = energy + change[0], total + change[1]
+    return energy, total
+
+
+@kernel
+def reseat(tables: Tables, state: State, ledger: Ledger, size: int) -> bool:
+    """Lifts the lectures, and seats first those that have a room in view or can keep theirs."""
+    for position in range(size):
+        step = state.move[position]
+        step.cost -= seats.unseat(tables, state, ledger, step.lecture)
+    for turn in range(2 * size):
+        step = state.move[turn if turn < size else turn - size]
+        lecture, period = state.lectures[step.lecture], signed(step.to_period)
+        if lecture.room != EMPTY:
+            continue
+        if turn < size:
+            room = signed(step.room if step.to_room == EMPTY else step.to_room)
+            if not seats.is_free(state, ledger, lecture.course, period, room):
+                continue
+            added = seats.seat_penalty(tables, state, ledger, lecture, period, room)
+            keeps = added <= lecture.cheapest and tables.max_changes < 0
+            if added >= FORBIDDEN or not (keeps or step.to_room != EMPTY):
+                continue
+        else:
+            room = free_room(tables, state, ledger, step.lecture, period)
+            if room == EMPTY:
+                return False
+        step.to_room = room
+        step.cost += seats.seat(tables, state, ledger, step.lecture, period, room)
+    return True
+
+
+@kernel
+def score_rooms(
+    tables: Tables, state: State, ledger: Ledger, heat: Heat, size: int
+) -> tuple[float, int]:
+    energy, total = _score_ties(state, ledger, heat, size, True)
+    stamp = state.tally[0].stamp
+    for position in range(size):
+        step = state.move[position]
+        index = state.lectures[step.lecture].course
+        total += step.cost
+        energy += _charge_course(
+            tables, state, ledger, heat.levels, state.courses[index], step.cost
+        )
+        span = ledger.spans[index]
+        for member in range(span.watches_from, span.watches_to if ledger.walks else 0):
+            watch = ledger.watches[ledger.watches_of[member]]
+            for number in range(watch.walks_from, watch.rules_to):
+                rule = ledger.rules[number]
+                if rule.stamp != stamp:
+                    rule.stamp = stamp
+                    walks = rules.of_walks(tables, ledger, rule)
+                    change = _settle(state, ledger, heat, number, walks)
+                    energy, total = energy + change[0], total + change[1]
+    return energy, total
+
+
+@kernel
+def take(tables: Tables, state: State, ledger: Ledger, size: int) -> None:
+    for turn in range(2 * size):
+        step = state.move[turn if turn < size else turn - size]
+        if step.period != step.to_period:
+            period, sign = (step.period, -1) if turn < size else (step.to_period, 1)
+            seats.mark(tables, state, ledger, step.lecture, period, sign)
+    for position in range(ledger.balance[0].rules):
+        index = ledger.touched_rules[position]
+        rule = ledger.rules[index]
+        was_broken, rule.sum = rules.units(rule, rule.sum) > 0, rule.trial
+        if rule.weight == 0 and was_broken != (rules.units(rule, rule.sum) > 0):
+            if was_broken:
+                seats.note_mended(ledger, index)
+            else:
+                seats.note_broken(ledger, index)
+
+
+@kernel
+def take_back(tables: Tables, state: State, ledger: Ledger, size: int) -> None:
+    for position in range(size):
+        if state.lectures[state.move[position].lecture].room != EMPTY:
+            seats.unseat(tables, state, ledger, state.move[position].lecture)
+    for position in range(size):
+        step = state.move[position]
+        seats.seat(tables, state, ledger, step.lecture, signed(step.period), signed(step.room))

@@ -1,0 +1,260 @@
+"""Raises lower bounds on the allocation or the total. Each is valid the moment it is told."""
+
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from fairtt.core.clock import Clock, OutOfTimeError
+from fairtt.core.fairness import worst_first
+from fairtt.curriculum.exact.floors import floor
+from fairtt.curriculum.exact.periods import Scope
+from fairtt.curriculum.exact.relaxation import Relaxation
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.timetable import Timetable
+from fairtt.sat.cores import Cores, NoSolutionError
+
+# Sizes of models, in clauses or so.
+WHOLE_UP_TO = 1_500_000
+ALL_ROOMS_FIRST_UP_TO = 2_000
+ALL_ROOMS_UP_TO = 120_000
+WEEKLY_ROOMS_SECONDS = 2.0
+PATIENCE = 4.0  # seconds for rooms to be fitted to an optimum, before they are modelled
+TOTAL_PATIENCE = 0.7  # the same for the total, as a share of the time left
+# Conflicts. Each call resets CaDiCaL's schedules, and the prover's process can be killed in one.
+LONG_SLICE = 20_000
+CLUSTER_SIZES = (1, 4, 12, 30, 80)  # stakeholders
+CLUSTERS_OF_A_SIZE, CLUSTER_SECONDS = 12, 4.0
+
+
+class Known(NamedTuple):
+    """A real timetable, which spares the solver what cannot be better."""
+
+    allocation: list[int]
+    total: int
+    packed: bytes = b""  # the timetable, which the solver's search starts from
+
+
+class News(NamedTuple):
+    """Any of these may be set."""
+
+    bound: tuple[int, ...] = ()
+    total_bound: int = 0
+    fairest_total: int = 0  # bounds the total of the timetables that meet `bound`
+    draft: bytes = b""  # a packed timetable whose rooms were chosen in haste
+    optimal: bool = False  # the draft is optimal in the model
+    complete: bool = False  # the model is solved
+    impossible: bool = False
+
+
+def fits_whole(problem: Problem) -> bool:
+    instance = problem.instance
+    uses = (
+        instance.conflicts.sum() // 2 + 2 * len(instance.membership[0]) + 40 * len(instance.groups)
+    )
+    return bool(
+        (uses + instance.periods * len(instance.shapes.relations)) * instance.periods <= WHOLE_UP_TO
+    )
+
+
+def _with(entries: list[int], level: int, count: int) -> list[int]:
+    """The entries above a level, and so many at it that there are `count` in all."""
+    return entries + [level] * (count - len(entries))
+
+
+class Prover:
+    def __init__(
+        self,
+        problem: Problem,
+        clock: Clock,
+        tell: Callable[[News], None],
+        known: Callable[[], Known | None] = lambda: None,
+    ) -> None:
+        self.problem, self.clock, self.tell, self.known = problem, clock, tell, known
+        self.bound, self.patience = floor(problem), clock
+        instance = problem.instance
+        self.seats = int(problem.usable_rooms.sum()) * instance.periods
+        self.everything = range(len(instance.courses))
+        self.roomed: Collection[int] = (
+            self.everything if self.seats <= ALL_ROOMS_FIRST_UP_TO else ()
+        )
+
+    def run(self, by_total: bool) -> None:
+        """Solves the model without rooms, and then, unless a timetable has met it, with them."""
+        with suppress(OutOfTimeError):
+            if len(self.roomed) < len(self.everything):
+                self._weekly_rooms(by_total)
+            if not fits_whole(self.problem):
+                if not by_total:
+                    self._clusters()
+                return
+            solve = self._least_total if by_total else self._fairest
+            solve()
+            if len(self.roomed) < len(self.everything) and self.seats <= ALL_ROOMS_UP_TO:
+                self.roomed = self.everything
+                solve()
+
+    def _weekly_rooms(self, by_total: bool) -> None:
+        from fairtt.curriculum.exact.weekly_rooms import WeeklyRooms
+
+        if WeeklyRooms.fits(self.problem):
+            weekly = WeeklyRooms(
+                self.problem, self.clock.within(min(WEEKLY_ROOMS_SECONDS, self.clock.left / 10))
+            )
+            with suppress(OutOfTimeError):
+                for bound in () if by_total else weekly.fairest():
+                    self._raise(bound)
+                self.tell(News(total_bound=weekly.total()))
+
+    def _raise(self, entries: Sequence[int]) -> None:
+        bound = (*entries, *[0] * (len(self.bound) - len(entries)))
+        if bound > self.bound:
+            self.bound = bound
+            self.tell(News(bound=bound))
+
+    def _fairest(self) -> None:
+        whole, everyone = Scope.whole(self.problem), self.problem.stakeholder_range
+        found = self._bound_part(whole, everyone, self.clock, self.roomed)
+        if found is None:
+            return
+        model, entries = found
+        self.tell(News(complete=True))
+        bound = (*entries, *[0] * (len(self.bound) - len(entries)))
+        if bound == self.bound:
+            with suppress(NoSolutionError):
+                Cores(model.formula, model.total_terms()).minimise(
+                    lambda total: self.tell(News(bound=bound, fairest_total=total)),
+                    lambda: self._offer(model),
+                    lambda _: self._outdone(bound),
+                    heaviest_first=True,
+                )
+
+    def _outdone(self, bound: tuple[int, ...]) -> bool:
+        """Whether rooms have kept all timetables from the bound for long enough to model them."""
+        known = self.known()
+        return known is None or (worst_first(known.allocation) != bound and not self.patience.left)
+
+    def _bound_part(
+        self, scope: Scope, stakeholders: Sequence[int], clock: Clock, roomed: Collection[int] = ()
+    ) -> tuple[Relaxation, list[int]] | None:
+        """The model, left with only its fairest solutions, and their penalties above zero.
+
+        Without a known timetable, the cap on the worst penalty is doubled until it can be kept.
+        """
+        top = max(self.bound[:1], default=0) + 4 * self.problem.unit
+        while True:
+            known = self.known()
+            top = max(known.allocation, default=0) if known else min(top, self.problem.most_penalty)
+            top = top if stakeholders else int(self.problem.seat_cost.max())
+            model = Relaxation(self.problem, scope, stakeholders, top, clock, roomed)
+            with suppress(NoSolutionError):
+                return model, self._descend(model, len(scope.courses) == len(self.everything))
+            if known:
+                raise AssertionError("a known timetable does not satisfy the relaxation")
+            if top == self.problem.most_penalty or not stakeholders:
+                self.tell(News(impossible=True))
+                return None
+            self._raise([top + 1])
+            top = 2 * top + 1
+
+    def _descend(self, model: Relaxation, whole: bool) -> list[int]:
+        """Counts who must be at each level, from the top, assuming the levels above as proven.
+
+        A timetable that breaks the assumption is less fair than the bound already there.
+        """
+        entries: list[int] = []
+        solved = False
+        model.formula.slice = LONG_SLICE if whole else model.formula.slice
+        for level in sorted({value for sums in model.reaching for value in sums}, reverse=True):
+            self._steer(model)
+            cores = Cores(model.formula, [(1, literal) for literal in model.at_level(level)])
+            solved = cores.minimise(
+                lambda count, level=level: self._raise(_with(entries, level, count)),  # type: ignore[misc]
+                attained=partial(self._is_attained, entries, level),
+            )
+            cores.fix()
+            entries[:] = _with(entries, level, cores.bound)
+            if solved and whole:
+                self._offer(model)
+        if not solved and not self.known() and not model.formula.solve():
+            raise NoSolutionError
+        if solved and whole:
+            self._offer(model, optimal=True)
+        self.patience = self.clock.within(PATIENCE)
+        return entries
+
+    def _steer(self, model: Relaxation) -> None:
+        """Makes the best timetable's periods the solver's saved phases."""
+        if (known := self.known()) and known.packed and known.packed != model.steered_by:
+            model.steered_by, starts = known.packed, model.periods.starts
+            rows = Timetable.unpack(self.problem.instance, known.packed).rows()
+            model.formula.prefer([starts[c][p] for c, p, _ in rows if p in starts.get(c, ())])
+
+    def _is_attained(self, entries: list[int], level: int, count: int) -> bool:
+        known = self.known()
+        above = [p for p in worst_first(known.allocation) if p >= level] if known else None
+        return count >= len(entries) and above == _with(entries, level, count)
+
+    def _offer(self, model: Relaxation, optimal: bool = False) -> None:
+        if (timetable := model.rooms.timetable()) is not None:
+            self.tell(News(draft=timetable.pack(), optimal=optimal))
+
+    def _least_total(self) -> None:
+        known = self.known()
+        top = known.total if known else int(self.problem.seat_cost.max())
+        model = Relaxation(
+            self.problem, Scope.whole(self.problem), (), top, self.clock, self.roomed
+        )
+        cores, model.formula.slice = Cores(model.formula, model.total_terms()), LONG_SLICE
+        self._steer(model)
+        try:
+            solved = cores.minimise(
+                lambda total: self.tell(News(total_bound=total)),
+                lambda: self._offer(model),
+                heaviest_first=True,
+            )
+        except NoSolutionError:
+            self.tell(News(impossible=True))
+            return
+        self._offer(model, optimal=solved)
+        self.tell(News(complete=True))
+        cores.fix()
+        patience = self.clock.within(TOTAL_PATIENCE * self.clock.left)
+        while self.known() and patience.left and len(self.roomed) < len(self.everything):
+            self._offer_another(model)
+
+    def _offer_another(self, model: Relaxation) -> None:
+        """Rooms may fit another of the model's optima."""
+        model.formula.add([-literal for literal in model.rooms.chosen()])
+        if not model.formula.solve():
+            raise OutOfTimeError
+        self._offer(model, optimal=True)
+
+    def _clusters(self) -> None:
+        """Bounds ever larger clusters of stakeholders alone, each around one who is badly off."""
+        instance, everyone = self.problem.instance, np.array(self.problem.stakeholder_range)
+        members = np.zeros((len(everyone), len(instance.courses)), np.float32)
+        for row, group in zip(members, self.problem.stakeholder_groups, strict=True):
+            row[list(group.courses)] = 1
+        scarcity = members @ (1 / np.maximum(instance.starts.sum(axis=1), 1))
+        tried: set[tuple[int, ...]] = set()
+        for turn in range(len(everyone)):
+            for size in CLUSTER_SIZES:
+                known = self.known()
+                trouble = np.array(known.allocation) if known else scarcity
+                centres = np.argsort(-trouble, kind="stable")[turn * CLUSTERS_OF_A_SIZE :]
+                for centre in centres[:CLUSTERS_OF_A_SIZE].tolist():
+                    inside = members @ members[centre] / np.maximum(members.sum(axis=1), 1)
+                    pull = inside * (1 + trouble / max(trouble.max(), 1e-9))
+                    pull[centre] = np.inf
+                    chosen = np.sort(np.argsort(-pull, kind="stable")[:size])
+                    if (cluster := tuple(everyone[chosen].tolist())) not in tried:
+                        tried.add(cluster)
+                        courses = np.flatnonzero(members[chosen].any(axis=0)).tolist()
+                        groups = {group for c in courses for group in instance.groups_of[c]}
+                        with suppress(OutOfTimeError):
+                            clock = self.clock.within(CLUSTER_SECONDS)
+                            self._bound_part(Scope(courses, groups), cluster, clock)
+                    self.clock.check()

@@ -1,0 +1,88 @@
+"""Puts a problem together from the files and names that a user gives."""
+
+import os
+from pathlib import Path
+
+from fairtt.core.errors import InputError, plural, some, warn
+from fairtt.core.values import whole
+from fairtt.curriculum.formats.instances import read_instance
+from fairtt.curriculum.formats.rules import read_rules
+from fairtt.curriculum.formats.timetables import read_pins, read_timetable
+from fairtt.curriculum.model.instance import Instance
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.rules import UD2, Rules
+from fairtt.curriculum.model.timetable import Lectures, Timetable
+
+Source = str | os.PathLike[str]
+
+
+def as_path(name: str, given: object) -> Path:
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"{name} is {type(given).__name__} {given!r:.60}; give a name or a path.")
+    return Path(given)
+
+
+def as_instance(given: Instance | Source) -> Instance:
+    return given if isinstance(given, Instance) else read_instance(given)
+
+
+def read_problem(
+    instance: Instance | Source,
+    rules: Source | Rules | None = None,
+    stakeholders: str = "curricula",
+    pin: Source | None = None,
+    start: Lectures | Source | None = None,
+    max_changes: int | None = None,
+) -> Problem:
+    """`pin` and `start` may be folders that hold a file named after the instance.
+
+    Without `rules`, the instance's own apply, or else UD2.
+    """
+    instance = as_instance(instance)
+    if isinstance(start, str | os.PathLike):
+        start = read_timetable(instance, file_for(instance, start), outdated=True)
+    elif start is not None:
+        start = Timetable.of(instance, start)
+    for name, given in (("pin", pin), ("rules", rules)):
+        if given is not None and not isinstance(given, Rules):
+            as_path(name, given)
+    if rules is None:
+        rules = UD2 if instance.labels.rules is None else Rules.of(dict(instance.labels.rules))
+    return Problem(
+        instance,
+        read_rules(rules),
+        stakeholders,
+        () if pin is None else read_pins(instance, file_for(instance, pin)),
+        start,
+        whole("max_changes", max_changes, 0),
+    )
+
+
+def file_for(instance: Instance, source: Source) -> Path:
+    path = Path(source)
+    if not path.is_dir():
+        return path
+    found = sorted(file for file in path.iterdir() if file.stem == instance.name)
+    if len(found) != 1:
+        raise InputError(
+            f"{path} must hold one file for {instance.name}, such as {instance.name}.sol; "
+            f"it has {len(found)}."
+        )
+    return found[0]
+
+
+def remark_on(problem: Problem) -> None:
+    """Tells the user what the chosen rules and stakeholders do not see."""
+    instance, rules = problem.instance, problem.rules
+    used, unused = rules.data_use(instance)
+    if unused:
+        warn(
+            f"{instance.name}: {rules.name} uses its {'; '.join(used) or 'courses'}. "
+            f"It does not apply its {'; '.join(unused)} (see --rules)."
+        )
+    if unseen := problem.unseen_courses:
+        names = some((instance.courses[course].name for course in unseen), 3)
+        warn(
+            f"{instance.name} has {plural(len(unseen), 'course')} in no curriculum ({names}). "
+            "Fairness is blind to them: they count in the total penalty, which breaks ties."
+        )

@@ -1,0 +1,43 @@
+"""TOML files, and rules given by name or by file."""
+
+import os
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from fairtt.core.errors import InputError
+from fairtt.curriculum.model.rules import STANDARD, Rules
+from fairtt.tables import text
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text.decode(text.read_bytes(path), str(path)))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}.") from None
+
+
+def read_rules(name: str | os.PathLike[str] | Rules) -> Rules:
+    """`UD1` to `UD5`, or a TOML file of weights that may name one of them as its `base`."""
+    if isinstance(name, Rules):
+        return name
+    if str(name).upper() in STANDARD:
+        return STANDARD[str(name).upper()]
+    if not os.path.exists(name):
+        raise InputError(f'The rules "{name}" are neither {", ".join(STANDARD)} nor a TOML file.')
+    given = read_toml(Path(name))
+    if isinstance(given.get("weights"), dict):
+        given |= given.pop("weights")
+    try:
+        weights: dict[str, object] = {}
+        if "base" in given:
+            base = STANDARD.get(str(label := given.pop("base")).upper())
+            if base is None:
+                raise InputError(f'base = "{label}" is not one of {", ".join(STANDARD)}.')
+            weights |= base.spelled
+        rules = Rules.of(weights | given)
+        if not rules.weights:
+            raise InputError("no term has a weight, so all timetables would be equally good.")
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    return rules

@@ -1,0 +1,244 @@
+"""Reads timetables and pins: lines of `course room day slot`, a CSV file or a workbook."""
+
+import os
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from fairtt.core.errors import InputError, plural, some, warn
+from fairtt.curriculum.formats import exports, xml
+from fairtt.curriculum.formats.fet import timetables as fet_timetables
+from fairtt.curriculum.model.instance import Instance
+from fairtt.curriculum.model.problem import Pin
+from fairtt.curriculum.model.shapes import NO_ROOM
+from fairtt.curriculum.model.timetable import Timetable
+from fairtt.tables import names, sheets, spreadsheets, tables, text
+from fairtt.tables.cells import Reader, Row, is_number, whole_number
+from fairtt.tables.names import Known, key
+from fairtt.tables.sheets import Sheet
+from fairtt.tables.tables import Column
+from fairtt.tables.times import Times, Week
+from fairtt.workbook.writing import slot_label
+
+COLUMNS = {
+    "Course": Column("module subject"),
+    "Room": Column("venue"),
+    "Day": Column("weekday"),
+    "Slot": Column("period timeslot time start from starttime"),
+    "Teacher": Column("lecturer instructor teachers", True),
+    "End": Column("to until endtime"),
+    "Duration": Column(),
+    "Start": Column("from starttime"),
+}
+OPEN = ("", "-", "*", "?")
+
+
+class _Lectures:
+    """Reads the rows of one file."""
+
+    def __init__(self, instance: Instance, path: Path, required: int) -> None:
+        self.instance, self.reader, self.grids = instance, Reader(), list[Sheet]()
+        self.rows, plain = self._read_rows(path, required)
+        self.courses = Known(self.reader, "course", (course.name for course in instance.courses))
+        self.rooms = Known(self.reader, "room", (room.name for room in instance.rooms))
+        self.times = Times(self.reader, Week.of(instance))
+        # In plain lines, numbers count from 0 whatever the instance calls its days and slots.
+        self.counted = Times(self.reader, Week(instance.days, instance.slots)) if plain else None
+
+    def _read_rows(self, path: Path, required: int) -> tuple[list[Row], bool]:
+        source, data = str(path), text.read_bytes(path)
+        if spreadsheets.is_workbook(data):
+            found = spreadsheets.read_workbook(data, source)
+        else:
+            content = text.decode(data, source)
+            found = [sheets.read_csv(content, path.stem, source)] if _delimited(content) else []
+            if not found or tables.find_header(found[0], COLUMNS, 4) is None:
+                return _plain_rows(self.instance, content, source, self.reader, required), True
+        for sheet in found:
+            if tables.find_header(sheet, COLUMNS, 4) is not None:
+                self.grids = [other for other in found if other is not sheet and other.rows]
+                return tables.find_table(sheet, COLUMNS, required, self.reader).rows, False
+        raise InputError(f"{source}: no table has the columns Course, Room, Day, Slot.")
+
+    def room(self, row: Row) -> int | None:
+        name = row.fields[1]
+        if name not in self.rooms.exact and name.casefold() in (*OPEN, "none"):
+            return NO_ROOM
+        return self.rooms.one(row, name)
+
+    def period(self, row: Row, course: int | None) -> int | None:
+        instance, (day, slot) = self.instance, row.fields[2:4]
+        duration = 1 if course is None else int(instance.durations[course])
+        if self.counted and slot.isdigit():
+            days = [] if day.isdigit() else self.times.days(row, day)
+            if day.isdigit() or days:
+                return self.counted.period(row, ",".join(map(str, days)) or day, slot)
+            return None
+        period = self.times.period(row, day, slot, duration)
+        if period is not None and course is not None and len(row.fields) > 4:
+            self._compare(row, course, period % instance.slots)
+        return period
+
+    def _compare(self, row: Row, course: int, slot: int) -> None:
+        """The other columns repeat what the instance says."""
+        instance, (teacher, end, length, start) = self.instance, row.fields[4:]
+        name, own = instance.courses[course][:2]
+        duration, quiet = int(instance.durations[course]), Reader()
+        if teacher and key(teacher) != key(own):
+            typed = names.define(quiet, [(row, teacher)], "teacher", instance.teachers_of[course])
+            if set(map(key, typed[0])) != set(map(key, instance.teachers_of[course])):
+                self.reader.doubt(
+                    row,
+                    f'the teacher "{teacher}" is not used. The workbook\'s teacher counts, and '
+                    f"{name} has {own or 'none'} there.",
+                )
+        times, covered = Times(quiet, self.times.week), list(range(slot, slot + duration))
+        begins = str(slot_label(instance, slot))
+        if (
+            (end and times.between(row, begins, end) != covered)
+            or (length and whole_number(length) != duration)
+            or (start and times.slots(row, start) != [slot])
+        ):
+            self.reader.doubt(
+                row,
+                f"Start, End and Duration are not used: {name} lasts {plural(duration, 'slot')} "
+                f"from {instance.slot_name(slot)}.",
+            )
+
+
+def _from_fet(instance: Instance, path: Path, outdated: bool) -> Timetable | None:
+    data = text.read_bytes(path) if path.is_file() else b""  # a pipe can be read only once
+    if not fet_timetables.recognises(data[:10_000].replace(b"\0", b"").decode("latin-1")):
+        return None
+    content = text.decode(data, str(path), xml.declared_encoding(data))
+    return fet_timetables.read(instance, content, str(path), outdated)
+
+
+def read_timetable(
+    instance: Instance, path: str | os.PathLike[str], outdated: bool = False
+) -> Timetable:
+    """With `outdated`, lectures that no longer fit the instance are left out with a warning."""
+    if (from_fet := _from_fet(instance, Path(path), outdated)) is not None:
+        return from_fet
+    file = _Lectures(instance, Path(path), 4)
+    _require_same_copy(file, str(path))
+    lectures, dropped, problems = [], [], file.reader.problems
+    for row in file.rows:
+        known = len(problems)
+        course, room = file.courses.one(row, row.fields[0]), file.room(row)
+        period = file.period(row, course)
+        if room == NO_ROOM and not instance.shapes.rooms:
+            file.reader.problem(row, "the lecture has no room.")
+        if len(problems) == known:
+            lectures.append((course, period, room))
+        elif outdated:
+            dropped.append(problems[known])
+            del problems[known:]
+    file.reader.finish()
+    if not lectures:
+        raise InputError(f"{path}: there is no lecture of {instance.name} in this file.")
+    if dropped:
+        warn(f"Left out, as no longer fitting: {plural(len(dropped), 'lecture')}. {dropped[0]}")
+    timetable = Timetable(instance, *np.array(lectures).T)
+    drawn = {} if not file.grids else exports.grid_texts(timetable)
+    for sheet in file.grids:
+        texts = [[names.one_line(cell) for cell in row.fields] for row in sheet.rows]
+        if texts != drawn.get(sheet.name) and not (outdated and sheet.name in drawn):
+            warn(f"{sheet.place} is not used: only the list of lectures is read.")
+    return timetable
+
+
+def read_pins(instance: Instance, path: str | os.PathLike[str]) -> tuple[Pin, ...]:
+    """A timetable file in which the room, or the day and the slot, may be `-` or empty."""
+    if (locked := _from_fet(instance, Path(path), False)) is not None:
+        return tuple(Pin(c, period, None if r == NO_ROOM else r) for c, period, r in locked.rows())
+    file = _Lectures(instance, Path(path), 1)
+    reader, pins, counts = file.reader, dict[tuple[int, int | None], Pin](), Counter[int]()
+    for row in file.rows:
+        name, _, day, slot = row.fields[:4]
+        known = len(reader.problems)
+        course, room = file.courses.one(row, name), file.room(row)
+        room = None if room == NO_ROOM else room
+        period = None if day in OPEN or slot in OPEN else file.period(row, course)
+        if (day in OPEN) != (slot in OPEN) or (day in OPEN and row.fields[1] in OPEN):
+            reader.problem(row, "a pin needs a room, or a day and a slot, or all three.")
+        if course is None or len(reader.problems) > known or (room, period) == (None, None):
+            continue
+        counts[course] += period is not None and (course, period) not in pins
+        if pins.setdefault((course, period), Pin(course, period, room)).room != room:
+            reader.problem(row, f"{name} is pinned to another room by an earlier line.")
+        elif counts[course] > (lectures := instance.courses[course].lectures):
+            reader.problem(row, f"{name} has more pins than its {plural(lectures, 'lecture')}.")
+    reader.finish()
+    if not pins:
+        warn(f"{path} has no pins, so no lecture is pinned.")
+    for sheet in (sheet for sheet in file.grids if sheet.name not in exports.GRIDS):
+        warn(f"{sheet.place} is not used: only the list of lectures is read.")
+    return tuple(
+        sorted(pins.values(), key=lambda pin: (pin.course, pin.period is None, pin.period))
+    )
+
+
+def _delimited(content: str) -> bool:
+    return any(mark in content for mark in ",;\t|")
+
+
+def _plain_rows(
+    instance: Instance, content: str, source: str, reader: Reader, required: int
+) -> list[Row]:
+    """Lines before the first lecture and after the last may be a solver's own remarks."""
+    courses = {course.name for course in instance.courses}
+    rows = []
+    for number, line in enumerate(content.split("\n"), 1):
+        fields = text.words(line)
+        if fields and len(fields) != 4 and _delimited(line):
+            cells = sheets.read_csv(line, "", source).rows
+            fields = list(cells[0].fields) if cells and len(cells[0].fields) > 1 else fields
+        if required == 1 and len(fields) == 2:
+            fields += ["", ""]
+        if any(field.strip(",;") for field in fields):
+            rows.append(Row(f"{source}, line", number, fields))
+
+    def is_lecture(row: Row) -> bool:
+        first = row.fields[0]
+        shaped = len(row.fields) == 4 and all(map(is_number, row.fields[2:]))
+        return first in courses or (shaped and not is_number(first))
+
+    lectures = [position for position, row in enumerate(rows) if is_lecture(row)]
+    if rows and not lectures:
+        raise InputError(
+            f"{rows[0].place}: no line of this file has the form `course room day slot` with a "
+            f"course of {instance.name}."
+        )
+    # A misspelt pin must not pass for a remark.
+    first, last = (lectures[0], lectures[-1] + 1) if lectures and required > 1 else (0, len(rows))
+    if passed := rows[:first] + rows[last:]:
+        lines = some(str(row.line) for row in passed)
+        warn(f"{source}: passed over {plural(len(passed), 'line')} with no lecture: {lines}.")
+    for row in rows[first:last]:
+        if len(row.fields) != 4:
+            reader.problem(
+                row,
+                f"{plural(len(row.fields), 'field')} where four are expected: course, room, day, "
+                'slot. Put a name with spaces in "double quotes".',
+            )
+    return [row for row in rows[first:last] if len(row.fields) == 4]
+
+
+def _require_same_copy(file: _Lectures, source: str) -> None:
+    instance, rows = file.instance, file.rows
+    if len(rows) > 1 and all(file.courses.find(row.fields[0]) is None for row in rows):
+        raise InputError(
+            f'{rows[0].place}: course "{rows[0].fields[0]}" is not in {instance.name}, and nor is '
+            "any other here: the timetable was made for another instance."
+        )
+    rows = [row for row in rows if row.fields[1].casefold() not in (*OPEN, "none")]
+    if len(rows) > 1 and all(file.rooms.find(row.fields[1]) is None for row in rows):
+        used = dict.fromkeys(row.fields[1] for row in rows)
+        raise InputError(
+            f"{source}: its rooms ({some(used, 3)}) are not those of {instance.name} "
+            f"({some(file.rooms.exact, 3)}). The timetable seems made for another copy of the "
+            "instance, "
+            "which names its rooms differently."
+        )

@@ -1,0 +1,209 @@
+"""Reasons, found by counting alone, why a problem can have no timetable."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from fairtt.core.errors import plural, some
+from fairtt.curriculum.model.breaches import rule_in_words
+from fairtt.curriculum.model.instance import Array, Instance
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.shapes import NO_ROOM, Limit
+
+MOST_ROOM_SETS = 500  # to compare with each other
+
+
+def shortages(problem: Problem) -> list[str]:
+    instance = problem.instance
+    return [
+        *_periods(instance),
+        *_rooms(problem),
+        *_limits(instance),
+        *_relations(instance),
+        *_pins(problem),
+    ]
+
+
+def _slots(instance: Instance) -> Array:
+    """What each course needs in a week."""
+    return instance.column("lectures") * instance.durations
+
+
+def _usable(instance: Instance) -> Array:
+    """bool [course, period]: some lecture of the course could cover it."""
+    usable = instance.starts.copy()
+    for offset in range(1, int(instance.durations.max())):
+        usable |= np.roll(instance.starts, offset, axis=1) & (instance.durations > offset)[:, None]
+    return usable
+
+
+def _most_lectures(free: Array, duration: int) -> int:
+    """How many fit, one after the other, given the periods in which they may start."""
+    count, ready = 0, 0
+    for period in np.flatnonzero(free).tolist():
+        if period >= ready:
+            count, ready = count + 1, period + duration
+    return count
+
+
+def _periods(instance: Instance) -> Iterator[str]:
+    lectures, slots, usable = instance.column("lectures"), _slots(instance), _usable(instance)
+
+    def shortage(who: str, members: Sequence[int], open_periods: int) -> str:
+        closed = instance.periods - open_periods
+        note = f" ({closed} of the week's {instance.periods} are unavailable)" if closed else ""
+        if slots[members].sum() > lectures[members].sum():
+            return f"{who} needs {slots[members].sum()} slots and has {open_periods}{note}."
+        needed = plural(lectures[members].sum(), "lecture")
+        return f"{who} has {needed} and {plural(open_periods, 'period')}{note}."
+
+    short = slots > usable.sum(axis=1)
+    for index in np.flatnonzero(short).tolist():
+        yield shortage(f"course {instance.courses[index].name}", [index], usable[index].sum())
+    for index in np.flatnonzero(~short & (instance.durations > 1)).tolist():
+        course, duration = instance.courses[index], int(instance.durations[index])
+        if (fit := _most_lectures(instance.starts[index], duration)) < course.lectures:
+            yield (
+                f"course {course.name} has {plural(course.lectures, 'lecture')} of {duration} "
+                f"slots, and its open times hold {fit}."
+            )
+    for group in instance.groups:
+        members = [course for course in group.courses if lectures[course]]
+        open_periods = usable[members].any(axis=0).sum()
+        if slots[members].sum() > open_periods and not short[members].any():
+            yield shortage(str(group), members, open_periods)
+
+
+def _rooms(problem: Problem) -> Iterator[str]:
+    instance = problem.instance
+    housed = ~problem.usable_rooms[:, NO_ROOM]
+    lectures = instance.column("lectures") * housed
+    rooms = len(instance.rooms)
+    if not any(instance.shapes) and lectures.sum() > rooms * instance.periods:
+        yield (
+            f"there are {plural(instance.lectures, 'lecture')} and only "
+            f"{plural(rooms * instance.periods, 'place')}: {plural(rooms, 'room')} in "
+            f"{plural(instance.periods, 'period')}."
+        )
+        return
+    unpinned = lectures.copy()
+    for (course, _), room in problem.pinned.items():
+        unpinned[course] -= room is not None
+    allowed = problem.allowed_rooms[:, :NO_ROOM]
+    for index in np.flatnonzero(~allowed.any(axis=1) & (unpinned > 0)):
+        yield f"course {instance.courses[index].name} has no room that it is allowed to use."
+    confined = np.flatnonzero(allowed.any(axis=1) & (unpinned > 0))
+    if len(confined):
+        sets = np.unique(np.vstack([allowed[confined], allowed[confined].any(axis=0)]), axis=0)
+        usable = _usable(instance)
+        for chosen in sets[np.argsort(sets.sum(axis=1), kind="stable")][:MOST_ROOM_SETS]:
+            inside = confined[~allowed[confined][:, ~chosen].any(axis=1)]
+            yield from _room_set(instance, chosen, inside, unpinned[inside], usable)
+
+
+def _room_set(
+    instance: Instance, chosen: Array, courses: Array, lectures: Array, usable: Array
+) -> Iterator[str]:
+    """The courses can use no other rooms."""
+    free = ~instance.closed_rooms[:NO_ROOM][chosen] & usable[courses].any(axis=0)
+    durations = instance.durations[courses]
+    names = some(instance.courses[index].name for index in courses)
+    rooms = some(instance.rooms[room].name for room in np.flatnonzero(chosen))
+    having = [
+        {room for room, own in enumerate(instance.labels.features) if feature in own}
+        == set(np.flatnonzero(chosen).tolist())
+        and f"the {feature}{'' if feature.endswith('s') else 's'} ({rooms})"
+        for feature in sorted({feature for own in instance.labels.features for feature in own})
+    ]
+    who = next(filter(None, having), f"the rooms {rooms}")
+    needed = int((lectures * durations).sum())
+    if needed > free.sum():
+        if chosen.sum() == 1 and not any(instance.shapes):
+            yield (
+                f"room {rooms} has {plural(free.sum(), 'period')} and is the only room for the "
+                f"{needed} lectures of {names}."
+            )
+        else:
+            yield f"{who} need {needed} slots and have {free.sum()}. They must hold {names}."
+        return
+    for duration in np.unique(durations[durations > 1]).tolist():
+        fit = sum(_most_lectures(row, duration) for row in instance.stretches(free, duration))
+        if (needed := int((lectures * (durations // duration)).sum())) > fit:
+            yield (
+                f"{who} need {needed} stretches of {duration} slots and have {fit}. "
+                f"They must hold {names}."
+            )
+
+
+def _limits(instance: Instance) -> Iterator[str]:
+    alike: dict[tuple[object, ...], list[Limit]] = defaultdict(list)
+    for limit in instance.shapes.limits:
+        if limit.weight is None and limit.slots is None and limit.group is not None:
+            alike[limit.group, limit.courses].append(limit)
+    usable, lectures = _usable(instance), instance.column("lectures")
+    for limits in alike.values():
+        members = [course for course in instance.courses_limited(limits[0]) if lectures[course]]
+        if not members:
+            continue
+        needed, longest = int(_slots(instance)[members].sum()), instance.durations[members].max()
+        days = usable[members].any(axis=0).reshape(instance.days, -1).sum(axis=1)
+        days, binding = np.sort(days)[::-1], []
+        for limit in limits:
+            words = rule_in_words(instance, limit)
+            if limit.kind in ("max slots a day", "max slots in a row") and longest > limit.value:
+                yield f"{words} leaves no place for a lecture of {plural(longest, 'slot')}."
+            most_days = min(int(lectures[members].sum()), int(np.count_nonzero(days)))
+            if limit.kind == "min days" and limit.value > most_days:
+                yield f"{words} cannot hold: the lectures can fill {plural(most_days, 'day')}."
+            if limit.kind == "min slots a day" and limit.value > needed:
+                yield f"{words} cannot hold: the whole week has {plural(needed, 'slot')}."
+        for limit in limits:
+            if limit.kind in ("max slots a day", "max days"):
+                binding.append(rule_in_words(instance, limit))
+                daily = limit.kind == "max slots a day"
+                days = np.minimum(days, limit.value) if daily else days[: limit.value]
+        if binding and needed > days.sum():
+            yield (
+                f"{instance.groups[limits[0].group or 0]} needs {plural(needed, 'slot')} and has "
+                f"{days.sum()}, under {' and '.join(binding)}."
+            )
+
+
+def _relations(instance: Instance) -> Iterator[str]:
+    for relation in (rule for rule in instance.shapes.relations if rule.weight is None):
+        words, one, other = rule_in_words(instance, relation), *relation[1:3]
+        lectures = min(instance.courses[one].lectures, instance.courses[other].lectures)
+        if relation.kind == "days apart" and one == other and relation.value:
+            open_days = instance.starts[one].reshape(instance.days, -1).any(axis=1)
+            if (fit := _most_lectures(open_days, relation.value)) < lectures:
+                yield f"{words} leaves days for {fit} of its {lectures} lectures."
+        if relation.kind == "same time" and instance.conflicts[one, other] and lectures:
+            shared = next(g for g in instance.groups if {one, other} <= set(g.courses))
+            yield f"{words} cannot hold: they share {shared}."
+
+
+def _pins(problem: Problem) -> Iterator[str]:
+    instance = problem.instance
+    earlier: dict[int, list[tuple[int, int | None]]] = defaultdict(list)
+    for (course, period), room in problem.pinned.items():
+        name, when = instance.courses[course].name, instance.period_name(period)
+        covered = range(period, min(period + instance.durations[course], instance.periods))
+        if not instance.starts[course, period]:
+            yield f"course {name} is pinned to {when}, when it is unavailable."
+            continue
+        if room is not None and not problem.rooms_for(course, period).any():
+            yield f"course {name} is pinned to the unsuitable room {instance.rooms[room].name}."
+        if room is not None and instance.closed_rooms[room, covered].any():
+            yield f"course {name} is pinned to {when} in {instance.rooms[room].name}, then closed."
+        for other, other_room in dict.fromkeys(pin for p in covered for pin in earlier[p]):
+            both = f"courses {instance.courses[other].name} and {name} are both pinned to {when}"
+            if other == course:
+                yield f"two lectures of {name} are pinned so that they overlap on {when}."
+            elif instance.conflicts[course, other]:
+                shared = next(g for g in instance.groups if {course, other} <= set(g.courses))
+                yield f"{both}, and share {shared}."
+            elif room is not None and room == other_room:
+                yield f"{both} in room {instance.rooms[room].name}."
+        for during in covered:
+            earlier[during].append((course, room))

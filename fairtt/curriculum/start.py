@@ -1,0 +1,70 @@
+"""A problem's first timetable: by counting, then by the heuristic, then by SAT."""
+
+import time
+from dataclasses import replace
+
+from fairtt.core.errors import NoTimetableError, plural, warn
+from fairtt.core.start import Start
+from fairtt.curriculum.model.counting import shortages
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.scoring import score
+from fairtt.curriculum.model.timetable import Timetable
+
+DEFAULT_SECONDS = 60.0
+
+
+def require_enough(problem: Problem) -> None:
+    """Raises NoTimetableError if counting rules a timetable out."""
+    if found := shortages(problem):
+        more = [f"and {len(found) - 20} more"] if len(found) > 20 else []
+        raise NoTimetableError(
+            "\n  - ".join(
+                [f"{problem.instance.name} is impossible to timetable:", *found[:20], *more]
+            ),
+            proven=True,
+        )
+
+
+def first_timetable(problem: Problem, seconds: float = DEFAULT_SECONDS) -> Start:
+    """Raises NoTimetableError, which says whether none exists or none was found in `seconds`."""
+    require_enough(problem)
+    given = problem.start
+    if given is not None and score(problem, given).feasible:
+        return Start(given, shared=True, warm=True)
+    # numba takes a second to load, and often is not needed.
+    from fairtt.curriculum.engines import construction
+
+    if given is None:
+        began = time.monotonic()
+        if timetable := construction.build(problem, 0):
+            return Start(timetable)
+        return Start(_by_any_means(problem, seconds, time.monotonic() - began), shared=True)
+    timetable = construction.repair(problem, given)
+    if timetable is None or not score(problem, timetable).feasible:
+        limit = problem.instance.lectures if problem.max_changes is None else problem.max_changes
+        timetable = _exactly(replace(problem, max_changes=limit), seconds)
+    moved = plural(len(timetable.moved_from(given)), "lecture")
+    warn(f"The start breaks hard constraints of {problem.instance.name}; placing {moved} mends it.")
+    return Start(timetable, shared=True, warm=True)
+
+
+def _by_any_means(problem: Problem, seconds: float, spent: float) -> Timetable:
+    """SAT suits tight periods. Under hard limits, more tries of the heuristic do better."""
+    from fairtt.curriculum.engines import construction
+
+    shaped, deadline = bool(problem.shapes_in_force), time.monotonic() + seconds - spent
+    try:
+        return _exactly(problem, seconds / 5 if shaped else seconds)
+    except NoTimetableError as error:
+        seed = 0
+        while shaped and not error.proven and time.monotonic() < deadline:
+            if timetable := construction.build(problem, seed := seed + 1, deadline=deadline):
+                return timetable
+        raise
+
+
+def _exactly(problem: Problem, seconds: float) -> Timetable:
+    from fairtt.core.clock import Clock
+    from fairtt.curriculum.exact.feasibility import find_timetable
+
+    return find_timetable(problem, Clock(seconds))

@@ -1,0 +1,97 @@
+"""One timetable's score, for the terminal."""
+
+from itertools import islice
+
+from fairtt.core.errors import plural
+from fairtt.core.fairness import jain, short_form
+from fairtt.curriculum.exact.causes import cause
+from fairtt.curriculum.model import reasons
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.scoring import Score
+from fairtt.curriculum.model.timetable import Lecture, Timetable
+from fairtt.curriculum.understood import caveats, worst_in_words
+from fairtt.report.grid import jain_cell
+
+MOST_VIOLATIONS = 12
+
+
+def as_json(scored: Score) -> dict[str, object]:
+    names = (
+        "feasible",
+        "violations",
+        "penalties",
+        "total_penalty",
+        "worst_penalty",
+        "jain",
+        "allocation",
+    )
+    return {name: getattr(scored, name) for name in names}
+
+
+def allocations(problem: Problem, scored: Score) -> dict[str, list[int]]:
+    """With `both`, each group as well as the two together."""
+    if problem.stakeholders != "both":
+        return {problem.stakeholders: scored.allocation}
+    split = len(problem.instance.curricula)
+    return {
+        "curricula and teachers": scored.allocation,
+        "curricula": scored.allocation[:split],
+        "teachers": scored.allocation[split:],
+    }
+
+
+def worst_off(problem: Problem, scored: Score, most: int) -> list[tuple[int, int]]:
+    """(place in `instance.groups`, penalty), worst first."""
+    pairs = zip(problem.stakeholder_range, scored.allocation, strict=True)
+    return sorted((pair for pair in pairs if pair[1]), key=lambda pair: -pair[1])[:most]
+
+
+def describe(
+    problem: Problem, timetable: Timetable, scored: Score, most: int = 3, causes: bool = False
+) -> str:
+    instance = problem.instance
+    state = "feasible" if scored.feasible else "INFEASIBLE"
+    lines = [f"{instance.name}, rules {problem.rules.name}: {state}"]
+    if not scored.feasible:
+        lines.append(f"Violations: {_listed(scored.violations)}")
+        found = list(islice(reasons.violations(problem, timetable), MOST_VIOLATIONS + 1))
+        lines += [f"  {line}" for line in found[:MOST_VIOLATIONS]] + ["  ..."] * (
+            len(found) > MOST_VIOLATIONS
+        )
+    lines += filter(
+        None, [worst_in_words(problem, timetable, scored), *caveats(problem, timetable)]
+    )
+    lines.append(f"Total penalty: {scored.total_penalty} ({_listed(scored.penalties)})")
+    for who, allocation in allocations(problem, scored).items():
+        lines.append(
+            f"Allocation ({who}): {short_form(allocation)}   "
+            f"worst {max(allocation, default=0)}, Jain {jain_cell(jain(allocation))}"
+        )
+    if worst := worst_off(problem, scored, most):
+        why = reasons.Reasons(problem, timetable)
+        lines.append("Worst off:")
+        for group, penalty in worst:
+            lines.append(f"  {instance.groups[group]}: {penalty}")
+            lines += [f"    {line}" for line in why.explain(group)]
+            if causes and (forced := cause(problem, group, penalty, penalty == worst[0][1])):
+                lines.append(f"    Proven: {forced}.")
+    return "\n".join(lines)
+
+
+def changes(timetable: Timetable, start: Timetable, most: int | None) -> str:
+    instance, moved = timetable.instance, timetable.moved_from(start)
+
+    def place(lecture: Lecture | None) -> str:
+        if lecture is None:
+            return "(not placed)"
+        when = instance.period_name(lecture.day * instance.slots + lecture.slot)
+        return f"{when}, {lecture.room or 'no room'}"
+
+    lines = [f"  {new.course}: {place(old)} -> {place(new)}" for old, new in moved[:most]]
+    if len(lines) < len(moved):
+        lines.append("  ... (--json lists all; --max-changes limits them)")
+    return "\n".join([f"Changed from the start: {plural(len(moved), 'lecture')}", *lines])
+
+
+def _listed(amounts: dict[str, int]) -> str:
+    return ", ".join(f"{name.replace('_', ' ')} {amount}" for name, amount in amounts.items())

@@ -1,0 +1,139 @@
+"""What fairtt understood of a file, and what a timetable means, in an office's words."""
+
+from collections import Counter, defaultdict
+
+import numpy as np
+
+from fairtt.core.errors import plural, some
+from fairtt.curriculum.model import reasons
+from fairtt.curriculum.model.breaches import rule_in_words
+from fairtt.curriculum.model.instance import Instance
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.scoring import Score
+from fairtt.curriculum.model.shapes import NO_ROOM, Closure
+from fairtt.curriculum.model.terms import Grid, room_constraints
+from fairtt.curriculum.model.timetable import Timetable
+
+MOST_LINES = 12
+
+
+def understood(problem: Problem) -> str:
+    instance, rules = problem.instance, problem.rules
+    weights = ", ".join(f"{term.replace('_', ' ')} {w}" for term, w in rules.weights.items())
+    used, unused = rules.data_use(instance)
+    slots = [
+        "-".join(instance.slot_times[at]) if instance.slot_times else instance.slot_name(at)
+        for at in range(instance.slots)
+    ]
+    for at, label in enumerate(instance.labels.slots if instance.slot_times else ()):
+        slots[at] += f" ({label})" * bool(label)
+    lines = [
+        f"{instance!r}.",
+        f"Days: {some(map(instance.day_name, range(instance.days)), 10)}.",
+        f"Slots: {some(slots, 16)}.",
+        f"{plural(len(instance.teachers), 'teacher')}: {some(g.name for g in instance.teachers)}.",
+        *_section("Courses", _courses(instance)),
+        *_section("Closed", _closed(instance)),
+        *_section("Wishes, limits and relations", _rules(instance)),
+        "Weights: "
+        f"{weights or 'none'}{'; unsuitable rooms are forbidden' * rules.forbid_unsuitable}.",
+        f"These read: {'; '.join(used) or 'only the courses'}.",
+    ]
+    unread = [f"the {data}, under these rules" for data in unused] + list(instance.labels.doubts)
+    return "\n".join(lines + (_section("Not used, or assumed", unread) or ["Everything was used."]))
+
+
+def _section(title: str, lines: list[str]) -> list[str]:
+    more = [f"and {len(lines) - MOST_LINES:,} more"] * (len(lines) > MOST_LINES)
+    return [f"{title}:", *(f"  {line}" for line in lines[:MOST_LINES] + more)] * bool(lines)
+
+
+def _courses(instance: Instance) -> list[str]:
+    kinds: dict[str, list[str]] = defaultdict(list)
+    for at, course in enumerate(instance.courses):
+        rooms = instance.shapes.rooms[at] if instance.shapes.rooms else None
+        teachers = len(instance.teachers_of[at])
+        if instance.durations[at] > 1:
+            kinds[f"{instance.durations[at]} slots long"].append(course.name)
+        if teachers != 1:
+            kinds["with several teachers" if teachers else "with no teacher"].append(course.name)
+        if rooms is not None:
+            where = "with no room" if rooms == (NO_ROOM,) else "only in "
+            kinds[where + some(map(instance.room_name, rooms), 4) * (rooms != (NO_ROOM,))].append(
+                course.name
+            )
+    return [f"{kind}: {some(names, 4)}" for kind, names in sorted(kinds.items())]
+
+
+def _closed(instance: Instance) -> list[str]:
+    """What holds for all of a teacher's courses is told of the teacher."""
+    closures = [closure for closure in instance.shapes.closures if closure.weight is None]
+    left = instance.unavailable.copy()
+    for at, group in enumerate(instance.teachers if not any(instance.shapes) else ()):
+        shared = left[list(group.courses)].all(axis=0)
+        left[list(group.courses)] &= ~shared
+        periods = tuple(np.flatnonzero(shared).tolist())
+        closures.append(Closure("group", len(instance.curricula) + at, periods))
+    closures += [
+        Closure("course", at, tuple(np.flatnonzero(r).tolist())) for at, r in enumerate(left)
+    ]
+    return [
+        f"{'starts of ' * (closure.kind == 'start')}{instance.subject(closure)}: "
+        f"{instance.periods_name(closure.periods, 8)}"
+        for closure in sorted(closures, key=lambda closure: closure.kind != "everyone")
+        if closure.periods
+    ]
+
+
+def _rules(instance: Instance) -> list[str]:
+    def force(weight: int | None) -> str:
+        return f"weight {weight}" if weight else "hard"
+
+    shapes, alike = instance.shapes, defaultdict(list)
+    for limit in shapes.limits:
+        who = "some lectures" if limit.group is None else str(instance.groups[limit.group])
+        alike[f"{limit.kind} {limit.value} ({force(limit.weight)})"].append(who)
+    others = [*(c for c in shapes.closures if c.weight), *shapes.relations, *shapes.room_wishes]
+    return [f"{limit}: {some(who, 3)}" for limit, who in alike.items()] + [
+        f"{rule_in_words(instance, rule)} ({force(rule.weight)})"  # type: ignore[arg-type, attr-defined]
+        for rule in others
+    ]
+
+
+def worst_in_words(problem: Problem, timetable: Timetable, scored: Score) -> str:
+    worst = scored.worst_penalty
+    if not worst:
+        return "No group has any penalty." if scored.allocation else ""
+    index = problem.stakeholder_range[scored.allocation.index(worst)]
+    group, parts = problem.instance.groups[index], reasons.Reasons(problem, timetable).parts(index)
+    troubles = [
+        what.replace("isolated lectures", "lectures that stand alone").replace(
+            "isolated lecture", "lecture that stands alone"
+        )
+        for _, what, _ in parts
+    ]
+    tied = Counter(scored.allocation)[worst] - 1
+    return (
+        f"The worst-off {'teacher' if group.kind == 'teacher' else 'group'}, {group.name}, has "
+        f"{some(troubles, 3)}."
+        + f" It shares last place with {plural(tied, 'other')}."
+        * bool(tied)
+    )
+
+
+def caveats(problem: Problem, timetable: Timetable) -> list[str]:
+    """What a verdict on this timetable does not cover."""
+    instance, found = problem.instance, []
+    if instance.labels.left_out:
+        found.append(
+            f"It may NOT keep these hard constraints: {some(instance.labels.left_out, 20)}."
+        )
+    if instance.unsuitable is not None and (count := int(room_constraints(Grid(timetable)).sum())):
+        found.append(
+            f"{plural(count, 'lecture is', 'lectures are')} in a room that is listed as "
+            "unsuitable. "
+            'To forbid that, give room_constraints the weight "hard" in the Rules sheet or a '
+            "--rules "
+            "file, or use --rules UD4."
+        )
+    return found

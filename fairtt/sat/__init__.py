@@ -1,0 +1,1 @@
+"""Formulas, cores, and the process that a SAT solver runs in."""

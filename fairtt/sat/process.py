@@ -1,0 +1,99 @@
+"""The prover in a process of its own, which can be stopped at any moment and measured.
+
+CaDiCaL holds the GIL, cannot be interrupted, and has no limit on memory.
+"""
+
+import ctypes
+import os
+import signal
+import socket
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+import psutil
+
+from fairtt.core.clock import Clock
+from fairtt.core.errors import warn
+from fairtt.curriculum.exact.prover import Known, News, Prover
+from fairtt.curriculum.model.problem import Problem
+
+MOST_BYTES = 4_000_000_000
+_PR_SET_PDEATHSIG = 1
+
+
+class ProverProcess:
+    """The child asks for the best timetable when it wants it, so neither side's pipe fills up."""
+
+    def __init__(self, problem: Problem, by_total: bool, seconds: float) -> None:
+        ours, theirs = socket.socketpair()
+        with theirs:
+            self.child = subprocess.Popen(
+                [sys.executable, "-P", "-m", __name__, str(theirs.fileno()), str(os.getpid())],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                pass_fds=[theirs.fileno()],
+                start_new_session=True,  # Ctrl-C is the parent's to handle
+                env=os.environ | {"PYTHONPATH": _search_path(), "OPENBLAS_NUM_THREADS": "1"},
+            )
+        self.pipe, self.order = Connection(ours.detach()), (problem, by_total, seconds)
+        self._told: Known | None = None
+
+    def news(
+        self, clock: Clock, known: Callable[[], Known | None] = lambda: None
+    ) -> Iterator[News]:
+        """Until the prover ends, is stopped for its memory, or the clock runs out."""
+        with suppress(EOFError, OSError, psutil.Error):
+            watched = psutil.Process(self.child.pid)
+            while clock.left:
+                if watched.memory_info().rss > MOST_BYTES:
+                    warn(f"The prover was stopped at {MOST_BYTES / 1e9:g} GB. Its bound holds.")
+                    return
+                if not self.pipe.poll(0.02):
+                    continue
+                message = self.pipe.recv()
+                if isinstance(message, News):
+                    yield message
+                elif message == "order":
+                    self.pipe.send(self.order)
+                else:
+                    best = known()
+                    self.pipe.send(None if best == self._told else best)
+                    self._told = best
+        with suppress(subprocess.TimeoutExpired):
+            if clock.left and (status := self.child.wait(1)):
+                warn(f"The prover ended with status {status}. Its bound so far holds.")
+
+    def close(self) -> None:
+        self.child.kill()
+        self.child.wait()
+        self.pipe.close()
+
+
+def _search_path() -> str:
+    """This fairtt, wherever the parent found it."""
+    return os.pathsep.join([*filter(None, sys.path), str(Path(__file__).parents[2])])
+
+
+def _serve(pipe: Connection, parent: int) -> None:
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    pipe.send("order")
+    problem, by_total, seconds = pipe.recv()
+    best: Known | None = None
+
+    def known() -> Known | None:
+        nonlocal best
+        pipe.send("known")
+        best = pipe.recv() or best
+        return best
+
+    Prover(problem, Clock(seconds, lambda: os.getppid() != parent), pipe.send, known).run(by_total)
+
+
+if __name__ == "__main__":
+    with suppress(EOFError, ConnectionError):
+        _serve(Connection(int(sys.argv[1])), int(sys.argv[2]))

@@ -1,0 +1,1 @@
+"""People's files as tables: text, spreadsheets, names and times."""
