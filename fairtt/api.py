@@ -229,7 +229,8 @@ def sweep(
     for name in unknown:
         raise InputError(f'"{name}" is not a setting.{suggestion(name, KEYS)}')
     out = os.fspath(as_path("out", out) and out)
-    jobs, folder = jobs_of({key: given[key] for key in KEYS}), Folder(out)
+    jobs = jobs_of({key: given[key] for key in KEYS})
+    folder = Folder(out)
     manner = Manner(workers, address, checkpoint_every=checkpoint_every, redo=redo)
     require_no_failures(run_sweep(jobs, folder, manner), folder)
     runs = Store(out).read("runs", where=("job_id", [job.id for job in jobs]))

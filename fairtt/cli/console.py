@@ -27,7 +27,9 @@ class Show(Protocol):
 @contextmanager
 def progress_line() -> Iterator[Show]:
     """A live bar on a terminal, and a plain line now and then elsewhere."""
-    live, shown, last = None, time.monotonic(), ""
+    live = None
+    shown = time.monotonic()
+    last = ""
     if sys.stderr.isatty() and os.environ.get("TERM") != "dumb":
         from rich.console import Console
         from rich.progress import BarColumn, Progress, TextColumn
@@ -46,7 +48,8 @@ def progress_line() -> Iterator[Show]:
         if text != last and (
             urgent or time.monotonic() - shown >= (LIVE_EVERY if live else PLAIN_EVERY)
         ):
-            shown, last = time.monotonic(), text
+            shown = time.monotonic()
+            last = text
             if live:
                 live.update(task, description=text, completed=share)
             else:

@@ -168,7 +168,8 @@ def _part(timetable: "Timetable", name: str) -> "Timetable":
     from fairtt.curriculum.model.timetable import Timetable
     from fairtt.tables.text import clean
 
-    instance, name = timetable.instance, clean(name)
+    instance = timetable.instance
+    name = clean(name)
     names = [group.name for group in instance.groups] + [room.name for room in instance.rooms]
     if name not in names:
         raise InputError(f'"{name}" is no curriculum, teacher or room.{suggestion(name, names)}')

@@ -28,7 +28,8 @@ def status(folder: FolderArgument, as_json: JsonOption = False) -> None:
 
     catalogue = Catalogue([folder])
     store = catalogue.stores[0]
-    driver, statuses = lock.holder(store.folder), summary.status(store)
+    driver = lock.holder(store.folder)
+    statuses = summary.status(store)
     counts = {
         "done": sum(job.done for job in statuses),
         "failed": sum(len(job.failed) for job in statuses),

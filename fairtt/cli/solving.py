@@ -72,7 +72,8 @@ def solve(
     if output and output.suffix.lower() == ".fet":
         original(problem.instance, str(output))
     remark_on(problem)
-    began, interrupted = 0.0, False
+    began = 0.0
+    interrupted = False
     with progress_line() as show, compile_notice():
 
         def watch(best: Score, bound: tuple[int, ...] | None, total_bound: int) -> None:
@@ -87,7 +88,8 @@ def solve(
         try:
             result = solve_problem(problem, settings, seed, workers, watch)
         except Interrupted as stop:
-            result, interrupted = stop.result, True
+            result = stop.result
+            interrupted = True
     if output:
         write_timetable(result.timetable, output)
     if as_json:
@@ -143,14 +145,17 @@ def bound(
     from fairtt.solving.bound import Bound, by_total, raise_bound
 
     number("seconds", seconds)
-    of_total, found, interrupted = by_total(method), Bound([], 0), False
+    of_total = by_total(method)
+    found = Bound([], 0)
+    interrupted = False
     problem = read_problem(instance, rules, stakeholders, pin, start, max_changes)
     remark_on(problem)
     with progress_line() as show:
 
         def watch(so_far: Bound) -> None:
             nonlocal found
-            found, shown = so_far, so_far.total_bound if of_total else short_form(so_far.bound, 6)
+            found = so_far
+            shown = so_far.total_bound if of_total else short_form(so_far.bound, 6)
             show(f"bound {shown}", (time.monotonic() - began) / seconds)
 
         try:

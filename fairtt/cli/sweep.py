@@ -170,7 +170,8 @@ def _run(jobs: "list[Job]", out: str, manner: "Manner") -> None:
 def _plan(missing: "dict[Job, int]") -> str:
     from fairtt.sweeps.progress import planned_seconds
 
-    runs, left = sum(len(job.seeds) for job in missing), sum(missing.values())
+    runs = sum(len(job.seeds) for job in missing)
+    left = sum(missing.values())
     instances = len({job.problem.instance.hash for job in missing})
     proofs = {job.bound_id: job.settings.prove or 0 for job, count in missing.items() if count}
     seconds = sum(planned_seconds(job) * count for job, count in missing.items()) + sum(

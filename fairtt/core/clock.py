@@ -10,7 +10,8 @@ class OutOfTimeError(Exception):
 
 class Clock:
     def __init__(self, seconds: float, stop: Callable[[], bool] = lambda: False) -> None:
-        self.deadline, self.stop = time.monotonic() + seconds, stop
+        self.deadline = time.monotonic() + seconds
+        self.stop = stop
 
     @property
     def left(self) -> float:

@@ -10,7 +10,8 @@ from fairtt.curriculum.model.instance import Array
 from fairtt.curriculum.model.scoring import Score
 from fairtt.curriculum.model.timetable import Timetable
 
-HARD_LIMIT, SOFT_LIMIT = 200, 240  # of an archive: past the soft one it is cut to the hard one
+HARD_LIMIT = 200
+SOFT_LIMIT = 240  # of an archive: past the soft one it is cut to the hard one
 DRAFT = -1  # as a point's worst penalty: it has a kernel's figures, and `packed` is a placement
 
 
@@ -66,7 +67,8 @@ def cluster(objectives: Array, count: int) -> list[int]:
 
 def hypervolume(front: Sequence[tuple[float, float]], reference: tuple[float, float]) -> float:
     """The area that (total, unfairness) points dominate, up to the reference point."""
-    area, ceiling = 0.0, reference[1]
+    area = 0.0
+    ceiling = reference[1]
     for total, unfairness in sorted(front):
         if total < reference[0] and unfairness < ceiling:
             area += (reference[0] - total) * (ceiling - unfairness)

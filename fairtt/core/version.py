@@ -21,7 +21,8 @@ def build() -> str:
 @cache
 def search() -> str:
     """A hash of the search's logic. Comments, docs, messages and layout are no part of it."""
-    root, digest = Path(__file__).parents[1], hashlib.sha256()
+    root = Path(__file__).parents[1]
+    digest = hashlib.sha256()
     for source in sorted([*root.glob("kernels/**/*.py"), *root.glob("search/*.py")]):
         digest.update(" ".join(_logic(ast.parse(source.read_bytes()))).encode())
     return digest.hexdigest()[:8]

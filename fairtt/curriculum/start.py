@@ -52,7 +52,8 @@ def _by_any_means(problem: Problem, seconds: float, spent: float) -> Timetable:
     """SAT suits tight periods. Under hard limits, more tries of the heuristic do better."""
     from fairtt.curriculum.engines import construction
 
-    shaped, deadline = bool(problem.shapes_in_force), time.monotonic() + seconds - spent
+    shaped = bool(problem.shapes_in_force)
+    deadline = time.monotonic() + seconds - spent
     try:
         return _exactly(problem, seconds / 5 if shaped else seconds)
     except NoTimetableError as error:

@@ -79,7 +79,8 @@ def describe(
 
 
 def changes(timetable: Timetable, start: Timetable, most: int | None) -> str:
-    instance, moved = timetable.instance, timetable.moved_from(start)
+    instance = timetable.instance
+    moved = timetable.moved_from(start)
 
     def place(lecture: Lecture | None) -> str:
         if lecture is None:

@@ -18,7 +18,8 @@ MOST_LINES = 12
 
 
 def understood(problem: Problem) -> str:
-    instance, rules = problem.instance, problem.rules
+    instance = problem.instance
+    rules = problem.rules
     weights = ", ".join(f"{term.replace('_', ' ')} {w}" for term, w in rules.weights.items())
     used, unused = rules.data_use(instance)
     slots = [
@@ -89,7 +90,8 @@ def _rules(instance: Instance) -> list[str]:
     def force(weight: int | None) -> str:
         return f"weight {weight}" if weight else "hard"
 
-    shapes, alike = instance.shapes, defaultdict(list)
+    shapes = instance.shapes
+    alike = defaultdict(list)
     for limit in shapes.limits:
         who = "some lectures" if limit.group is None else str(instance.groups[limit.group])
         alike[f"{limit.kind} {limit.value} ({force(limit.weight)})"].append(who)
@@ -105,7 +107,8 @@ def worst_in_words(problem: Problem, timetable: Timetable, scored: Score) -> str
     if not worst:
         return "No group has any penalty." if scored.allocation else ""
     index = problem.stakeholder_range[scored.allocation.index(worst)]
-    group, parts = problem.instance.groups[index], reasons.Reasons(problem, timetable).parts(index)
+    group = problem.instance.groups[index]
+    parts = reasons.Reasons(problem, timetable).parts(index)
     troubles = [
         what.replace("isolated lectures", "lectures that stand alone").replace(
             "isolated lecture", "lecture that stands alone"
@@ -123,7 +126,8 @@ def worst_in_words(problem: Problem, timetable: Timetable, scored: Score) -> str
 
 def caveats(problem: Problem, timetable: Timetable) -> list[str]:
     """What a verdict on this timetable does not cover."""
-    instance, found = problem.instance, []
+    instance = problem.instance
+    found = []
     if instance.labels.left_out:
         found.append(
             f"It may NOT keep these hard constraints: {some(instance.labels.left_out, 20)}."

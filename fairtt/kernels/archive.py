@@ -61,18 +61,24 @@ def judge(archive: Archive, current: tuple, new: tuple, temperature: float) -> t
         low = min(low[0], archive.total[0]), min(low[1], archive.unfairness[size - 1])
         high = max(high[0], archive.total[size - 1]), max(high[1], archive.unfairness[0])
     ranges = high[0] - low[0], high[1] - low[1]
-    count, summed, least, nearest = 0, 0.0, math.inf, 0
+    count = 0
+    summed = 0.0
+    least = math.inf
+    nearest = 0
     for position in range(size):
         point = archive.total[position], archive.unfairness[position]
         if point[0] > new[0]:
             break
         if dominates(point, new):
             amount = _domination(point, new, ranges)
-            count, summed = count + 1, summed + amount
+            count = count + 1
+            summed = summed + amount
             if amount < least:
-                least, nearest = amount, position
+                least = amount
+                nearest = position
     if dominates(current, new):
-        count, summed = count + 1, summed + _domination(current, new, ranges)
+        count = count + 1
+        summed = summed + _domination(current, new, ranges)
     elif count and dominates(new, current):
         return 1 / (1 + math.exp(-least)), nearest
     if count == 0:

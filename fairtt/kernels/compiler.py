@@ -80,7 +80,8 @@ class _Entry:
 
     def _load(self, folder: Path, types: tuple[Any, ...]) -> Any:
         """numba's own way first imports all that it could compile, SciPy too, for a second."""
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        usual = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(folder)
         try:
             self.dispatcher.enable_caching()
         finally:

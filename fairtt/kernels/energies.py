@@ -33,7 +33,9 @@ def energy_difference(x: Array, y: Array, worst: int, n: int, energy: int, delta
         if energy == LEX and y_level > x_level:
             return 1 - done / n
         stretch = min(x_left, y_left)
-        x_left, y_left, done = x_left - stretch, y_left - stretch, done + stretch
+        x_left = x_left - stretch
+        y_left = y_left - stretch
+        done = done + stretch
         x_sum += stretch * (worst - x_level)
         y_sum += stretch * (worst - y_level)
         if energy == CW:

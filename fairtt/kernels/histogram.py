@@ -7,7 +7,8 @@ from fairtt.kernels.compiler import entry, kernel
 @kernel
 def count_in(state: State, penalty: int, sign: int) -> None:
     """`tally.worst` may be left too high when `sign` is -1."""
-    tally, level = state.tally[0], min(penalty, len(state.histogram) - 1)
+    tally = state.tally[0]
+    level = min(penalty, len(state.histogram) - 1)
     state.histogram[level] += sign
     tally.worst = max(tally.worst, level)
     tally.penalty_sum += sign * penalty
@@ -26,7 +27,8 @@ def recount_histogram(tables: Tables, state: State) -> None:
 @kernel
 def list_changed(tables: Tables, state: State, size: int) -> int:
     """Fills `state.changed` after a move was scored, and returns how many there are."""
-    stamp, count = state.tally[0].stamp, 0
+    stamp = state.tally[0].stamp
+    count = 0
     for step in range(size):
         course = state.courses[state.lectures[state.move[step].lecture].course]
         for member in range(course.groups_from, course.groups_to):
@@ -75,14 +77,17 @@ def _keep(state: State) -> None:
     copy_placement(state, state.best)
     for level in range(max(tally.worst, tally.best_worst) + 1):
         state.best_histogram[level] = state.histogram[level]
-    tally.best_total, tally.best_worst, tally.best_changes = tally.total, tally.worst, tally.changes
+    tally.best_total = tally.total
+    tally.best_worst = tally.worst
+    tally.best_changes = tally.changes
     tally.improvements += 1
 
 
 @kernel
 def keep_if_best(tables: Tables, state: State, max_worst: int) -> None:
     """By fairness if the tables ask for it, then by total, then by fewest changes."""
-    tally, order = state.tally[0], 0
+    tally = state.tally[0]
+    order = 0
     if tables.fair:
         order = max(tally.worst, max_worst) - max(tally.best_worst, max_worst)
         if order == 0 and max_worst < 0:

@@ -57,7 +57,9 @@ def render(
         raise InputError(
             f'"{term.zone}" is not a time zone such as Europe/Berlin.{suggestion(term.zone, zones)}'
         )
-    now, instance, sent = datetime.now(UTC), timetable.instance, sent or {}
+    now = datetime.now(UTC)
+    instance = timetable.instance
+    sent = sent or {}
     calendar = icalendar.Calendar()
     calendar.add("prodid", "-//fairtt//timetable//EN")
     calendar.add("version", "2.0")
@@ -104,14 +106,18 @@ def _matched(
 def _events(
     timetable: Timetable, term: Term, times: list[tuple[str, str]]
 ) -> Iterator[tuple[tuple[int, int, int], icalendar.Event]]:
-    instance, (first, last, zone_name, holidays) = timetable.instance, term
-    zone, weekdays = ZoneInfo(zone_name), _weekdays(instance)
+    instance = timetable.instance
+    (first, last, zone_name, holidays) = term
+    zone = ZoneInfo(zone_name)
+    weekdays = _weekdays(instance)
     until = datetime.combine(last, time(23, 59, 59), zone).astimezone(UTC)
     for index, period, room in timetable.rows():
-        course, (day, slot) = instance.courses[index], divmod(period, instance.slots)
+        course = instance.courses[index]
+        (day, slot) = divmod(period, instance.slots)
         on = first + timedelta((weekdays[day] - first.weekday()) % 7)
         final = min(slot + instance.durations[index], instance.slots) - 1
-        start, event = _at(on, times[slot][0], zone), icalendar.Event()
+        start = _at(on, times[slot][0], zone)
+        event = icalendar.Event()
         event.add("summary", course.name)
         if room != NO_ROOM:
             event.add("location", instance.rooms[room].name)

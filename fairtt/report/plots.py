@@ -18,7 +18,8 @@ from fairtt.results.fronts import Figures, Front
 from fairtt.results.summary import Summary
 from fairtt.tables.text import write_file
 
-BLUE, RED = "#1f5fa8", "#c8442c"
+BLUE = "#1f5fa8"
+RED = "#c8442c"
 # Users' names may hold dollar signs.
 style = mpl.rc_context(
     {"text.parse_math": False, "font.size": 9, "axes.spines.top": False, "axes.spines.right": False}

@@ -16,7 +16,8 @@ FRONT_ROWS = 25
 def summary_table(catalogue: Catalogue, summaries: list[Summary]) -> Grid:
     rows = []
     for summary in summaries:
-        best, totals = summary.best, summary.values("total_penalty")
+        best = summary.best
+        totals = summary.values("total_penalty")
         rows.append(
             [
                 catalogue.instance_name(summary.job),
@@ -83,7 +84,8 @@ def status_table(catalogue: Catalogue, statuses: list[JobStatus]) -> Grid:
 
 def comparison_tables(comparison: Comparison) -> list[Grid]:
     """The matrix, laid out like the paper's Tables 2 and 3, and then each test."""
-    names, tests = comparison.contenders, comparison.tests
+    names = comparison.contenders
+    tests = comparison.tests
     matrix = [[one, *(_wins(comparison, one, other) for other in names)] for one in names]
     notes = []
     if few := comparison.too_few:
@@ -133,7 +135,8 @@ def _wins(comparison: Comparison, one: str, other: str) -> str:
 def front_table(front: Front, every: bool = False) -> Grid:
     if front.by_worst:
         return _steps_table(front)
-    start, points = front.start, front.points
+    start = front.start
+    points = front.points
     if not every and len(points) > FRONT_ROWS:
         # The cheap end is where people choose, so it is shown most densely.
         picks = np.unique((np.linspace(0, 1, FRONT_ROWS) ** 2 * (len(points) - 1)).round())

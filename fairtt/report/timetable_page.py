@@ -21,7 +21,8 @@ WORST_SHOWN = 8
 def timetable_page(
     problem: Problem, timetable: Timetable, other: tuple[str, Timetable] | None
 ) -> str:
-    instance, scored = problem.instance, score(problem, timetable)
+    instance = problem.instance
+    scored = score(problem, timetable)
     why = reasons.Reasons(problem, timetable)
     versions = [("this timetable", scored)]
     if other:

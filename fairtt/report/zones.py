@@ -22,7 +22,8 @@ def timezone_component(zone: ZoneInfo, first: date, last: date) -> icalendar.Tim
         key = (onset.astimezone(zone).utcoffset(), local.time(), local.month, _weekday_rule(local))
         alike.setdefault(key, []).append(onset)
     for onsets in alike.values() or [[begin]]:
-        after, local = onsets[0].astimezone(zone), _before(zone, onsets[0])
+        after = onsets[0].astimezone(zone)
+        local = _before(zone, onsets[0])
         part = icalendar.TimezoneDaylight() if after.dst() else icalendar.TimezoneStandard()
         part.add("dtstart", local)
         part.add("tzname", after.tzname())

@@ -36,7 +36,8 @@ def stored_jobs(store: Store, keys: list[str]) -> list[Job]:
             *(row[name] for name in ("rules", "stakeholders", "pins", "start", "max_changes")),
         )
         if asked not in problems:
-            pins, start = _input(store, row["pins"], "pin"), _input(store, row["start"], "start")
+            pins = _input(store, row["pins"], "pin")
+            start = _input(store, row["start"], "start")
             problems[asked] = Problem(
                 instance,
                 _rules(row["rules"]),

@@ -130,7 +130,8 @@ def compare(
         on = measure or MEASURES[all(job["method"] in BY_TOTAL for job in jobs)]
         samples = totals if on == "total" else allocations
         names = {job["job_id"]: _contender(job, jobs, own) for job in jobs}
-        tests, paired = [], set()
+        tests = []
+        paired = set()
         for one, other in permutations(jobs, 2):
             if all(one[column] == other[column] for column in ("instance_hash", *held)):
                 pair = [np.concatenate(samples[job["job_id"]]) for job in (one, other)]
@@ -161,7 +162,8 @@ def _decide(tests: list[Test], alpha: float, holm: bool) -> None:
     # With ties SciPy approximates, and for few runs can fall below the least possible value.
     p_values = [max(test.p, test.least_p) for test in tests]
     for test, p in zip(tests, holm_adjusted(p_values) if holm else p_values, strict=True):
-        test.p, test.significant = p, p <= alpha
+        test.p = p
+        test.significant = p <= alpha
 
 
 def varying_columns(catalogue: Catalogue) -> list[str]:

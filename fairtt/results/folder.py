@@ -73,10 +73,12 @@ class Folder:
 
     def _patiently(self, action: Callable[[], T]) -> T:
         """S3 asks for a pause now and then, and pyarrow gives up within seconds."""
-        deadline, pause = time.monotonic() + S3_PATIENCE, 0.5
+        deadline = time.monotonic() + S3_PATIENCE
+        pause = 0.5
         while True:
             try:
-                result, self._reached = action(), True
+                result = action()
+                self._reached = True
                 return result
             except OSError as error:
                 passing = _BUSY.search(str(error)) or (self._reached and "NETWORK" in str(error))
@@ -147,7 +149,8 @@ class Folder:
 
     def _exchange(self, table: str, old: set[str], new: str, data: Data) -> bool:
         with self.writing(f"{table}/{new}"):
-            twin, live = self._scratch(), self.path(table)
+            twin = self._scratch()
+            live = self.path(table)
             os.mkdir(twin)
             try:
                 _write_synced(f"{twin}/{new}", data)
@@ -208,5 +211,6 @@ def _sync(folder: str) -> None:
 def exchange_paths(one: str, other: str) -> bool:
     """Linux's renameat2 with RENAME_EXCHANGE. False where the system lacks it."""
     call = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
-    at_cwd, exchange = -100, 2
+    at_cwd = -100
+    exchange = 2
     return bool(call and call(at_cwd, os.fsencode(one), at_cwd, os.fsencode(other), exchange) == 0)

@@ -17,8 +17,10 @@ from fairtt.results.folder import Folder
 
 LOCK = "driver.lock"
 LEASE = "driver.json"
-RENEW_SECONDS, LEASE_SECONDS = 10.0, 40.0
-SETTLE_ON_DISK, SETTLE_ON_S3 = 0.05, 1.0  # seconds
+RENEW_SECONDS = 10.0
+LEASE_SECONDS = 40.0
+SETTLE_ON_DISK = 0.05
+SETTLE_ON_S3 = 1.0  # seconds
 
 
 def holder(folder: Folder) -> dict[str, Any] | None:
@@ -41,8 +43,10 @@ class DriverLock:
     """
 
     def __init__(self, folder: Folder) -> None:
-        self.folder, self._token = folder, uuid.uuid4().hex
-        self._released, self._lost = threading.Event(), False
+        self.folder = folder
+        self._token = uuid.uuid4().hex
+        self._released = threading.Event()
+        self._lost = False
         self._file = FileLock(folder.path(LOCK), thread_local=False) if folder.local else None
         if self._file:
             try:

@@ -24,7 +24,8 @@ def parquet(schema: pa.Schema, tables: Iterable[pa.Table]) -> bytearray:
             size += table.nbytes
             if size >= GROUP_BYTES:
                 writer.write_table(pa.concat_tables(waiting))
-                waiting, size = [], 0
+                waiting = []
+                size = 0
         if waiting:
             writer.write_table(pa.concat_tables(waiting))
         writer.add_key_value_metadata({"checksum": _MARK + _BLANK})

@@ -49,7 +49,8 @@ class Store:
 
     def parts(self, table: str) -> tuple[list[Part], list[str], list[str]]:
         """The numbered files in force, those that one of them replaces, and all other files."""
-        numbered, others = [], []
+        numbered = []
+        others = []
         for entry in self.folder.entries(table):
             if match := _PART.fullmatch(entry.base_name):
                 numbered.append(Part(int(match[1]), int(match[2]), entry.size or 0))
@@ -88,7 +89,8 @@ class Store:
             skip = given
             try:
                 for rows in self._current(table, columns, where):
-                    rest, skip = rows.slice(min(skip, len(rows))), max(skip - len(rows), 0)
+                    rest = rows.slice(min(skip, len(rows)))
+                    skip = max(skip - len(rows), 0)
                     if len(rest):
                         given += len(rest)
                         yield rest
@@ -104,7 +106,8 @@ class Store:
         if not self.manifest.get("redoing") or table not in ("runs", "traces"):
             yield from self._stored(table, self._open_all(table), columns, where)
             return
-        wanted, seen = list(columns or TABLES[table].names), set[str]()
+        wanted = list(columns or TABLES[table].names)
+        seen = set[str]()
         files = reversed(list(self._open_all(table)))
         for rows in self._stored(table, files, list(dict.fromkeys([*wanted, "run_id"])), where):
             ids = rows["run_id"].to_pylist()

@@ -103,7 +103,8 @@ def status(store: Store) -> list[JobStatus]:
             failed.setdefault(row["job_id"], []).append(row)
     statuses = []
     for key, job in store.manifest["jobs"].items():
-        done, failures = len(finished.get(key, ())), failed.get(key, [])
+        done = len(finished.get(key, ()))
+        failures = failed.get(key, [])
         remaining = max(len(Seeds.of(job["seeds"])) - done - len(failures), 0)
         statuses.append(JobStatus(job, done, failures, remaining))
     return statuses

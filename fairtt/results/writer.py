@@ -69,11 +69,14 @@ def finished_seeds(store: Store, redo: bool = False) -> dict[str, Array]:
 
 class Writer:
     def __init__(self, folder: Folder, jobs: Sequence[Job], redo: bool = False) -> None:
-        self.folder, self._redo = folder, redo
+        self.folder = folder
+        self._redo = redo
         holds_results(folder)
         self._lock = DriverLock(folder)
         self._waiting: dict[str, list[pa.Table]] = defaultdict(list)
-        self._waiting_bytes, self._flushed, self._small_files = 0, 0.0, 0
+        self._waiting_bytes = 0
+        self._flushed = 0.0
+        self._small_files = 0
         try:
             self._register(jobs)
             self._recover()
@@ -95,7 +98,8 @@ class Writer:
             for name, data in input_files(problem).items():
                 self.folder.write(name, data)
         for instance in {job.problem.instance for job in jobs}:
-            name, data = instance_file(instance.hash), encode_instance(instance)
+            name = instance_file(instance.hash)
+            data = encode_instance(instance)
             if self.folder.read(name) != data:
                 self.folder.write(name, data)
         self.store = Store(self.folder)
@@ -239,7 +243,8 @@ class Writer:
                 for run_id in runs["run_id"].to_pylist():
                     self.checkpoints.remove(run_id)
             self._waiting.clear()
-            self._next, self._waiting_bytes = self._next + 1, 0
+            self._next = self._next + 1
+            self._waiting_bytes = 0
             self._small_files += 1
         self._flushed = time.monotonic()
         if self._failures_changed:

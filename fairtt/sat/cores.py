@@ -21,7 +21,8 @@ class NoSolutionError(Exception):
 
 class Cores:
     def __init__(self, formula: Formula, terms: Iterable[Term]) -> None:
-        self.formula, self.weights = formula, Counter[int]()
+        self.formula = formula
+        self.weights = Counter[int]()
         for weight, literal in terms:
             self.weights[-literal] += weight
         self.bound = self.weights.pop(-TRUE, 0)
@@ -78,7 +79,8 @@ class Cores:
         return core
 
     def _relax(self, core: list[int]) -> None:
-        formula, weight = self.formula, min(self.weights[assumption] for assumption in core)
+        formula = self.formula
+        weight = min(self.weights[assumption] for assumption in core)
         self.bound += weight
         formula.add([-assumption for assumption in core])
         for assumption in core:

@@ -19,7 +19,9 @@ PAIRWISE_UP_TO = 12
 
 class Formula:
     def __init__(self, clock: Clock) -> None:
-        self.clock, self.solver, self.top = clock, Solver(name="cadical195"), TRUE
+        self.clock = clock
+        self.solver = Solver(name="cadical195")
+        self.top = TRUE
         self.add = self.solver.add_clause
         self.add([TRUE])
         self.values: Array = np.zeros(0, bool)  # by variable, in the last solution
@@ -82,10 +84,8 @@ class Formula:
     def _sums(self, terms: Sequence[Term], cap: int) -> dict[int, int]:
         if len(terms) < 2:
             return {min(weight, cap): literal for weight, literal in terms}
-        left, right = (
-            self._sums(terms[: len(terms) // 2], cap),
-            self._sums(terms[len(terms) // 2 :], cap),
-        )
+        left = self._sums(terms[: len(terms) // 2], cap)
+        right = self._sums(terms[len(terms) // 2 :], cap)
         if len(left) * len(right) > 1000:
             self.clock.check()
         sums: dict[int, int] = defaultdict(self.new)
@@ -124,7 +124,8 @@ class Formula:
         model = np.array(self.solver.get_model())
         self.values = np.zeros(self.top + 1, bool)
         self.values[model[model > 0]] = True
-        kept, limits = [], self._deferred
+        kept = []
+        limits = self._deferred
         for literals, most in limits:
             if self.values[literals].sum() > most:
                 self.at_most(literals.tolist(), most)

@@ -39,7 +39,8 @@ class ProverProcess:
                 start_new_session=True,  # Ctrl-C is the parent's to handle
                 env=os.environ | {"PYTHONPATH": _search_path(), "OPENBLAS_NUM_THREADS": "1"},
             )
-        self.pipe, self.order = Connection(ours.detach()), (problem, by_total, seconds)
+        self.pipe = Connection(ours.detach())
+        self.order = (problem, by_total, seconds)
         self._told: Known | None = None
 
     def news(

@@ -22,7 +22,8 @@ from fairtt.search.turns import Brood
 TOTAL_SHARE = 0.75
 # Jain's index rises without end as one stakeholder is sacrificed. Past this many times the
 # start's total, plus this many of the largest weight, such timetables interest nobody.
-TOTAL_FACTOR, TOTAL_MARGIN = 2, 20
+TOTAL_FACTOR = 2
+TOTAL_MARGIN = 20
 
 
 class Amosa(Method):
@@ -35,7 +36,8 @@ class Amosa(Method):
         self.max_worst = -1 if self.settings.max_worst is None else self.settings.max_worst
         self.archive = new_archive(SOFT_LIMIT, self.problem.instance.lectures)
         self.start: Score | None = None  # set once the archive has its first point
-        self.began, self.max_total = 0.0, 0
+        self.began = 0.0
+        self.max_total = 0
         self.brood = Brood(self, TOTAL_SHARE * nominal_moves(self.settings))
         self._rescored: set[tuple[int, float]] = set()
         self._exchanged: set[tuple[int, float]] = set()
@@ -78,7 +80,8 @@ class Amosa(Method):
     def _seek_start(self, progress: float, moves: int) -> None:
         """The search of `total`, with a wall at --max-worst that grows as it cools."""
         temperature = cooled(*self.total_range, progress / TOTAL_SHARE % 1)
-        cap, levels = self.encoding.levels, 1
+        cap = self.encoding.levels
+        levels = 1
         if self.max_worst >= 0:
             cap = self.max_worst
             over = np.arange(min(2 * int(self.tally["worst"]) + 50, self.encoding.levels)) >= cap
@@ -112,7 +115,8 @@ class Amosa(Method):
         self.archive.size[0] = len(positions)
 
     def _drafts(self) -> list[Point]:
-        archive, objectives = self.archive, self._objectives().tolist()
+        archive = self.archive
+        objectives = self._objectives().tolist()
         return [
             Point(int(total), unfairness, DRAFT, archive.placements[slot].tobytes())
             for (total, unfairness), slot in zip(objectives, archive.slot, strict=False)
@@ -126,7 +130,8 @@ class Amosa(Method):
 
     def new_points(self, seconds: float = math.inf) -> list[Point]:
         """For storing: rescored independently, cheapest first, as many as the time allows."""
-        points, deadline = [], time.monotonic() + seconds
+        points = []
+        deadline = time.monotonic() + seconds
         for draft in self._drafts():
             if _key(draft) not in self._rescored and time.monotonic() < deadline:
                 self._rescored.add(_key(draft))
@@ -141,12 +146,14 @@ class Amosa(Method):
 
     def merge(self, points: Iterable[Point]) -> None:
         """Takes other chains' points into the archive."""
-        archive, points = self.archive, list(points)
+        archive = self.archive
+        points = list(points)
         self._exchanged.update(map(_key, points))
         self._rescored.update(_key(point) for point in points if point.worst_penalty != DRAFT)
         merged = non_dominated([*self._drafts(), *points])
         kept = cluster(np.array([point[:2] for point in merged]), HARD_LIMIT)
-        archive.size[0], archive.slot[:] = len(kept), np.arange(SOFT_LIMIT)
+        archive.size[0] = len(kept)
+        archive.slot[:] = np.arange(SOFT_LIMIT)
         for slot, point in enumerate(merged[position] for position in kept):
             archive.total[slot], archive.unfairness[slot] = point[:2]
             archive.placements[slot] = self._placement(point)

@@ -54,7 +54,9 @@ class Chain:
         kind = WorstFront if settings.fairness else METHODS[settings.method]
         require_method(problem, settings)
         compile_kernels(settings.method, bool(problem.shapes_in_force))
-        self.problem, self.settings, self.bound = problem, settings, start.bound
+        self.problem = problem
+        self.settings = settings
+        self.bound = start.bound
         self._began = time.perf_counter()
         own_starts = not (start.shared or settings.shared_start)
         own = construction.build(problem, seed, kind.fair) if own_starts and not packed else None
@@ -62,10 +64,12 @@ class Chain:
         budget = settings.moves or nominal_moves(settings) // kind.cost
         usual = min(max(SLICE_PER_LECTURE * problem.instance.lectures, 8_000), 40_000) // kind.cost
         self._slice = max(min(usual, budget // FEWEST_SLICES), 100)
-        self.moves, self.seconds = 0, 0.0
+        self.moves = 0
+        self.seconds = 0.0
         self.trace: list[TracePoint] = []
         self.latest: Score | None = None  # as of the last trace point
-        self._trace_due, self._trace_seconds = list(TRACE_AT), 0.0
+        self._trace_due = list(TRACE_AT)
+        self._trace_seconds = 0.0
         if packed:
             values = packing.unpack(packed)
             self.method.restore(values["method"])
@@ -142,7 +146,8 @@ def is_optimal(allocation: Sequence[int], bound: Sequence[int] | None) -> bool:
 @cache
 def compile_kernels(method: str, shaped: bool = False) -> None:
     """Runs the method on a trivial instance, so that no run's clock includes compilation."""
-    courses, rooms = (Course("c", "t", 1, 2, 1),), (Room("r", 1),)
+    courses = (Course("c", "t", 1, 2, 1),)
+    rooms = (Room("r", 1),)
     instance = Instance("", "", 1, 2, courses, rooms, (Group("q", (0,)),), np.zeros((1, 2), bool))
     problem = Problem(replace(instance, shapes=Shapes(durations=(2,))) if shaped else instance)
     start = construction.build(problem, 0)

@@ -25,8 +25,10 @@ from fairtt.search.worst_first import squeeze
 
 GROWTH = 1.5
 WIDEST_GAP = 3  # rungs between two occupied levels
-RISE, DECAY = 0.08, 0.02  # of a multiplier, per slice
-HURRY_BELOW, MOST_HURRY = 6_000, 2.4  # on a smaller budget, multipliers adapt faster
+RISE = 0.08
+DECAY = 0.02  # of a multiplier, per slice
+HURRY_BELOW = 6_000
+MOST_HURRY = 2.4  # on a smaller budget, multipliers adapt faster
 MOST_MULTIPLIER = 100
 HEADROOM = 30  # units of penalty tabulated above twice the worst: room to roam, against time
 TOTAL_PULL = 0.05  # the total's weight, in lowest steps: it orders ties, and must not outbid them
@@ -47,8 +49,10 @@ class Stage(NamedTuple):
 
 # Short tries give the worst levels several chances; long passes settle the rest.
 TRIES = (8, 30, 3, 16, 8, 30, 4, 16)  # each one's steepest step
-MOVES_PER_TRY, MOVES_PER_MELT = 400, 150  # per lecture and period, as the budget is
-MELT_SHARES, TRY_SHARE = (0.07, 0.4), 0.39  # of all tries together; for melts, least and most
+MOVES_PER_TRY = 400
+MOVES_PER_MELT = 150  # per lecture and period, as the budget is
+MELT_SHARES = (0.07, 0.4)
+TRY_SHARE = 0.39  # of all tries together; for melts, least and most
 MELT_END = 3  # times the final temperature of `total`
 SETTLING = (
     Stage("descend", 0.21, 0.1, 8),
@@ -57,7 +61,8 @@ SETTLING = (
 )
 SQUEEZE_FROM = 10_000_000  # moves: a smaller budget is better spent on descents
 TRY_SHARE_BESIDE_SQUEEZE = 0.3
-SQUEEZE, CLOSE = Stage("squeeze", 0.24), Stage("close", 0.03)
+SQUEEZE = Stage("squeeze", 0.24)
+CLOSE = Stage("close", 0.03)
 
 
 class Leximax(Method):
@@ -74,7 +79,10 @@ class Leximax(Method):
         self.hurry = float(np.clip((HURRY_BELOW / self.budget) ** 0.5, 1, MOST_HURRY))
         self.stages = self.plan()
         self.shares = [stage.share for stage in self.stages]
-        self.current, self.ladder_of, self.tabled, self.multiplier = -1, -1, 0, np.ones(0)
+        self.current = -1
+        self.ladder_of = -1
+        self.tabled = 0
+        self.multiplier = np.ones(0)
         self.idle = 0
 
     def merit(self, following: float) -> tuple[float, ...]:
@@ -124,7 +132,8 @@ class Leximax(Method):
             self.load(self.encoding.placement(start))
         elif self.stages[self.current].kind != "melt":
             self.load(self.state.best)
-        self.current, self.ladder_of = index, -1
+        self.current = index
+        self.ladder_of = -1
         self.weight[:] = 1
         self.tabled = int(max(self.tally["worst"], self.tally["best_worst"]))
         self.multiplier = np.ones(
@@ -133,7 +142,8 @@ class Leximax(Method):
 
     def _descent(self, descent: Stage, progress: float) -> Heat:
         progress = descent.skip + (1 - descent.skip) * progress
-        rungs, worst = self._ladder(), min(int(self.tally["best_worst"]), len(self.multiplier))
+        rungs = self._ladder()
+        worst = min(int(self.tally["best_worst"]), len(self.multiplier))
         height = rungs - (rungs[max(worst - 1, 0)] * (1 - progress) + progress)
         ceiling = int(np.searchsorted(height, 0)) + 1
         self._adapt(ceiling, descent.heaviest)
@@ -170,7 +180,8 @@ class Leximax(Method):
         self._pull(self.weight, self.penalty >= ceiling, heaviest)
 
     def _pull(self, factors: Array, rising: Array, most: float) -> None:
-        rise, decay = self.hurry * RISE, self.hurry * DECAY
+        rise = self.hurry * RISE
+        decay = self.hurry * DECAY
         np.minimum((factors * (1 - decay) + decay) * (1 + rise * rising), most, out=factors)
 
 

@@ -42,7 +42,10 @@ class Method(ABC):
         warm: bool,
         own_starts: bool = False,
     ) -> None:
-        self.problem, self.settings, self.seed, self.warm = problem, settings, seed, warm
+        self.problem = problem
+        self.settings = settings
+        self.seed = seed
+        self.warm = warm
         self.own_starts = own_starts
         self.encoding = encode(problem, self.fair)
         self.tables, self.state = self.encoding.tables, self.encoding.new_state(seed)
@@ -106,20 +109,24 @@ class Method(ABC):
         }
         if ledger:
             values["prices"] = ledger.rules["price"][ledger.hard]
-            values["refuge"], values["astray"] = ledger.refuge, ledger.balance["astray"]
+            values["refuge"] = ledger.refuge
+            values["astray"] = ledger.balance["astray"]
         return values
 
     def restore(self, values: Values) -> None:
         """Of a new method, which has made no move."""
-        state, ledger = self.state, self.ledger
+        state = self.state
+        ledger = self.ledger
         self.load(values["placement"])
         state.best_histogram[: self.tally["best_worst"] + 1] = 0
         state.best_histogram[: len(values["best_histogram"])] = values["best_histogram"]
         state.tally[:] = np.frombuffer(values["tally"], state.tally.dtype)
-        state.best[:], state.groups["weight"] = values["best"], values["weights"]
+        state.best[:] = values["best"]
+        state.groups["weight"] = values["weights"]
         if ledger:
             ledger.rules["price"][ledger.hard] = values["prices"]
-            ledger.refuge[:], ledger.balance["astray"] = values["refuge"], values["astray"]
+            ledger.refuge[:] = values["refuge"]
+            ledger.balance["astray"] = values["astray"]
         for name in ("recent_total", "_change_price", *self.kept):
             setattr(self, name, values[name])
 
@@ -130,7 +137,8 @@ class Method(ABC):
         place(self.tables, self.state, self.ledger, placement)
         measure(self.tables, self.state, self.ledger)
         if self.ledger and not self.ledger.balance["broken"]:
-            self.ledger.refuge[:], self.ledger.balance["astray"] = placement, 0
+            self.ledger.refuge[:] = placement
+            self.ledger.balance["astray"] = 0
 
     def set_steps(self, steps: Array) -> int:
         """`steps[k]` is the energy of a stakeholder's going from penalty k to k + 1."""
@@ -151,7 +159,8 @@ class Method(ABC):
 
     def temperatures(self, hot: float, cold: float) -> tuple[float, float]:
         """The given ones, unless the user has chosen others."""
-        t_max, t_min = self.settings.t_max, self.settings.t_min
+        t_max = self.settings.t_max
+        t_min = self.settings.t_min
         return t_max or max(hot, t_min or 0), t_min or min(cold, t_max or cold)
 
 
@@ -188,7 +197,8 @@ def total_heat(temperature: float) -> Heat:
 @lru_cache(maxsize=4)
 def total_temperatures(problem: Problem) -> tuple[float, float]:
     """Hot enough to undo a typical lecture's dearest term, and too cold for the cheapest."""
-    instance, rules = problem.instance, problem.rules
+    instance = problem.instance
+    rules = problem.rules
     groups, courses = instance.membership
     curricula = np.bincount(
         courses[groups < len(instance.curricula)], minlength=len(instance.courses)

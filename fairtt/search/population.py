@@ -55,17 +55,22 @@ def run_leg(
     chain = Chain(problem, settings, leg.seed, start, leg.packed)
     if leg.is_copy:
         chain.reseed(leg.seed)
-    method, before = chain.method, (chain.moves, chain.method.evaluated, chain.seconds)
+    method = chain.method
+    before = (chain.moves, chain.method.evaluated, chain.seconds)
     chain.advance_to(leg.until, stop)
     work = chain.moves - before[0], method.evaluated - before[1], chain.seconds - before[2]
-    merit, ended = method.merit(leg.following), method.meets(chain.bound)
+    merit = method.merit(leg.following)
+    ended = method.meets(chain.bound)
     return Arrival(leg.member, chain.pack(), merit, method.best_rank(), work, ended)
 
 
 class Population:
     def __init__(self, size: int, seed: int) -> None:
-        self.size, self.seed, self.round = size, seed, 0
-        self.chains, self.copies = [b""] * size, [False] * size
+        self.size = size
+        self.seed = seed
+        self.round = 0
+        self.chains = [b""] * size
+        self.copies = [False] * size
         self.best: tuple[list[int], bytes] | None = None  # the chain that holds the best timetable
         self.work: list[float] = [0, 0, 0.0]  # summed over all chains
         self._arrived: dict[int, Arrival] = {}
@@ -77,7 +82,8 @@ class Population:
     def legs(self) -> list[Leg]:
         """Those of this round that have not arrived."""
         seeds = np.random.SeedSequence([self.seed, self.round]).generate_state(self.size).tolist()
-        until, following = (self.round + 1) / ROUNDS, (self.round + 2) / ROUNDS
+        until = (self.round + 1) / ROUNDS
+        following = (self.round + 2) / ROUNDS
         return [
             Leg(member, seeds[member], self.chains[member], until, following, self.copies[member])
             for member in range(0 if self.finished else self.size)
@@ -94,14 +100,16 @@ class Population:
             self.work = [total + part for total, part in zip(self.work, one.work, strict=True)]
             if self.best is None or list(one.best) <= self.best[0]:
                 self.best = list(one.best), one.packed
-        self.chains, self.copies = [one.packed for one in arrivals], [False] * self.size
+        self.chains = [one.packed for one in arrivals]
+        self.copies = [False] * self.size
         self.round = ROUNDS if any(one.ended for one in arrivals) else self.round + 1
         for island in np.array_split(np.arange(self.size), self._islands()):
             order = sorted(island.tolist(), key=lambda member: arrivals[member].merit)
             count = max(int(REPLACED * len(order)), len(order) > 1 and self.round % 2)
             for donor, heir in zip(order[:count], order[::-1], strict=False):
                 if arrivals[donor].merit < arrivals[heir].merit:
-                    self.chains[heir], self.copies[heir] = self.chains[donor], True
+                    self.chains[heir] = self.chains[donor]
+                    self.copies[heir] = True
         return True
 
     def _islands(self) -> int:

@@ -3,7 +3,8 @@
 from fairtt.search.method import Method, cooled, stage_at, total_heat, total_temperatures
 
 # A start that is worth keeping is first polished from this far down the schedule.
-WARM_FROM, WARM_SHARE = 0.6, 0.3
+WARM_FROM = 0.6
+WARM_SHARE = 0.3
 
 
 class Total(Method):

@@ -11,14 +11,16 @@ from fairtt.search.method import RECENCY, Method
 from fairtt.search.population import REPLACED, ROUNDS
 
 MOVES_PER_MEMBER = 400  # per lecture and period
-FEWEST, MOST = 4, 64
+FEWEST = 4
+MOST = 64
 EXCESS_PRICE = 3  # in the merit, of a unit of penalty above the cap
 
 
 class Brood:
     def __init__(self, method: Method, moves: float) -> None:
         """All start from the method's current timetable, and share that many moves."""
-        instance, self.method = method.problem.instance, method
+        instance = method.problem.instance
+        self.method = method
         size = int(moves / max(MOVES_PER_MEMBER * instance.lectures * instance.periods, 1))
         # The prices of hard rules belong to one timetable's history.
         size = min(size, MOST) if size >= FEWEST and not method.ledger else 1
@@ -28,7 +30,8 @@ class Brood:
 
     def anneal(self, heat: Heat, moves: int, progress: float) -> None:
         """One slice of the next member."""
-        method, turn = self.method, self.turn
+        method = self.method
+        turn = self.turn
         if len(self.merits) == 1:
             method.anneal(heat, moves)
             return

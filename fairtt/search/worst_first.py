@@ -12,17 +12,22 @@ from fairtt.search.method import Method
 
 TEMPERATURE = 2.0
 FALL = 0.6  # of the energy's steps, for each unit of penalty below the cap
-RISE, DECAY, HEAVIEST = 0.2, 0.02, 200  # of a stakeholder's weight
-SLICE, PATIENCE = 8_000, 500_000  # moves: between changes of weights, and before a rebuild
+RISE = 0.2
+DECAY = 0.02
+HEAVIEST = 200  # of a stakeholder's weight
+SLICE = 8_000
+PATIENCE = 500_000  # moves: between changes of weights, and before a rebuild
 LOOSEST = 2  # a rival is taken out too if it has at most so many times the open periods
 
 
 def squeeze(method: Method, moves: int, idle: int) -> int:
     """`idle` counts the moves since the last gain or rebuild, and is returned."""
-    tally, unit = method.tally, method.problem.unit
+    tally = method.tally
+    unit = method.problem.unit
     groups = method.state.groups[method.tables.stakeholders_from :]
     for part in [SLICE] * (moves // SLICE) + [moves % SLICE]:
-        worst, weight = int(tally["best_worst"]), groups["weight"]
+        worst = int(tally["best_worst"])
+        weight = groups["weight"]
         below = worst - 1 - np.arange(min(tally["worst"] + 60 * unit, method.encoding.levels))
         levels = method.set_steps(FALL ** (np.maximum(below, 0) / unit) / unit)
         rise = 1 + RISE * part / SLICE * (groups["penalty"] >= worst)
@@ -40,12 +45,14 @@ def squeeze(method: Method, moves: int, idle: int) -> int:
 def _rebuild(method: Method, stakeholder: int) -> None:
     """Their courses, and the rivals of the tighter half of those."""
     instance = method.problem.instance
-    own, room = list(method.problem.stakeholder_groups[stakeholder].courses), instance.starts.sum(1)
+    own = list(method.problem.stakeholder_groups[stakeholder].courses)
+    room = instance.starts.sum(1)
     if not own:
         return
     tight = [course for course in own if room[course] <= np.median(room[own])]
     courses = instance.conflicts[tight].any(axis=0) & (room <= LOOSEST * room[tight].max())
     courses[own] = True
-    placement, seed = method.current_placement(), int(method.tally["random"])
+    placement = method.current_placement()
+    seed = int(method.tally["random"])
     if rebuilt := construction.rebuild(method.encoding, placement, courses, seed):
         method.load(method.encoding.placement(rebuilt))

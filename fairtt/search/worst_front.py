@@ -33,7 +33,8 @@ class WorstFront(Leximax):
 
     def prepare(self) -> None:
         super().prepare()
-        self.phase, self.cap = CHEAP_END, self.encoding.levels
+        self.phase = CHEAP_END
+        self.cap = self.encoding.levels
         self.front: dict[int, tuple[int, Array]] = {}  # by worst penalty: a total and its placement
         self.start: Score | None = None  # the cheap end, as first found
         self.brood = self._brood()
@@ -79,14 +80,16 @@ class WorstFront(Leximax):
 
     def _begin(self, phase: int) -> None:
         self.finish()
-        fairest, cheapest = min(self.front), max(self.front)
+        fairest = min(self.front)
+        cheapest = max(self.front)
         if self.settings.max_worst is not None:
             cheapest = max(min(cheapest, self.settings.max_worst), fairest)
         # Steps down cost most near the fair end, so the caps are closest there.
         turn = max(phase - FIRST_CAP, 0)
         share = max(turn - self.seed * SPREAD % 1, 0) / (CAPS - 1)
         above = max(int((cheapest - fairest) * share**2), turn * self.problem.unit)
-        self.phase, self.cap = phase, fairest + min(above, cheapest - fairest)
+        self.phase = phase
+        self.cap = fairest + min(above, cheapest - fairest)
         self.load(self.front[max(worst for worst in self.front if worst <= self.cap)][1])
         keep(self.state)
         self.weight[:], self.brood = 1, self._brood()

@@ -26,14 +26,17 @@ from fairtt.search.population import Population, run_leg
 from fairtt.search.settings import Settings
 
 # Shares of the time. The first chain gives the prover its top level, so it is short.
-FIRST_CHAINS, LONGEST_FIRST = (0.03, 0.1), 1.0
-BOUND_SHARE, BOUND_SHARE_ON_ONE_CORE = 0.95, 0.55
+FIRST_CHAINS = (0.03, 0.1)
+LONGEST_FIRST = 1.0
+BOUND_SHARE = 0.95
+BOUND_SHARE_ON_ONE_CORE = 0.55
 FITTING_SHARES = (0.002, 0.03)  # for any draft, and for an optimal one
 REFITS = 6  # further tries at an optimal draft
 OFFER_EVERY = 0.5  # seconds
 MOVES_PER_MEMBER = {False: 2_500, True: 900}  # per lecture and period: for fairness, for the total
 # After a proof of fairness, the total may stall for so many times as long, or so many seconds.
-AFTERWARDS, LEAST_AFTERWARDS = 2, 3.0
+AFTERWARDS = 2
+LEAST_AFTERWARDS = 3.0
 
 
 class Portfolio:
@@ -42,17 +45,22 @@ class Portfolio:
     def __init__(
         self, problem: Problem, start: Start, seed: int, cores: int, by_total: bool = False
     ) -> None:
-        self.problem, self.start, self.cores = problem, start, cores
+        self.problem = problem
+        self.start = start
+        self.cores = cores
         self.by_total = by_total or not problem.stakeholder_range
         self._improved = time.monotonic()
-        self.timetable, self.score = start.timetable, score(problem, start.timetable)
-        self.bound, self.total_bound = floor(problem), total_floor(problem)
+        self.timetable = start.timetable
+        self.score = score(problem, start.timetable)
+        self.bound = floor(problem)
+        self.total_bound = total_floor(problem)
         self.proven_after: float | None = None  # seconds
         self._fairest_total: tuple[tuple[int, ...], int] = ((), 0)  # a bound, under an allocation
         self._ranked = worst_first(self.score.allocation)
         self._seeds = map(int, np.random.SeedSequence(seed).generate_state(100_000))
         self._refits: list[Timetable] = []
-        self._lock, self._stopped = threading.Lock(), False
+        self._lock = threading.Lock()
+        self._stopped = False
 
     @property
     def met(self) -> bool:
@@ -73,7 +81,9 @@ class Portfolio:
         stop: Callable[[], bool] = lambda: False,
     ) -> None:
         compile_kernels("leximax", bool(self.problem.shapes_in_force))
-        self.seconds, self._watch, self._began = seconds, watch, time.monotonic()
+        self.seconds = seconds
+        self._watch = watch
+        self._began = time.monotonic()
         overall = Clock(seconds, stop)
         clock = overall.within(0.98 * seconds, self._is_over)
         with ThreadPoolExecutor(self.cores) as pool:
@@ -111,8 +121,10 @@ class Portfolio:
                 rank(s.allocation, s.total_penalty, self.by_total) for s in (scored, self.score)
             )
             if scored.feasible and new < old:
-                self.timetable, self.score = timetable, scored
-                self._ranked, self._improved = worst_first(scored.allocation), time.monotonic()
+                self.timetable = timetable
+                self.score = scored
+                self._ranked = worst_first(scored.allocation)
+                self._improved = time.monotonic()
         self._watch()
         return scored.feasible
 
@@ -142,11 +154,13 @@ class Portfolio:
         if not clock.left:
             return
         chain = Chain(self.problem, self._settings(seconds), next(self._seeds), self._from(warm))
-        offered, due = -1, 0.0
+        offered = -1
+        due = 0.0
         try:
             while clock.left and chain.advance():
                 if chain.seconds > due and chain.method.improvements != offered:
-                    offered, due = chain.method.improvements, chain.seconds + OFFER_EVERY
+                    offered = chain.method.improvements
+                    due = chain.seconds + OFFER_EVERY
                     self._offer(chain.method.best())
                 chain.bound = self.bound
                 self._refit(clock)
@@ -155,13 +169,15 @@ class Portfolio:
 
     def _breed(self, seconds: float, clock: Clock) -> None:
         """As many cooperating chains as the time allows, one leg after another."""
-        instance, start = self.problem.instance, self._from(warm=False)
+        instance = self.problem.instance
+        start = self._from(warm=False)
         moves = MOVES_PER_MEMBER[self.by_total] * instance.lectures * instance.periods
         rate = NOMINAL_RATE / (4 if self.problem.shapes_in_force else 1)
         if (size := min(int(seconds * rate / moves), 64)) < 4:
             self._anneal(seconds, clock, warm=False)
             return
-        population, settings = Population(size, next(self._seeds)), self._settings(seconds / size)
+        population = Population(size, next(self._seeds))
+        settings = self._settings(seconds / size)
         offered: list[int] = []
         while clock.left and not population.finished:
             for leg in population.legs():
@@ -203,7 +219,8 @@ class Portfolio:
 
         if promising():
             seconds = share * max(self.seconds, 30)
-            turn, seed = clock.within(seconds, lambda: not promising()), next(self._seeds)
+            turn = clock.within(seconds, lambda: not promising())
+            seed = next(self._seeds)
             self._offer(
                 finish(self.problem, draft, self.by_total, seed, lambda: 1 - turn.left / seconds)
             )

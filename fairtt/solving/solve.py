@@ -76,7 +76,8 @@ def solve_problem(
 ) -> Result:
     from fairtt.search.chain import compile_kernels
 
-    seed, cores = whole("seed", seed, 0) or 0, whole("workers", workers, 1) or machine.cores()
+    seed = whole("seed", seed, 0) or 0
+    cores = whole("workers", workers, 1) or machine.cores()
     if settings.prove:
         raise InputError("prove is a setting of sweep; solve looks for a proof by default.")
     require_method(problem, settings)
@@ -94,15 +95,21 @@ class _Solving:
     """Each engine leaves its best timetable here, however it ends."""
 
     def __init__(self, problem: Problem, settings: Settings, seed: int, watch: Watch) -> None:
-        self.problem, self.settings, self.seed, self.watch = problem, settings, seed, watch
+        self.problem = problem
+        self.settings = settings
+        self.seed = seed
+        self.watch = watch
         self.start = first_timetable(problem, max(settings.seconds or 0, DEFAULT_SECONDS))
-        self.timetable, self.began = self.start.timetable, time.monotonic()
+        self.timetable = self.start.timetable
+        self.began = time.monotonic()
         self.proofs: tuple[tuple[int, ...], int, bool, float | None] = ((), 0, False, None)
 
     def result(self) -> Result:
-        scored, bound = scoring.score(self.problem, self.timetable), self.proofs[0]
+        scored = scoring.score(self.problem, self.timetable)
+        bound = self.proofs[0]
         assert scored.feasible, scored.violations
-        proven, seconds = list(bound or [0] * len(scored.allocation)), time.monotonic() - self.began
+        proven = list(bound or [0] * len(scored.allocation))
+        seconds = time.monotonic() - self.began
         return Result(
             self.timetable, scored, proven, seconds, self.problem.stakeholders, *self.proofs[1:]
         )
@@ -137,7 +144,8 @@ class _Solving:
         from fairtt.search.chain import Chain
         from fairtt.search.population import Population, run_leg
 
-        population, stopped = Population(self.settings.population or 1, self.seed), False
+        population = Population(self.settings.population or 1, self.seed)
+        stopped = False
         run = partial(run_leg, self.problem, self.settings, self.start, stop=lambda: stopped)
         with ThreadPoolExecutor(cores) as pool:
             try:

@@ -40,9 +40,13 @@ class Driver:
         watch: Callable[[Progress], None],
         checkpoint_every: float,
     ) -> None:
-        self.checkpoint_every, self.rounds = checkpoint_every, Rounds(writer, checkpoint_every)
-        self.starts, self.writer, self.pool = starts, writer, pool
-        self.progress, self.watch = progress, watch
+        self.checkpoint_every = checkpoint_every
+        self.rounds = Rounds(writer, checkpoint_every)
+        self.starts = starts
+        self.writer = writer
+        self.pool = pool
+        self.progress = progress
+        self.watch = watch
         self.proofs = {
             job.bound_id: proof
             for job in jobs
@@ -122,7 +126,8 @@ class Driver:
             return order._replace(resumed=resumed)
         if task.legs or run.population.best is None:
             return order
-        best, work = run.population.best[1], tuple(run.population.work)
+        best = run.population.best[1]
+        work = tuple(run.population.work)
         return order._replace(resumed={task.seeds[0]: best}, work=work)
 
     def _question(self, task: Task, age: float) -> tuple[object, ...] | None:
@@ -142,7 +147,8 @@ class Driver:
 
     def _handle(self, event: Event) -> None:
         """An order ends in one final event, so no run is stored twice."""
-        task, report = event.task, event.report
+        task = event.task
+        report = event.report
         if report is None:
             self._failed(task, dict.fromkeys(task.seeds, event.reason), event.reason)
             return

@@ -18,7 +18,9 @@ START_COLUMNS = ("start_total_penalty", "start_worst_penalty", "start_jain")
 
 class MergedFront:
     def __init__(self, job: Job, writer: Writer, afresh: bool = False) -> None:
-        self.job, self.writer, by_worst = job, writer, bool(job.settings.fairness)
+        self.job = job
+        self.writer = writer
+        by_worst = bool(job.settings.fairness)
         if afresh:
             writer.supersede("fronts", job.id)
         rows = [] if afresh else writer.get("fronts", job.id)
@@ -30,7 +32,8 @@ class MergedFront:
         if rows:
             self.start = tuple(rows[0][name] for name in START_COLUMNS)
         self.drafts: list[Point] = []  # passed on to other chains, and never stored
-        self.version, self._unsaved = 0, False
+        self.version = 0
+        self._unsaved = False
         self.touched = time.monotonic()
         self._summary: tuple[int, list[Point]] = (-1, [])
 
@@ -46,7 +49,9 @@ class MergedFront:
         )
         self._unsaved |= (points, start) != (self.points, self.start)
         self.version += (points, drafts) != (self.points, self.drafts)
-        self.points, self.start, self.drafts = points, start, drafts
+        self.points = points
+        self.start = start
+        self.drafts = drafts
 
     def summary(self) -> list[Point]:
         """As much of the front as an archive can hold."""

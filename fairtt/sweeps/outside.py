@@ -54,7 +54,8 @@ def run_outside(
             re.sub(r"\{(\w+)\}", lambda m: str(values[m[1]]), w)
             for w in shlex.split(settings.solver or "")
         ]
-        began, allowed = time.monotonic(), 2 * seconds + GRACE_SECONDS
+        began = time.monotonic()
+        allowed = 2 * seconds + GRACE_SECONDS
         with (
             log.open("wb") as said,
             subprocess.Popen(
@@ -67,7 +68,8 @@ def run_outside(
         ):
             while process.poll() is None and time.monotonic() - began < allowed and not stop():
                 time.sleep(0.01)
-            hung, took = process.poll() is None, time.monotonic() - began
+            hung = process.poll() is None
+            took = time.monotonic() - began
         if hung:
             raise SolverError(f"it hung, and was stopped after {took:.0f} s")
         if process.returncode:

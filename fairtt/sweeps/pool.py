@@ -44,7 +44,8 @@ class Event(NamedTuple):
 
 class Pool:
     def __init__(self, limit: int | None, on_cluster: bool, patience: float) -> None:
-        self.limit, self.patience = limit, patience
+        self.limit = limit
+        self.patience = patience
         options: dict[str, Any] = {"num_cpus": 1, "max_concurrency": 3}
         if on_cluster:
             options["runtime_env"] = {"env_vars": ONE_THREAD}
@@ -52,7 +53,9 @@ class Pool:
         self.actors: list[Actor] = []
         self._calls: dict[Reference, tuple[Actor, str, Task | None]] = {}
         self._had_workers = self._looked = time.monotonic()
-        self._warned, self._failure, self._paused_until = False, "", 0.0
+        self._warned = False
+        self._failure = ""
+        self._paused_until = 0.0
 
     @property
     def ready(self) -> list[Actor]:
@@ -78,7 +81,8 @@ class Pool:
     def _require_workers(self, ready: int) -> None:
         waited = time.monotonic() - self._had_workers
         if ready:
-            self._had_workers, self._warned = time.monotonic(), False
+            self._had_workers = time.monotonic()
+            self._warned = False
         elif waited > self.patience:
             raise SweepError(
                 f"No worker has started in {waited:.0f} s: {self._obstacle()}. Add a "
@@ -100,7 +104,9 @@ class Pool:
     def send(self, actor: Actor, task: Task, order: Order) -> None:
         now = time.monotonic()
         actor.allowance = STALL_SECONDS + (0 if order.seeds else 2 * (order.settings.prove or 0))
-        actor.task, actor.polled, actor.ticks = task, now, -1
+        actor.task = task
+        actor.polled = now
+        actor.ticks = -1
         actor.deadline = now + actor.allowance
         self._calls[actor.handle.work.remote(order)] = (actor, "work", task)
 
@@ -113,7 +119,8 @@ class Pool:
                 and not actor.polling
                 and (asked := question(actor.task, now - actor.polled))
             ):
-                actor.polling, actor.polled = True, now
+                actor.polling = True
+                actor.polled = now
                 self._calls[actor.handle.poll.remote(*asked)] = (actor, "poll", actor.task)
 
     def events(self, timeout: float) -> Iterator[Event]:
@@ -128,7 +135,8 @@ class Pool:
             if call in self._calls:
                 yield from self._answer(call, *self._calls.pop(call))
         now = time.monotonic()
-        held_up, self._looked = now - self._looked > 2 * POLL_SECONDS, now
+        held_up = now - self._looked > 2 * POLL_SECONDS
+        self._looked = now
         for actor in [actor for actor in self.actors if actor.task]:
             if held_up:  # a driver that was not asking cannot tell who has hung
                 actor.deadline = max(actor.deadline, now + actor.allowance)
@@ -159,7 +167,8 @@ class Pool:
             actor.polling = False
             if answer.ticks != actor.ticks:
                 allowed = COMPILE_SECONDS if answer.compiling else actor.allowance
-                actor.ticks, actor.deadline = answer.ticks, time.monotonic() + allowed
+                actor.ticks = answer.ticks
+                actor.deadline = time.monotonic() + allowed
             yield Event(task, answer, False)
 
     def _greet(self, actor: Actor, build: str, host: str) -> None:
@@ -168,7 +177,8 @@ class Pool:
                 f"A worker on {host} has fairtt version {build}, and this driver has "
                 f"{version.build()}. Install the same one on every node."
             )
-        actor.ready, self._failure = True, ""
+        actor.ready = True
+        self._failure = ""
         self.patience = max(self.patience, OUTAGE_SECONDS)
 
     def _failed_start(self, text: str, reason: str) -> None:
@@ -178,7 +188,8 @@ class Pool:
                 f"A worker has no fairtt, or another version than {version.build()} ({reason}). "
                 "Install the same one on every node."
             )
-        self._failure, self._paused_until = reason, time.monotonic() + RESTART_SECONDS
+        self._failure = reason
+        self._paused_until = time.monotonic() + RESTART_SECONDS
 
     def stop(self) -> None:
         """Asks for the finished part of each batch."""
@@ -192,7 +203,8 @@ class Pool:
 
 
 def _free_cpus() -> str:
-    free, every = ray.available_resources().get("CPU", 0), ray.cluster_resources().get("CPU", 0)
+    free = ray.available_resources().get("CPU", 0)
+    every = ray.cluster_resources().get("CPU", 0)
     return f"{free:g} free CPUs of {every:g}" if free else f"no free CPU (of {every:g})"
 
 

@@ -26,7 +26,9 @@ class Progress:
         self.job: Job | None = None  # the one last heard from
         self._best: dict[str, Score] = {}
         self._work = sum(planned_seconds(job) * count for job, count in missing.items())
-        self._work_done, self._began, self._last_finish = 0.0, 0.0, 0.0
+        self._work_done = 0.0
+        self._began = 0.0
+        self._last_finish = 0.0
 
     @property
     def begun(self) -> bool:

@@ -26,7 +26,8 @@ class Underway:
 
 class Rounds:
     def __init__(self, writer: Writer, checkpoint_every: float) -> None:
-        self.writer, self.checkpoint_every = writer, checkpoint_every
+        self.writer = writer
+        self.checkpoint_every = checkpoint_every
         self.runs: dict[tuple[str, int], Underway] = {}
 
     def __bool__(self) -> bool:
@@ -62,7 +63,8 @@ class Rounds:
             assert run
             run.leg_seconds = max(arrival.work[2], 1e-4)
             if run.population.arrive(arrival):
-                run.waiting, run.attempts = deque(run.population.legs()), {}
+                run.waiting = deque(run.population.legs())
+                run.attempts = {}
                 if time.monotonic() - run.saved >= self.checkpoint_every:
                     self._save(run)
 

@@ -88,7 +88,8 @@ def settings_grid(options: dict[str, Any]) -> list[Settings]:
 def jobs_of(options: dict[str, Any]) -> list[Job]:
     for key in options.keys() - set(KEYS):
         raise InputError(f'"{key}" is not a setting.{suggestion(key, KEYS)}')
-    grid, seeds = settings_grid(options), Seeds.of(options.get("seeds", DEFAULT_SEEDS))
+    grid = settings_grid(options)
+    seeds = Seeds.of(options.get("seeds", DEFAULT_SEEDS))
     jobs: dict[str, Job] = {}
     for instance in _instances(listed(options.get("instances"))):
         for point in _grid(options, PROBLEM):

@@ -12,7 +12,8 @@ from contextlib import suppress
 import psutil
 
 _PR_SET_CHILD_SUBREAPER = 36
-CANNOT_START, STOPPED = 127, 124
+CANNOT_START = 127
+STOPPED = 124
 
 
 def supervise(command: list[str]) -> int:

@@ -38,7 +38,9 @@ Row = dict[str, object]
 class Worker:
     def __init__(self) -> None:
         self._bundles: OrderedDict[bytes, list[tuple[Problem, Start]]] = OrderedDict()
-        self._ticks, self._compiling, self._stopped = 0, False, False
+        self._ticks = 0
+        self._compiling = False
+        self._stopped = False
         self._job = ""
         self._checkpoints: list[tuple[str, int, bytes]] = []  # the latest, until it is collected
         self._best: Score | None = None
@@ -73,7 +75,8 @@ class Worker:
         if not order.settings.solver:
             method = order.settings.method if order.seeds else "leximax"
             compile_kernels(method, bool(problem.shapes_in_force))
-        self._compiling, self._ticks = False, self._ticks + 1
+        self._compiling = False
+        self._ticks = self._ticks + 1
         if not order.seeds:
             return Report(proof=self._prove(problem, start, order.settings.prove or 0))
         if order.proof:
@@ -104,8 +107,13 @@ class Worker:
         return None if self._stopped else proof
 
     def _run_batch(self, job: Job, order: Order, start: Start) -> Report:
-        report, runs, traces = Report(), [], []
-        self._job, self._best, self._outbox, self._polled = job.id, None, [], 0
+        report = Report()
+        runs = []
+        traces = []
+        self._job = job.id
+        self._best = None
+        self._outbox = []
+        self._polled = 0
         for seed in order.seeds:
             try:
                 if rows := self._run(job, seed, start, order):
@@ -122,7 +130,8 @@ class Worker:
         for _, points, origin in self._outbox:
             report.points += [point for point in points if point.worst_penalty != DRAFT]
             report.starts.append(origin)
-        report.best, checkpoint = self._best, self._checkpoint(job.id)
+        report.best = self._best
+        checkpoint = self._checkpoint(job.id)
         report.checkpoint = checkpoint if self._stopped else None
         return report
 
@@ -146,7 +155,8 @@ class Worker:
             self._hand_out(job, chain)
             spent = order.work or (chain.moves, chain.method.evaluated, chain.seconds)
             work = dict(zip(("moves", "moves_evaluated", "seconds"), spent, strict=True))
-            work["search_version"], trace = version.search(), chain.trace
+            work["search_version"] = version.search()
+            trace = chain.trace
         self._ticks += 1
         self._note(job, scored)
         identity = {"run_id": job.run_id(seed), **job.columns}
@@ -168,9 +178,11 @@ class Worker:
         merged = packed = time.monotonic()
         taken = NO_FRONT
         while chain.advance():
-            stopped, now = self._tick(), time.monotonic()
+            stopped = self._tick()
+            now = time.monotonic()
             if stopped or now - packed >= checkpoint_every:
-                self._checkpoints[:], packed = [(job.id, seed, chain.pack())], now
+                self._checkpoints[:] = [(job.id, seed, chain.pack())]
+                packed = now
             if stopped:
                 return False
             if (interval := job.settings.merge_every) and now - merged >= interval:

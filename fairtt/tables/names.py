@@ -76,7 +76,9 @@ class Known:
     """Finds names that were defined elsewhere, however they are spelled or listed."""
 
     def __init__(self, reader: Reader, what: str, names: Iterable[str], plural: str = "") -> None:
-        self.reader, self.what, self.many = reader, what, plural or what + "s"
+        self.reader = reader
+        self.what = what
+        self.many = plural or what + "s"
         self.exact: dict[str, int] = {}
         self.loose: dict[str, set[int]] = defaultdict(set)
         for index, name in enumerate(names):
@@ -110,7 +112,9 @@ class Known:
 
     def split(self, item: str) -> list[str]:
         """At commas, slashes and "and", keeping the longest known names whole."""
-        pieces, parts, begin = _DOUBTFUL.split(item, MOST_PARTS), [], 0
+        pieces = _DOUBTFUL.split(item, MOST_PARTS)
+        parts = []
+        begin = 0
         while begin < len(pieces):
             spans = ("".join(pieces[begin:end]) for end in range(len(pieces), begin, -2))
             part = next((s for s in spans if self._is(s)), pieces[begin])

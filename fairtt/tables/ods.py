@@ -15,10 +15,14 @@ _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 
 
 def read(archive: zipfile.ZipFile, source: str) -> Iterator[Cells]:
-    sheet, row, column, width = Cells("", [], [], set(), set()), 0, 0, 0
+    sheet = Cells("", [], [], set(), set())
+    row = 0
+    column = 0
+    width = 0
     with archive.open("content.xml") as content:
         for event, element in iterparse(content, ("start", "end")):
-            kind, hidden = element.tag, element.get(_TABLE + "visibility", "visible") != "visible"
+            kind = element.tag
+            hidden = element.get(_TABLE + "visibility", "visible") != "visible"
             if kind == _TABLE + "table" and event == "start":
                 sheet = Cells(element.get(_TABLE + "name", ""), [], [], set(), set())
                 row = column = width = 0
@@ -31,7 +35,8 @@ def read(archive: zipfile.ZipFile, source: str) -> Iterator[Cells]:
                 sheet.hidden_columns.update(range(column, column + count * hidden)[:20000])
                 column += count
             elif kind == _TABLE + "table-row":
-                place, count = f"{source}, sheet {sheet.name}", _count(element, "rows-repeated")
+                place = f"{source}, sheet {sheet.name}"
+                count = _count(element, "rows-repeated")
                 if values := _row(element, sheet, row, place):
                     require_size(place, row + count, width := max(width, len(values)))
                     sheet.values.extend([[]] * (row - len(sheet.values)) + [values] * count)

@@ -68,7 +68,8 @@ def sheet_of(cells: Cells, place: str) -> Sheet:
 
 def read_csv(text: str, name: str, source: str) -> Sheet:
     if stated := re.match(r'"?sep=(.)"?\n', text):
-        delimiter, text = stated[1], text[stated.end() - 1 :]
+        delimiter = stated[1]
+        text = text[stated.end() - 1 :]
     else:
         lines = [line for line in text[:50_000].split("\n") if line.strip()]
         lines = [line for line in lines if not re.match(r"\s*#(?![\t;,|])", line)]
@@ -92,7 +93,9 @@ def _unguarded(fields: Sequence[str]) -> list[str]:
 def _rows(
     numbered: Iterable[tuple[int, Sequence[object]]], where: str
 ) -> tuple[list[Row], list[Row]]:
-    rows, comments, cells = list[Row](), list[Row](), 0
+    rows = list[Row]()
+    comments = list[Row]()
+    cells = 0
     known: dict[object, str] = {}  # most cells repeat another
     for number, values in numbered:
         cells += len(values)

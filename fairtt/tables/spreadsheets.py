@@ -10,7 +10,8 @@ from fairtt.core.errors import InputError
 from fairtt.tables import limits
 from fairtt.tables.sheets import Cells, Sheet, sheet_of
 
-_OLE, _ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
+_OLE = b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
 
 
 def is_workbook(data: bytes) -> bool:

@@ -145,8 +145,10 @@ def _report_unused(
     columns: Mapping[str, Column],
     reader: Reader,
 ) -> None:
-    header, used = sheet.rows[at], {index for chosen in places.values() for index in chosen}
-    absent, passed = [name for name in columns if name not in places], []
+    header = sheet.rows[at]
+    used = {index for chosen in places.values() for index in chosen}
+    absent = [name for name in columns if name not in places]
+    passed = []
     for index in range(max([len(header.fields), *(len(row.fields) for row in body)])):
         if index in used:
             continue
@@ -199,7 +201,8 @@ def without_sums(table: Table, numeric: Sequence[int], reader: Reader) -> list[R
     kept: list[Row] = []
     section = 0
     for row in table.rows:
-        name, label = row.fields[0], _SUM.search(row.fields[0]) or _SUM.match(row.fields[1])
+        name = row.fields[0]
+        label = _SUM.search(row.fields[0]) or _SUM.match(row.fields[1])
         if name and not label:
             kept.append(row)
             continue

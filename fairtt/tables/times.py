@@ -32,7 +32,8 @@ def minutes(text: str) -> list[int]:
     match = _CLOCK.fullmatch({"noon": "12", "midday": "12", "midnight": "24"}.get(text, text))
     if not match:
         return []
-    hour, digits = int(match[1]), match[3] or match[4] or "00"
+    hour = int(match[1])
+    digits = match[3] or match[4] or "00"
     if match[5]:
         if hour > 12:
             return []
@@ -76,7 +77,8 @@ class Times:
     """A method that meets a problem notes it with the reader, and returns nothing."""
 
     def __init__(self, reader: Reader, week: Week) -> None:
-        self.reader, self.week = reader, week
+        self.reader = reader
+        self.week = week
         self.names = list(week.day_names or WEEKDAYS[: week.days])
         self.spans = [(minutes(a)[0], minutes(b)[0]) for a, b in week.slot_times or ()]
         self._read: dict[tuple[str, ...], list[int]] = {}
@@ -93,7 +95,8 @@ class Times:
 
     def period(self, row: Row, day: str, slot: str, duration: int = 1) -> int | None:
         """Of one lecture, whose slot may be given as the stretch that it covers."""
-        days, slots = self.days(row, day), self.slots(row, slot)
+        days = self.days(row, day)
+        slots = self.slots(row, slot)
         if len(days) > 1:
             self.reader.problem(row, f'"{day}" is not one day. Give each lecture its own row.')
         elif len(slots) > 1 and slots != list(range(slots[0], slots[0] + duration)):
@@ -132,7 +135,8 @@ class Times:
             ends = [part] if self._named_day(part) is not None else ends_of(part)
             if len(ends) > 2 or not all(ends):
                 self._day(part)
-            first, last = self._day(ends[0]), self._day(ends[-1])
+            first = self._day(ends[0])
+            last = self._day(ends[-1])
             if last < first or len(ends) > 2:
                 raise UnclearError(f'"{part}" is no range of days: they are {some(self.names, 9)}.')
             found += range(first, last + 1)
@@ -204,7 +208,9 @@ class Times:
 
     def _readings(self, text: str) -> list[int]:
         """As a time. One that comes before the day's first slot is taken for the afternoon."""
-        found, (first, _), (_, last) = minutes(text), self.spans[0], self.spans[-1]
+        found = minutes(text)
+        (first, _) = self.spans[0]
+        (_, last) = self.spans[-1]
         late = may_be_afternoon(text)
         return [m + 720 if late and 60 <= m < first and m + 720 <= last else m for m in found]
 
@@ -251,11 +257,13 @@ class Times:
                     f'"{text}" is ambiguous: it can mean hours, or slots counted from 0. Write '
                     f"{start}:00-{end}:00, or the times of those slots: {self._choices()}."
                 )
-            first, last = self._one(start)[0], self._one(end)[-1]
+            first = self._one(start)[0]
+            last = self._one(end)[-1]
             if last < first:
                 raise UnclearError(f'"{text}" ends before it starts.')
             return list(range(first, last + 1))
-        begins, ends = self._time(start, text), self._time(end, text)
+        begins = self._time(start, text)
+        ends = self._time(end, text)
         if ends <= begins < ends + 720 and may_be_afternoon(end):
             ends += 720
         if re.search(r"(?i)p\.?m", end) and may_be_afternoon(start) and begins + 720 < ends:

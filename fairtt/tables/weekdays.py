@@ -31,7 +31,8 @@ def _names(language: str) -> list[set[str]]:
 
 
 def _in_language(text: str, language: str) -> int | None:
-    typed, names = key(text), _names(language)
+    typed = key(text)
+    names = _names(language)
     for matches in (
         lambda name: name == typed,
         lambda name: len(typed) > 1 and name.startswith(typed),

@@ -35,7 +35,8 @@ def as_shown(value: float, code: str) -> object:
 
 
 def read(archive: zipfile.ZipFile, data: bytes, source: str) -> Iterator[Cells]:
-    parts, codes = _sheet_parts(archive), _number_formats(archive)
+    parts = _sheet_parts(archive)
+    codes = _number_formats(archive)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     for name, (part, hidden) in parts.items():
         xml = archive.read(part)
@@ -51,7 +52,8 @@ def read(archive: zipfile.ZipFile, data: bytes, source: str) -> Iterator[Cells]:
         merged = [
             (top, bottom, left) for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()
         ]
-        rows_hidden, columns_hidden = set(), set[int]()
+        rows_hidden = set()
+        columns_hidden = set[int]()
         if b"hidden=" in xml:
             rows_hidden = {_number(tag, b"r") - 1 for tag in re.findall(_HIDDEN % b"row", xml)}
             for tag in re.findall(_HIDDEN % b"col", xml):
@@ -65,7 +67,8 @@ def _restore(values: list[list[object]], xml: bytes, codes: dict[int, str]) -> N
     def cells(pattern: bytes) -> Iterator[tuple[list[object], int, re.Match[bytes]]]:
         for match in re.finditer(_CELL + pattern, xml):
             if at := _AT.search(match[0]):
-                row, column = int(at[2]) - 1, _column(at[1])
+                row = int(at[2]) - 1
+                column = _column(at[1])
                 require_size("a cell", row, column)
                 values.extend([] for _ in range(row + 1 - len(values)))
                 values[row].extend([""] * (column + 1 - len(values[row])))

@@ -27,7 +27,9 @@ _OPPOSITES = {"min slots a day": "max slots a day", "min days": "max days"}
 
 class Constraints:
     def __init__(self, instance: Instance, reader: Reader) -> None:
-        self.instance, self.reader, self.times = instance, reader, Times(reader, Week.of(instance))
+        self.instance = instance
+        self.reader = reader
+        self.times = Times(reader, Week.of(instance))
         self.courses = Known(reader, "course", (course.name for course in instance.courses))
         self.rooms = Known(reader, "room", (room.name for room in instance.rooms))
         self.teachers = Known(reader, "teacher", (group.name for group in instance.teachers))
@@ -51,7 +53,8 @@ class Constraints:
 
     def closures(self, table: Table, breaks: Iterable[int]) -> list[Closure]:
         hard: dict[tuple[str, int], set[int]] = defaultdict(set, {("everyone", 0): set(breaks)})
-        wishes, above = [], None
+        wishes = []
+        above = None
         for row in table.rows:
             day, slot, start, end, course, teacher, room, curriculum, weight = row.fields
             if sum(map(bool, row.fields[4:8])) > 1:
@@ -66,7 +69,8 @@ class Constraints:
                 continue
             if not day and above and above.fields[0] and above.fields[4:8] == row.fields[4:8]:
                 self.reader.doubt(row, "an empty Day means every day, not the day above.")
-            above, periods = row, self._periods(row, table, day, slot, start, end)
+            above = row
+            periods = self._periods(row, table, day, slot, start, end)
             owners = [("group", at) for at in self._groups(row, teacher, curriculum)]
             owners += [("room", at) for at in self._named(self.rooms, row, room)]
             if not any(row.fields[4:8]) or (
@@ -87,7 +91,8 @@ class Constraints:
     def _periods(
         self, row: Row, table: Table, day: str, slot: str, start: str, end: str
     ) -> list[int]:
-        instance, times = self.instance, self.times
+        instance = self.instance
+        times = self.times
         slots: Sequence[int] = range(instance.slots)
         if slot and start:
             slots = times.slots(row, slot)
@@ -149,13 +154,15 @@ class Constraints:
 
     def _either(self, row: Row, text: str) -> list[int]:
         """A column that names teachers and curricula alike."""
-        as_teacher, as_curriculum = self.teachers.find(text), self.curricula.find(text)
+        as_teacher = self.teachers.find(text)
+        as_curriculum = self.curricula.find(text)
         if as_teacher is not None and as_curriculum is not None:
             self.reader.problem(
                 row, f'"{text}" is a teacher and a curriculum. Use a column Teacher or Curriculum.'
             )
         if text and as_teacher is None and as_curriculum is None:
-            teachers, curricula = means_all(text, "teac"), means_all(text, "curr", "group")
+            teachers = means_all(text, "teac")
+            curricula = means_all(text, "curr", "group")
             if teachers or curricula:
                 return self._groups(row, "all" * teachers, "all" * curricula)
         names = (group.name for group in self.instance.groups)
@@ -163,7 +170,8 @@ class Constraints:
         return both.several(row, text) if both else []
 
     def _require_in_order(self, found: dict[Limit, Row]) -> None:
-        maxima, told = defaultdict(list), set()
+        maxima = defaultdict(list)
+        told = set()
         for limit in found:
             maxima[limit.kind, limit.group].append(limit)
         for limit, row in found.items():
@@ -178,11 +186,14 @@ class Constraints:
                     )
 
     def relations(self, table: Table) -> list[Relation]:
-        found, read = [], self.reader
+        found = []
+        read = self.reader
         for row in table.rows:
             name, text, other, number, weight = row.fields
             kind = self._kind(row, text, "relation", shapes.TYPED_RELATIONS, shapes.RELATIONS)
-            course, price, value = self.courses.one(row, name), self._weight(row, weight), 0
+            course = self.courses.one(row, name)
+            price = self._weight(row, weight)
+            value = 0
             if "apart" in kind:
                 value = (
                     read.number(row, number, f'the value of "{kind}"', "most" not in kind, 1000)
@@ -201,7 +212,8 @@ class Constraints:
         return sorted(found, key=lambda relation: (*relation[:4], relation.weight or 0))
 
     def unsuitable(self, table: Table) -> Array:
-        courses, rooms = self.courses, self.rooms
+        courses = self.courses
+        rooms = self.rooms
         marked = np.zeros((len(self.instance.courses), len(self.instance.rooms)), dtype=bool)
         for row in table.rows:
             course, room = row.fields
@@ -214,7 +226,8 @@ class Constraints:
         return marked
 
     def rules(self, table: Table) -> tuple[tuple[str, int | str], ...] | None:
-        terms, weights = {heading(term): term for term in TERMS}, dict[str, int | str]()
+        terms = {heading(term): term for term in TERMS}
+        weights = dict[str, int | str]()
         terms |= {"gaps": "windows", "unsuitablerooms": "room_constraints"}
         base: dict[str, int | str] = {}
         for row in table.rows:

@@ -16,7 +16,8 @@ class Layout(NamedTuple):
 _COURSE = "courses module modules subject subjects coursename coursecode"
 _TEACHER = "lecturer instructor teachers lecturers instructors tutor professor staff taughtby"
 _CURRICULUM = "curricula group groups studentgroup cohort programme program class"
-_START, _END = "starts from starttime begin begins", "ends to endtime until till finish"
+_START = "starts from starttime begin begins"
+_END = "ends to endtime until till finish"
 _WEIGHT = Column("penalty cost", help="Empty: it must hold. A number: a wish, and its penalty.")
 
 LAYOUTS = {

@@ -26,7 +26,8 @@ _LIMITING_SHEET = re.compile(
     r"break|away|leave|restrict|suitab|clash|conflict|busy|days? ?off",
     re.IGNORECASE,
 )
-_NO_ROOM, _ANY_ROOM = ("none", "noroom", "online", "remote"), ("any", "anyroom", "all", "*")
+_NO_ROOM = ("none", "noroom", "online", "remote")
+_ANY_ROOM = ("any", "anyroom", "all", "*")
 _EMPTY = Table({}, [])
 
 
@@ -35,7 +36,8 @@ def read(found: Sequence[Sheet], source: str, name: str) -> Instance:
     reader = draft.reader
     sheets = defaultdict(lambda: _EMPTY, _tables(found, source, reader))
     week, breaks = read_week(sheets["Week"], reader, source)
-    draft.days, draft.slots = week.days, week.slots
+    draft.days = week.days
+    draft.slots = week.slots
     draft.day_names = tuple(week.day_names) if week.day_names else None
     draft.slot_times = tuple(week.slot_times) if week.slot_times else None
     courses = tables.without_sums(sheets["Courses"], (2, 3, 4, 6), reader)
@@ -68,7 +70,8 @@ def _tables(found: Sequence[Sheet], source: str, reader: Reader) -> dict[str, Ta
         elif kind in read:
             reader.problem(Row(sheet.place, 0, ()), f"a second table of {kind}; keep one.")
         else:
-            layout, spill = LAYOUTS[kind], "Course" * (kind == "Curricula")
+            layout = LAYOUTS[kind]
+            spill = "Course" * (kind == "Curricula")
             read[kind] = tables.find_table(sheet, layout.columns, layout.required, reader, spill)
     if lacking := [kind for kind in REQUIRED if kind not in read]:
         reader.problem(
@@ -124,7 +127,8 @@ def _fill(
     for what, rows in (("course", courses), ("room", rooms)):
         seen: dict[str, Row] = {}
         for row in rows:
-            name, first_row = row.fields[0], seen.setdefault(key(row.fields[0]), row)
+            name = row.fields[0]
+            first_row = seen.setdefault(key(row.fields[0]), row)
             if first_row.fields[0] != name:
                 other = f'"{first_row.fields[0]}" of {first_row.short_place}'
                 draft.reader.doubt(row, f'"{name}" and {other} are read as two {what}s.')
@@ -135,7 +139,10 @@ def _fill(
 def _curricula(draft: Draft, sheets: dict[str, Table]) -> None:
     """A row may list several of either, and may leave the curriculum to the row above."""
     listed = [row.fields[0] for row in draft.courses]
-    known, cell, cells, members = Known(draft.reader, "course", listed), "", [], []
+    known = Known(draft.reader, "course", listed)
+    cell = ""
+    cells = []
+    members = []
     taken: dict[str, set[int]] = defaultdict(set)
     for row in sheets["Curricula"].rows:
         cell = row.fields[0] or cell
@@ -162,7 +169,8 @@ def _settings(draft: Draft, table: Table) -> None:
             draft.reader.problem(row, f'"{row.fields[0]}" is not one of {", ".join(known)}.')
         if values.setdefault(heading(row.fields[0]), row.fields[1]) != row.fields[1]:
             draft.reader.problem(row, f'"{row.fields[0]}" is there twice, with different values.')
-        least, most = values.get("dailyminimum"), values.get("dailymaximum")
+        least = values.get("dailyminimum")
+        most = values.get("dailymaximum")
         if (least or most) and heading(row.fields[0]) != "name":
             draft.daily_lectures = row._replace(fields=[least or "0", most or str(draft.slots)])
     draft.title = str.__str__(values.get("name", ""))
@@ -246,7 +254,8 @@ def _constrained(
         return closure.weight is None and (teacher or closure.kind == "course")
 
     # Where nothing else is used, a teacher's absence is their courses', as in a benchmark file.
-    plain, kept = not any(shapes) and all(map(is_plain, closures)), []
+    plain = not any(shapes) and all(map(is_plain, closures))
+    kept = []
     for closure in closures:
         if plain or (closure.kind == "course" and closure.weight is None):
             instance.unavailable[np.ix_(instance.courses_under(closure), closure.periods)] = True

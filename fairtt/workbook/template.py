@@ -90,9 +90,11 @@ def render() -> bytes:
             )
             sheet, column = _DEFINED.get(title, (name, ""))
             if title in _FIXED:
-                rule.type, rule.formula1 = "list", '"' + ",".join(_FIXED[title]) + '"'
+                rule.type = "list"
+                rule.formula1 = '"' + ",".join(_FIXED[title]) + '"'
             elif sheet != name:
-                rule.type, rule.formula1 = "list", f"{sheet}!${column}$2:${column}${LAST_ROW}"
+                rule.type = "list"
+                rule.formula1 = f"{sheet}!${column}$2:${column}${LAST_ROW}"
             rule.add(f"{letter}1:{letter}{LAST_ROW}")
             book[name].add_data_validation(rule)
             if title in (*_DEFINED, "Slot", "Rooms"):  # or a spreadsheet makes a date of "1-3"

@@ -51,7 +51,8 @@ def read_week(table: Table, reader: Reader, source: str) -> tuple[Week, list[int
     repeats = len(set(typed)) < len(typed) or len(set(named)) < len(named)
     by_day: dict[str, list[Slot]] = {}
     if repeats and rows[0].fields[0] and all(any(row.fields[1:]) for row in rows):
-        cell, spellings = "", dict[str, str]()
+        cell = ""
+        spellings = dict[str, str]()
         for row in rows:
             cell = row.fields[0] or cell
             for day in _days(cell):
@@ -70,7 +71,8 @@ def read_week(table: Table, reader: Reader, source: str) -> tuple[Week, list[int
                 if len(by_day) > limits.PERIODS:
                     reader.problem(row, f"the days are over the limit of {limits.PERIODS:,}.")
                     reader.finish()
-    names, labels = _day_names(reader, rows, list(by_day)), _labels(reader, slots)
+    names = _day_names(reader, rows, list(by_day))
+    labels = _labels(reader, slots)
     if len(reader.problems) > known:
         reader.finish()
     times = tuple((clock(s.times[0]), clock(s.times[1])) for s in slots if s.times)
@@ -102,10 +104,12 @@ def _slot(reader: Reader, row: Row, earlier: list[Slot]) -> Slot:
         reader.problem(row, f"the slots are over the limit of {limits.PERIODS:,}.")
         reader.finish()
     if not end and len(ends := ends_of(start or label)) == 2 and all(map(minutes, ends)):
-        (start, end), label = ends, label if start else ""
+        (start, end) = ends
+        label = label if start else ""
     if not start and not end:
         return Slot(label, None, row)
-    latest, times = earlier[-1].times[1] if earlier and earlier[-1].times else 0, []
+    latest = earlier[-1].times[1] if earlier and earlier[-1].times else 0
+    times = []
     for text in (start, end):
         readings = minutes(text)
         if len(readings) != 1:

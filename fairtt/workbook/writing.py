@@ -29,7 +29,9 @@ def slot_label(instance: Instance, slot: int) -> str | int:
 
 def tables_of(instance: Instance) -> dict[str, Rows]:
     """Each table's rows, the header first. Columns and sheets that say nothing are left out."""
-    courses, rooms, writer = instance.courses, instance.rooms, _Writer(instance)
+    courses = instance.courses
+    rooms = instance.rooms
+    writer = _Writer(instance)
     doubles = any(course.double_lectures is not None for course in courses)
     sited = any(room.building is not None for room in rooms)
     features = instance.labels.features or [()] * len(rooms)
@@ -117,7 +119,8 @@ class _Writer:
         return "; ".join(filter(None, [listed(words), "none" * (NO_ROOM in rooms)]))
 
     def week(self) -> Iterator[list[object]]:
-        instance, labels = self.instance, self.instance.labels.slots
+        instance = self.instance
+        labels = self.instance.labels.slots
         for at in range(max(instance.days, instance.slots)):
             times: Sequence[object] = ("", "", "")
             if at < instance.slots:
@@ -127,7 +130,8 @@ class _Writer:
 
     def unavailability(self) -> Iterator[list[object]]:
         """In a plain instance, what holds for all of a teacher's courses is written once."""
-        instance, closed = self.instance, self.instance.unavailable.copy()
+        instance = self.instance
+        closed = self.instance.unavailable.copy()
         for at, teacher in enumerate(instance.teachers, len(instance.curricula)):
             members = list(teacher.courses)
             if len(members) > 1 and not any(instance.shapes):
@@ -145,10 +149,8 @@ class _Writer:
                 yield from self._closed(closure, periods)
 
     def _closed(self, closure: Closure, periods: Array) -> Iterator[list[object]]:
-        instance, who = (
-            self.instance,
-            dict.fromkeys(("course", "teacher", "room", "curriculum"), ""),
-        )
+        instance = self.instance
+        who = dict.fromkeys(("course", "teacher", "room", "curriculum"), "")
         if closure.kind == "group":
             group = instance.groups[closure.who]
             who[group.kind] = self.names([group.name])
@@ -187,7 +189,8 @@ def render(instance: Instance) -> bytes:
 def book_of(tables: dict[str, Rows]) -> books.Book:
     from openpyxl.styles import Alignment, Font
 
-    book, guide = books.new_workbook(), [["Sheet", "Column", "What goes there"]]
+    book = books.new_workbook()
+    guide = [["Sheet", "Column", "What goes there"]]
     for name, layout in LAYOUTS.items():
         guide.append([name, "", layout.help])
         guide += [

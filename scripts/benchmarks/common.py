@@ -93,7 +93,8 @@ def _claim_core(free: Any) -> None:
 
 def on_each_core(function: Callable[..., Any], cases: Iterable[tuple[Any, ...]]) -> dict[Any, Any]:
     """Each case has one core to itself, and so has any process that it starts."""
-    cases, context = list(cases), multiprocessing.get_context("fork")
+    cases = list(cases)
+    context = multiprocessing.get_context("fork")
     free = context.Queue()
     for core in range(machine.cores()):
         free.put(core)

@@ -30,11 +30,13 @@ def _best(name: str, method: str, size: int, moves: int, seed: int, together: bo
 
 def population(size: int = 32, moves: int = 4_000_000, repeats: int = 2) -> None:
     """Total penalty: a population against the best of as many independent chains."""
-    names, seeds = ["comp03", "comp05", "comp12", "comp21"], range(FIRST_SEED, FIRST_SEED + repeats)
+    names = ["comp03", "comp05", "comp12", "comp21"]
+    seeds = range(FIRST_SEED, FIRST_SEED + repeats)
     found = on_each_core(
         _best, itertools.product(names, ["total"], [size], [moves], seeds, (False, True))
     )
-    rows, distances = [], []
+    rows = []
+    distances = []
     for together in (False, True):
         totals = [
             [found[n, "total", size, moves, s, together].total_penalty for s in seeds]
@@ -75,7 +77,8 @@ def fair_population(
 
 def against_total(seconds: float = 20, repeats: int = 6, seed: int = 3000) -> None:
     """One `leximax` chain against one `total` chain on DDS1, whose tight courses freeze."""
-    seeds, methods = range(seed, seed + repeats), ("leximax", "total")
+    seeds = range(seed, seed + repeats)
+    methods = ("leximax", "total")
     found = on_each_core(chain, itertools.product(["DDS1"], methods, [seconds], seeds))
     rows = [
         [s, *(allocation_cell(found["DDS1", m, seconds, s].score.allocation, 3) for m in methods)]
@@ -90,7 +93,8 @@ def scaling(
     plot: Annotated[Path | None, Option(help="Draw quality against size.")] = None,
 ) -> None:
     """The total penalty of comp05, 12 and 21 together, for populations of 1 to 256."""
-    names, sizes = ["comp05", "comp12", "comp21"], [1, 4, 16, 64, 256]
+    names = ["comp05", "comp12", "comp21"]
+    sizes = [1, 4, 16, 64, 256]
     seeds = range(FIRST_SEED, FIRST_SEED + repeats)
     found = on_each_core(_best, itertools.product(names, ["total"], sizes, [moves], seeds, [True]))
     sums = [

@@ -88,7 +88,8 @@ def merging(
 
     Both get the same start, since its total would otherwise decide the comparison.
     """
-    names, volumes = ["comp05", "comp09", "comp21"], {}
+    names = ["comp05", "comp09", "comp21"]
+    volumes = {}
     for first in range(seed, seed + repeats * chains, chains):
         with tempfile.TemporaryDirectory() as out, tempfile.TemporaryDirectory() as starts:
             for name in names:
@@ -109,7 +110,8 @@ def merging(
                 volumes.setdefault(key, []).append(hypervolume(points, (2, 0.25)) / 0.25)
     rows = []
     for name in names:
-        apart, merged = volumes[name, False], volumes[name, True]
+        apart = volumes[name, False]
+        merged = volumes[name, True]
         wins = sum(a < b for a, b in zip(apart, merged, strict=True))
         rows.append([name, f"{mean(apart):.3f}", f"{mean(merged):.3f}", f"{wins} of {repeats}"])
     show(["instance", "independent", f"merged every {every:g} s", "merging ahead"], rows)
@@ -117,7 +119,8 @@ def merging(
 
 def teachers(seconds: float = 5) -> None:
     """What being fair to teachers costs the curricula."""
-    names, choices = ["example", "comp03", "comp07", "comp21"], ["curricula", "both", "teachers"]
+    names = ["example", "comp03", "comp07", "comp21"]
+    choices = ["curricula", "both", "teachers"]
     rows = []
     cases = itertools.product(names, ["leximax"], [seconds], [0], ["UD2"], choices)
     for (name, *_, who), (timetable, *_) in on_each_core(chain, cases).items():

@@ -52,7 +52,8 @@ def idle(timetable: fairtt.Timetable) -> int:
 
 
 def compare(file: Path, work: Path, seconds: float, seed: int, with_fet: bool) -> list[object]:
-    instance, began = fairtt.read_instance(file, skip_unsupported=True), time.monotonic()
+    instance = fairtt.read_instance(file, skip_unsupported=True)
+    began = time.monotonic()
     row: list[object] = ["none", "", "", ""]
     if with_fet and run_fet(file, work / "own", seconds) is not None:
         took = f"{time.monotonic() - began:.1f}"

@@ -28,12 +28,16 @@ class Usage(NamedTuple):
 
 
 def watched(*arguments: object, workers: bool = False) -> Usage:
-    began, cpu, own, worker = time.perf_counter(), 0.0, 0, 0
+    began = time.perf_counter()
+    cpu = 0.0
+    own = 0
+    worker = 0
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     process = psutil.Popen([*COMMAND, *map(str, arguments)], **quiet)
     while process.poll() is None:
         with suppress(psutil.Error):
-            cpu, own = sum(process.cpu_times()[:2]), max(own, process.memory_info().rss)
+            cpu = sum(process.cpu_times()[:2])
+            own = max(own, process.memory_info().rss)
             if workers:
                 actors = [
                     p for p in process.children(True) if "ray::Worker" in " ".join(p.cmdline())

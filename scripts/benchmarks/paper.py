@@ -59,7 +59,8 @@ def reproduce(
     """Run the paper's experiments, or what is missing of them, and print its tables."""
     if scale not in ("small", "full") or set(only or ()) - set(EXPERIMENTS):
         raise fairtt.InputError(f"--scale is small or full; --only takes {', '.join(EXPERIMENTS)}.")
-    out, flags = out / scale, ["--dry-run"] * dry_run + (["--address", address] if address else [])
+    out = out / scale
+    flags = ["--dry-run"] * dry_run + (["--address", address] if address else [])
     for name in only or EXPERIMENTS:
         folder, seeds, seconds = EXPERIMENTS[name]
         spec = SPECS / f"{name}.toml"
@@ -103,7 +104,8 @@ def _table1(folder: Path, given: Path | None) -> Grid:
         found = best_timetables(catalogue, summarise(catalogue))
     rows = []
     for name, timetable in sorted(found.items()):
-        scored, paper = fairtt.score(timetable.instance, timetable), reference()[name]
+        scored = fairtt.score(timetable.instance, timetable)
+        paper = reference()[name]
         rows.append(
             [
                 name + " (infeasible)" * (not scored.feasible),
@@ -135,7 +137,8 @@ def _matrix(title: str, catalogue: Catalogue, by: str) -> Grid:
 def _table4(catalogue: Catalogue) -> Grid:
     rows = []
     for summary in summarise(catalogue):
-        name, allocation = summary.job["instance"], summary.best.allocation
+        name = summary.job["instance"]
+        allocation = summary.best.allocation
         known, annealed = (
             reference()[name][f"paper_{kind}_allocation"] for kind in ("known", "sa")
         )

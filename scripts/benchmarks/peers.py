@@ -40,7 +40,8 @@ def peers(
 
 def _outside(template: str, name: str, seconds: int, seed: int) -> tuple[int | None, float]:
     """The total penalty, or None without a feasible timetable; and the whole process's time."""
-    problem, began = read_problem(file_of(name)), time.perf_counter()
+    problem = read_problem(file_of(name))
+    began = time.perf_counter()
     with suppress(SolverError):
         _, scored, wall = run_outside(
             problem, Settings.outside(f"peer={template}", seconds), seed + 1
@@ -54,7 +55,8 @@ def _whole_process(name: str) -> float:
 
 
 def _curves(templates: dict[str, str], seeds: int, plot: Path | None) -> None:
-    rows, curves = [], {}
+    rows = []
+    curves = {}
     for seconds in OWN_SECONDS:
         count = max(seeds, 5) if seconds < 1 else seeds
         found = on_each_core(chain, itertools.product(SEVEN, ["total"], [seconds], range(count)))

@@ -25,7 +25,8 @@ def records(
     moves: int = 4_000_000,
 ) -> None:
     """Solve each instance, and keep any better timetable or higher bound in docs/records."""
-    rows, by_total = [], method == "total"
+    rows = []
+    by_total = method == "total"
     budget = (
         f"--population {population} --moves {moves}" if population else f"--seconds {seconds:g}"
     )
@@ -45,14 +46,16 @@ def records(
             [name, found, bound[:60], f"{after:.0f}" if after else "no", result["total_penalty"]]
         )
         print(*rows[-1], sep=" | ", flush=True)
-    proven, summed = sum(row[3] != "no" for row in rows), sum(row[4] for row in rows)
+    proven = sum(row[3] != "no" for row in rows)
+    summed = sum(row[4] for row in rows)
     header = ["instance", "found", "bound", "proven after, s", "total"]
     show(header, rows, f"Proven on {proven} of {len(rows)}. The totals sum to {summed}.")
 
 
 def _require_sound(name: str, result: dict) -> None:
     """No bound may exceed a record, or a published total."""
-    file, published = file_of(name), int(reference()[name]["total_best_2026"])
+    file = file_of(name)
+    published = int(reference()[name]["total_best_2026"])
     fairest, cheapest = (
         fairtt.score(file, fairtt.read_timetable(file, folder / f"{name}.sol"))
         for folder in (RECORDS, RECORDS / "total")
@@ -74,7 +77,8 @@ def keep(name: str, file: Path, bound: str, command: str, by_total: bool) -> Non
     if name in rows:
         bound = max(bound, rows[name][-3], key=parse_short_form)
     if name in rows and parse_short_form(rows[name][-4]) <= parse_short_form(found):
-        found, command = rows[name][-4], rows[name][-1]
+        found = rows[name][-4]
+        command = rows[name][-1]
     else:
         fairtt.write_timetable(timetable, folder / f"{name}.sol")
     known = ["total_best_2026"] if by_total else ["paper_known_allocation", "paper_sa_allocation"]

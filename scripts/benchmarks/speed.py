@@ -74,7 +74,8 @@ def reading() -> None:
             path = Path(folder) / f"{courses}{suffix}"
             write_instance(generate(courses, curricula=4 * courses)[0], path)
             rows.append([f"{courses} courses, {suffix or 'CSV'}", f"{_read_time(str(path)):.2f}"])
-        source, page = file_of("erlangen2012_2"), Path(folder) / "page.html"
+        source = file_of("erlangen2012_2")
+        page = Path(folder) / "page.html"
         timed("solve", source, "--moves", 1_000_000, "--output", made := Path(folder) / "t.sol")
         rows.append(
             ["writing its report", f"{timed('report', source, made, '--output', page)[0]:.2f}"]

@@ -17,7 +17,8 @@ RETURN_EVERY = 1024
 @kernel
 def objectives(tables: Tables, state: State, added_total: int) -> tuple[float, float]:
     """The total and 1 - Jain, from the running sums. All-equal penalties count as fair."""
-    tally, count = state.tally[0], len(state.groups) - tables.stakeholders_from
+    tally = state.tally[0]
+    count = len(state.groups) - tables.stakeholders_from
     worst = float(tally.worst)
     summed = count * worst - tally.penalty_sum
     squares = count * worst * worst - 2 * worst * tally.penalty_sum + tally.square_sum
@@ -36,7 +37,8 @@ def anneal_amosa(
     moves: int,
 ) -> int:
     """Stops early when the archive is full. Returns the number of moves made."""
-    tally, jump_to = state.tally[0], STAY
+    tally = state.tally[0]
+    jump_to = STAY
     for made in range(moves):
         if archive.size[0] == len(archive.slot):
             return made
@@ -57,7 +59,8 @@ def anneal_amosa(
         if tally.total + total > max_total or stages.breaking(ledger):
             continue
         seated = stages.reseat(tables, state, ledger, size)
-        verdict, heads = STAY, False
+        verdict = STAY
+        heads = False
         if seated:
             total += stages.score_rooms(tables, state, ledger, heat, size)[1]
             changes = evaluate.added_changes(tables, state, size)

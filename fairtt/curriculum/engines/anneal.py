@@ -23,7 +23,8 @@ def anneal(tables: Tables, state: State, ledger: Shaped, heat: Heat, moves: int)
             continue
         tally.evaluated += 1
         allowance = heat.temperature * exponential(tally)
-        energy, total = 0.0, 0
+        energy = 0.0
+        total = 0
         if stages.changes_periods(state):
             energy, total = stages.score_periods(tables, state, ledger, heat, size)
             if energy + heat.total_weight * total - heat.change_price * size > allowance:
@@ -31,7 +32,8 @@ def anneal(tables: Tables, state: State, ledger: Shaped, heat: Heat, moves: int)
         seated = stages.reseat(tables, state, ledger, size)
         if seated:
             room_energy, room_total = stages.score_rooms(tables, state, ledger, heat, size)
-            energy, total = energy + room_energy, total + room_total
+            energy = energy + room_energy
+            total = total + room_total
             changes = evaluate.added_changes(tables, state, size)
             energy += heat.total_weight * total + heat.change_price * changes
             if energy <= allowance and evaluate.within_changes(tables, state, changes):

@@ -53,7 +53,8 @@ def build(
 
 def repair(problem: Problem, broken: Timetable) -> Timetable | None:
     """Keeps as much of the timetable as a few tries manage to."""
-    encoding, before = _encoded(problem, False), set(broken.rows())
+    encoding = _encoded(problem, False)
+    before = set(broken.rows())
     kept = _sound_part(encoding, broken)
     found = []
     for seed in range(REPAIR_TRIES):
@@ -95,8 +96,10 @@ def _of(problem: Problem, found: Timetable | None) -> Timetable | None:
 def _complete(
     encoding: Encoding, placement: Array, seed: int, deadline: float | None = None
 ) -> Timetable | None:
-    instance, tables = encoding.problem.instance, encoding.tables
-    state, ledger = encoding.new_state(seed), encoding.new_ledger()
+    instance = encoding.problem.instance
+    tables = encoding.tables
+    state = encoding.new_state(seed)
+    ledger = encoding.new_ledger()
     place(tables, state, ledger, placement)
     evictions = np.zeros(instance.unavailable.shape, "f4")
     waiting = np.zeros(instance.lectures + 1, "u2")
@@ -121,10 +124,13 @@ def _mend(
 ) -> bool:
     """Anneals on the hard rules' prices alone, until none is broken."""
     heat = MENDING._replace(culprits=256, change_price=1.0) if warm else MENDING
-    tally, balance = state.tally[0], ledger.balance[0]
+    tally = state.tally[0]
+    balance = ledger.balance[0]
     tally["best_total"] = NO_LIMIT
     ledger.rules["price"] = LEAST_PRICE
-    fewest, patience, began = balance["broken"], 0, tally["stamp"]
+    fewest = balance["broken"]
+    patience = 0
+    began = tally["stamp"]
     while balance["broken"] and not tally["improvements"]:
         anneal(encoding.tables, state, ledger, heat, MENDING_SLICE)
         patience = 0 if balance["broken"] < fewest else patience + MENDING_SLICE
@@ -143,7 +149,8 @@ def _mend(
 
 def _sound_part(encoding: Encoding, broken: Timetable) -> Array:
     """The lectures that can stay together, with pinned ones given the first claim."""
-    problem, lectures = encoding.problem, encoding.lectures
+    problem = encoding.problem
+    lectures = encoding.lectures
     instance = problem.instance
     placement = np.full((2, len(lectures)), EMPTY, "u2")
     held = np.zeros((instance.periods, len(instance.courses)), bool)

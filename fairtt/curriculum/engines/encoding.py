@@ -85,13 +85,16 @@ class Encoding:
         problem = self.problem
         lectures = np.zeros(problem.instance.lectures, layout.LECTURE)
         lectures["course"] = np.repeat(np.arange(len(self.courses)), self.courses["lectures"])
-        lectures["row"], lectures["period"], lectures["room"] = lectures["course"], EMPTY, EMPTY
+        lectures["row"] = lectures["course"]
+        lectures["period"] = EMPTY
+        lectures["room"] = EMPTY
         rows = list(np.where(problem.allowed_rooms, problem.seat_cost, FORBIDDEN))
         following = self.courses["first"].copy()
         for (course, period), room in problem.pinned.items():
             lecture = lectures[following[course]]
             following[course] += 1
-            lecture["pinned"], lecture["period"] = 1, period
+            lecture["pinned"] = 1
+            lecture["period"] = period
             if room is not None:
                 lecture["row"] = len(rows)
                 allowed = problem.rooms_for(course, period)
@@ -115,14 +118,19 @@ class Encoding:
         return self._ledger and own_copy(self._ledger)
 
     def new_state(self, seed: int) -> State:
-        instance, words = self.problem.instance, self.tables.words
-        courses, rooms, lectures = len(self.courses), self.rooms, len(self.lectures)
+        instance = self.problem.instance
+        words = self.tables.words
+        courses = len(self.courses)
+        rooms = self.rooms
+        lectures = len(self.lectures)
         tally = np.zeros(1, layout.TALLY)
         tally["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)
         periods = np.zeros(instance.periods, layout.PERIOD)
         day, slot = np.divmod(np.arange(instance.periods), instance.slots)
-        periods["day"], periods["slot"] = day, slot
-        periods["word"], periods["bit"] = day * words + slot // WORD, 1 << slot % WORD
+        periods["day"] = day
+        periods["slot"] = slot
+        periods["word"] = day * words + slot // WORD
+        periods["bit"] = 1 << slot % WORD
         groups = np.zeros(self.group_count, layout.GROUP)
         groups["weight"][self.tables.stakeholders_from :] = 1
         travellers = (
@@ -150,7 +158,8 @@ class Encoding:
         )
 
     def timetable(self, placement: Array) -> Timetable:
-        instance, (periods, rooms) = self.problem.instance, placement.astype(np.int64)
+        instance = self.problem.instance
+        (periods, rooms) = placement.astype(np.int64)
         rooms[rooms == len(instance.rooms)] = NO_ROOM
         return Timetable(instance, self.lectures["course"], periods, rooms)
 

@@ -58,7 +58,8 @@ def finish(
 ) -> Timetable:
     """Anneals until the draft's `promise` is kept, or `progress` reaches 1."""
     search = Finish(problem, Settings.of(), seed, draft, warm=True)
-    search.by_total, (targets, total) = by_total, promise(problem, draft)
+    search.by_total = by_total
+    (targets, total) = promise(problem, draft)
     search.groups["excused"] = targets
     while (share := progress()) < 1:
         fair = (search.groups["penalty"] <= targets).all()

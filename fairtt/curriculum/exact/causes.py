@@ -25,11 +25,13 @@ def cause(problem: Problem, group: int, penalty: int, is_worst: bool = False) ->
     """
     if not 0 < penalty <= DEAREST:
         return ""
-    clock, least = Clock(SECONDS), 0
+    clock = Clock(SECONDS)
+    least = 0
     with suppress(OutOfTimeError, NoSolutionError):
         least = _least(problem, group, penalty, clock)
     if is_worst and least < penalty and (others := sharers(problem, group, penalty)):
-        core, clock = [group, *others], Clock(SECONDS)
+        core = [group, *others]
+        clock = Clock(SECONDS)
         names = " or ".join(str(problem.instance.groups[other]) for other in others)
         why = _grounds(problem, core, lambda opened: _one_bears(opened, core, penalty, clock))
         return f"this group or {names} must have at least {penalty}, with {why}"
@@ -41,7 +43,8 @@ def cause(problem: Problem, group: int, penalty: int, is_worst: bool = False) ->
 
 def sharers(problem: Problem, group: int, penalty: int) -> list[int]:
     """Others with whom the group cannot all stay below the penalty, though they can without it."""
-    groups, clock = problem.instance.groups, Clock(SECONDS)
+    groups = problem.instance.groups
+    clock = Clock(SECONDS)
     own = set(groups[group].courses)
     common = {g: len(own.intersection(groups[g].courses)) for g in problem.stakeholder_range}
     near = [g for g, count in common.items() if count and set(groups[g].courses) != own]
@@ -69,7 +72,8 @@ def _fewest(suspects: list[int], suffice: Callable[[list[int]], bool]) -> list[i
 
 def _grounds(problem: Problem, groups: Sequence[int], holds: Callable[[Problem], bool]) -> str:
     """The groups' courses, and those of their closed times that the proof needs."""
-    instance, courses = problem.instance, _courses(problem, groups)
+    instance = problem.instance
+    courses = _courses(problem, groups)
 
     def suffice(kept: list[int]) -> bool:
         closed = np.zeros_like(instance.unavailable)

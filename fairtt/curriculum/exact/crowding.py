@@ -14,7 +14,8 @@ _INFEASIBLE = 2
 
 def is_overcrowded(problem: Problem, scope: Scope, clock: Clock) -> bool:
     """Whether not even fractions of lectures fit into the periods."""
-    instance, courses = problem.instance, np.array(sorted(scope.courses), dtype=np.int64)
+    instance = problem.instance
+    courses = np.array(sorted(scope.courses), dtype=np.int64)
     members = np.zeros((len(scope.groups), len(instance.courses)), bool)
     for row, group in zip(members, scope.groups, strict=True):
         row[list(instance.groups[group].courses)] = True
@@ -23,7 +24,8 @@ def is_overcrowded(problem: Problem, scope: Scope, clock: Clock) -> bool:
     for row in members:  # courses that clash in pairs are as one group
         while row.any() and (more := np.flatnonzero(clash[row].all(axis=0) & ~row)).size:
             row[more[np.argmax(instance.column("lectures")[courses[more]])]] = True
-    sets, room = [members], [np.ones((len(members), instance.periods))]
+    sets = [members]
+    room = [np.ones((len(members), instance.periods))]
     usable = problem.usable_rooms[courses]
     for rooms in np.unique(usable[~usable[:, NO_ROOM]], axis=0) if scope.rooms else ():
         sets.append(np.atleast_2d(~usable[:, ~rooms].any(axis=1)))

@@ -52,7 +52,8 @@ def find_timetable(problem: Problem, clock: Clock) -> Timetable:
 
 def _solved(problem: Problem, scope: Scope, clock: Clock) -> Rooms | None:
     """The model with a solution, or None if it has none."""
-    instance, courses = problem.instance, sorted(scope.courses)
+    instance = problem.instance
+    courses = sorted(scope.courses)
     choosy = np.atleast_1d(~problem.allowed_rooms[:, :NO_ROOM].all(axis=1))
     choosy[[course for (course, _), room in problem.pinned.items() if room is not None]] = True
     choosy |= bool(problem.shapes_in_force) or problem.max_changes is not None
@@ -91,7 +92,9 @@ class _Clash:
     """Cuts an impossible problem down, first to courses and then to constraints."""
 
     def __init__(self, problem: Problem, clock: Clock) -> None:
-        self.problem, self.clock, self.minimal = problem, clock, True
+        self.problem = problem
+        self.clock = clock
+        self.minimal = True
         courses = list(range(len(problem.instance.courses)))
         self.courses = _minimal(courses, lambda kept: self._impossible(kept, self._parts(kept)))
         self.parts = _minimal(
@@ -99,7 +102,8 @@ class _Clash:
         )
 
     def _parts(self, courses: Sequence[int]) -> list[Part]:
-        problem, chosen = self.problem, set(courses)
+        problem = self.problem
+        chosen = set(courses)
         instance = problem.instance
         parts = [Part("group", index) for index, group in enumerate(instance.groups)
                  if len(chosen.intersection(group.courses)) > 1]  # fmt: skip
@@ -120,7 +124,8 @@ class _Clash:
         def kept(kind: str) -> list[int]:
             return [part.number for part in parts if part.kind == kind]
 
-        instance, shapes = self.problem.instance, self.problem.instance.shapes
+        instance = self.problem.instance
+        shapes = self.problem.instance.shapes
         unavailable = np.zeros_like(instance.unavailable)
         unavailable[kept("unavailable")] = instance.unavailable[kept("unavailable")]
         # A course that is freed from its choice of rooms may still do without one.
@@ -172,7 +177,8 @@ class _Clash:
         )
 
     def _sentence(self, part: Part) -> str:
-        problem, instance = self.problem, self.problem.instance
+        problem = self.problem
+        instance = self.problem.instance
         if part.kind == "group":
             group = instance.groups[part.number]
             members = (instance.courses[c].name for c in group.courses if c in self.courses)
@@ -193,9 +199,11 @@ class _Clash:
             rooms = some((instance.rooms[room].name for room in allowed), 12)
             return f"{name} suits only these rooms: {rooms or 'none'}"
         closed = instance.unavailable[part.number]
-        wording, periods = "unavailable except on", ~closed
+        wording = "unavailable except on"
+        periods = ~closed
         if closed.mean() <= 0.5:
-            wording, periods = "unavailable on", closed
+            wording = "unavailable on"
+            periods = closed
         listed = some(map(instance.period_name, np.flatnonzero(periods).tolist()), 12)
         return f"{name} is {wording} {listed}"
 
@@ -210,7 +218,8 @@ def _minimal(items: list[T], impossible: Callable[[list[T]], bool]) -> list[T]:
     """Drops ever smaller stretches for as long as the rest stays impossible."""
     stretch = len(items)
     while stretch > 1:
-        stretch, end = (stretch + 1) // 2, len(items)
+        stretch = (stretch + 1) // 2
+        end = len(items)
         while end > 0:
             begin = max(end - stretch, 0)
             if impossible(rest := items[:begin] + items[end:]):

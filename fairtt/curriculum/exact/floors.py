@@ -23,10 +23,8 @@ def _alone(problem: Problem, group: Group, slots: Array) -> int:
 
 
 def floor(problem: Problem) -> tuple[int, ...]:
-    of_course, slots = (
-        _of_courses(problem),
-        problem.instance.column("lectures") * problem.instance.durations,
-    )
+    of_course = _of_courses(problem)
+    slots = problem.instance.column("lectures") * problem.instance.durations
     return worst_first(
         int(of_course[list(group.courses)].sum()) + _alone(problem, group, slots)
         for group in problem.stakeholder_groups

@@ -34,7 +34,9 @@ class Periods:
     """
 
     def __init__(self, problem: Problem, scope: Scope, formula: Formula) -> None:
-        self.problem, self.scope, self.formula = problem, scope, formula
+        self.problem = problem
+        self.scope = scope
+        self.formula = formula
         self.instance = instance = problem.instance
         self.courses = set(scope.courses)
         self.starts: dict[int, dict[int, int]] = {}  # by course, then period
@@ -54,7 +56,8 @@ class Periods:
                 formula.add([-unit])
 
     def _add_course(self, course: int) -> None:
-        formula, duration = self.formula, int(self.instance.durations[course])
+        formula = self.formula
+        duration = int(self.instance.durations[course])
         formula.clock.check()
         periods = np.flatnonzero(self.instance.starts[course]).tolist()
         starts = self.starts[course] = {period: formula.new() for period in periods}
@@ -92,7 +95,9 @@ class Periods:
 
     def _gaps(self, day: Sequence[int], closed: Array, from_dawn: bool) -> list[int]:
         """Free open slots before a lecture, and after one; or with `from_dawn`, after none."""
-        either, begun, pending = self.formula.any_of, [-TRUE], [-TRUE]
+        either = self.formula.any_of
+        begun = [-TRUE]
+        pending = [-TRUE]
         for slot in range(len(day) - 1):
             begun.append(either([begun[-1], day[slot]]))
             pending.append(either([pending[-1], day[-1 - slot]]))
@@ -106,7 +111,9 @@ class Periods:
 
     def limit_units(self, limit: Limit, most: int) -> list[int]:
         """Units beyond the first `most` of a day or a week may be left out."""
-        formula, instance, (kind, value) = self.formula, self.instance, limit[:2]
+        formula = self.formula
+        instance = self.instance
+        (kind, value) = limit[:2]
         courses = tuple(sorted(instance.courses_limited(limit)))
         if not self.courses.issuperset(courses):
             return []
@@ -149,15 +156,18 @@ class Periods:
 
     def relation_units(self, relation: Relation) -> list[int]:
         """At most one for each lecture of one of the two courses."""
-        instance, (kind, one, other) = self.instance, relation[:3]
-        own, pairing = one == other, kind in PAIRING and one != other
+        instance = self.instance
+        (kind, one, other) = relation[:3]
+        own = one == other
+        pairing = kind in PAIRING and one != other
         if not self.courses.issuperset((one, other)) or "room" in kind:
             return []
         if own and kind == "directly before":
             return []
         self.formula.clock.check()
         breaks = instance.breaks.reshape(instance.days, instance.slots)
-        ones, others = self._held(one), self._held(other)
+        ones = self._held(one)
+        others = self._held(other)
         kept = {(a, b): holds(relation, a, b, breaks) for a in ones for b in others}
         if instance.courses[other].lectures < instance.courses[one].lectures:
             ones, others, kept = others, ones, {(b, a): fine for (a, b), fine in kept.items()}
@@ -174,7 +184,8 @@ class Periods:
         return units
 
     def _held(self, course: int) -> dict[Held, int]:
-        slots, duration = self.instance.slots, int(self.instance.durations[course])
+        slots = self.instance.slots
+        duration = int(self.instance.durations[course])
         return {
             Held(period // slots, period % slots, period % slots + duration, 0): start
             for period, start in self.starts[course].items()

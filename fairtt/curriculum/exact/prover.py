@@ -26,7 +26,8 @@ TOTAL_PATIENCE = 0.7  # the same for the total, as a share of the time left
 # Conflicts. Each call resets CaDiCaL's schedules, and the prover's process can be killed in one.
 LONG_SLICE = 20_000
 CLUSTER_SIZES = (1, 4, 12, 30, 80)  # stakeholders
-CLUSTERS_OF_A_SIZE, CLUSTER_SECONDS = 12, 4.0
+CLUSTERS_OF_A_SIZE = 12
+CLUSTER_SECONDS = 4.0
 
 
 class Known(NamedTuple):
@@ -72,8 +73,12 @@ class Prover:
         tell: Callable[[News], None],
         known: Callable[[], Known | None] = lambda: None,
     ) -> None:
-        self.problem, self.clock, self.tell, self.known = problem, clock, tell, known
-        self.bound, self.patience = floor(problem), clock
+        self.problem = problem
+        self.clock = clock
+        self.tell = tell
+        self.known = known
+        self.bound = floor(problem)
+        self.patience = clock
         instance = problem.instance
         self.seats = int(problem.usable_rooms.sum()) * instance.periods
         self.everything = range(len(instance.courses))
@@ -115,7 +120,8 @@ class Prover:
             self.tell(News(bound=bound))
 
     def _fairest(self) -> None:
-        whole, everyone = Scope.whole(self.problem), self.problem.stakeholder_range
+        whole = Scope.whole(self.problem)
+        everyone = self.problem.stakeholder_range
         found = self._bound_part(whole, everyone, self.clock, self.roomed)
         if found is None:
             return
@@ -188,7 +194,8 @@ class Prover:
     def _steer(self, model: Relaxation) -> None:
         """Makes the best timetable's periods the solver's saved phases."""
         if (known := self.known()) and known.packed and known.packed != model.steered_by:
-            model.steered_by, starts = known.packed, model.periods.starts
+            model.steered_by = known.packed
+            starts = model.periods.starts
             rows = Timetable.unpack(self.problem.instance, known.packed).rows()
             model.formula.prefer([starts[c][p] for c, p, _ in rows if p in starts.get(c, ())])
 
@@ -207,7 +214,8 @@ class Prover:
         model = Relaxation(
             self.problem, Scope.whole(self.problem), (), top, self.clock, self.roomed
         )
-        cores, model.formula.slice = Cores(model.formula, model.total_terms()), LONG_SLICE
+        cores = Cores(model.formula, model.total_terms())
+        model.formula.slice = LONG_SLICE
         self._steer(model)
         try:
             solved = cores.minimise(
@@ -234,7 +242,8 @@ class Prover:
 
     def _clusters(self) -> None:
         """Bounds ever larger clusters of stakeholders alone, each around one who is badly off."""
-        instance, everyone = self.problem.instance, np.array(self.problem.stakeholder_range)
+        instance = self.problem.instance
+        everyone = np.array(self.problem.stakeholder_range)
         members = np.zeros((len(everyone), len(instance.courses)), np.float32)
         for row, group in zip(members, self.problem.stakeholder_groups, strict=True):
             row[list(group.courses)] = 1

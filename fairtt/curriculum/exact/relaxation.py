@@ -33,8 +33,11 @@ class Relaxation:
         clock: Clock,
         roomed: Collection[int] = (),
     ) -> None:
-        self.problem, self.instance, self.top = problem, problem.instance, top
-        self.formula, self.steered_by = Formula(clock), b""
+        self.problem = problem
+        self.instance = problem.instance
+        self.top = top
+        self.formula = Formula(clock)
+        self.steered_by = b""
         self.periods = Periods(problem, scope, self.formula)
         counted = [c for g in stakeholders for c in self.instance.groups[g].courses]
         self.rooms = Rooms(self.periods, roomed, dict.fromkeys(counted or scope.courses, top))
@@ -43,7 +46,8 @@ class Relaxation:
         self.shaped_terms: list[Term] = []
         self.borne: dict[int, list[Term]] = defaultdict(list)  # of those, by group
         self._add_shapes()
-        steps, sums = cache(self._steps), cache(self._capped)
+        steps = cache(self._steps)
+        sums = cache(self._capped)
         # For each stakeholder and each penalty: a literal that holds if they reach it.
         self.reaching = [
             sums(
@@ -74,7 +78,8 @@ class Relaxation:
         ]
 
     def _of_course(self, course: int) -> list[Term]:
-        problem, starts = self.problem, self.periods.starts[course]
+        problem = self.problem
+        starts = self.periods.starts[course]
         terms = [(int(problem.start_cost[course, period]), x) for period, x in starts.items()]
         wanted = self.instance.courses[course].min_days
         if wanted and (weight := problem.rules.weight("min_working_days")):
@@ -89,7 +94,8 @@ class Relaxation:
         return self._alike[key]
 
     def _day_terms(self, group: int) -> list[Term]:
-        weight, terms = self.problem.rules.weight, []
+        weight = self.problem.rules.weight
+        terms = []
         if price := weight("isolated_lectures"):
             terms += [(price, unit) for unit in self.periods.isolated(self._members(group))]
         least, most = self.instance.daily_lectures or (0, 0)
@@ -104,7 +110,8 @@ class Relaxation:
         return terms
 
     def _add_shapes(self) -> None:
-        instance, periods = self.instance, self.periods
+        instance = self.instance
+        periods = self.periods
 
         def add(weight: int, units: list[int], group: int | None, courses: Sequence[int]) -> None:
             terms = [(weight, unit) for unit in units]

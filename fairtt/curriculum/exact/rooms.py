@@ -21,8 +21,11 @@ class Rooms:
     def __init__(
         self, periods: Periods, roomed: Collection[int], dearest: Mapping[int, int]
     ) -> None:
-        self.periods, self.formula, self.problem = periods, periods.formula, periods.problem
-        self.instance, self.dearest = periods.instance, dearest
+        self.periods = periods
+        self.formula = periods.formula
+        self.problem = periods.problem
+        self.instance = periods.instance
+        self.dearest = dearest
         self.seats: dict[tuple[int, int], dict[int, int]] = {}  # by (course, start), then room
         self.terms: dict[int, list[Term]] = {}  # by course
         # By course: sets of rooms as bits, and by period the literal that confines it to one.
@@ -51,10 +54,14 @@ class Rooms:
             self._confined[course].append((bits, by_period))
 
     def _in_rooms(self, course: int) -> list[Term]:
-        formula, problem, (prices, affordable) = self.formula, self.problem, self._prices(course)
-        duration, none = int(self.instance.durations[course]), len(self.instance.rooms)
+        formula = self.formula
+        problem = self.problem
+        (prices, affordable) = self._prices(course)
+        duration = int(self.instance.durations[course])
+        none = len(self.instance.rooms)
         open_rooms = self.instance.stretches(~self.instance.closed_rooms, duration)
-        used, terms = defaultdict[int, int](formula.new), []
+        used = defaultdict[int, int](formula.new)
+        terms = []
         for period, start in self.periods.starts[course].items():
             rooms = problem.rooms_for(course, period) & affordable & open_rooms[:, period]
             seats = self.seats[course, period] = {
@@ -76,13 +83,12 @@ class Rooms:
 
     def _in_tiers(self, course: int) -> list[Term]:
         """A lecture is in one of its cheapest rooms, or pays to be let into the next tier."""
-        formula, starts, (prices, usable) = (
-            self.formula,
-            self.periods.starts[course],
-            self._prices(course),
-        )
+        formula = self.formula
+        starts = self.periods.starts[course]
+        (prices, usable) = self._prices(course)
         usable &= self.problem.usable_rooms[course]
-        lectures, duration = self.instance.courses[course].lectures, self.instance.durations[course]
+        lectures = self.instance.courses[course].lectures
+        duration = self.instance.durations[course]
         steps = np.unique(prices[usable])[:TIERS].tolist()
         if not steps:
             formula.add([-TRUE if lectures else TRUE])
@@ -115,7 +121,8 @@ class Rooms:
                 self.formula.at_most_when_broken(literals, count)
 
     def _limit_changes(self) -> list[int]:
-        problem, starts = self.problem, self.periods.starts
+        problem = self.problem
+        starts = self.periods.starts
         if problem.start is None or problem.max_changes is None:
             return []
         stays = [
@@ -140,8 +147,10 @@ class Rooms:
 
     def timetable(self) -> Timetable | None:
         """The last solution, with the cheapest free rooms where it has none, if they fit."""
-        instance, holds = self.instance, self.formula.holds
-        taken, rows = instance.closed_rooms.copy(), []
+        instance = self.instance
+        holds = self.formula.holds
+        taken = instance.closed_rooms.copy()
+        rows = []
         waiting: dict[int, list[int]] = defaultdict(list)
 
         def seat(course: int, period: int, room: int) -> None:

@@ -22,10 +22,12 @@ class WeeklyRooms:
     """Its variables: lectures per place, whether a place is used, and one for each stakeholder."""
 
     def __init__(self, problem: Problem, clock: Clock) -> None:
-        instance, self.clock = problem.instance, clock
+        instance = problem.instance
+        self.clock = clock
         lectures = instance.column("lectures")
         courses, rooms = np.nonzero(problem.usable_rooms & (lectures > 0)[:, None])
-        self.count, places = len(problem.stakeholder_range), np.arange(len(courses))
+        self.count = len(problem.stakeholder_range)
+        places = np.arange(len(courses))
 
         def by(rows: Array, height: int, values: Array) -> sparse.csr_array:
             return sparse.csr_array((values.astype(float), (rows, places)), (height, len(places)))
@@ -39,7 +41,8 @@ class WeeklyRooms:
             ]
             return sparse.csr_array(sparse.hstack(filled))
 
-        ones, stability = np.ones(len(places)), problem.rules.weight("room_stability")
+        ones = np.ones(len(places))
+        stability = problem.rules.weight("room_stability")
         of_course = by(courses, len(lectures), ones)
         slots = (~instance.closed_rooms & ~instance.breaks).sum(axis=1).astype(float)
         slots[-1] = np.inf
@@ -52,10 +55,8 @@ class WeeklyRooms:
             ),
         ]
         seats = by(courses, len(lectures), problem.seat_cost[courses, rooms])
-        self.costs, self.first_rooms = (
-            block(seats, stability * of_course, None),
-            stability * (lectures > 0),
-        )
+        self.costs = block(seats, stability * of_course, None)
+        self.first_rooms = stability * (lectures > 0)
         self.members = np.zeros((self.count, len(lectures)))
         for row, group in zip(self.members, problem.stakeholder_groups, strict=True):
             row[list(group.courses)] = 1
@@ -88,7 +89,8 @@ class WeeklyRooms:
         """Bounds on the worst penalty, and then on how many have it."""
         if not self.count:
             return
-        penalties, free = self.members @ self.costs, self.members @ self.first_rooms
+        penalties = self.members @ self.costs
+        free = self.members @ self.first_rooms
         shared = np.repeat(self.own[:1], self.count, axis=0)
         worst = self._least(self.own[0], [LinearConstraint(penalties - shared, ub=free)])
         if worst > 0:

@@ -70,7 +70,10 @@ def generate_faculty(
 
 class _Faculty:
     def __init__(self, dice: random.Random, days: int, slots: int) -> None:
-        self.dice, self.days, self.slots, self.lunch = dice, days, slots, slots // 2
+        self.dice = dice
+        self.days = days
+        self.slots = slots
+        self.lunch = slots // 2
         self.breaks = {day * slots + self.lunch for day in range(days)}
         self.breaks |= set(range((days - 1) * slots + self.lunch, days * slots))
         self.plans: list[Plan] = []
@@ -100,7 +103,8 @@ class _Faculty:
 
     def place(self, course: int) -> None:
         """Its lectures on different days, near its groups' others; those that don't fit go."""
-        plan, days = self.plans[course], set[int]()
+        plan = self.plans[course]
+        days = set[int]()
         groups: list[int | str] = [*plan.curricula, *plan.teachers]
         rooms = [room for room, kind in enumerate(self.kinds) if kind == plan.kind]
         for _ in range(plan.lectures):
@@ -129,12 +133,14 @@ class _Faculty:
         self.plans[course] = plan._replace(lectures=len(days))
 
     def instance(self, name: str) -> Instance:
-        courses, members = [], defaultdict(list)
+        courses = []
+        members = defaultdict(list)
         for index, plan in enumerate(self.plans):
             cohort, place = divmod(index, COHORT)
             size = (70, 140) if place < CORE else (12, 24 if plan.kind else 60)
             title = cohort_names(cohort)[1][place] + "-lab" * (plan.kind == "lab")
-            teachers, students = "; ".join(plan.teachers), self.dice.randint(*size)
+            teachers = "; ".join(plan.teachers)
+            students = self.dice.randint(*size)
             courses.append(Course(title, teachers, plan.lectures, plan.lectures, students))
             for group in plan.curricula:
                 members[track_name(cohort_names(cohort)[0], group % TRACKS)].append(index)
@@ -170,7 +176,8 @@ class _Faculty:
 
     def closures(self, instance: Instance, unavailable: float) -> Iterator[Closure]:
         """Hard ones where the hidden timetable has nothing, and wishes anywhere."""
-        dice, wishes = self.dice, []
+        dice = self.dice
+        wishes = []
         week = [range(day * self.slots, (day + 1) * self.slots) for day in range(self.days)]
         for index, group in enumerate(instance.groups):
             is_teacher = group.kind == "teacher"
@@ -212,7 +219,8 @@ class _Faculty:
 
     def relations(self, hidden: Timetable) -> Iterator[Relation]:
         """Of the hard ones that an office might ask for, some that the hidden timetable keeps."""
-        tried, count = [], len(self.plans)
+        tried = []
+        count = len(self.plans)
         for one, other in pairwise(range(count)):
             if one % COHORT == 0 and min(self.plans[one].lectures, self.plans[other].lectures) > 1:
                 tried += [Relation("days apart", one, one, 2)]

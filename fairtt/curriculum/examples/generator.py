@@ -53,7 +53,9 @@ def generate(
 
 class _Faculty:
     def __init__(self, dice: random.Random, days: int, slots: int, rooms: int) -> None:
-        self.dice, self.days, self.slots = dice, days, slots
+        self.dice = dice
+        self.days = days
+        self.slots = slots
         self.free = [rooms] * (days * slots)
         self.rooms = rooms
         self.courses: list[Course] = []
@@ -62,7 +64,8 @@ class _Faculty:
         self.curricula: list[Group] = []
 
     def add_course(self, index: int, usual: float, later: int) -> None:
-        dice, (cohort, position) = self.dice, divmod(index, COHORT)
+        dice = self.dice
+        (cohort, position) = divmod(index, COHORT)
         wanted = min(round(usual * dice.uniform(0.55, 1.45)), 5, sum(self.free) - later)
         mates = self.held[cohort * COHORT :]
         # The cohort's own periods come last, and its core's last of all.
@@ -92,7 +95,9 @@ class _Faculty:
         self.held.append(held)
 
     def add_curriculum(self, track: int, cohort: int) -> None:
-        dice, first, count = self.dice, cohort * COHORT, len(self.courses)
+        dice = self.dice
+        first = cohort * COHORT
+        count = len(self.courses)
         own = list(range(first, min(first + COHORT, count)))
         electives = own[CORE:]
         dice.shuffle(electives)
@@ -111,8 +116,10 @@ class _Faculty:
         self.curricula.append(Group(track_name(cohort_names(cohort)[0], track), tuple(members)))
 
     def finish(self, name: str, unavailable: float) -> tuple[Instance, Timetable]:
-        dice, count = self.dice, len(self.courses)
-        rows, needed = [], [0] * self.rooms
+        dice = self.dice
+        count = len(self.courses)
+        rows = []
+        needed = [0] * self.rooms
         by_size = sorted(range(count), key=lambda course: -self.courses[course].students)
         for period in range(len(self.free)):
             for room, course in enumerate(c for c in by_size if period in self.held[c]):

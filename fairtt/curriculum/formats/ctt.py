@@ -47,7 +47,8 @@ def parse(text: str, source: str) -> Draft:
         name: _sized(draft, sections.get(name, []), f"{fields} {more * extended}".split())
         for name, (_, _, fields, more) in _SECTIONS.items()
     }
-    draft.courses, draft.rooms = rows["COURSES"], rows["ROOMS"]
+    draft.courses = rows["COURSES"]
+    draft.rooms = rows["ROOMS"]
     draft.curricula = [_curriculum(draft, row) for row in rows["CURRICULA"]]
     draft.unavailable = rows["UNAVAILABILITY_CONSTRAINTS"]
     if extended or "ROOM_CONSTRAINTS" in sections:
@@ -62,7 +63,8 @@ def _split(text: str, draft: Draft) -> tuple[dict[str, Row], dict[str, list[Row]
     header: dict[str, Row] = {}
     sections: dict[str, list[Row]] = {}
     section: list[Row] | None = None
-    where, ended = f"{draft.source}, line", False
+    where = f"{draft.source}, line"
+    ended = False
     for number, line in enumerate(text.split("\n"), 1):
         if not (fields := _fields(line)):
             continue
@@ -163,7 +165,8 @@ def _check_counts(
 
 
 def render(instance: Instance, extended: bool) -> str:
-    courses, rooms = instance.courses, instance.rooms
+    courses = instance.courses
+    rooms = instance.rooms
     header: dict[str, object] = {
         "Name": " ".join(map(quoted, instance.title.split())),
         "Courses": len(courses),

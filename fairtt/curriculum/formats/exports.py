@@ -89,7 +89,8 @@ def _weeks(timetable: Timetable) -> dict[str, Weeks]:
     by_course: list[list[Block]] = [[] for _ in instance.courses]
     by_room: list[list[Block]] = [[] for _ in range(len(instance.rooms) + 1)]
     for course, period, room in timetable.rows():
-        (name, teacher), duration = instance.courses[course][:2], int(instance.durations[course])
+        (name, teacher) = instance.courses[course][:2]
+        duration = int(instance.durations[course])
         where = "" if room == NO_ROOM else instance.rooms[room].name
         by_course[course].append(Block(period, duration, f"{name}\n{where}"))
         by_room[room].append(Block(period, duration, f"{name}\n{teacher}"))
@@ -176,5 +177,6 @@ def _add_grids(book: books.Book, title: str, instance: Instance, weeks: Weeks) -
         elif len(sheet.row_breaks) < 1000:  # Excel's limit is 1,026
             sheet.row_breaks.append(Break(id=number))
     sheet.freeze_panes = None
-    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.page_setup.orientation = "landscape"
+    sheet.page_setup.fitToHeight = 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True

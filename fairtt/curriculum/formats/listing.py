@@ -144,11 +144,10 @@ class Draft:
         return tuple(Group(name, tuple(courses)) for name, courses in members.items())
 
     def _unavailable(self, course_index: dict[str, int]) -> Array:
-        week, read = Week(self.days or 0, self.slots or 0), self.reader
-        closed, times = (
-            np.zeros((len(self.courses), week.days * week.slots), bool),
-            Times(read, week),
-        )
+        week = Week(self.days or 0, self.slots or 0)
+        read = self.reader
+        closed = np.zeros((len(self.courses), week.days * week.slots), bool)
+        times = Times(read, week)
         for row in self.unavailable if closed.size else ():
             course = read.index(row, row.fields[0], course_index, "course")
             period = times.period(row, row.fields[1], row.fields[2])

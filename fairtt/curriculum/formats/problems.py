@@ -73,7 +73,8 @@ def file_for(instance: Instance, source: Source) -> Path:
 
 def remark_on(problem: Problem) -> None:
     """Tells the user what the chosen rules and stakeholders do not see."""
-    instance, rules = problem.instance, problem.rules
+    instance = problem.instance
+    rules = problem.rules
     used, unused = rules.data_use(instance)
     if unused:
         warn(

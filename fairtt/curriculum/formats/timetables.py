@@ -38,7 +38,9 @@ class _Lectures:
     """Reads the rows of one file."""
 
     def __init__(self, instance: Instance, path: Path, required: int) -> None:
-        self.instance, self.reader, self.grids = instance, Reader(), list[Sheet]()
+        self.instance = instance
+        self.reader = Reader()
+        self.grids = list[Sheet]()
         self.rows, plain = self._read_rows(path, required)
         self.courses = Known(self.reader, "course", (course.name for course in instance.courses))
         self.rooms = Known(self.reader, "room", (room.name for room in instance.rooms))
@@ -47,7 +49,8 @@ class _Lectures:
         self.counted = Times(self.reader, Week(instance.days, instance.slots)) if plain else None
 
     def _read_rows(self, path: Path, required: int) -> tuple[list[Row], bool]:
-        source, data = str(path), text.read_bytes(path)
+        source = str(path)
+        data = text.read_bytes(path)
         if spreadsheets.is_workbook(data):
             found = spreadsheets.read_workbook(data, source)
         else:
@@ -68,7 +71,8 @@ class _Lectures:
         return self.rooms.one(row, name)
 
     def period(self, row: Row, course: int | None) -> int | None:
-        instance, (day, slot) = self.instance, row.fields[2:4]
+        instance = self.instance
+        (day, slot) = row.fields[2:4]
         duration = 1 if course is None else int(instance.durations[course])
         if self.counted and slot.isdigit():
             days = [] if day.isdigit() else self.times.days(row, day)
@@ -82,9 +86,11 @@ class _Lectures:
 
     def _compare(self, row: Row, course: int, slot: int) -> None:
         """The other columns repeat what the instance says."""
-        instance, (teacher, end, length, start) = self.instance, row.fields[4:]
+        instance = self.instance
+        (teacher, end, length, start) = row.fields[4:]
         name, own = instance.courses[course][:2]
-        duration, quiet = int(instance.durations[course]), Reader()
+        duration = int(instance.durations[course])
+        quiet = Reader()
         if teacher and key(teacher) != key(own):
             typed = names.define(quiet, [(row, teacher)], "teacher", instance.teachers_of[course])
             if set(map(key, typed[0])) != set(map(key, instance.teachers_of[course])):
@@ -93,7 +99,8 @@ class _Lectures:
                     f'the teacher "{teacher}" is not used. The workbook\'s teacher counts, and '
                     f"{name} has {own or 'none'} there.",
                 )
-        times, covered = Times(quiet, self.times.week), list(range(slot, slot + duration))
+        times = Times(quiet, self.times.week)
+        covered = list(range(slot, slot + duration))
         begins = str(slot_label(instance, slot))
         if (
             (end and times.between(row, begins, end) != covered)
@@ -123,10 +130,13 @@ def read_timetable(
         return from_fet
     file = _Lectures(instance, Path(path), 4)
     _require_same_copy(file, str(path))
-    lectures, dropped, problems = [], [], file.reader.problems
+    lectures = []
+    dropped = []
+    problems = file.reader.problems
     for row in file.rows:
         known = len(problems)
-        course, room = file.courses.one(row, row.fields[0]), file.room(row)
+        course = file.courses.one(row, row.fields[0])
+        room = file.room(row)
         period = file.period(row, course)
         if room == NO_ROOM and not instance.shapes.rooms:
             file.reader.problem(row, "the lecture has no room.")
@@ -154,11 +164,14 @@ def read_pins(instance: Instance, path: str | os.PathLike[str]) -> tuple[Pin, ..
     if (locked := _from_fet(instance, Path(path), False)) is not None:
         return tuple(Pin(c, period, None if r == NO_ROOM else r) for c, period, r in locked.rows())
     file = _Lectures(instance, Path(path), 1)
-    reader, pins, counts = file.reader, dict[tuple[int, int | None], Pin](), Counter[int]()
+    reader = file.reader
+    pins = dict[tuple[int, int | None], Pin]()
+    counts = Counter[int]()
     for row in file.rows:
         name, _, day, slot = row.fields[:4]
         known = len(reader.problems)
-        course, room = file.courses.one(row, name), file.room(row)
+        course = file.courses.one(row, name)
+        room = file.room(row)
         room = None if room == NO_ROOM else room
         period = None if day in OPEN or slot in OPEN else file.period(row, course)
         if (day in OPEN) != (slot in OPEN) or (day in OPEN and row.fields[1] in OPEN):
@@ -227,7 +240,8 @@ def _plain_rows(
 
 
 def _require_same_copy(file: _Lectures, source: str) -> None:
-    instance, rows = file.instance, file.rows
+    instance = file.instance
+    rows = file.rows
     if len(rows) > 1 and all(file.courses.find(row.fields[0]) is None for row in rows):
         raise InputError(
             f'{rows[0].place}: course "{rows[0].fields[0]}" is not in {instance.name}, and nor is '

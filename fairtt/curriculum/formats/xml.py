@@ -42,7 +42,8 @@ def parse(text: str, source: str) -> Draft:
 
 class _Handler:
     def __init__(self, source: str, blank_lines: int) -> None:
-        self.draft, self.blank_lines = Draft(source), blank_lines
+        self.draft = Draft(source)
+        self.blank_lines = blank_lines
         self.where = f"{source}, line"
         self.path: list[str] = []
         self.seen: set[str] = set()
@@ -62,7 +63,8 @@ class _Handler:
         raise InputError(f"{self._row().place}: {cause}.")
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        tag, parent = tag.lower(), self.path[-1] if self.path else ""
+        tag = tag.lower()
+        parent = self.path[-1] if self.path else ""
         self.path.append(tag)
         self.seen.add(tag)
         self.elements += 1

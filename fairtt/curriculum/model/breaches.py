@@ -49,7 +49,8 @@ def breaches(timetable: Timetable) -> list[Breach]:
 
 def _wishes(instance: Instance, held: list[list[Held]]) -> Iterator[Breach]:
     for closure in (closure for closure in instance.shapes.closures if closure.weight):
-        group, periods = closure.who if closure.kind == "group" else None, set(closure.periods)
+        group = closure.who if closure.kind == "group" else None
+        periods = set(closure.periods)
         for course in instance.courses_under(closure):
             for day, slot, end, room in held[course]:
                 first = day * instance.slots + slot
@@ -64,7 +65,8 @@ def _wishes(instance: Instance, held: list[list[Held]]) -> Iterator[Breach]:
 
 
 def _limits(instance: Instance, held: list[list[Held]]) -> Iterator[Breach]:
-    seen, week = None, dict[int, limits.Day]()
+    seen = None
+    week = dict[int, limits.Day]()
     for limit in instance.shapes.limits:
         if seen != (seen := (limit.group, limit.courses, limit.slots)):
             week = _week(instance, limit, held)
@@ -98,7 +100,8 @@ def _week(instance: Instance, limit: Limit, held: list[list[Held]]) -> dict[int,
 def _relations(instance: Instance, held: list[list[Held]]) -> Iterator[Breach]:
     breaks = instance.breaks.reshape(instance.days, instance.slots)
     for relation in instance.shapes.relations:
-        ones, others = held[relation.course], held[relation.other]
+        ones = held[relation.course]
+        others = held[relation.other]
         if units := relations.broken(relation, ones, others, breaks):
             period = ones[0].day * instance.slots + ones[0].slot
             yield Breach("relations", relation, None, relation[1:3], period, units)

@@ -40,15 +40,19 @@ def _usable(instance: Instance) -> Array:
 
 def _most_lectures(free: Array, duration: int) -> int:
     """How many fit, one after the other, given the periods in which they may start."""
-    count, ready = 0, 0
+    count = 0
+    ready = 0
     for period in np.flatnonzero(free).tolist():
         if period >= ready:
-            count, ready = count + 1, period + duration
+            count = count + 1
+            ready = period + duration
     return count
 
 
 def _periods(instance: Instance) -> Iterator[str]:
-    lectures, slots, usable = instance.column("lectures"), _slots(instance), _usable(instance)
+    lectures = instance.column("lectures")
+    slots = _slots(instance)
+    usable = _usable(instance)
 
     def shortage(who: str, members: Sequence[int], open_periods: int) -> str:
         closed = instance.periods - open_periods
@@ -62,7 +66,8 @@ def _periods(instance: Instance) -> Iterator[str]:
     for index in np.flatnonzero(short).tolist():
         yield shortage(f"course {instance.courses[index].name}", [index], usable[index].sum())
     for index in np.flatnonzero(~short & (instance.durations > 1)).tolist():
-        course, duration = instance.courses[index], int(instance.durations[index])
+        course = instance.courses[index]
+        duration = int(instance.durations[index])
         if (fit := _most_lectures(instance.starts[index], duration)) < course.lectures:
             yield (
                 f"course {course.name} has {plural(course.lectures, 'lecture')} of {duration} "
@@ -141,14 +146,17 @@ def _limits(instance: Instance) -> Iterator[str]:
     for limit in instance.shapes.limits:
         if limit.weight is None and limit.slots is None and limit.group is not None:
             alike[limit.group, limit.courses].append(limit)
-    usable, lectures = _usable(instance), instance.column("lectures")
+    usable = _usable(instance)
+    lectures = instance.column("lectures")
     for limits in alike.values():
         members = [course for course in instance.courses_limited(limits[0]) if lectures[course]]
         if not members:
             continue
-        needed, longest = int(_slots(instance)[members].sum()), instance.durations[members].max()
+        needed = int(_slots(instance)[members].sum())
+        longest = instance.durations[members].max()
         days = usable[members].any(axis=0).reshape(instance.days, -1).sum(axis=1)
-        days, binding = np.sort(days)[::-1], []
+        days = np.sort(days)[::-1]
+        binding = []
         for limit in limits:
             words = rule_in_words(instance, limit)
             if limit.kind in ("max slots a day", "max slots in a row") and longest > limit.value:
@@ -187,7 +195,8 @@ def _pins(problem: Problem) -> Iterator[str]:
     instance = problem.instance
     earlier: dict[int, list[tuple[int, int | None]]] = defaultdict(list)
     for (course, period), room in problem.pinned.items():
-        name, when = instance.courses[course].name, instance.period_name(period)
+        name = instance.courses[course].name
+        when = instance.period_name(period)
         covered = range(period, min(period + instance.durations[course], instance.periods))
         if not instance.starts[course, period]:
             yield f"course {name} is pinned to {when}, when it is unavailable."

@@ -51,7 +51,8 @@ class Problem:
     @property
     def stakeholder_range(self) -> range:
         """The stakeholders' places in `instance.groups`."""
-        curricula, groups = len(self.instance.curricula), len(self.instance.groups)
+        curricula = len(self.instance.curricula)
+        groups = len(self.instance.groups)
         return range(
             curricula if self.stakeholders == "teachers" else 0,
             curricula if self.stakeholders == "curricula" else groups,
@@ -153,7 +154,8 @@ class Problem:
     @cached_property
     def most_penalty(self) -> int:
         """No stakeholder's penalty in a feasible timetable is higher."""
-        instance, weights = self.instance, sum(self.rules.weights.values())
+        instance = self.instance
+        weights = sum(self.rules.weights.values())
         by_course = instance.column("lectures") * (self.seat_cost.max(axis=1) + weights)
         by_course += weights * instance.column("min_days")
         groups, courses = instance.membership

@@ -73,7 +73,8 @@ def violations(problem: Problem, timetable: Timetable) -> Iterator[str]:
             yield f"{course.name} has {plural(listed[index], 'lecture')}, not {course.lectures}"
     held: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for index, period, room in timetable.rows():
-        when, duration = instance.period_name(period), int(instance.durations[index])
+        when = instance.period_name(period)
+        duration = int(instance.durations[index])
         left = instance.slots - period % instance.slots
         covered = range(period, period + min(duration, left))
         for during in covered:

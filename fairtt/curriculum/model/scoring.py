@@ -51,7 +51,8 @@ def rank(allocation: list[int], total_penalty: int, by_total: bool = False) -> t
 
 
 def score(problem: Problem, timetable: Timetable) -> Score:
-    instance, grid = problem.instance, Grid(timetable)
+    instance = problem.instance
+    grid = Grid(timetable)
     penalties = {}
     by_group = np.zeros(len(instance.groups), dtype=np.int64)
     by_course = np.zeros(len(instance.courses), dtype=np.int64)

@@ -41,7 +41,8 @@ RELATIONS = (
     "same room",
     "same room if adjacent",
 )
-TYPED_LIMITS, TYPED_RELATIONS = LIMITS[:7], RELATIONS[:6]
+TYPED_LIMITS = LIMITS[:7]
+TYPED_RELATIONS = RELATIONS[:6]
 # These pair off two courses' lectures. Any other relation holds between every two lectures.
 PAIRING = ("same time", "same day", "directly before")
 # Those that can hold among the lectures of one course.

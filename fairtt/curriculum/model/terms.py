@@ -29,7 +29,8 @@ class Grid:
         self.held = self.room != ABSENT
         self.room_during = self.room.copy()
         self.overlaps = 0  # slots in which a lecture runs into another of its course
-        during, first = self.by_day(self.room_during), self.by_day(self.room)
+        during = self.by_day(self.room_during)
+        first = self.by_day(self.room)
         for offset in range(1, min(int(instance.durations.max()), instance.slots)):
             lasts = (first[:, :, :-offset] != ABSENT) & (instance.durations > offset)[:, None, None]
             self.overlaps += int((lasts & (during[:, :, offset:] != ABSENT)).sum())
@@ -88,7 +89,8 @@ def room_constraints(grid: Grid) -> Array:
 
 
 def double_lectures(grid: Grid) -> Array:
-    room, held = grid.by_day(grid.room), grid.by_day(grid.held)
+    room = grid.by_day(grid.room)
+    held = grid.by_day(grid.held)
     paired = np.zeros_like(held)
     for duration in np.unique(grid.instance.durations).tolist():
         rows = grid.instance.durations == duration

@@ -90,7 +90,8 @@ class Timetable:
 
     def moved_from(self, earlier: "Timetable") -> list[tuple[Lecture | None, Lecture]]:
         """(before, after) of each lecture that is not where `earlier` had one of its course."""
-        before, after = set(earlier), set(self)
+        before = set(earlier)
+        after = set(self)
         vacated: dict[str, list[Lecture]] = {}
         for lecture in earlier:
             if lecture not in after:
@@ -107,7 +108,9 @@ class Timetable:
         return [(origin.get(lecture), lecture) for lecture in arrived]
 
     def __iter__(self) -> Iterator[Lecture]:
-        courses, rooms, slots = self.instance.courses, self.instance.rooms, self.instance.slots
+        courses = self.instance.courses
+        rooms = self.instance.rooms
+        slots = self.instance.slots
         for course, period, room in self.rows():
             name = None if room == NO_ROOM else rooms[room].name
             yield Lecture(courses[course].name, name, *divmod(period, slots))

@@ -38,20 +38,24 @@ def _augment(tables: Tables, state: State, work: Scratch, position: int) -> None
     work.distance[:] = FAR
     work.reached[:] = 0
     at = rooms
-    work.holder[at], work.budget[at] = position, 0
+    work.holder[at] = position
+    work.budget[at] = 0
     while work.holder[at] >= 0:
         work.reached[at] = 1
-        nearest, least = 0, FAR
+        nearest = 0
+        least = FAR
         for room in range(rooms):
             if not work.reached[room]:
                 slack = _cost(tables, state, work.holder[at], room)
                 slack -= work.budget[at] + work.price[room]
                 if slack < work.distance[room]:
-                    work.distance[room], work.previous[room] = slack, at
+                    work.distance[room] = slack
+                    work.previous[room] = at
                 # Of equally near rooms, a free one ends the search.
                 key = 2 * work.distance[room] + (work.holder[room] >= 0)
                 if key < least:
-                    nearest, least = room, key
+                    nearest = room
+                    least = key
         step = work.distance[nearest]
         for room in range(rooms + 1):
             work.budget[room] += step * work.reached[room]
@@ -60,7 +64,8 @@ def _augment(tables: Tables, state: State, work: Scratch, position: int) -> None
         at = nearest
     while at != rooms:
         before = work.previous[at]
-        work.holder[at], work.budget[at] = work.holder[before], work.budget[before]
+        work.holder[at] = work.holder[before]
+        work.budget[at] = work.budget[before]
         at = before
 
 
@@ -76,7 +81,8 @@ def seat_exactly(tables: Tables, state: State, work: Scratch, size: int, period:
             # A free room at the least possible cost needs no search.
             held = work.holder[step.room] >= 0
             if not held and _cost(tables, state, position, step.room) == lecture.cheapest:
-                work.holder[step.room], work.budget[step.room] = position, lecture.cheapest
+                work.holder[step.room] = position
+                work.budget[step.room] = lecture.cheapest
             else:
                 _augment(tables, state, work, position)
     for room in range(state.in_room.shape[1]):

@@ -30,7 +30,8 @@ def _price(tables: Tables, state: State, evictions: Array, number: int, period: 
     """What it costs to clear the period for the lecture, and the room to clear, if any."""
     lecture = state.lectures[number]
     course = state.courses[lecture.course]
-    price, room_comes_free = 0.0, free_room(tables, state, number, period) != EMPTY
+    price = 0.0
+    room_comes_free = free_room(tables, state, number, period) != EMPTY
     if state.clashes[period, lecture.course] & COUNT:
         for rival in range(course.rivals_from, course.rivals_to):
             other = state.of_course[period, tables.rivals[rival]]
@@ -38,13 +39,15 @@ def _price(tables: Tables, state: State, evictions: Array, number: int, period: 
                 price += grip(state, evictions, other)
                 room = state.lectures[other].room
                 room_comes_free |= tables.seat_cost[lecture.row, room] < FORBIDDEN
-    to_clear, least = EMPTY, 0.0 if room_comes_free else NEVER
+    to_clear = EMPTY
+    least = 0.0 if room_comes_free else NEVER
     for room in range(0 if room_comes_free else state.in_room.shape[1]):
         if tables.seat_cost[lecture.row, room] < FORBIDDEN:
             held = grip(state, evictions, state.in_room[period, room])
             held *= 1 + uniform(state.tally[0])
             if held < least:
-                to_clear, least = room, held
+                to_clear = room
+                least = held
     return price + least, to_clear
 
 
@@ -59,7 +62,8 @@ def _evict(tables: Tables, state: State, evictions: Array, number: int) -> None:
 @entry
 def construct(tables: Tables, state: State, evictions: Array, waiting: Array, steps: int) -> int:
     """Places the lectures that have no room. Returns how many are left after `steps`."""
-    tally, count = state.tally[0], 0
+    tally = state.tally[0]
+    count = 0
     for number in range(len(state.lectures)):
         waiting[count] = number
         count += state.lectures[number].room == EMPTY
@@ -74,14 +78,18 @@ def construct(tables: Tables, state: State, evictions: Array, waiting: Array, st
             waiting[count] = state.of_course[lecture.period, lecture.course]
             _evict(tables, state, evictions, waiting[count])
             count += 1
-        best, best_room, least = EMPTY, EMPTY, NEVER
+        best = EMPTY
+        best_room = EMPTY
+        least = NEVER
         for period in range(len(state.periods)):
             barred = state.clashes[period, lecture.course] & (CLOSED | OWN)
             if not barred and (period == lecture.period or not lecture.pinned):
                 price, room = _price(tables, state, evictions, number, period)
                 price += uniform(tally) * (0.5 + 0.2 * price)
                 if price < least:
-                    best, best_room, least = period, room, price
+                    best = period
+                    best_room = room
+                    least = price
         if best == EMPTY:
             continue
         count -= 1

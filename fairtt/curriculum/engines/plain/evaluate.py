@@ -18,9 +18,11 @@ from fairtt.kernels.compiler import kernel
 @kernel
 def charge(state: State, levels: int, index: int, amount: int) -> float:
     """Adds to a group's trial penalty, and returns the change in energy."""
-    group, stamp = state.groups[index], state.tally[0].stamp
+    group = state.groups[index]
+    stamp = state.tally[0].stamp
     before = group.trial if group.stamp == stamp else group.penalty
-    group.trial, group.stamp = before + amount, stamp
+    group.trial = before + amount
+    group.stamp = stamp
     before -= group.excused
     old = np.uint32(max(min(before, levels - 1), 0))
     new = np.uint32(max(min(before + amount, levels - 1), 0))
@@ -30,8 +32,10 @@ def charge(state: State, levels: int, index: int, amount: int) -> float:
 @kernel
 def _day_change(tables: Tables, state: State, group: int, source: Record, target: Record) -> int:
     """A group that has a lecture in the target period swaps the two, and its days stay."""
-    masks, table = state.day_masks, tables.day_penalties
-    left, joined = masks[source.word, group], masks[target.word, group]
+    masks = state.day_masks
+    table = tables.day_penalties
+    left = masks[source.word, group]
+    joined = masks[target.word, group]
     moves = joined & target.bit == 0
     if len(table):
         rest = left ^ source.bit
@@ -43,7 +47,8 @@ def _day_change(tables: Tables, state: State, group: int, source: Record, target
         change -= terms.day_penalty(tables, masks, when.day, group)
         masks[when.word, group] ^= when.bit
         change += terms.day_penalty(tables, masks, when.day, group)
-    masks[source.word, group], masks[target.word, group] = left, joined
+    masks[source.word, group] = left
+    masks[target.word, group] = joined
     return change
 
 
@@ -59,7 +64,9 @@ def _pencil(tables: Tables, state: State, size: int, sign: int) -> None:
 @kernel
 def score_periods(tables: Tables, state: State, size: int, levels: int) -> tuple[float, int]:
     """The steps of one chain are independent. A second chain must see the first one made."""
-    energy, total, pencilled = 0.0, 0, 0
+    energy = 0.0
+    total = 0
+    pencilled = 0
     for position in range(size):
         step = state.move[position]
         if step.second_chain:
@@ -67,7 +74,8 @@ def score_periods(tables: Tables, state: State, size: int, levels: int) -> tuple
             _pencil(tables, state, pencilled, 1)
         lecture = state.lectures[step.lecture]
         course = state.courses[lecture.course]
-        source, target = state.periods[step.period], state.periods[step.to_period]
+        source = state.periods[step.period]
+        target = state.periods[step.to_period]
         days = course.days + (source.day != target.day) * (
             (state.day_count[lecture.course, target.day] == 0)
             - (state.day_count[lecture.course, source.day] == 1)
@@ -130,7 +138,8 @@ def seat_greedily(tables: Tables, state: State, size: int) -> bool:
 
 @kernel
 def score_rooms(tables: Tables, state: State, size: int, levels: int) -> tuple[float, int]:
-    energy, total = 0.0, 0
+    energy = 0.0
+    total = 0
     for position in range(size):
         step = state.move[position]
         course = state.courses[state.lectures[step.lecture].course]
@@ -151,7 +160,8 @@ def score_rooms(tables: Tables, state: State, size: int, levels: int) -> tuple[f
 @kernel
 def _score_travel(tables: Tables, state: State, size: int, levels: int) -> tuple[float, int]:
     """Cancels the credit of `score_periods`, then takes the lectures out and puts them in."""
-    energy, total = 0.0, 0
+    energy = 0.0
+    total = 0
     for stage in range(3):
         for position in range(size):
             step = state.move[position]
@@ -165,7 +175,8 @@ def _score_travel(tables: Tables, state: State, size: int, levels: int) -> tuple
                     state.site[group, period] = tables.building[step.to_room]
                 walks = terms.travel_penalty(tables, state, group, period)
                 if stage == 1:
-                    state.site[group, period], walks = 0, -walks
+                    state.site[group, period] = 0
+                    walks = -walks
                 total += walks * (group < tables.curricula)
                 if tables.fair and walks:
                     energy += charge(state, levels, group, walks)

@@ -33,7 +33,8 @@ def anneal_mmf(
     temperature: float,
     moves: int,
 ) -> None:
-    tally, stakeholders = state.tally[0], len(state.groups) - tables.stakeholders_from
+    tally = state.tally[0]
+    stakeholders = len(state.groups) - tables.stakeholders_from
     for _ in range(moves):
         tally.stamp += 1
         number = below(tally, len(state.lectures))
@@ -51,7 +52,8 @@ def anneal_mmf(
         if seated:
             total += evaluate.score_rooms(tables, state, size, 1)[1]
             changes = evaluate.added_changes(tables, state, size)
-            count, worst = ranking.list_changed(tables, state, size), tally.worst
+            count = ranking.list_changed(tables, state, size)
+            worst = tally.worst
             ranking.swap_trials(tables, state, count)
             worst = max(worst, tally.worst)
             accepted = evaluate.within_changes(tables, state, changes)

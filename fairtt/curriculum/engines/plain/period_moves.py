@@ -10,15 +10,23 @@ from fairtt.curriculum.engines.layout import CLOSED, COUNT, EMPTY, OWN, Heat, St
 from fairtt.kernels.bits import below, signed
 from fairtt.kernels.compiler import kernel
 
-SHORT_CHAIN, SECOND_CHAIN = 3, 4  # the most lectures in each
+SHORT_CHAIN = 3
+SECOND_CHAIN = 4  # the most lectures in each
 
 
 @kernel
 def add_step(state: State, size: int, number: int, to_period: int, to_room: int) -> int:
     """Appends the lecture to the move unless it is there already. Returns the new size."""
-    lecture, step, stamp = state.lectures[number], state.move[size], state.tally[0].stamp
-    step.lecture, step.period, step.room = number, lecture.period, lecture.room
-    step.to_period, step.to_room, step.second_chain, step.cost = to_period, to_room, False, 0
+    lecture = state.lectures[number]
+    step = state.move[size]
+    stamp = state.tally[0].stamp
+    step.lecture = number
+    step.period = lecture.period
+    step.room = lecture.room
+    step.to_period = to_period
+    step.to_room = to_room
+    step.second_chain = False
+    step.cost = 0
     size += lecture.stamp != stamp
     lecture.stamp = stamp
     return size
@@ -30,14 +38,16 @@ def add_rivals(
 ) -> int:
     """Sends away the period's lectures that would clash with the course."""
     clash = signed(state.clashes[period, course])
-    left, numbers = clash & COUNT, clash >> 16
+    left = clash & COUNT
+    numbers = clash >> 16
     rival = state.courses[course].rivals_from
     while left > 1:
         other = state.of_course[period, tables.rivals[rival]]
         rival += np.uint32(1)
         if other != EMPTY:
             size = add_step(state, size, other, to_period, EMPTY)
-            left, numbers = left - 1, numbers - other
+            left = left - 1
+            numbers = numbers - other
     return add_step(state, size, numbers & 0xFFFF, to_period, EMPTY) if left else size
 
 
@@ -49,8 +59,10 @@ def kempe_chain(
 
     With `keep_rooms`, needing the same room is a clash too.
     """
-    done, growth = first, 0
-    source, target = state.move[first].period, state.move[first].to_period
+    done = first
+    growth = 0
+    source = state.move[first].period
+    target = state.move[first].to_period
     while done < size:
         step = state.move[done]
         lecture = state.lectures[step.lecture]
@@ -108,11 +120,14 @@ def open_period(tables: Tables, state: State, number: int) -> int:
 def propose_periods(tables: Tables, state: State, heat: Heat, number: int, dice: int) -> int:
     # Of two periods, the one with fewer clashes is far likelier to give a feasible move.
     course = state.lectures[number].course
-    period, second = open_period(tables, state, number), open_period(tables, state, number)
+    period = open_period(tables, state, number)
+    second = open_period(tables, state, number)
     fewer = state.clashes[second, course] & 0xFFFF < state.clashes[period, course] & 0xFFFF
     period = second if fewer else period
     size = add_step(state, 0, number, period, EMPTY)
-    kind, length, block = dice & 0xFF, (dice >> 8) & 0xFF, (dice >> 16) & 0xFF
+    kind = dice & 0xFF
+    length = (dice >> 8) & 0xFF
+    block = (dice >> 16) & 0xFF
     if kind < heat.swaps:
         other = state.in_room[period, below(state.tally[0], state.in_room.shape[1])]
         if other != EMPTY:

@@ -24,7 +24,8 @@ def swap_rooms(state: State, size: int, number: int, room: int) -> int:
 
 @kernel
 def gather_course(state: State, number: int, room: int) -> int:
-    course, size = state.courses[state.lectures[number].course], 0
+    course = state.courses[state.lectures[number].course]
+    size = 0
     for sibling in range(course.first, course.first + course.lectures):
         size = swap_rooms(state, size, sibling, room)
     return size
@@ -33,7 +34,8 @@ def gather_course(state: State, number: int, room: int) -> int:
 @kernel
 def room_chain(state: State, number: int, room: int) -> int:
     """Exchanges two rooms for as few lectures as will split no course between them."""
-    size, done = swap_rooms(state, 0, number, room), 0
+    size = swap_rooms(state, 0, number, room)
+    done = 0
     while done < size:
         if size > LONGEST_ROOM_CHAIN:
             return 0
@@ -49,7 +51,8 @@ def room_chain(state: State, number: int, room: int) -> int:
 
 @kernel
 def propose_rooms(tables: Tables, state: State, number: int, dice: int) -> int:
-    tally, lecture = state.tally[0], state.lectures[number]
+    tally = state.tally[0]
+    lecture = state.lectures[number]
     course = state.courses[lecture.course]
     room = state.lectures[course.first + below(tally, course.lectures)].room
     if room == lecture.room or dice & 4:
@@ -68,7 +71,8 @@ def free_room(tables: Tables, state: State, number: int, period: int) -> int:
     """The cheapest free room for a lecture that has none now, or EMPTY."""
     lecture = state.lectures[number]
     course = state.courses[lecture.course]
-    best, least = EMPTY, FORBIDDEN
+    best = EMPTY
+    least = FORBIDDEN
     if tables.max_changes >= 0:
         room = tables.home[lecture.course, period]
         free = room != EMPTY and state.in_room[period, room] == EMPTY
@@ -78,7 +82,8 @@ def free_room(tables: Tables, state: State, number: int, period: int) -> int:
         room = state.lectures[sibling].room
         free = room != EMPTY and state.in_room[period, room] == EMPTY
         if free and tables.seat_cost[lecture.row, room] < least:
-            best, least = room, tables.seat_cost[lecture.row, room]
+            best = room
+            least = tables.seat_cost[lecture.row, room]
     if least > lecture.cheapest:
         for room in tables.seat_order[lecture.row]:
             if state.in_room[period, room] == EMPTY:

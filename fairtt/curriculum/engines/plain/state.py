@@ -16,7 +16,8 @@ def seat(tables: Tables, state: State, number: int, period: int, room: int) -> i
     """Returns the penalty that this adds to the course."""
     lecture = state.lectures[number]
     added = terms.seat_penalty(tables, state, lecture, room)
-    lecture.period, lecture.room = period, room
+    lecture.period = period
+    lecture.room = room
     state.in_room[period, room] = number
     state.room_count[lecture.course, room] += 1
     return added
@@ -26,7 +27,8 @@ def seat(tables: Tables, state: State, number: int, period: int, room: int) -> i
 def unseat(tables: Tables, state: State, number: int) -> int:
     """Returns the penalty that this takes off the course."""
     lecture = state.lectures[number]
-    room, lecture.room = lecture.room, EMPTY
+    room = lecture.room
+    lecture.room = EMPTY
     state.in_room[lecture.period, room] = EMPTY
     state.room_count[lecture.course, room] -= 1
     return terms.seat_penalty(tables, state, lecture, room)
@@ -36,7 +38,8 @@ def unseat(tables: Tables, state: State, number: int) -> int:
 def mark_day(tables: Tables, state: State, number: int, period: int, sign: int) -> None:
     """The part of `mark` that penalties depend on."""
     index = state.lectures[number].course
-    course, when = state.courses[index], state.periods[period]
+    course = state.courses[index]
+    when = state.periods[period]
     before = signed(state.day_count[index, when.day])
     state.day_count[index, when.day] = before + sign
     course.days += (before + sign > 0) - (before > 0)

@@ -55,10 +55,12 @@ def seat_penalty(tables: Tables, state: State, lecture: Record, room: int) -> in
 
 @kernel
 def doubles_penalty(tables: Tables, state: State, course: Record) -> int:
-    lectures, alone = state.lectures, 0
+    lectures = state.lectures
+    alone = 0
     for one in range(course.first, course.first + course.lectures):
         period = state.periods[lectures[one].period]
-        same_day, paired = 0, False
+        same_day = 0
+        paired = False
         for other in range(course.first, course.first + course.lectures):
             beside = state.periods[lectures[other].period]
             if beside.day == period.day:
@@ -72,7 +74,8 @@ def doubles_penalty(tables: Tables, state: State, course: Record) -> int:
 @kernel
 def travel_penalty(tables: Tables, state: State, group: int, period: int) -> int:
     """The group's walks to and from its lecture in this period."""
-    slot, here = state.periods[period].slot, state.site[group, period]
+    slot = state.periods[period].slot
+    here = state.site[group, period]
     before = state.site[group, period - 1] if slot > 0 else here
     after = state.site[group, period + 1] if slot + 1 < tables.slots else here
     walks = ((before != 0) & (before != here)) + ((after != 0) & (after != here))

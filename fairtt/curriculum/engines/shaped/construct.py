@@ -21,7 +21,8 @@ NOISE = 0.05  # enough to break cycles; more turns a tight instance into a rando
 @kernel
 def _broken_pairs(state: State, ledger: Ledger, lecture: Record) -> int:
     """The placed lectures with which this one breaks a hard relation."""
-    span, count = ledger.spans[lecture.course], 0
+    span = ledger.spans[lecture.course]
+    count = 0
     for member in range(span.ties_from, span.room_ties_from):
         rule = ledger.rules[ledger.ties_of[member]]
         leads = rule.one == lecture.course
@@ -36,11 +37,14 @@ def _broken_pairs(state: State, ledger: Ledger, lecture: Record) -> int:
 @kernel
 def _strain(state: State, ledger: Ledger, course: int, period: int) -> int:
     """By how much more the hard limits would be broken."""
-    span, day, added = ledger.spans[course], state.periods[period].day, 0
+    span = ledger.spans[course]
+    day = state.periods[period].day
+    added = 0
     slots = seats.slots_of(state, ledger, course, period)
     for member in range(span.watches_from, span.watches_to):
         index = ledger.watches_of[member]
-        watch, mask = ledger.watches[index], ledger.masks[index, day]
+        watch = ledger.watches[index]
+        mask = ledger.masks[index, day]
         grown = mask + 1 if watch.counts else mask | slots
         for number in range(watch.rules_from, watch.walks_from):
             rule = ledger.rules[number]
@@ -58,19 +62,25 @@ def _clear(
     tables: Tables, state: State, ledger: Ledger, evictions: Array, number: int, period: int
 ) -> tuple[int, float]:
     """Lists in `state.move` those who must go, and returns their number and grip."""
-    lecture, tally = state.lectures[number], state.tally[0]
-    course, lecture.period = lecture.course, period
+    lecture = state.lectures[number]
+    tally = state.tally[0]
+    course = lecture.course
+    lecture.period = period
     tally.stamp += 1
     size = add_in_the_way(tables, state, ledger, 0, course, period, 0)
     price = 0.0
     for position in range(size):
         price += grip(state, evictions, state.move[position].lecture)
-    slots, day = seats.slots_of(state, ledger, course, period), state.periods[period].day
-    to_clear, least = EMPTY, NEVER
+    slots = seats.slots_of(state, ledger, course, period)
+    day = state.periods[period].day
+    to_clear = EMPTY
+    least = NEVER
     for room in tables.seat_order[lecture.row]:
         if tables.seat_cost[lecture.row, room] == FORBIDDEN or least == 0:
             break
-        taken, held, last = ledger.room_masks[day, room] & slots, 0.0, EMPTY
+        taken = ledger.room_masks[day, room] & slots
+        held = 0.0
+        last = EMPTY
         for during in range(period, period + ledger.spans[course].duration if taken else 0):
             occupant = signed(state.in_room[during, room])
             if occupant == EMPTY:
@@ -79,7 +89,8 @@ def _clear(
                 held += grip(state, evictions, occupant) * (1 + uniform(tally))
             last = occupant
         if held < least:
-            to_clear, least = signed(room), held
+            to_clear = signed(room)
+            least = held
     if to_clear != EMPTY:
         size = add_occupants(state, ledger, size, course, period, to_clear, 0)
     return size, price + least
@@ -90,20 +101,25 @@ def construct(
     tables: Tables, state: State, ledger: Ledger, evictions: Array, waiting: Array, steps: int
 ) -> int:
     """Places the lectures that have no room. Returns how many are left after `steps`."""
-    tally, count = state.tally[0], 0
+    tally = state.tally[0]
+    count = 0
     for number in range(len(state.lectures)):
         waiting[count] = number
         count += state.lectures[number].room == EMPTY
     for _ in range(steps):
         if count == 0:
             break
-        pick, rival = below(tally, count), below(tally, count)
+        pick = below(tally, count)
+        rival = below(tally, count)
         course = state.lectures[waiting[pick]].course
         longer = ledger.spans[state.lectures[waiting[rival]].course].duration
         pick = rival if longer > ledger.spans[course].duration else pick
         number = signed(waiting[pick])
         lecture = state.lectures[number]
-        course, pin, best, least = lecture.course, signed(lecture.period), -1, NEVER
+        course = lecture.course
+        pin = signed(lecture.period)
+        best = -1
+        least = NEVER
         # The last turn lists again who must leave the best period.
         for turn in range(len(state.periods) + 1):
             period = turn if turn < len(state.periods) else best
@@ -118,7 +134,8 @@ def construct(
                 )
                 price += uniform(tally) * (0.5 + NOISE * price)
                 if price < least:
-                    best, least = period, price
+                    best = period
+                    least = price
         if best < 0:
             continue
         count -= 1

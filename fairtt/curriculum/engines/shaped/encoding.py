@@ -81,7 +81,9 @@ def kept_apart(instance: Instance) -> Array:
 
 class _Builder:
     def __init__(self, problem: Problem, tracked: int) -> None:
-        self.problem, self.instance, self.tracked = problem, problem.instance, tracked
+        self.problem = problem
+        self.instance = problem.instance
+        self.tracked = tracked
         self.slot_sets: dict[tuple[int, ...], int] = {}
         self.whole_week = self.row(np.ones(self.instance.periods, bool))
         self.watches: dict[tuple[tuple[int, ...], bool], list[Rule]] = {}
@@ -104,7 +106,8 @@ class _Builder:
         return sorted(group for group in found if group < self.tracked)
 
     def add_group_terms(self) -> None:
-        instance, weight = self.instance, self.problem.rules.weight
+        instance = self.instance
+        weight = self.problem.rules.weight
         least, most = instance.daily_lectures or (0, instance.slots)
         for index, group in enumerate(
             instance.groups[: max(self.tracked, len(instance.curricula))]
@@ -131,8 +134,10 @@ class _Builder:
                 self.watch(instance.groups[who].courses, rule)
 
     def add_limit(self, limit: Limit) -> None:
-        instance, (kind, field) = self.instance, LIMITS[limit.kind]
-        courses, row = instance.courses_limited(limit), self.whole_week
+        instance = self.instance
+        (kind, field) = LIMITS[limit.kind]
+        courses = instance.courses_limited(limit)
+        row = self.whole_week
         if kind in (kinds.GAPS, kinds.LATE):
             closed = instance.breaks if limit.group is None else instance.closed_to[limit.group]
             row = self.row(~closed)
@@ -143,7 +148,8 @@ class _Builder:
         self.watch(courses, Rule(kind, limit.weight or 0, groups, True, row=row, **bounds))
 
     def add_ties(self) -> None:
-        instance, weight = self.instance, self.problem.rules.weight
+        instance = self.instance
+        weight = self.problem.rules.weight
         for index, course in enumerate(instance.courses):
             own = Rule(0, 0, self.bearers(None, [index]), one=index, other=index)
             if weight("min_working_days") and course.min_days > min(course.lectures, 1):
@@ -160,7 +166,8 @@ class _Builder:
 
     def tabulate(self) -> tuple[Array, Array, list[Rule]]:
         """The watches and the rules as records, and the rules in the same order."""
-        watches, listed = np.zeros(len(self.watches), kinds.WATCH), list[Rule]()
+        watches = np.zeros(len(self.watches), kinds.WATCH)
+        listed = list[Rule]()
         for index, ((_, counts), rules) in enumerate(self.watches.items()):
             rules = sorted(_merged(rules), key=lambda rule: rule.kind)
             by_mask = sum(rule.kind < kinds.WALKS for rule in rules)
@@ -196,7 +203,8 @@ def _flat(lists: Iterable[Sequence[int]], kind: str) -> Array:
 
 def ledger_of(problem: Problem, tracked: int) -> Ledger:
     """The penalties of the first `tracked` groups are kept."""
-    instance, builder = problem.instance, _Builder(problem, tracked)
+    instance = problem.instance
+    builder = _Builder(problem, tracked)
     builder.add_group_terms()
     builder.add_group_wishes()
     for limit in instance.shapes.limits:

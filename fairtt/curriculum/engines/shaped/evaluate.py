@@ -32,16 +32,20 @@ def _charge_course(
 @kernel
 def _settle(state: State, ledger: Ledger, heat: Heat, index: int, summed: int) -> tuple[float, int]:
     """Notes a rule's new sum, and returns the change in energy and in the total."""
-    rule, balance = ledger.rules[index], ledger.balance[0]
+    rule = ledger.rules[index]
+    balance = ledger.balance[0]
     if summed == rule.sum:
         return 0.0, 0
-    rule.trial, ledger.touched_rules[balance.rules] = summed, index
+    rule.trial = summed
+    ledger.touched_rules[balance.rules] = index
     balance.rules += 1
-    before, after = rules.units(rule, rule.sum), rules.units(rule, summed)
+    before = rules.units(rule, rule.sum)
+    after = rules.units(rule, summed)
     if rule.weight == 0:
         balance.breaking += (after > 0) - (before > 0)
         return rule.price * heat.temperature * (after - before), 0
-    energy, amount = 0.0, rule.weight * (after - before)
+    energy = 0.0
+    amount = rule.weight * (after - before)
     for member in range(rule.groups_from, rule.groups_to):
         energy += _charge(state, ledger, heat.levels, ledger.bearers[member], amount)
     return energy, amount * rule.counted
@@ -51,7 +55,9 @@ def _settle(state: State, ledger: Ledger, heat: Heat, index: int, summed: int) -
 def _score_ties(
     state: State, ledger: Ledger, heat: Heat, size: int, with_rooms: bool
 ) -> tuple[float, int]:
-    energy, total, stamp = 0.0, 0, state.tally[0].stamp
+    energy = 0.0
+    total = 0
+    stamp = state.tally[0].stamp
     for position in range(size):
         span = ledger.spans[state.lectures[state.move[position].lecture].course]
         first = span.room_ties_from if with_rooms else span.ties_from
@@ -61,14 +67,18 @@ def _score_ties(
             if rule.stamp != stamp:
                 rule.stamp = stamp
                 change = _settle(state, ledger, heat, index, rules.of_lectures(state, ledger, rule))
-                energy, total = energy + change[0], total + change[1]
+                energy = energy + change[0]
+                total = total + change[1]
     return energy, total
 
 
 @kernel
 def _shift_days(state: State, ledger: Ledger, step: Record, course: int) -> None:
-    span, balance, stamp = ledger.spans[course], ledger.balance[0], state.tally[0].stamp
-    day, to_day = state.periods[step.period].day, state.periods[step.to_period].day
+    span = ledger.spans[course]
+    balance = ledger.balance[0]
+    stamp = state.tally[0].stamp
+    day = state.periods[step.period].day
+    to_day = state.periods[step.to_period].day
     left = seats.slots_of(state, ledger, course, step.period)
     joined = seats.slots_of(state, ledger, course, step.to_period)
     for member in range(span.watches_from, span.watches_to):
@@ -84,11 +94,15 @@ def _shift_days(state: State, ledger: Ledger, step: Record, course: int) -> None
 @kernel
 def _score_days(state: State, ledger: Ledger, heat: Heat, index: int) -> tuple[float, int]:
     """Leaves the watch's shifts at zero."""
-    watch, energy, total, changed = ledger.watches[index], 0.0, 0, False
+    watch = ledger.watches[index]
+    energy = 0.0
+    total = 0
+    changed = False
     for day in range(ledger.masks.shape[1]):
         shift = ledger.shifts[index, day]
         if shift:
-            ledger.shifts[index, day], mask = 0, ledger.masks[index, day]
+            ledger.shifts[index, day] = 0
+            mask = ledger.masks[index, day]
             for number in range(watch.rules_from, watch.walks_from):
                 rule = ledger.rules[number]
                 slots = ledger.slot_sets[rule.row, day]
@@ -97,7 +111,8 @@ def _score_days(state: State, ledger: Ledger, heat: Heat, index: int) -> tuple[f
             changed = True
     for number in range(watch.rules_from, watch.walks_from if changed else 0):
         settled = _settle(state, ledger, heat, number, signed(ledger.rules[number].trial))
-        energy, total = energy + settled[0], total + settled[1]
+        energy = energy + settled[0]
+        total = total + settled[1]
     return energy, total
 
 
@@ -105,12 +120,14 @@ def _score_days(state: State, ledger: Ledger, heat: Heat, index: int) -> tuple[f
 def score_periods(
     tables: Tables, state: State, ledger: Ledger, heat: Heat, size: int
 ) -> tuple[float, int]:
-    energy, total = 0.0, 0
+    energy = 0.0
+    total = 0
     for position in range(size):
         step = state.move[position]
         lecture = state.lectures[step.lecture]
         index = lecture.course
-        course, end = state.courses[index], step.period + ledger.spans[index].duration
+        course = state.courses[index]
+        end = step.period + ledger.spans[index].duration
         alone = (state.room_count[index, step.room] == 1) & (course.lectures > 1)
         step.cost = (
             tables.seat_cost[lecture.row, step.room]
@@ -124,12 +141,14 @@ def score_periods(
         _shift_days(state, ledger, step, index)
         lecture.period = step.to_period
     change = _score_ties(state, ledger, heat, size, False)
-    energy, total = energy + change[0], total + change[1]
+    energy = energy + change[0]
+    total = total + change[1]
     for position in range(size):
         state.lectures[state.move[position].lecture].period = state.move[position].period
     for position in range(ledger.balance[0].watches):
         change = _score_days(state, ledger, heat, ledger.touched_watches[position])
-        energy, total = energy + change[0], total + change[1]
+        energy = energy + change[0]
+        total = total + change[1]
     return energy, total
 
 
@@ -141,7 +160,8 @@ def reseat(tables: Tables, state: State, ledger: Ledger, size: int) -> bool:
         step.cost -= seats.unseat(tables, state, ledger, step.lecture)
     for turn in range(2 * size):
         step = state.move[turn if turn < size else turn - size]
-        lecture, period = state.lectures[step.lecture], signed(step.to_period)
+        lecture = state.lectures[step.lecture]
+        period = signed(step.to_period)
         if lecture.room != EMPTY:
             continue
         if turn < size:
@@ -183,7 +203,8 @@ def score_rooms(
                     rule.stamp = stamp
                     walks = rules.of_walks(tables, ledger, rule)
                     change = _settle(state, ledger, heat, number, walks)
-                    energy, total = energy + change[0], total + change[1]
+                    energy = energy + change[0]
+                    total = total + change[1]
     return energy, total
 
 
@@ -197,7 +218,8 @@ def take(tables: Tables, state: State, ledger: Ledger, size: int) -> None:
     for position in range(ledger.balance[0].rules):
         index = ledger.touched_rules[position]
         rule = ledger.rules[index]
-        was_broken, rule.sum = rules.units(rule, rule.sum) > 0, rule.trial
+        was_broken = rules.units(rule, rule.sum) > 0
+        rule.sum = rule.trial
         if rule.weight == 0 and was_broken != (rules.units(rule, rule.sum) > 0):
             if was_broken:
                 seats.note_mended(ledger, index)

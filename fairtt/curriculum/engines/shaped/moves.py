@@ -12,7 +12,8 @@ from fairtt.kernels.compiler import kernel
 SHORT_CHAIN = 5  # lectures; a long lecture displaces several short ones
 LONGEST_CHAIN = 40
 # While a chain grows, the `to_period` of a step that is still to be looked at holds its side.
-THERE, BACK = 0, 1
+THERE = 0
+BACK = 1
 
 
 @kernel
@@ -86,14 +87,17 @@ def kempe_chain(
     done = 0
     while done < size:
         step = state.move[done]
-        lecture, side = state.lectures[step.lecture], signed(step.to_period)
-        course, span = lecture.course, ledger.spans[lecture.course]
+        lecture = state.lectures[step.lecture]
+        side = signed(step.to_period)
+        course = lecture.course
+        span = ledger.spans[lecture.course]
         period = signed(step.period) + (back if side == BACK else shift)
         if lecture.pinned or size > longest or not 0 <= period < len(state.periods):
             return 0
         if ledger.start_cost[course, period] == FORBIDDEN:
             return 0
-        step.to_period, step.second_chain = period, side
+        step.to_period = period
+        step.second_chain = side
         size = add_in_the_way(tables, state, ledger, size, course, period, 1 - side)
         if rooms or span.choices == 1:
             size = add_occupants(state, ledger, size, course, period, step.room, 1 - side)
@@ -117,8 +121,10 @@ def propose_periods(
     tables: Tables, state: State, ledger: Ledger, heat: Heat, number: int, dice: int
 ) -> int:
     lecture = state.lectures[number]
-    course, start = lecture.course, signed(lecture.period)
-    period, second = open_period(tables, state, number), open_period(tables, state, number)
+    course = lecture.course
+    start = signed(lecture.period)
+    period = open_period(tables, state, number)
+    second = open_period(tables, state, number)
     fewer = state.clashes[second, course] & 0xFFFF < state.clashes[period, course] & 0xFFFF
     to = signed(second if fewer and dice >> 26 & 1 else period)
     clash = signed(state.clashes[to, course])
@@ -128,7 +134,9 @@ def propose_periods(
     if sibling != EMPTY and state.lectures[sibling].period == to:
         return 0
     size = add_step(state, 0, number, THERE, EMPTY)
-    kind, length, block = dice & 0xFF, (dice >> 8) & 0xFF, (dice >> 16) & 0xFF
+    kind = dice & 0xFF
+    length = (dice >> 8) & 0xFF
+    block = (dice >> 16) & 0xFF
     if block < heat.blocks:
         beside = start + ledger.spans[course].duration if dice >> 24 & 1 else start - 1
         if 0 <= beside < len(state.periods):
@@ -160,7 +168,8 @@ def propose_rooms(tables: Tables, state: State, ledger: Ledger, number: int, dic
             size = add_occupants(state, ledger, size, mover.course, signed(mover.period), room, 0)
             for position in range(known, size):
                 step = state.move[position]
-                step.to_period, step.to_room = step.period, mover.room
+                step.to_period = step.period
+                step.to_room = mover.room
     return size
 
 
@@ -184,7 +193,9 @@ def culprit(state: State, ledger: Ledger) -> int:
 def free_room(tables: Tables, state: State, ledger: Ledger, number: int, period: int) -> int:
     """The cheapest room that is free throughout, for a lecture that has none now; or EMPTY."""
     lecture = state.lectures[number]
-    index, best, least = lecture.course, EMPTY, FORBIDDEN
+    index = lecture.course
+    best = EMPTY
+    least = FORBIDDEN
     course = state.courses[index]
     if tables.max_changes >= 0:
         room = signed(tables.home[index, period])
@@ -196,8 +207,10 @@ def free_room(tables: Tables, state: State, ledger: Ledger, number: int, period:
         if room != EMPTY and is_free(state, ledger, index, period, room):
             penalty = seat_penalty(tables, state, ledger, lecture, period, room)
             if penalty < least:
-                best, least = room, penalty
-    taken, order = ledger.room_masks[state.periods[period].day], tables.seat_order[lecture.row]
+                best = room
+                least = penalty
+    taken = ledger.room_masks[state.periods[period].day]
+    order = tables.seat_order[lecture.row]
     slots = slots_of(state, ledger, index, period)
     for rank in range(ledger.spans[index].choices if least > lecture.cheapest else 0):
         room = order[rank]
@@ -206,5 +219,6 @@ def free_room(tables: Tables, state: State, ledger: Ledger, number: int, period:
                 break
             penalty = seat_penalty(tables, state, ledger, lecture, period, room)
             if penalty < least:
-                best, least = signed(room), penalty
+                best = signed(room)
+                least = penalty
     return best

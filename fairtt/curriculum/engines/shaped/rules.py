@@ -50,7 +50,8 @@ def of_week(ledger: Ledger, rule: Record) -> int:
 
 @kernel
 def of_walks(tables: Tables, ledger: Ledger, rule: Record) -> int:
-    summed, travel = 0, rule.kind == kinds.TRAVEL
+    summed = 0
+    travel = rule.kind == kinds.TRAVEL
     for day in range(ledger.masks.shape[1]):
         walks = here = since = 0
         for slot in range(tables.slots):
@@ -59,7 +60,8 @@ def of_walks(tables: Tables, ledger: Ledger, rule: Record) -> int:
             if site:
                 counts = rule.kind == kinds.WALKS or since < rule.value
                 walks += here != 0 and here != site and counts
-                here, since = signed(site), 0
+                here = signed(site)
+                since = 0
             else:
                 since += 1
         summed += max(walks - rule.value, 0) if rule.kind == kinds.WALKS else walks
@@ -69,7 +71,9 @@ def of_walks(tables: Tables, ledger: Ledger, rule: Record) -> int:
 @kernel
 def holds(state: State, ledger: Ledger, rule: Record, one: Record, other: Record) -> bool:
     """Of two lectures, the first of which is `rule.one`'s."""
-    kind, start, other_start = rule.kind, signed(one.period), signed(other.period)
+    kind = rule.kind
+    start = signed(one.period)
+    other_start = signed(other.period)
     days = abs(signed(state.periods[one.period].day) - signed(state.periods[other.period].day))
     if kind == kinds.DAYS_APART:
         return days >= rule.value
@@ -104,17 +108,22 @@ def holds(state: State, ledger: Ledger, rule: Record, one: Record, other: Record
 
 @kernel
 def pairs_off(rule: Record) -> bool:
-    kind, own = rule.kind, rule.one == rule.other
+    kind = rule.kind
+    own = rule.one == rule.other
     same = kind == kinds.SAME_TIME or kind == kinds.SAME_DAY
     return kind == kinds.DIRECTLY_BEFORE or (same and not own)
 
 
 @kernel
 def of_lectures(state: State, ledger: Ledger, rule: Record) -> int:
-    lectures, ones, others = state.lectures, state.courses[rule.one], state.courses[rule.other]
+    lectures = state.lectures
+    ones = state.courses[rule.one]
+    others = state.courses[rule.other]
     if rule.kind == kinds.SPREAD or rule.kind == kinds.DOUBLES:
         return _of_course(state, ledger, rule, ones)
-    own, pairing, summed = rule.one == rule.other, pairs_off(rule), 0
+    own = rule.one == rule.other
+    pairing = pairs_off(rule)
+    summed = 0
     for one in range(ones.first, ones.first + ones.lectures):
         partners = 0
         first = one + 1 if own and not pairing else signed(others.first)
@@ -132,7 +141,8 @@ def of_lectures(state: State, ledger: Ledger, rule: Record) -> int:
 @kernel
 def _earlier_that_day(state: State, course: Record, number: int) -> int:
     """Of the course's lectures with lower numbers."""
-    day, count = state.periods[state.lectures[number].period].day, 0
+    day = state.periods[state.lectures[number].period].day
+    count = 0
     for other in range(course.first, number):
         count += state.periods[state.lectures[other].period].day == day
     return count
@@ -141,12 +151,14 @@ def _earlier_that_day(state: State, course: Record, number: int) -> int:
 @kernel
 def _of_course(state: State, ledger: Ledger, rule: Record, course: Record) -> int:
     """Its working days, or its lectures that lack a double."""
-    summed, lectures = 0, state.lectures
+    summed = 0
+    lectures = state.lectures
     for one in range(course.first, course.first + course.lectures):
         if rule.kind == kinds.SPREAD:
             summed += _earlier_that_day(state, course, one) == 0
             continue
-        same_day, paired = 0, False
+        same_day = 0
+        paired = False
         for other in range(course.first, course.first + course.lectures):
             if state.periods[lectures[other].period].day == state.periods[lectures[one].period].day:
                 same_day += 1

@@ -8,7 +8,8 @@ from fairtt.kernels.bits import signed
 from fairtt.kernels.compiler import kernel
 from fairtt.kernels.histogram import copy_placement, recount_histogram
 
-LEAST_PRICE, MOST_PRICE = 2.0, 1e9
+LEAST_PRICE = 2.0
+MOST_PRICE = 1e9
 
 
 @kernel
@@ -36,7 +37,9 @@ def seat_penalty(
 
 @kernel
 def _occupy(state: State, ledger: Ledger, lecture: Record, occupant: int) -> None:
-    span, period, room = ledger.spans[lecture.course], signed(lecture.period), lecture.room
+    span = ledger.spans[lecture.course]
+    period = signed(lecture.period)
+    room = lecture.room
     if room + 1 < state.in_room.shape[1]:
         day = state.periods[period].day
         ledger.room_masks[day, room] ^= slots_of(state, ledger, lecture.course, period)
@@ -51,7 +54,8 @@ def _occupy(state: State, ledger: Ledger, lecture: Record, occupant: int) -> Non
 def seat(tables: Tables, state: State, ledger: Ledger, number: int, period: int, room: int) -> int:
     lecture = state.lectures[number]
     added = seat_penalty(tables, state, ledger, lecture, signed(period), room)
-    lecture.period, lecture.room = period, room
+    lecture.period = period
+    lecture.room = room
     _occupy(state, ledger, lecture, signed(number))
     state.room_count[lecture.course, room] += 1
     return added
@@ -61,7 +65,8 @@ def seat(tables: Tables, state: State, ledger: Ledger, number: int, period: int,
 def unseat(tables: Tables, state: State, ledger: Ledger, number: int) -> int:
     lecture = state.lectures[number]
     _occupy(state, ledger, lecture, EMPTY)
-    room, lecture.room = lecture.room, EMPTY
+    room = lecture.room
+    lecture.room = EMPTY
     state.room_count[lecture.course, room] -= 1
     return seat_penalty(tables, state, ledger, lecture, signed(lecture.period), room)
 
@@ -70,14 +75,16 @@ def unseat(tables: Tables, state: State, ledger: Ledger, number: int) -> int:
 def mark(tables: Tables, state: State, ledger: Ledger, number: int, period: int, sign: int) -> None:
     """Enters the lecture in all its periods (`sign` 1) or strikes it out (-1)."""
     index = state.lectures[number].course
-    course, span = state.courses[index], ledger.spans[index]
+    course = state.courses[index]
+    span = ledger.spans[index]
     clash = sign * ((signed(number) << 16) + 1)
     for during in range(signed(period), period + span.duration):
         state.of_course[during, index] = number if sign > 0 else EMPTY
         state.clashes[during, index] += sign * OWN
         for rival in range(course.rivals_from, course.rivals_to):
             state.clashes[during, tables.rivals[rival]] += clash
-    day, slots = state.periods[period].day, slots_of(state, ledger, index, period)
+    day = state.periods[period].day
+    slots = slots_of(state, ledger, index, period)
     for member in range(span.watches_from, span.watches_to):
         watch = ledger.watches_of[member]
         ledger.masks[watch, day] += sign * (1 if ledger.watches[watch].counts else slots)
@@ -96,7 +103,8 @@ def recount(tables: Tables, state: State, ledger: Ledger) -> None:
         penalty = -tables.weights.room_stability * (course.lectures > 0)
         for number in range(course.first, course.first + course.lectures):
             lecture = state.lectures[number]
-            period, room = signed(lecture.period), lecture.room
+            period = signed(lecture.period)
+            room = lecture.room
             penalty += seat_penalty(tables, state, ledger, lecture, period, room)
             penalty += ledger.start_cost[index, period]
             state.room_count[index, room] += 1
@@ -133,16 +141,19 @@ def list_broken(ledger: Ledger) -> None:
 @kernel
 def note_broken(ledger: Ledger, index: int) -> None:
     balance = ledger.balance[0]
-    ledger.rules[index].position, ledger.broken[balance.broken] = balance.broken, index
+    ledger.rules[index].position = balance.broken
+    ledger.broken[balance.broken] = index
     balance.broken += 1
 
 
 @kernel
 def note_mended(ledger: Ledger, index: int) -> None:
-    balance, position = ledger.balance[0], ledger.rules[index].position
+    balance = ledger.balance[0]
+    position = ledger.rules[index].position
     balance.broken -= 1
     last = ledger.broken[balance.broken]
-    ledger.rules[last].position, ledger.broken[position] = position, last
+    ledger.rules[last].position = position
+    ledger.broken[position] = last
 
 
 @kernel

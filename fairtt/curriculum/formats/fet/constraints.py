@@ -62,8 +62,11 @@ class Translation:
     def __init__(
         self, document: Document, groups: Sequence[Group], group_of: dict[tuple[str, str], int]
     ) -> None:
-        self.document, self.groups, self.group_of = document, groups, group_of
-        self.activities, self.slots = document.activities, len(document.hours)
+        self.document = document
+        self.groups = groups
+        self.group_of = group_of
+        self.activities = document.activities
+        self.slots = len(document.hours)
         self.periods = len(document.days) * self.slots
         self.closures: list[Closure] = []
         self.limits: list[Limit] = []
@@ -77,10 +80,8 @@ class Translation:
             self._add(element)
 
     def _add(self, element: Element) -> None:
-        kind, text = (
-            element.tag.removeprefix("Constraint"),
-            element.get("Weight_Percentage").strip(),
-        )
+        kind = element.tag.removeprefix("Constraint")
+        text = element.get("Weight_Percentage").strip()
         if not re.fullmatch(r"\d{1,3}(\.\d*)?", text) or float(text) > 100:
             self.document.problem(element, f'the weight is "{text}", and must be from 0 to 100.')
             return
@@ -95,7 +96,8 @@ class Translation:
             self.unheld[weight is None][element.tag + "".join(error.args)] += 1
 
     def _translate(self, element: Element, kind: str, weight: int | None) -> None:
-        people, times = _OF_PEOPLE.fullmatch(kind), _TIMES.fullmatch(kind)
+        people = _OF_PEOPLE.fullmatch(kind)
+        times = _TIMES.fullmatch(kind)
         if kind in _RELATIONS:
             name, tag = _RELATIONS[kind]
             self._relate(
@@ -140,7 +142,8 @@ class Translation:
 
     def _listed(self, element: Element) -> list[int]:
         """The active ones."""
-        document, courses = self.document, []
+        document = self.document
+        courses = []
         for child in element.all(*_IDS):
             number = document.reader.number(
                 document.row(child), child.text.strip(), "the id", 0, 10**9
@@ -160,11 +163,10 @@ class Translation:
 
     def _matching(self, element: Element) -> list[int]:
         """An empty field matches every activity."""
-        teacher, students = element.get("Teacher_Name"), element.get("Students_Name")
-        subject, tag = (
-            element.get("Subject_Name", "Subject"),
-            element.get("Activity_Tag_Name", "Activity_Tag"),
-        )
+        teacher = element.get("Teacher_Name")
+        students = element.get("Students_Name")
+        subject = element.get("Subject_Name", "Subject")
+        tag = element.get("Activity_Tag_Name", "Activity_Tag")
         duration, component = (
             element.get(name).strip() for name in ("Duration", "Component_Number")
         )
@@ -210,12 +212,15 @@ class Translation:
                 self.limits.append(Limit("max lectures a day", 2, None, None, tuple(courses)))
 
     def _preferred_times(self, element: Element, of: str, what: str, weight: int | None) -> None:
-        document, wanted = self.document, set(self._periods(element))
+        document = self.document
+        wanted = set(self._periods(element))
         if what == "StartingTime":
-            day, hour = element.all("Preferred_Day", "Day"), element.all("Preferred_Hour", "Hour")
+            day = element.all("Preferred_Day", "Day")
+            hour = element.all("Preferred_Hour", "Hour")
             days = [document.index(element, e.text, document.days, "day") for e in day]
             hours = [document.index(element, e.text, document.hours, "hour") for e in hour]
-            days, hours = days or list(document.days.values()), hours or list(range(self.slots))
+            days = days or list(document.days.values())
+            hours = hours or list(range(self.slots))
             wanted = {day * self.slots + hour for day in days for hour in hours}
         for course in self._listed(element) if of == "Activity" else self._matching(element):
             length = self.activities[course].duration if what == "TimeSlots" else 1
@@ -227,7 +232,8 @@ class Translation:
             self.closures.append(Closure("start", course, tuple(starts), weight))
 
     def _of_people(self, element: Element, who: str, what: str, weight: int | None) -> None:
-        document, name = self.document, element.get("Teacher", "Teacher_Name", "Students")
+        document = self.document
+        name = element.get("Teacher", "Teacher_Name", "Students")
         if who == "Teacher":
             document.index(element, name, document.teachers, "teacher")
         kind = "teacher" if who.startswith("Teacher") else "subgroup"
@@ -259,7 +265,8 @@ class Translation:
         return tuple(c for c in self.groups[group].courses if tag in self.activities[c].tags)
 
     def _rest_between_tags(self, element: Element, groups: list[int], weight: int | None) -> None:
-        first, second = element.get("First_Activity_Tag"), element.get("Second_Activity_Tag")
+        first = element.get("First_Activity_Tag")
+        second = element.get("Second_Activity_Tag")
         pairs = {
             (a, b)
             for g in groups
@@ -273,11 +280,11 @@ class Translation:
             )
 
     def _limit(self, element: Element, what: str, groups: list[int], weight: int | None) -> None:
-        document, (kind, field), slots = self.document, _LIMITS[what], None
-        value, tag = (
-            document.number(element, field),
-            element.get("Activity_Tag_Name", "Activity_Tag"),
-        )
+        document = self.document
+        (kind, field) = _LIMITS[what]
+        slots = None
+        value = document.number(element, field)
+        tag = element.get("Activity_Tag_Name", "Activity_Tag")
         if what.startswith("Interval"):
             first, end = (element.get(f"Interval_{end}_Hour") for end in ("Start", "End"))
             last = document.index(element, end, document.hours, "hour") if end else self.slots

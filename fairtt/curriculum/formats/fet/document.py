@@ -47,7 +47,8 @@ def recognises(text: str) -> bool:
 
 
 def parse(text: str, source: str) -> Element:
-    parser, stack = expat.ParserCreate(), [Element("", 0, {})]
+    parser = expat.ParserCreate()
+    stack = [Element("", 0, {})]
     parser.buffer_text = True
 
     def start(tag: str, attributes: dict[str, str]) -> None:
@@ -65,8 +66,10 @@ def parse(text: str, source: str) -> Element:
             f"{source}, line {parser.CurrentLineNumber}: XML entities are not allowed."
         )
 
-    parser.StartElementHandler, parser.CharacterDataHandler = start, add_text
-    parser.EndElementHandler, parser.EntityDeclHandler = lambda _: stack.pop(), refuse_entity
+    parser.StartElementHandler = start
+    parser.CharacterDataHandler = add_text
+    parser.EndElementHandler = lambda _: stack.pop()
+    parser.EntityDeclHandler = refuse_entity
     blank_lines = text[: len(text) - len(text.lstrip())].count("\n")
     try:
         parser.Parse(text.lstrip(), True)
@@ -95,7 +98,9 @@ class Document:
     """Names are as the file spells them. `activities` are the active ones, and are the courses."""
 
     def __init__(self, text: str, source: str) -> None:
-        self.root, self.source, self.reader = parse(text, source), source, Reader()
+        self.root = parse(text, source)
+        self.source = source
+        self.reader = Reader()
         self._require_official()
         self.days, self.hours = self._names("Days_List", "Day"), self._names("Hours_List", "Hour")
         self.teachers = self._names("Teachers_List", "Teacher")
@@ -147,7 +152,8 @@ class Document:
         return self.reader.index(self.row(element), name, places, what) or 0
 
     def _require_official(self) -> None:
-        version, mode = self.root.attributes.get("version", ""), self.root.get("Mode").strip()
+        version = self.root.attributes.get("version", "")
+        mode = self.root.get("Mode").strip()
         if not version.startswith(("5.", "6.")):
             raise InputError(
                 f'{self.source}: FET version "{version}"; fairtt reads versions 5 and 6.'
@@ -167,7 +173,8 @@ class Document:
         return found
 
     def _add_students(self, element: Element) -> frozenset[str]:
-        name, parts = element.get("Name"), element.all("Group", "Subgroup")
+        name = element.get("Name")
+        parts = element.all("Group", "Subgroup")
         leaves = frozenset(leaf for part in parts for leaf in self._add_students(part))
         self.subgroups[name] = self.subgroups.get(name, frozenset()) | (leaves or {name})
         counted = element.all("Number_of_Students")
@@ -177,11 +184,9 @@ class Document:
     def _activities(self) -> Iterator[Activity]:
         seen = set()
         for element in (e for e in self.root.within("Activities_List") if e.tag == "Activity"):
-            number, sets, teachers = (
-                self.number(element, "Id"),
-                element.texts("Students"),
-                element.texts("Teacher"),
-            )
+            number = self.number(element, "Id")
+            sets = element.texts("Students")
+            teachers = element.texts("Teacher")
             if number in seen:
                 self.problem(element, f"duplicate activity id {number}.")
             seen.add(number)

@@ -18,7 +18,8 @@ from fairtt.tables.times import clock, ends_of, minutes
 
 def shown(names: Iterable[str]) -> list[str]:
     """Without odd spacing, and still different from each other."""
-    found, seen = [], Counter[str]()
+    found = []
+    seen = Counter[str]()
     for name in names:
         plain = " ".join(name.split())[: limits.NAME_LENGTH - 20] or "(unnamed)"
         seen[plain] += 1
@@ -143,7 +144,8 @@ def _rooms(
     document: Document, instance: Instance, rules: Translation
 ) -> tuple[tuple[tuple[int, ...], ...], list[RoomWish]]:
     """As in FET: a room must hold the students, and an activity that asks for none gets none."""
-    lists, wishes = [], []
+    lists = []
+    wishes = []
     for course, activity in enumerate(document.activities):
         asked = rules.preferred[course] or rules.homes[course]
         hard = [rooms for rooms, weight in asked if weight is None]

@@ -25,8 +25,11 @@ def original(instance: Instance, other: str) -> Document:
 def render(timetable: Timetable) -> str:
     """The original file, with the locks at the ends of its two lists of constraints."""
     instance = timetable.instance
-    document, text = original(instance, "The output"), instance.labels.source.lstrip()
-    days, hours, rooms = list(document.days), list(document.hours), list(document.rooms)
+    document = original(instance, "The output")
+    text = instance.labels.source.lstrip()
+    days = list(document.days)
+    hours = list(document.hours)
+    rooms = list(document.rooms)
     unkept = "; ".join(instance.labels.left_out)
     remark = "Locked by fairtt" + f", which did not keep: {unkept}" * bool(unkept)
     locks = {"Time": "", "Space": ""}
@@ -39,7 +42,8 @@ def render(timetable: Timetable) -> str:
 
     times, places = _locked(document, document.root)
     for course, period, room in timetable.rows():
-        number, (day, hour) = document.activities[course].id, divmod(period, instance.slots)
+        number = document.activities[course].id
+        (day, hour) = divmod(period, instance.slots)
         if times.get(course) != period:
             locks["Time"] += lock(
                 "StartingTime", number, Preferred_Day=days[day], Preferred_Hour=hours[hour]
@@ -59,7 +63,8 @@ def render(timetable: Timetable) -> str:
 
 def _locked(document: Document, root: Element) -> tuple[dict[int, int], dict[int, int]]:
     """Periods and rooms, by course."""
-    times, rooms = {}, {}
+    times = {}
+    rooms = {}
     locks = [
         element
         for element in root.within("Time_Constraints_List") + root.within("Space_Constraints_List")
@@ -82,7 +87,8 @@ def _locked(document: Document, root: Element) -> tuple[dict[int, int], dict[int
 def read(instance: Instance, text: str, source: str, outdated: bool) -> Timetable:
     """From `*_activities.xml`, or a `.fet` file whose activities are locked."""
     document = original(instance, source)
-    document.source, root = source, parse(text, source)
+    document.source = source
+    root = parse(text, source)
     times, rooms = _locked(document, root)
     document.reader.finish()
     if not times:
