@@ -17,9 +17,9 @@ if TYPE_CHECKING:
         write_instance,
         write_timetable,
     )
+    from fairtt.core.score import Score
     from fairtt.curriculum.formats.instances import read_instance
     from fairtt.curriculum.model.instance import Instance
-    from fairtt.curriculum.model.scoring import Score
     from fairtt.curriculum.model.timetable import Timetable
     from fairtt.results.store import load_bounds, load_fronts, load_runs, load_traces
     from fairtt.solving.solve import Result

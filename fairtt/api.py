@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from fairtt.core.errors import InputError, NoTimetableError, suggestion
+from fairtt.core.score import Score
 from fairtt.core.values import number
 from fairtt.curriculum.formats import exports, instances, timetables
 from fairtt.curriculum.formats.problems import Source, as_instance, as_path, read_problem, remark_on
 from fairtt.curriculum.model import scoring
 from fairtt.curriculum.model.instance import Instance
-from fairtt.curriculum.model.scoring import Score
 from fairtt.curriculum.model.timetable import Lectures, Timetable
 from fairtt.curriculum.start import first_timetable
 from fairtt.search.settings import Settings, require_used
@@ -224,15 +224,15 @@ def sweep(
     from fairtt.results.folder import Folder
     from fairtt.results.store import Store
     from fairtt.sweeps.spec import KEYS, jobs_of
-    from fairtt.sweeps.sweep import Manner, require_no_failures, run_sweep
+    from fairtt.sweeps.sweep import RunOptions, require_no_failures, run_sweep
 
     for name in unknown:
         raise InputError(f'"{name}" is not a setting.{suggestion(name, KEYS)}')
     out = os.fspath(as_path("out", out) and out)
     jobs = jobs_of({key: given[key] for key in KEYS})
     folder = Folder(out)
-    manner = Manner(workers, address, checkpoint_every=checkpoint_every, redo=redo)
-    require_no_failures(run_sweep(jobs, folder, manner), folder)
+    run_options = RunOptions(workers, address, checkpoint_every=checkpoint_every, redo=redo)
+    require_no_failures(run_sweep(jobs, folder, run_options), folder)
     runs = Store(out).read("runs", where=("job_id", [job.id for job in jobs]))
     runs = runs.filter(
         pa.array([seed in jobs[0].seeds for seed in runs["seed"].to_pylist()], pa.bool_())

@@ -53,11 +53,11 @@ def solve(
     It stops early at a proof. Ctrl-C writes the best so far.
     """
     from fairtt.core.fairness import short_form
+    from fairtt.core.score import Score
     from fairtt.curriculum import summary as wording
     from fairtt.curriculum.formats.exports import require_timetable_path, write_timetable
     from fairtt.curriculum.formats.fet.timetables import original
     from fairtt.curriculum.formats.problems import read_problem, remark_on
-    from fairtt.curriculum.model.scoring import Score
     from fairtt.curriculum.understood import caveats
     from fairtt.search.settings import Settings, require_used
     from fairtt.solving.solve import Interrupted, solve_problem

@@ -14,7 +14,7 @@ from fairtt.core.errors import InputError, plural
 if TYPE_CHECKING:
     from fairtt.results.plan import Job
     from fairtt.sweeps.progress import Progress
-    from fairtt.sweeps.sweep import Manner
+    from fairtt.sweeps.sweep import RunOptions
 
 Texts = list[str] | None
 Numbers = list[float] | None
@@ -98,7 +98,7 @@ def sweep(
     flags = dict(locals())
     from fairtt.results.folder import Folder
     from fairtt.sweeps.spec import KEYS, jobs_of, read_spec
-    from fairtt.sweeps.sweep import Manner, missing_runs
+    from fairtt.sweeps.sweep import RunOptions, missing_runs
 
     options: dict[str, Any] = read_spec(spec) if spec else {}
     if seconds or moves:
@@ -114,7 +114,7 @@ def sweep(
         print(_plan(missing_runs(jobs, folder, redo)))
         return
     every = options.get("checkpoint_every", 60)
-    _run(jobs, options["out"], Manner(options.get("workers"), address, wait, every, redo))
+    _run(jobs, options["out"], RunOptions(options.get("workers"), address, wait, every, redo))
 
 
 def resume(
@@ -133,7 +133,7 @@ def resume(
     from fairtt.results.plan import Seeds
     from fairtt.results.store import Store
     from fairtt.results.writer import finished_seeds
-    from fairtt.sweeps.sweep import Manner
+    from fairtt.sweeps.sweep import RunOptions
 
     store = Store(folder)
     done = finished_seeds(store, redo)
@@ -149,17 +149,17 @@ def resume(
     if commands and not (run_commands or (sys.stdin.isatty() and confirm("Run it?", err=True))):
         raise InputError("Nothing was run. If you trust the command, add --run-commands.")
     every = 60 if checkpoint_every is None else checkpoint_every
-    _run(jobs, folder, Manner(workers, address, wait, every, redo))
+    _run(jobs, folder, RunOptions(workers, address, wait, every, redo))
 
 
-def _run(jobs: "list[Job]", out: str, manner: "Manner") -> None:
+def _run(jobs: "list[Job]", out: str, run_options: "RunOptions") -> None:
     from fairtt.results.folder import Folder
     from fairtt.sweeps.sweep import require_no_failures, run_sweep
 
     folder = Folder(out)
     try:
         with progress_line() as show:
-            progress = run_sweep(jobs, folder, manner, lambda p: _show(show, p))
+            progress = run_sweep(jobs, folder, run_options, lambda p: _show(show, p))
     except KeyboardInterrupt:
         say(f"Interrupted. All finished runs are in {folder}. Run the same command again to go on.")
         raise

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fairtt.core.score import Score
 from fairtt.curriculum.model.instance import Array
-from fairtt.curriculum.model.scoring import Score
 from fairtt.curriculum.model.timetable import Timetable
 
 HARD_LIMIT = 200

@@ -4,10 +4,10 @@ from itertools import islice
 
 from fairtt.core.errors import plural
 from fairtt.core.fairness import jain, short_form
+from fairtt.core.score import Score
 from fairtt.curriculum.exact.causes import cause
 from fairtt.curriculum.model import reasons
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.scoring import Score
 from fairtt.curriculum.model.timetable import Lecture, Timetable
 from fairtt.curriculum.understood import caveats, worst_in_words
 from fairtt.report.grid import jain_cell

@@ -5,11 +5,11 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from fairtt.core.errors import plural, some
+from fairtt.core.score import Score
 from fairtt.curriculum.model import reasons
 from fairtt.curriculum.model.breaches import rule_in_words
 from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.scoring import Score
 from fairtt.curriculum.model.shapes import NO_ROOM, Closure
 from fairtt.curriculum.model.terms import Grid, room_constraints
 from fairtt.curriculum.model.timetable import Timetable

@@ -4,35 +4,12 @@ Both objectives are minimised: the total penalty, and unfairness, which is 1 - J
 """
 
 import math
-from typing import NamedTuple
 
-import numpy as np
-
-from fairtt.curriculum.engines.layout import Array
 from fairtt.kernels.compiler import entry, kernel
+from fairtt.kernels.records import Archive
 
 ADD = -1  # a verdict that names no archive point
 STAY = -2
-
-
-class Archive(NamedTuple):
-    """Points that do not dominate each other, by rising total and so by falling unfairness."""
-
-    size: Array  # i8 [1]
-    total: Array  # f8 [point]
-    unfairness: Array  # f8 [point]
-    slot: Array  # i8 [point]: its place in `placements`; free places follow the points
-    placements: Array  # u2 [slot, 2, lecture]
-
-
-def new_archive(capacity: int, lectures: int) -> Archive:
-    return Archive(
-        size=np.zeros(1, "i8"),
-        total=np.zeros(capacity),
-        unfairness=np.zeros(capacity),
-        slot=np.arange(capacity, dtype="i8"),
-        placements=np.zeros((capacity, 2, lectures), "u2"),
-    )
 
 
 @kernel

@@ -67,7 +67,7 @@ class _Entry:
         return self._compiled[plain](*arguments)
 
     def _compile(self, types: tuple[Any, ...]) -> Any:
-        folder = cache_folder()
+        folder = cache_folder(self.dispatcher.__module__.split(".")[1])
         with global_compiler_lock:
             if loaded := self._load(folder, types):
                 return loaded
@@ -104,11 +104,16 @@ def _without_collecting() -> Iterator[None]:
 
 
 @cache
-def cache_folder() -> Path:
-    """Named after all kernel sources, since numba watches only an entry's own file."""
+def cache_folder(package: str) -> Path:
+    """Named after all that the package's kernels can call, or take a constant from.
+
+    numba itself watches only an entry's own file.
+    """
     key = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
-        key.update(source.read_bytes())
+    root = Path(__file__).parents[1]
+    for folder in (root / "kernels", root / package / "model", *root.glob(f"{package}/engine*")):
+        for source in sorted(folder.rglob("*.py")):
+            key.update(source.read_bytes())
     caches = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     base = os.environ.get("FAIRTT_CACHE") or os.environ.get("NUMBA_CACHE_DIR")
     folder = Path(base or f"{caches}/fairtt") / key.hexdigest()[:16]

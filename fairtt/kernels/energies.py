@@ -11,14 +11,14 @@ every move that only adds penalty. Nothing is sorted here: the two histograms ar
 stretches over which X_i and Y_i are constant, and a ratio is greatest at a stretch's end.
 """
 
-from fairtt.curriculum.engines.layout import Array
+from fairtt.core.arrays import I32
 from fairtt.kernels.compiler import entry, kernel
 
 LEX, CW, PS = range(3)  # the order of `search.settings.ENERGIES`
 
 
 @kernel
-def energy_difference(x: Array, y: Array, worst: int, n: int, energy: int, delta: float) -> float:
+def energy_difference(x: I32, y: I32, worst: int, n: int, energy: int, delta: float) -> float:
     """Of two histograms whose higher top level is `worst`; y must be the less fair."""
     x_level = y_level = worst + 1
     x_left = y_left = done = x_sum = y_sum = 0
@@ -46,6 +46,6 @@ def energy_difference(x: Array, y: Array, worst: int, n: int, energy: int, delta
 
 
 @entry
-def difference(x: Array, y: Array, worst: int, energy: int, delta: float) -> float:
+def difference(x: I32, y: I32, worst: int, energy: int, delta: float) -> float:
     """`energy_difference` for Python."""
     return energy_difference(x, y, worst, x.sum(), energy, delta)

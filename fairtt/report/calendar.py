@@ -11,13 +11,14 @@ from zoneinfo import ZoneInfo, available_timezones
 import icalendar
 
 from fairtt.core.errors import InputError, suggestion
-from fairtt.curriculum.model.instance import WEEKDAYS, Instance, digest
+from fairtt.core.hashing import digest
+from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.shapes import NO_ROOM
 from fairtt.curriculum.model.timetable import Timetable
 from fairtt.report.zones import timezone_component
 from fairtt.tables.text import read_bytes
 from fairtt.tables.times import clock, ends_of, minutes
-from fairtt.tables.weekdays import weekdays_of
+from fairtt.tables.weekdays import WEEKDAYS, weekdays_of
 
 # A sequence is the seconds since then, so a later calendar is newer without knowing the earlier.
 SEQUENCE_FROM = datetime(2025, 1, 1, tzinfo=UTC)

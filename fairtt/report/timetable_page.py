@@ -4,11 +4,12 @@ from itertools import islice
 from typing import Any
 
 from fairtt.core.fairness import jain
+from fairtt.core.score import Score
 from fairtt.curriculum.exact.causes import cause
 from fairtt.curriculum.model import reasons
 from fairtt.curriculum.model.breaches import rule_in_words
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.scoring import Charge, Score, score
+from fairtt.curriculum.model.scoring import Charge, score
 from fairtt.curriculum.model.timetable import Timetable
 from fairtt.curriculum.summary import allocations, worst_off
 from fairtt.curriculum.understood import caveats, worst_in_words

@@ -6,7 +6,8 @@ from dataclasses import fields
 import numpy as np
 
 from fairtt.core.errors import InputError
-from fairtt.curriculum.model.instance import Instance, digest
+from fairtt.core.hashing import digest
+from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.problem import Pin, Problem
 from fairtt.curriculum.model.rules import STANDARD, Rules
 from fairtt.curriculum.model.timetable import Timetable

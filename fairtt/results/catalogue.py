@@ -12,7 +12,8 @@ import pyarrow.compute as pc
 
 from fairtt.core import version
 from fairtt.core.errors import InputError, plural, suggestion
-from fairtt.curriculum.model.instance import Array, Instance, digest
+from fairtt.core.hashing import digest
+from fairtt.curriculum.model.instance import Array, Instance
 from fairtt.results.schemas import SETTING_COLUMNS
 from fairtt.results.store import Store, Where
 from fairtt.results.versions import OUTSIDE, count_versions, in_words, versions_of

@@ -10,10 +10,11 @@ from typing import Any
 
 from fairtt.core.errors import InputError
 from fairtt.core.fairness import jain
+from fairtt.core.hashing import digest
+from fairtt.core.score import Score
 from fairtt.core.values import MAX_SEED, whole
-from fairtt.curriculum.model.instance import digest
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.scoring import Score, rank
+from fairtt.curriculum.model.scoring import rank
 from fairtt.search.settings import BY_TOTAL, Settings
 
 MOST_SEEDS = 100_000_000

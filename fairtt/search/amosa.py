@@ -9,13 +9,14 @@ import numpy as np
 
 from fairtt.core.front import DRAFT, HARD_LIMIT, SOFT_LIMIT, Point, cluster, non_dominated
 from fairtt.core.packing import Values
+from fairtt.core.score import Score
 from fairtt.curriculum.engines.amosa import anneal_amosa
 from fairtt.curriculum.engines.layout import Heat
+from fairtt.curriculum.engines.ranking import keep
 from fairtt.curriculum.model.instance import Array
-from fairtt.curriculum.model.scoring import Score, score
+from fairtt.curriculum.model.scoring import score
 from fairtt.curriculum.model.timetable import Timetable
-from fairtt.kernels.archive import new_archive
-from fairtt.kernels.histogram import keep
+from fairtt.kernels.records import new_archive
 from fairtt.search.method import Method, cooled, nominal_moves, total_heat, total_temperatures
 from fairtt.search.turns import Brood
 
@@ -34,7 +35,7 @@ class Amosa(Method):
         self.hot, self.cold = self.temperatures(0, 0)
         self.total_range = total_temperatures(self.problem)
         self.max_worst = -1 if self.settings.max_worst is None else self.settings.max_worst
-        self.archive = new_archive(SOFT_LIMIT, self.problem.instance.lectures)
+        self.archive = new_archive(SOFT_LIMIT, self.state.best)
         self.start: Score | None = None  # set once the archive has its first point
         self.began = 0.0
         self.max_total = 0
@@ -68,7 +69,7 @@ class Amosa(Method):
             moves -= anneal_amosa(
                 self.tables,
                 self.state,
-                self.ledger,
+                self.rulebook,
                 self.archive,
                 Heat(heat, max_worst=self.max_worst),
                 self.max_total,

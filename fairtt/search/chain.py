@@ -10,11 +10,12 @@ import numpy as np
 
 from fairtt.core import packing
 from fairtt.core.fairness import worst_first
+from fairtt.core.score import Score
 from fairtt.core.start import Start
 from fairtt.curriculum.engines import construction
 from fairtt.curriculum.model.instance import Course, Group, Instance, Room
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.scoring import Score, score
+from fairtt.curriculum.model.scoring import score
 from fairtt.curriculum.model.shapes import Shapes
 from fairtt.curriculum.model.timetable import Timetable
 from fairtt.search.amosa import Amosa

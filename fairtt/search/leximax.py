@@ -96,7 +96,7 @@ class Leximax(Method):
         tops = TRIES[: int(self.budget / MOVES_PER_TRY)]
         melting = float(np.clip(MOVES_PER_MELT * max(len(tops), 1) / self.budget, *MELT_SHARES))
         # A squeeze's weights would outbid the prices of hard rules.
-        squeezes = not self.ledger and nominal_moves(self.settings) >= SQUEEZE_FROM
+        squeezes = not self.rulebook and nominal_moves(self.settings) >= SQUEEZE_FROM
         trying = TRY_SHARE_BESIDE_SQUEEZE if squeezes else TRY_SHARE
         stages = [] if tops else [Stage("melt", melting)]
         for number, top in enumerate(tops):

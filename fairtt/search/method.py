@@ -10,16 +10,16 @@ from fairtt.core.packing import Values
 from fairtt.curriculum.engines.anneal import anneal
 from fairtt.curriculum.engines.encoding import encode
 from fairtt.curriculum.engines.layout import Heat
+from fairtt.curriculum.engines.ranking import keep
 from fairtt.curriculum.engines.stages import measure, place
 from fairtt.curriculum.model.instance import Array
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.timetable import Timetable
-from fairtt.kernels.histogram import keep
 from fairtt.search.settings import Settings
 
 NOMINAL_RATE = 8e6
 RECENCY = 0.25  # the weight of the last slice in a chain's recent mean total
-LONGEST_ASTRAY = 200  # rounds with a hard rule broken, before a chain goes back
+MOST_INFEASIBLE_ROUNDS = 200  # rounds with a hard rule broken, before a chain goes back
 GROUP_TERMS = ("isolated_lectures", "windows", "student_load", "travel_distance")
 
 
@@ -49,7 +49,7 @@ class Method(ABC):
         self.own_starts = own_starts
         self.encoding = encode(problem, self.fair)
         self.tables, self.state = self.encoding.tables, self.encoding.new_state(seed)
-        self.tally, self.ledger = self.state.tally[0], self.encoding.new_ledger()
+        self.tally, self.rulebook = self.state.tally[0], self.encoding.new_rulebook()
         self._change_price = 6.0
         self.load(self.encoding.placement(start))
         keep(self.state)
@@ -96,7 +96,7 @@ class Method(ABC):
 
     def save(self) -> Values:
         """All that the next slice depends on."""
-        ledger = self.ledger
+        rulebook = self.rulebook
         values = {
             name: getattr(self, name) for name in ("recent_total", "_change_price", *self.kept)
         }
@@ -107,26 +107,26 @@ class Method(ABC):
             "tally": self.state.tally.tobytes(),
             "weights": self.state.groups["weight"] if self.fair else 1.0,
         }
-        if ledger:
-            values["prices"] = ledger.rules["price"][ledger.hard]
-            values["refuge"] = ledger.refuge
-            values["astray"] = ledger.balance["astray"]
+        if rulebook:
+            values["prices"] = rulebook.rules["price"][rulebook.hard]
+            values["last_feasible"] = rulebook.last_feasible
+            values["infeasible_rounds"] = rulebook.balance["infeasible_rounds"]
         return values
 
     def restore(self, values: Values) -> None:
         """Of a new method, which has made no move."""
         state = self.state
-        ledger = self.ledger
+        rulebook = self.rulebook
         self.load(values["placement"])
         state.best_histogram[: self.tally["best_worst"] + 1] = 0
         state.best_histogram[: len(values["best_histogram"])] = values["best_histogram"]
         state.tally[:] = np.frombuffer(values["tally"], state.tally.dtype)
         state.best[:] = values["best"]
         state.groups["weight"] = values["weights"]
-        if ledger:
-            ledger.rules["price"][ledger.hard] = values["prices"]
-            ledger.refuge[:] = values["refuge"]
-            ledger.balance["astray"] = values["astray"]
+        if rulebook:
+            rulebook.rules["price"][rulebook.hard] = values["prices"]
+            rulebook.last_feasible[:] = values["last_feasible"]
+            rulebook.balance["infeasible_rounds"] = values["infeasible_rounds"]
         for name in ("recent_total", "_change_price", *self.kept):
             setattr(self, name, values[name])
 
@@ -134,11 +134,11 @@ class Method(ABC):
         return np.array([self.state.lectures["period"], self.state.lectures["room"]])
 
     def load(self, placement: Array) -> None:
-        place(self.tables, self.state, self.ledger, placement)
-        measure(self.tables, self.state, self.ledger)
-        if self.ledger and not self.ledger.balance["broken"]:
-            self.ledger.refuge[:] = placement
-            self.ledger.balance["astray"] = 0
+        place(self.tables, self.state, self.rulebook, placement)
+        measure(self.tables, self.state, self.rulebook)
+        if self.rulebook and not self.rulebook.balance["broken"]:
+            self.rulebook.last_feasible[:] = placement
+            self.rulebook.balance["infeasible_rounds"] = 0
 
     def set_steps(self, steps: Array) -> int:
         """`steps[k]` is the energy of a stakeholder's going from penalty k to k + 1."""
@@ -152,10 +152,10 @@ class Method(ABC):
             spent = self.tally["changes"] > 0.8 * limit
             self._change_price = min(max(self._change_price * (1.05 if spent else 0.97), 1), 30)
             heat = heat._replace(change_price=self._change_price * heat.temperature)
-        anneal(self.tables, self.state, self.ledger, heat, moves)
+        anneal(self.tables, self.state, self.rulebook, heat, moves)
         self.recent_total += RECENCY * (int(self.tally["total"]) - self.recent_total)
-        if self.ledger and self.ledger.balance["astray"] > LONGEST_ASTRAY:
-            self.load(self.ledger.refuge)
+        if self.rulebook and self.rulebook.balance["infeasible_rounds"] > MOST_INFEASIBLE_ROUNDS:
+            self.load(self.rulebook.last_feasible)
 
     def temperatures(self, hot: float, cold: float) -> tuple[float, float]:
         """The given ones, unless the user has chosen others."""

@@ -23,7 +23,7 @@ class Brood:
         self.method = method
         size = int(moves / max(MOVES_PER_MEMBER * instance.lectures * instance.periods, 1))
         # The prices of hard rules belong to one timetable's history.
-        size = min(size, MOST) if size >= FEWEST and not method.ledger else 1
+        size = min(size, MOST) if size >= FEWEST and not method.rulebook else 1
         self.placements = np.array([method.current_placement()] * size)
         self.merits = np.full(size, float(method.tally["total"]))
         self.turn = self.round = 0

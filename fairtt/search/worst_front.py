@@ -12,10 +12,11 @@ import numpy as np
 
 from fairtt.core.front import Point
 from fairtt.core.packing import Values
+from fairtt.core.score import Score
+from fairtt.curriculum.engines.ranking import keep
 from fairtt.curriculum.model.instance import Array
-from fairtt.curriculum.model.scoring import Score, score
+from fairtt.curriculum.model.scoring import score
 from fairtt.curriculum.model.timetable import Timetable
-from fairtt.kernels.histogram import keep
 from fairtt.search.leximax import SQUEEZE, Leximax, Stage
 from fairtt.search.method import cooled, nominal_moves, stage_at, total_heat
 from fairtt.search.turns import Brood
@@ -42,7 +43,7 @@ class WorstFront(Leximax):
 
     def plan(self) -> tuple[Stage, ...]:
         """Of the fair end, where nothing below the worst penalty matters."""
-        return super().plan() if self.ledger else (SQUEEZE,)
+        return super().plan() if self.rulebook else (SQUEEZE,)
 
     def save(self) -> Values:
         front = [(worst, *point) for worst, point in self.front.items()]
@@ -65,7 +66,7 @@ class WorstFront(Leximax):
             self._under_cap(
                 progress if phase <= FIRST_CAP else REHEAT + (1 - REHEAT) * progress, moves
             )
-        if not (self.ledger and self.ledger.balance["broken"]):
+        if not (self.rulebook and self.rulebook.balance["broken"]):
             self._add(self.tally["worst"], self.tally["total"], self.current_placement())
         self._add(self.tally["best_worst"], self.tally["best_total"], self.state.best)
 

@@ -9,10 +9,10 @@ from functools import partial
 from fairtt.core import machine
 from fairtt.core.errors import InputError
 from fairtt.core.fairness import worst_first
+from fairtt.core.score import Score
 from fairtt.core.values import whole
 from fairtt.curriculum.model import scoring
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.scoring import Score
 from fairtt.curriculum.model.timetable import Timetable
 from fairtt.curriculum.start import DEFAULT_SECONDS, first_timetable
 from fairtt.search.settings import PROVABLE, Settings, require_method

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from fairtt.core.front import Point
-from fairtt.curriculum.model.scoring import Score
+from fairtt.core.score import Score
 from fairtt.search.population import Arrival, Leg
 from fairtt.search.settings import Settings
 

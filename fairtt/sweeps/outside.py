@@ -11,12 +11,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from fairtt.core.errors import InputError
+from fairtt.core.score import Score
 from fairtt.curriculum.formats.instances import write_instance
 from fairtt.curriculum.formats.timetables import read_timetable
 from fairtt.curriculum.model import reasons
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.rules import UD2
-from fairtt.curriculum.model.scoring import Score, score
+from fairtt.curriculum.model.scoring import score
 from fairtt.curriculum.model.timetable import Timetable
 from fairtt.search.settings import Settings
 from fairtt.sweeps import supervisor

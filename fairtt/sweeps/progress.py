@@ -3,7 +3,7 @@
 import time
 from collections.abc import Mapping
 
-from fairtt.curriculum.model.scoring import Score
+from fairtt.core.score import Score
 from fairtt.results.plan import Job
 
 NOMINAL_MOVES_PER_SECOND = {"mmf-sa": 5e5, "amosa": 4e6}

@@ -25,7 +25,7 @@ DEFAULT_WAIT = 60.0
 DEFAULT_CHECKPOINT_EVERY = 60.0
 
 
-class Manner(NamedTuple):
+class RunOptions(NamedTuple):
     """How a sweep is run. None of it is part of a run's identity."""
 
     workers: int | None = None
@@ -34,7 +34,7 @@ class Manner(NamedTuple):
     checkpoint_every: float = DEFAULT_CHECKPOINT_EVERY
     redo: bool = False
 
-    def checked(self) -> "Manner":
+    def checked(self) -> "RunOptions":
         if not isinstance(self.redo, bool) or not isinstance(self.address, str | None):
             raise InputError("redo is true or false, and address is text such as HOST:PORT.")
         every = number("checkpoint_every", self.checkpoint_every, zero=True)
@@ -71,14 +71,14 @@ def missing_runs(jobs: Sequence[Job], folder: Folder | None, redo: bool = False)
 def run_sweep(
     jobs: Sequence[Job],
     folder: Folder,
-    manner: Manner,
+    run_options: RunOptions,
     watch: Callable[[Progress], None] = lambda progress: None,
 ) -> Progress:
     """Runs what is missing. An instance without a timetable does not hold up the others."""
-    manner = manner.checked()
+    run_options = run_options.checked()
     starts: dict[Problem, Start] = {}
     refused: dict[Problem, NoTimetableError] = {}
-    missing = missing_runs(jobs, folder, manner.redo)
+    missing = missing_runs(jobs, folder, run_options.redo)
     for problem in dict.fromkeys(job.problem for job in jobs if missing[job]):
         try:
             starts[problem] = first_timetable(problem)
@@ -89,8 +89,8 @@ def run_sweep(
     if refused and jobs:
         warn(f"{reasons}\nThe sweep goes on with the other instances.")
     if jobs:
-        with closing(Writer(folder, jobs, manner.redo)) as writer:
-            progress = _drive(jobs, starts, writer, manner, watch)
+        with closing(Writer(folder, jobs, run_options.redo)) as writer:
+            progress = _drive(jobs, starts, writer, run_options, watch)
             writer.compact()
     if refused:
         left_out = f"Left out, for want of a timetable: {some(p.instance.name for p in refused)}."
@@ -103,7 +103,7 @@ def _drive(
     jobs: Sequence[Job],
     starts: dict[Problem, Start],
     writer: Writer,
-    manner: Manner,
+    run_options: RunOptions,
     watch: Callable[[Progress], None],
 ) -> Progress:
     missing = {job: missing_count(job, writer.finished) for job in jobs}
@@ -113,15 +113,17 @@ def _drive(
             starts[job.problem] = first_timetable(job.problem)
     if chains := sum(count * (job.settings.population or 1) for job, count in missing.items()):
         watch(progress)
-        local = min(manner.workers or machine.cores(), chains)
-        with ray_session(manner.address, local) as on_cluster:
+        local = min(run_options.workers or machine.cores(), chains)
+        with ray_session(run_options.address, local) as on_cluster:
             from fairtt.sweeps.driver import Driver
             from fairtt.sweeps.pool import Pool
 
             with closing(
-                Pool(manner.workers if on_cluster else local, on_cluster, manner.wait)
+                Pool(run_options.workers if on_cluster else local, on_cluster, run_options.wait)
             ) as pool:
-                Driver(jobs, starts, writer, pool, progress, watch, manner.checkpoint_every).run()
+                Driver(
+                    jobs, starts, writer, pool, progress, watch, run_options.checkpoint_every
+                ).run()
     writer.flush()
     return progress
 

@@ -14,9 +14,9 @@ from contextlib import suppress
 from fairtt.core import version
 from fairtt.core.front import DRAFT, Point
 from fairtt.core.machine import cpu_name
+from fairtt.core.score import Score
 from fairtt.core.start import Start
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.scoring import Score
 from fairtt.curriculum.model.timetable import Timetable
 from fairtt.results import schemas
 from fairtt.results.plan import Job, Seeds, score_columns

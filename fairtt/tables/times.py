@@ -5,10 +5,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from fairtt.core.errors import plural, some
-from fairtt.curriculum.model.instance import WEEKDAYS, Instance
 from fairtt.tables.cells import Reader, Row, whole_number
 from fairtt.tables.names import key, means_all, one_line
-from fairtt.tables.weekdays import weekday_among, weekdays_of
+from fairtt.tables.weekdays import WEEKDAYS, weekday_among, weekdays_of
 
 DAY = 24 * 60
 _CLOCK = re.compile(
@@ -67,10 +66,6 @@ class Week(NamedTuple):
     day_names: Sequence[str] | None = None
     slot_times: Sequence[tuple[str, str]] | None = None
     slot_labels: Sequence[str] = ()
-
-    @classmethod
-    def of(cls, i: Instance) -> "Week":
-        return cls(i.days, i.slots, i.day_names, i.slot_times, i.labels.slots)
 
 
 class Times:

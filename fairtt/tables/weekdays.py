@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 from functools import cache
 
-from fairtt.curriculum.model.instance import WEEKDAYS
 from fairtt.tables.names import key
+
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 _LANGUAGES = (
     "de fr es it pt nl pl ro cs sk sl hr sr_Latn sr hu fi sv da nb is et lv lt el tr ru uk bg sq "

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from fairtt.core.errors import InputError, suggestion
+from fairtt.curriculum.formats.labels import week_of
 from fairtt.curriculum.model import shapes
 from fairtt.curriculum.model.instance import Array, Instance
 from fairtt.curriculum.model.rules import MAX_WEIGHT, STANDARD, Rules
@@ -15,7 +16,7 @@ from fairtt.curriculum.model.terms import TERMS
 from fairtt.tables.cells import Reader, Row
 from fairtt.tables.names import Known, key, means_all
 from fairtt.tables.tables import Table, heading
-from fairtt.tables.times import Times, Week
+from fairtt.tables.times import Times
 
 _WORDINGS = (
     ("maximum|at most", "max"), ("minimum|at least", "min"), (r"\bper\b|/|\beach\b", " a "),
@@ -29,7 +30,7 @@ class Constraints:
     def __init__(self, instance: Instance, reader: Reader) -> None:
         self.instance = instance
         self.reader = reader
-        self.times = Times(reader, Week.of(instance))
+        self.times = Times(reader, week_of(instance))
         self.courses = Known(reader, "course", (course.name for course in instance.courses))
         self.rooms = Known(reader, "room", (room.name for room in instance.rooms))
         self.teachers = Known(reader, "teacher", (group.name for group in instance.teachers))

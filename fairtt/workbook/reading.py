@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from fairtt.core.errors import plural, suggestion
-from fairtt.curriculum.formats.listing import Draft
+from fairtt.curriculum.formats.listing import Listing
 from fairtt.curriculum.model.instance import Instance, Labels
 from fairtt.curriculum.model.shapes import MOST_SLOTS, NO_ROOM, Closure, Shapes
 from fairtt.tables import names, tables
@@ -32,21 +32,21 @@ _EMPTY = Table({}, [])
 
 
 def read(found: Sequence[Sheet], source: str, name: str) -> Instance:
-    draft = Draft(source, is_workbook=True)
-    reader = draft.reader
+    listing = Listing(source, is_workbook=True)
+    reader = listing.reader
     sheets = defaultdict(lambda: _EMPTY, _tables(found, source, reader))
     week, breaks = read_week(sheets["Week"], reader, source)
-    draft.days = week.days
-    draft.slots = week.slots
-    draft.day_names = tuple(week.day_names) if week.day_names else None
-    draft.slot_times = tuple(week.slot_times) if week.slot_times else None
+    listing.days = week.days
+    listing.slots = week.slots
+    listing.day_names = tuple(week.day_names) if week.day_names else None
+    listing.slot_times = tuple(week.slot_times) if week.slot_times else None
     courses = tables.without_sums(sheets["Courses"], (2, 3, 4, 6), reader)
     rooms = tables.without_sums(sheets["Rooms"], (1,), reader)
     mentioned = [row.fields[5] for row in sheets["Unavailability"].rows]
     mentioned += [row.fields[2] for row in sheets["Limits"].rows]
     teachers = names.define(reader, [(r, r.fields[1]) for r in courses], "teacher", mentioned)
-    _fill(draft, sheets, courses, rooms, teachers)
-    instance = draft.assemble(name)
+    _fill(listing, sheets, courses, rooms, teachers)
+    instance = listing.assemble(name)
     features = names.define(reader, [(row, _as_list(row.fields[3])) for row in rooms], "feature")
     asked, room_lists = _room_lists(reader, instance, courses, features)
     durations = _durations(reader, instance, sheets["Courses"], courses)
@@ -58,7 +58,7 @@ def read(found: Sequence[Sheet], source: str, name: str) -> Instance:
     labels = Labels(tuple(week.slot_labels), tuple(map(tuple, features)) * any(features), asked)
     instance = _constrained(replace(instance, shapes=shapes, labels=labels), sheets, breaks, reader)
     _require_fitting(reader, instance, courses, source)
-    return draft.finish(instance)
+    return listing.finish(instance)
 
 
 def _tables(found: Sequence[Sheet], source: str, reader: Reader) -> dict[str, Table]:
@@ -104,7 +104,7 @@ def _report_unread(sheet: Sheet, reader: Reader) -> None:
 
 
 def _fill(
-    draft: Draft,
+    listing: Listing,
     sheets: dict[str, Table],
     courses: list[Row],
     rooms: list[Row],
@@ -113,17 +113,17 @@ def _fill(
     doubles = "Double lectures" in sheets["Courses"].columns
     for row, own in zip(courses, teachers, strict=True):
         name, _, lectures, students, min_days, double, _, where = row.fields
-        shown = "; ".join(draft.reader.name(row, teacher, "teacher") for teacher in own)
+        shown = "; ".join(listing.reader.name(row, teacher, "teacher") for teacher in own)
         students = students or "0" * (key(where) in _NO_ROOM)
         fields = [name, shown, lectures, min_days or "0", students, double]
-        draft.courses.append(row._replace(fields=fields[: 5 + doubles]))
+        listing.courses.append(row._replace(fields=fields[: 5 + doubles]))
     width = 2 + ("Building" in sheets["Rooms"].columns)
     sites: dict[str, str] = {}
     for row in rooms:
         name, capacity, site = row.fields[:3]
         if (first := sites.setdefault(key(site), site)) != site:
-            draft.reader.doubt(row, f'building "{site}" is read as "{first}".')
-        draft.rooms.append(row._replace(fields=[name, capacity, first][:width]))
+            listing.reader.doubt(row, f'building "{site}" is read as "{first}".')
+        listing.rooms.append(row._replace(fields=[name, capacity, first][:width]))
     for what, rows in (("course", courses), ("room", rooms)):
         seen: dict[str, Row] = {}
         for row in rows:
@@ -131,15 +131,15 @@ def _fill(
             first_row = seen.setdefault(key(row.fields[0]), row)
             if first_row.fields[0] != name:
                 other = f'"{first_row.fields[0]}" of {first_row.short_place}'
-                draft.reader.doubt(row, f'"{name}" and {other} are read as two {what}s.')
-    _curricula(draft, sheets)
-    _settings(draft, sheets["Settings"])
+                listing.reader.doubt(row, f'"{name}" and {other} are read as two {what}s.')
+    _curricula(listing, sheets)
+    _settings(listing, sheets["Settings"])
 
 
-def _curricula(draft: Draft, sheets: dict[str, Table]) -> None:
+def _curricula(listing: Listing, sheets: dict[str, Table]) -> None:
     """A row may list several of either, and may leave the curriculum to the row above."""
-    listed = [row.fields[0] for row in draft.courses]
-    known = Known(draft.reader, "course", listed)
+    listed = [row.fields[0] for row in listing.courses]
+    known = Known(listing.reader, "course", listed)
     cell = ""
     cells = []
     members = []
@@ -155,25 +155,25 @@ def _curricula(draft: Draft, sheets: dict[str, Table]) -> None:
         return "," in item or not any(taken[key(item)] & taken[key(part)] for part in parts)
 
     mentioned = [row.fields[7] for row in sheets["Unavailability"].rows]
-    groups = names.define(draft.reader, cells, "curriculum", mentioned, is_list)
+    groups = names.define(listing.reader, cells, "curriculum", mentioned, is_list)
     for (row, _), own, courses in zip(cells, groups, members, strict=True):
         for name in own or [""]:
-            draft.curricula.append(row._replace(fields=[name, *(listed[at] for at in courses)]))
+            listing.curricula.append(row._replace(fields=[name, *(listed[at] for at in courses)]))
 
 
-def _settings(draft: Draft, table: Table) -> None:
+def _settings(listing: Listing, table: Table) -> None:
     known = ("Name", "Daily minimum", "Daily maximum")
     values: dict[str, str] = {}
     for row in table.rows:
         if heading(row.fields[0]) not in map(heading, known):
-            draft.reader.problem(row, f'"{row.fields[0]}" is not one of {", ".join(known)}.')
+            listing.reader.problem(row, f'"{row.fields[0]}" is not one of {", ".join(known)}.')
         if values.setdefault(heading(row.fields[0]), row.fields[1]) != row.fields[1]:
-            draft.reader.problem(row, f'"{row.fields[0]}" is there twice, with different values.')
+            listing.reader.problem(row, f'"{row.fields[0]}" is there twice, with different values.')
         least = values.get("dailyminimum")
         most = values.get("dailymaximum")
         if (least or most) and heading(row.fields[0]) != "name":
-            draft.daily_lectures = row._replace(fields=[least or "0", most or str(draft.slots)])
-    draft.title = str.__str__(values.get("name", ""))
+            listing.daily_lectures = row._replace(fields=[least or "0", most or str(listing.slots)])
+    listing.title = str.__str__(values.get("name", ""))
 
 
 def _as_list(features: str) -> str:

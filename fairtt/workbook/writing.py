@@ -6,6 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
+from fairtt.curriculum.formats.labels import day_label, slot_label
 from fairtt.curriculum.formats.listing import pairs
 from fairtt.curriculum.model.instance import Array, Instance
 from fairtt.curriculum.model.shapes import NO_ROOM, Closure, Limit
@@ -15,16 +16,6 @@ from fairtt.workbook.layouts import LAYOUTS
 from fairtt.workbook.week import is_break
 
 Rows = list[Sequence[object]]
-
-
-def day_label(instance: Instance, day: int) -> str | int:
-    return instance.day_names[day] if instance.day_names else day
-
-
-def slot_label(instance: Instance, slot: int) -> str | int:
-    if instance.slot_times:
-        return instance.slot_times[slot][0]
-    return instance.labels.slots[slot] if instance.labels.slots else slot
 
 
 def tables_of(instance: Instance) -> dict[str, Rows]:

@@ -6,7 +6,8 @@ import pytest
 from scipy.cluster.hierarchy import fcluster, linkage
 
 from fairtt.core.front import Point, cluster, hypervolume, non_dominated
-from fairtt.kernels.archive import ADD, STAY, new_archive, verdict
+from fairtt.kernels.archive import ADD, STAY, verdict
+from fairtt.kernels.records import new_archive
 
 
 @pytest.mark.parametrize(
@@ -30,7 +31,7 @@ from fairtt.kernels.archive import ADD, STAY, new_archive, verdict
     ],
 )
 def test_each_case(current, new, expected):
-    archive = new_archive(8, 1)
+    archive = new_archive(8, np.zeros((2, 1), "u2"))
     archive.size[0] = 3
     archive.total[:3], archive.unfairness[:3] = (10, 20, 30), (0.5, 0.3, 0.1)
     found = verdict(archive, tuple(map(float, current)), tuple(map(float, new)), 0.5)

@@ -20,7 +20,7 @@ def test_the_hot_loop_neither_allocates_nor_counts_references():
 def test_an_unwritable_cache_falls_back(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("FAIRTT_CACHE", str(tmp_path / "file"))
-    folder = compiler.cache_folder.__wrapped__()
+    folder = compiler.cache_folder.__wrapped__("kernels")
     assert folder.is_dir()
     assert tmp_path not in folder.parents
     folder.rmdir()

@@ -10,15 +10,15 @@ from fairtt.curriculum.engines.anneal import anneal
 from fairtt.curriculum.engines.encoding import Encoding, encode
 from fairtt.curriculum.engines.layout import EMPTY, Heat, State
 from fairtt.curriculum.engines.plain.construct import construct
+from fairtt.curriculum.engines.ranking import keep
 from fairtt.curriculum.engines.shaped.construct import construct as construct_shaped
-from fairtt.curriculum.engines.shaped.layout import NO_LIMIT, Ledger
+from fairtt.curriculum.engines.shaped.layout import NO_LIMIT, Rulebook
 from fairtt.curriculum.engines.shaped.state import LEAST_PRICE
 from fairtt.curriculum.engines.stages import measure, place
 from fairtt.curriculum.model.instance import Array
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.shapes import NO_ROOM
 from fairtt.curriculum.model.timetable import Timetable
-from fairtt.kernels.histogram import keep
 
 # The effort is counted in steps, not seconds, so that a seed always gives the same start.
 STEPS_PER_LECTURE = 100
@@ -99,40 +99,42 @@ def _complete(
     instance = encoding.problem.instance
     tables = encoding.tables
     state = encoding.new_state(seed)
-    ledger = encoding.new_ledger()
-    place(tables, state, ledger, placement)
+    rulebook = encoding.new_rulebook()
+    place(tables, state, rulebook, placement)
     evictions = np.zeros(instance.unavailable.shape, "f4")
     waiting = np.zeros(instance.lectures + 1, "u2")
     work = instance.periods * (encoding.rooms + len(tables.rivals) / len(evictions))
     steps = min(STEPS_PER_LECTURE * instance.lectures + 10_000, MOST_WORK / work)
     effort = evictions, waiting, max(int(steps), 2 * len(waiting))
     if (
-        construct_shaped(tables, state, ledger, *effort)
-        if ledger
+        construct_shaped(tables, state, rulebook, *effort)
+        if rulebook
         else construct(tables, state, *effort)
     ):
         return None
-    measure(tables, state, ledger)
-    if ledger and not _mend(encoding, state, ledger, bool((placement != EMPTY).any()), deadline):
+    measure(tables, state, rulebook)
+    if rulebook and not _mend(
+        encoding, state, rulebook, bool((placement != EMPTY).any()), deadline
+    ):
         return None
     keep(state)
     return encoding.timetable(state.best)
 
 
 def _mend(
-    encoding: Encoding, state: State, ledger: Ledger, warm: bool, deadline: float | None
+    encoding: Encoding, state: State, rulebook: Rulebook, warm: bool, deadline: float | None
 ) -> bool:
     """Anneals on the hard rules' prices alone, until none is broken."""
     heat = MENDING._replace(culprits=256, change_price=1.0) if warm else MENDING
     tally = state.tally[0]
-    balance = ledger.balance[0]
+    balance = rulebook.balance[0]
     tally["best_total"] = NO_LIMIT
-    ledger.rules["price"] = LEAST_PRICE
+    rulebook.rules["price"] = LEAST_PRICE
     fewest = balance["broken"]
     patience = 0
     began = tally["stamp"]
     while balance["broken"] and not tally["improvements"]:
-        anneal(encoding.tables, state, ledger, heat, MENDING_SLICE)
+        anneal(encoding.tables, state, rulebook, heat, MENDING_SLICE)
         patience = 0 if balance["broken"] < fewest else patience + MENDING_SLICE
         fewest = min(fewest, balance["broken"])
         spent = tally["stamp"] - began > MENDING_PER_LECTURE * len(state.lectures)
@@ -142,8 +144,8 @@ def _mend(
         if spent and balance["broken"] and not tally["improvements"]:
             return False
     if tally["improvements"]:
-        place(encoding.tables, state, ledger, state.best)
-        measure(encoding.tables, state, ledger)
+        place(encoding.tables, state, rulebook, state.best)
+        measure(encoding.tables, state, rulebook)
     return True
 
 

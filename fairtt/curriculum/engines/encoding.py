@@ -7,12 +7,13 @@ import numpy as np
 from fairtt.curriculum.engines import layout
 from fairtt.curriculum.engines.layout import CLOSED, EMPTY, FORBIDDEN, WORD, State, Tables, Weights
 from fairtt.curriculum.engines.plain.terms import tabulate_days
-from fairtt.curriculum.engines.shaped.encoding import kept_apart, ledger_of, own_copy
-from fairtt.curriculum.engines.shaped.layout import Ledger
+from fairtt.curriculum.engines.shaped.encoding import kept_apart, own_copy, rulebook_of
+from fairtt.curriculum.engines.shaped.layout import Rulebook
 from fairtt.curriculum.model.instance import Array
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.shapes import NO_ROOM
 from fairtt.curriculum.model.timetable import Timetable
+from fairtt.kernels.records import TALLY
 
 LONGEST_TABULATED_DAY = 18
 MOST_LEVELS = 1 << 21
@@ -62,7 +63,9 @@ class Encoding:
         )
         tabulate_days(self.tables, np.arange(len(self.tables.day_penalties), dtype="u4")[None])
         self.levels = min(problem.most_penalty + 2, MOST_LEVELS) if fair else 1
-        self._ledger = ledger_of(problem, self.group_count if fair else 0) if self.shaped else None
+        self._rulebook = (
+            rulebook_of(problem, self.group_count if fair else 0) if self.shaped else None
+        )
 
     def _courses(self, members: Array, rivals_of: Array, open_to: Array) -> Array:
         instance = self.problem.instance
@@ -114,8 +117,8 @@ class Encoding:
     def room_numbers(self, rooms: Array) -> Array:
         return rooms % (len(self.problem.instance.rooms) + 1)
 
-    def new_ledger(self) -> Ledger | None:
-        return self._ledger and own_copy(self._ledger)
+    def new_rulebook(self) -> Rulebook | None:
+        return self._rulebook and own_copy(self._rulebook)
 
     def new_state(self, seed: int) -> State:
         instance = self.problem.instance
@@ -123,7 +126,7 @@ class Encoding:
         courses = len(self.courses)
         rooms = self.rooms
         lectures = len(self.lectures)
-        tally = np.zeros(1, layout.TALLY)
+        tally = np.zeros(1, TALLY)
         tally["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)
         periods = np.zeros(instance.periods, layout.PERIOD)
         day, slot = np.divmod(np.arange(instance.periods), instance.slots)

@@ -5,10 +5,9 @@ Indices are stored unsigned, which spares numba its test for negative indices.
 
 from typing import Any, NamedTuple
 
-import numpy as np
+from fairtt.kernels.records import record
 
 Array = Any
-Record = Any
 
 EMPTY = 0xFFFF  # no lecture, period or room
 FORBIDDEN = 1 << 30  # the seat cost of a room that a lecture may not have
@@ -19,10 +18,6 @@ WORD = 32  # slots per word of a day mask
 CLOSED = 0x8000
 OWN = 0x4000
 COUNT = 0x3FFF
-
-
-def record(**fields: str) -> np.dtype[Any]:
-    return np.dtype(list(fields.items()), align=True)
 
 
 PERIOD = record(day="u2", slot="u2", word="u4", bit="u4", load="u4")
@@ -64,20 +59,6 @@ STEP = record(
     to_room="u2",
     second_chain="u2",  # set where one begins
     cost="i8",
-)
-TALLY = record(
-    random="u8",
-    stamp="i8",  # one per move
-    evaluated="i8",
-    total="i8",
-    worst="i8",
-    penalty_sum="i8",
-    square_sum="f8",
-    changes="i8",
-    best_total="i8",
-    best_worst="i8",
-    best_changes="i8",
-    improvements="i8",
 )
 
 

@@ -14,10 +14,11 @@ from fairtt.core.errors import InputError
 from fairtt.curriculum.examples.generator import COHORT, CORE, SIZES
 from fairtt.curriculum.examples.names import cohort_names, track_name
 from fairtt.curriculum.model.breaches import breaches
-from fairtt.curriculum.model.instance import WEEKDAYS, Course, Group, Instance, Labels, Room
+from fairtt.curriculum.model.instance import Course, Group, Instance, Labels, Room
 from fairtt.curriculum.model.shapes import NO_ROOM, Closure, Limit, Relation, Shapes
 from fairtt.curriculum.model.timetable import Timetable
 from fairtt.tables import limits
+from fairtt.tables.weekdays import WEEKDAYS
 
 OCCUPANCY = 0.8  # of the rooms' open slots, unless their number is given
 TRACKS = 2  # curricula per cohort, which share its core

@@ -7,9 +7,10 @@ import numpy as np
 
 from fairtt.core.errors import InputError
 from fairtt.curriculum.examples.names import cohort_names, track_name
-from fairtt.curriculum.model.instance import WEEKDAYS, Course, Group, Instance, Room
+from fairtt.curriculum.model.instance import Course, Group, Instance, Room
 from fairtt.curriculum.model.timetable import Timetable
 from fairtt.tables import limits
+from fairtt.tables.weekdays import WEEKDAYS
 
 COHORT = 8  # courses, of which the first CORE are in all of the cohort's curricula
 CORE = 2

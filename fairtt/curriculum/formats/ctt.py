@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from fairtt.core.errors import plural, warn
-from fairtt.curriculum.formats.listing import Draft, pairs
+from fairtt.curriculum.formats.listing import Listing, pairs
 from fairtt.curriculum.model.instance import Instance
 from fairtt.tables import limits
 from fairtt.tables.cells import Row, is_number
@@ -29,41 +29,41 @@ def recognises(text: str) -> bool:
     return bool(re.search(r"^[ \t]*(courses|days)[ \t]*:", text, re.IGNORECASE | re.MULTILINE))
 
 
-def parse(text: str, source: str) -> Draft:
-    draft = Draft(source, unsuitable=None)
-    header, sections = _split(text, draft)
+def parse(text: str, source: str) -> Listing:
+    listing = Listing(source, unsuitable=None)
+    header, sections = _split(text, listing)
     extended = bool({"minmaxdailylectures", "roomconstraints"} & header.keys())
-    draft.title = " ".join(header["name"].fields) if "name" in header else ""
-    draft.days = _header_number(draft, header, "days", "Days", 1, limits.PERIODS)
-    draft.slots = _header_number(
-        draft, header, "periodsperday", "Periods_per_day", 1, limits.PERIODS
+    listing.title = " ".join(header["name"].fields) if "name" in header else ""
+    listing.days = _header_number(listing, header, "days", "Days", 1, limits.PERIODS)
+    listing.slots = _header_number(
+        listing, header, "periodsperday", "Periods_per_day", 1, limits.PERIODS
     )
     if row := header.get("minmaxdailylectures"):
         if len(row.fields) == 2:
-            draft.daily_lectures = row
+            listing.daily_lectures = row
         else:
-            draft.reader.problem(row, "Min_Max_Daily_Lectures needs two numbers.")
+            listing.reader.problem(row, "Min_Max_Daily_Lectures needs two numbers.")
     rows = {
-        name: _sized(draft, sections.get(name, []), f"{fields} {more * extended}".split())
+        name: _sized(listing, sections.get(name, []), f"{fields} {more * extended}".split())
         for name, (_, _, fields, more) in _SECTIONS.items()
     }
-    draft.courses = rows["COURSES"]
-    draft.rooms = rows["ROOMS"]
-    draft.curricula = [_curriculum(draft, row) for row in rows["CURRICULA"]]
-    draft.unavailable = rows["UNAVAILABILITY_CONSTRAINTS"]
+    listing.courses = rows["COURSES"]
+    listing.rooms = rows["ROOMS"]
+    listing.curricula = [_curriculum(listing, row) for row in rows["CURRICULA"]]
+    listing.unavailable = rows["UNAVAILABILITY_CONSTRAINTS"]
     if extended or "ROOM_CONSTRAINTS" in sections:
-        draft.unsuitable = rows["ROOM_CONSTRAINTS"]
+        listing.unsuitable = rows["ROOM_CONSTRAINTS"]
     _check_counts(
-        draft, header, sections, Row(f"{source}, line", text.rstrip().count("\n") + 1, ())
+        listing, header, sections, Row(f"{source}, line", text.rstrip().count("\n") + 1, ())
     )
-    return draft
+    return listing
 
 
-def _split(text: str, draft: Draft) -> tuple[dict[str, Row], dict[str, list[Row]]]:
+def _split(text: str, listing: Listing) -> tuple[dict[str, Row], dict[str, list[Row]]]:
     header: dict[str, Row] = {}
     sections: dict[str, list[Row]] = {}
     section: list[Row] | None = None
-    where = f"{draft.source}, line"
+    where = f"{listing.source}, line"
     ended = False
     for number, line in enumerate(text.split("\n"), 1):
         if not (fields := _fields(line)):
@@ -85,10 +85,10 @@ def _split(text: str, draft: Draft) -> tuple[dict[str, Row], dict[str, list[Row]
             section.append(row)
         elif colon and (key := key.removeprefix("unavailability")) in _KEYS:
             if key in header and key != "name":
-                draft.reader.problem(row, f"{before.strip()} is given twice in the header.")
+                listing.reader.problem(row, f"{before.strip()} is given twice in the header.")
             header[key] = row._replace(fields=_fields(after))
         elif header.keys() - {"name"}:
-            draft.reader.problem(row, f'"{line.strip()[:60]}" is no header line or heading.')
+            listing.reader.problem(row, f'"{line.strip()[:60]}" is no header line or heading.')
         else:
             warn(f"{row.place}: passed over as a title.")
     return header, sections
@@ -108,23 +108,23 @@ def _fields(line: str) -> list[str]:
 
 
 def _header_number(
-    draft: Draft, header: dict[str, Row], key: str, label: str, least: int, most: int
+    listing: Listing, header: dict[str, Row], key: str, label: str, least: int, most: int
 ) -> int | None:
     if (row := header.get(key)) is None:
-        draft.reader.problem(Row(draft.source, 0, ()), f'the header has no "{label}:" line.')
+        listing.reader.problem(Row(listing.source, 0, ()), f'the header has no "{label}:" line.')
         return None
-    return draft.reader.number(row, " ".join(row.fields), label, least, most)
+    return listing.reader.number(row, " ".join(row.fields), label, least, most)
 
 
-def _sized(draft: Draft, rows: list[Row], expected: list[str]) -> list[Row]:
+def _sized(listing: Listing, rows: list[Row], expected: list[str]) -> list[Row]:
     kept = []
     for row in rows:
         if (found := len(row.fields)) == len(expected) or not expected:
             kept.append(row)
             continue
         advice = ' Put a name with spaces in "double quotes".' if found > len(expected) else ""
-        draft.refused.add(row.fields[0])
-        draft.reader.problem(
+        listing.refused.add(row.fields[0])
+        listing.reader.problem(
             row,
             f"{_NUMBER_WORDS[found] if found < 10 else found} field{'s' * (found != 1)} where "
             f"{_NUMBER_WORDS[len(expected)]} are expected: {', '.join(expected)}.{advice}",
@@ -132,36 +132,38 @@ def _sized(draft: Draft, rows: list[Row], expected: list[str]) -> list[Row]:
     return kept
 
 
-def _curriculum(draft: Draft, row: Row) -> Row:
+def _curriculum(listing: Listing, row: Row) -> Row:
     name, *rest = row.fields
-    claimed = draft.reader.number(row, rest[0] if rest else "", f"the size of curriculum {name}")
+    claimed = listing.reader.number(row, rest[0] if rest else "", f"the size of curriculum {name}")
     if claimed is not None and claimed != len(rest) - 1:
-        draft.reader.problem(
+        listing.reader.problem(
             row, f"curriculum {name} claims {plural(claimed, 'course')} and lists {len(rest) - 1}."
         )
     return row._replace(fields=[name, *rest[1:]])
 
 
 def _check_counts(
-    draft: Draft, header: dict[str, Row], sections: dict[str, list[Row]], last: Row
+    listing: Listing, header: dict[str, Row], sections: dict[str, list[Row]], last: Row
 ) -> None:
     missing = []
     for name, (key, most, _, _) in _SECTIONS.items():
         if key not in header and name not in sections and name.endswith("CONSTRAINTS"):
             continue
-        claimed = _header_number(draft, header, key, key.title(), 0, most)
+        claimed = _header_number(listing, header, key, key.title(), 0, most)
         found = len(sections.get(name, ()))
         if claimed and name not in sections:
             missing.append(name)
         elif claimed is not None and claimed != found:
             cut = " Is the file cut short?" if found < claimed else ""
-            draft.reader.problem(
+            listing.reader.problem(
                 header[key],
                 f"the header counts {claimed:,} under {name}, which has {found:,}.{cut}",
             )
     if missing:
-        draft.reader.problem(last, f"the file ends without {', '.join(missing)}. Is it cut short?")
-        draft.reader.finish()
+        listing.reader.problem(
+            last, f"the file ends without {', '.join(missing)}. Is it cut short?"
+        )
+        listing.reader.finish()
 
 
 def render(instance: Instance, extended: bool) -> str:

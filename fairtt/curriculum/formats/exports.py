@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from fairtt.core.errors import InputError
 from fairtt.curriculum.formats.fet import timetables as fet_timetables
+from fairtt.curriculum.formats.labels import day_label, slot_label
 from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.shapes import NO_ROOM
 from fairtt.curriculum.model.timetable import Lecture, Timetable
 from fairtt.tables import books, sheets, text
 from fairtt.tables.names import one_line
-from fairtt.workbook.writing import day_label, slot_label
 
 GRIDS = ("Curricula", "Teachers", "Rooms")
 NOT_TIMETABLES = (".ctt", ".ectt", ".xml", ".ics", ".html", ".xls", ".ods", ".pdf", ".parquet")

@@ -13,7 +13,7 @@ from fairtt.tables.times import Times, Week
 
 
 @dataclass
-class Draft:
+class Listing:
     """An instance as rows of text. Optional fields may be left off the end of a row."""
 
     source: str

@@ -9,6 +9,7 @@ import numpy as np
 from fairtt.core.errors import InputError, plural, some, warn
 from fairtt.curriculum.formats import exports, xml
 from fairtt.curriculum.formats.fet import timetables as fet_timetables
+from fairtt.curriculum.formats.labels import slot_label, week_of
 from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.problem import Pin
 from fairtt.curriculum.model.shapes import NO_ROOM
@@ -19,7 +20,6 @@ from fairtt.tables.names import Known, key
 from fairtt.tables.sheets import Sheet
 from fairtt.tables.tables import Column
 from fairtt.tables.times import Times, Week
-from fairtt.workbook.writing import slot_label
 
 COLUMNS = {
     "Course": Column("module subject"),
@@ -44,7 +44,7 @@ class _Lectures:
         self.rows, plain = self._read_rows(path, required)
         self.courses = Known(self.reader, "course", (course.name for course in instance.courses))
         self.rooms = Known(self.reader, "room", (room.name for room in instance.rooms))
-        self.times = Times(self.reader, Week.of(instance))
+        self.times = Times(self.reader, week_of(instance))
         # In plain lines, numbers count from 0 whatever the instance calls its days and slots.
         self.counted = Times(self.reader, Week(instance.days, instance.slots)) if plain else None
 

@@ -6,7 +6,7 @@ from xml.sax.saxutils import quoteattr
 
 from fairtt.core.errors import InputError
 from fairtt.curriculum.formats.ctt import building_numbers
-from fairtt.curriculum.formats.listing import Draft
+from fairtt.curriculum.formats.listing import Listing
 from fairtt.curriculum.model.instance import Instance
 from fairtt.tables import limits
 from fairtt.tables.cells import Row
@@ -26,7 +26,7 @@ def declared_encoding(data: bytes) -> str | None:
     return match[1].decode() if match else None
 
 
-def parse(text: str, source: str) -> Draft:
+def parse(text: str, source: str) -> Listing:
     handler = _Handler(source, text[: len(text) - len(text.lstrip())].count("\n"))
     try:
         handler.parser.Parse(text.lstrip().encode(), True)
@@ -36,13 +36,13 @@ def parse(text: str, source: str) -> Draft:
             f"{expat.ErrorString(error.code)}."
         ) from None
     for lacking in sorted({"days", "periods_per_day"} - handler.seen):
-        handler.draft.reader.problem(Row(source, 0, ()), f"<descriptor> has no <{lacking}>.")
-    return handler.draft
+        handler.listing.reader.problem(Row(source, 0, ()), f"<descriptor> has no <{lacking}>.")
+    return handler.listing
 
 
 class _Handler:
     def __init__(self, source: str, blank_lines: int) -> None:
-        self.draft = Draft(source)
+        self.listing = Listing(source)
         self.blank_lines = blank_lines
         self.where = f"{source}, line"
         self.path: list[str] = []
@@ -76,40 +76,42 @@ class _Handler:
 
         def fields(names: str, optional: str = "") -> list[str]:
             if lacking := [name for name in names.split() if not given.get(name)]:
-                self.draft.reader.problem(self._row(), f"<{tag}> lacks {', '.join(lacking)}.")
+                self.listing.reader.problem(self._row(), f"<{tag}> lacks {', '.join(lacking)}.")
             found = [given.get(name) or "0" for name in names.split()]
             return found + ([given[optional]] if optional in given else [])
 
-        draft = self.draft
+        listing = self.listing
         match parent, tag:
             case "", _:
-                draft.title = given.get("name", "")
+                listing.title = given.get("name", "")
             case "descriptor", "days" | "periods_per_day":
-                count = draft.reader.number(self._row(), fields("value")[0], tag, 1, limits.PERIODS)
-                setattr(draft, "days" if tag == "days" else "slots", count)
+                count = listing.reader.number(
+                    self._row(), fields("value")[0], tag, 1, limits.PERIODS
+                )
+                setattr(listing, "days" if tag == "days" else "slots", count)
             case "descriptor", "daily_lectures":
-                draft.daily_lectures = self._row(*fields("min max"))
+                listing.daily_lectures = self._row(*fields("min max"))
             case "courses", "course":
                 names = "id teacher lectures min_days students"
-                draft.courses.append(self._row(*fields(names, "double_lectures")))
+                listing.courses.append(self._row(*fields(names, "double_lectures")))
             case "rooms", "room":
-                draft.rooms.append(self._row(*fields("id size", "building")))
+                listing.rooms.append(self._row(*fields("id size", "building")))
                 if "building" in given:
-                    draft.unsuitable = draft.unsuitable or []
+                    listing.unsuitable = listing.unsuitable or []
             case "curricula", "curriculum":
                 self.members = fields("id")
-                draft.curricula.append(self._row()._replace(fields=self.members))
+                listing.curricula.append(self._row()._replace(fields=self.members))
             case "curriculum", "course":
                 self.members += fields("ref")
             case "constraints", "constraint":
                 self.constrained = fields("course")[0]
             case "constraint", "timeslot":
-                draft.unavailable.append(self._row(self.constrained, *fields("day period")))
+                listing.unavailable.append(self._row(self.constrained, *fields("day period")))
             case "constraint", "room":
-                draft.unsuitable = draft.unsuitable or []
-                draft.unsuitable.append(self._row(self.constrained, *fields("ref")))
+                listing.unsuitable = listing.unsuitable or []
+                listing.unsuitable.append(self._row(self.constrained, *fields("ref")))
             case _ if parent != "instance" or tag not in _CONTAINERS:
-                draft.reader.problem(self._row(), f"<{tag}> has no meaning inside <{parent}>.")
+                listing.reader.problem(self._row(), f"<{tag}> has no meaning inside <{parent}>.")
 
 
 def render(instance: Instance) -> str:

@@ -1,7 +1,5 @@
 """A curriculum-based course timetabling instance."""
 
-import hashlib
-import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,11 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairtt.core.errors import some
+from fairtt.core.hashing import digest
 from fairtt.curriculum.model.shapes import NO_ROOM, Closure, Limit, Shapes
 
 Array = NDArray[Any]
-
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
 class Course(NamedTuple):
@@ -284,11 +281,6 @@ class Instance:
     @cached_property
     def hash(self) -> str:
         return digest(self.content())
-
-
-def digest(value: Any) -> str:
-    """A short hash of plain values. Stored results depend on it, so it must not change."""
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:20]
 
 
 def _listed(matrix: Array) -> list[list[int]]:

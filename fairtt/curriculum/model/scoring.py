@@ -1,47 +1,16 @@
 """Scores a timetable from scratch. It shares no code with the kernels, whose work it checks."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from fairtt.core import fairness
+from fairtt.core.score import Score
 from fairtt.curriculum.model.breaches import Breach, breaches
 from fairtt.curriculum.model.instance import Array
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.terms import ABSENT, TERMS, Grid, room_constraints
 from fairtt.curriculum.model.timetable import Timetable
-
-
-@dataclass(frozen=True)
-class Score:
-    violations: dict[str, int]  # per hard constraint
-    penalties: dict[str, int]  # weighted, per term
-    allocation: list[int]  # per stakeholder, in the instance's order
-
-    @property
-    def feasible(self) -> bool:
-        return not any(self.violations.values())
-
-    @property
-    def total_penalty(self) -> int:
-        return sum(self.penalties.values())
-
-    @property
-    def worst_penalty(self) -> int:
-        return max(self.allocation, default=0)
-
-    @property
-    def jain(self) -> float | None:
-        return fairness.jain(self.allocation)
-
-    def __str__(self) -> str:
-        jain = "undefined" if self.jain is None else f"{self.jain:.4f}"
-        return (
-            f"{'' if self.feasible else 'INFEASIBLE, '}allocation "
-            f"{fairness.short_form(self.allocation)}, total penalty {self.total_penalty}, "
-            f"Jain {jain}"
-        )
 
 
 def rank(allocation: list[int], total_penalty: int, by_total: bool = False) -> tuple[int, ...]:

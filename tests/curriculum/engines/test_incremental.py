@@ -47,8 +47,8 @@ def check_walk(problem, method, seed, start=None):
         scored = score(problem, timetable)
         priced = {"limits", "relations"} if not getattr(search, "start", None) else set()
         assert {name for name, count in scored.violations.items() if count} <= priced
-        if search.ledger:
-            assert bool(search.ledger.balance["broken"]) != scored.feasible
+        if search.rulebook:
+            assert bool(search.rulebook.balance["broken"]) != scored.feasible
         assert score(problem, search.best()).feasible
         assert search.tally["total"] == scored.total_penalty
         if search.fair:

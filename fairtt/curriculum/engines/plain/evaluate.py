@@ -8,11 +8,12 @@ the rest, and leaves the lectures seated for `take` or `take_back`.
 
 import numpy as np
 
-from fairtt.curriculum.engines.layout import EMPTY, FORBIDDEN, Record, State, Tables
+from fairtt.curriculum.engines.layout import EMPTY, FORBIDDEN, State, Tables
 from fairtt.curriculum.engines.plain import terms
 from fairtt.curriculum.engines.plain.room_moves import free_room
 from fairtt.curriculum.engines.plain.state import away_from_home, mark, mark_day, seat, unseat
 from fairtt.kernels.compiler import kernel
+from fairtt.kernels.records import Record
 
 
 @kernel

@@ -2,14 +2,15 @@
 
 import math
 
+from fairtt.curriculum.engines import ranking
 from fairtt.curriculum.engines.layout import EMPTY, Array, State, Tables
 from fairtt.curriculum.engines.plain import evaluate
 from fairtt.curriculum.engines.plain.assignment import Scratch, seat_exactly
 from fairtt.curriculum.engines.plain.period_moves import add_step, kempe_chain, open_period
-from fairtt.kernels import histogram as ranking
 from fairtt.kernels.bits import below, uniform
 from fairtt.kernels.compiler import entry, kernel
 from fairtt.kernels.energies import energy_difference
+from fairtt.kernels.histogram import leximax_order
 
 
 @kernel
@@ -57,7 +58,7 @@ def anneal_mmf(
             ranking.swap_trials(tables, state, count)
             worst = max(worst, tally.worst)
             accepted = evaluate.within_changes(tables, state, changes)
-            if accepted and ranking.leximax_order(state.histogram, before, worst) > 0:
+            if accepted and leximax_order(state.histogram, before, worst) > 0:
                 worse = energy_difference(
                     before, state.histogram, worst, stakeholders, energy, delta
                 )

@@ -6,9 +6,9 @@ Periods (`mark`) are dearer, and change only when a move is taken.
 
 from fairtt.curriculum.engines.layout import EMPTY, OWN, State, Tables
 from fairtt.curriculum.engines.plain import terms
+from fairtt.curriculum.engines.ranking import recount_histogram
 from fairtt.kernels.bits import signed
 from fairtt.kernels.compiler import kernel
-from fairtt.kernels.histogram import recount_histogram
 
 
 @kernel

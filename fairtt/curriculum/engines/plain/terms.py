@@ -1,8 +1,9 @@
 """The penalty terms, as the kernels count them. `model.terms` is their independent twin."""
 
-from fairtt.curriculum.engines.layout import WORD, Array, Record, State, Tables
+from fairtt.curriculum.engines.layout import WORD, Array, State, Tables
 from fairtt.kernels.bits import highest_bit, lowest_bit, popcount, signed
 from fairtt.kernels.compiler import entry, kernel
+from fairtt.kernels.records import Record
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Turns a problem's shapes, and its terms with them, into the kernels' ledger."""
+"""Turns a problem's shapes, and its terms with them, into the kernels' rulebook."""
 
 from collections.abc import Iterable, Sequence
 from itertools import chain
@@ -8,7 +8,7 @@ import numpy as np
 
 from fairtt.curriculum.engines.layout import EMPTY, FORBIDDEN
 from fairtt.curriculum.engines.shaped import layout as kinds
-from fairtt.curriculum.engines.shaped.layout import NO_LIMIT, Ledger
+from fairtt.curriculum.engines.shaped.layout import NO_LIMIT, Rulebook
 from fairtt.curriculum.model.instance import Array, Instance
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.shapes import Limit
@@ -55,7 +55,7 @@ _BINDING = (kinds.SAME_TIME, kinds.DIRECTLY_BEFORE, kinds.LEADS, kinds.LEADS_OR_
 
 
 class Rule(NamedTuple):
-    """A row of `Ledger.rules`, with its groups."""
+    """A row of `Rulebook.rules`, with its groups."""
 
     kind: int
     weight: int
@@ -201,7 +201,7 @@ def _flat(lists: Iterable[Sequence[int]], kind: str) -> Array:
     return np.fromiter(chain.from_iterable(lists), kind)
 
 
-def ledger_of(problem: Problem, tracked: int) -> Ledger:
+def rulebook_of(problem: Problem, tracked: int) -> Rulebook:
     """The penalties of the first `tracked` groups are kept."""
     instance = problem.instance
     builder = _Builder(problem, tracked)
@@ -233,7 +233,7 @@ def ledger_of(problem: Problem, tracked: int) -> Ledger:
     walks = bool((watches["walks_from"] < watches["rules_to"]).any())
     hard = np.flatnonzero(rules["weight"] == 0).astype("u4")
     known = [bool(room.building) for room in instance.rooms]
-    return Ledger(
+    return Rulebook(
         walks=walks,
         round_length=max(SHORTEST_ROUND, (len(hard) + instance.lectures) // 4),
         spans=spans,
@@ -257,10 +257,10 @@ def ledger_of(problem: Problem, tracked: int) -> Ledger:
         touched_watches=np.zeros(len(watches) + 1, "u4"),
         touched_rules=np.zeros(len(rules) + 1, "u4"),
         broken=np.zeros(len(rules) + 1, "u4"),
-        refuge=np.zeros((2, instance.lectures), "u2"),
+        last_feasible=np.zeros((2, instance.lectures), "u2"),
     )
 
 
-def own_copy(ledger: Ledger) -> Ledger:
-    changing = Ledger._fields[Ledger._fields.index("balance") :]
-    return ledger._replace(**{name: getattr(ledger, name).copy() for name in changing})
+def own_copy(rulebook: Rulebook) -> Rulebook:
+    changing = Rulebook._fields[Rulebook._fields.index("balance") :]
+    return rulebook._replace(**{name: getattr(rulebook, name).copy() for name in changing})

@@ -1,18 +1,19 @@
 """Scores a move among shapes, in the two stages of `kernels.evaluate`."""
 
-from fairtt.curriculum.engines.layout import EMPTY, FORBIDDEN, Heat, Record, State, Tables
+from fairtt.curriculum.engines.layout import EMPTY, FORBIDDEN, Heat, State, Tables
 from fairtt.curriculum.engines.plain.evaluate import charge
 from fairtt.curriculum.engines.shaped import rules
 from fairtt.curriculum.engines.shaped import state as seats
-from fairtt.curriculum.engines.shaped.layout import Ledger
+from fairtt.curriculum.engines.shaped.layout import Rulebook
 from fairtt.curriculum.engines.shaped.moves import free_room
 from fairtt.kernels.bits import signed
 from fairtt.kernels.compiler import kernel
+from fairtt.kernels.records import Record
 
 
 @kernel
-def _charge(state: State, ledger: Ledger, levels: int, group: int, amount: int) -> float:
-    balance = ledger.balance[0]
+def _charge(state: State, rulebook: Rulebook, levels: int, group: int, amount: int) -> float:
+    balance = rulebook.balance[0]
     state.changed[balance.groups] = group
     balance.groups += state.groups[group].stamp != state.tally[0].stamp
     return charge(state, levels, group, amount)
@@ -20,24 +21,26 @@ def _charge(state: State, ledger: Ledger, levels: int, group: int, amount: int) 
 
 @kernel
 def _charge_course(
-    tables: Tables, state: State, ledger: Ledger, levels: int, course: Record, amount: int
+    tables: Tables, state: State, rulebook: Rulebook, levels: int, course: Record, amount: int
 ) -> float:
     energy = 0.0
     if tables.fair and amount:
         for member in range(course.groups_from, course.groups_to):
-            energy += _charge(state, ledger, levels, tables.groups[member], amount)
+            energy += _charge(state, rulebook, levels, tables.groups[member], amount)
     return energy
 
 
 @kernel
-def _settle(state: State, ledger: Ledger, heat: Heat, index: int, summed: int) -> tuple[float, int]:
+def _settle(
+    state: State, rulebook: Rulebook, heat: Heat, index: int, summed: int
+) -> tuple[float, int]:
     """Notes a rule's new sum, and returns the change in energy and in the total."""
-    rule = ledger.rules[index]
-    balance = ledger.balance[0]
+    rule = rulebook.rules[index]
+    balance = rulebook.balance[0]
     if summed == rule.sum:
         return 0.0, 0
     rule.trial = summed
-    ledger.touched_rules[balance.rules] = index
+    rulebook.touched_rules[balance.rules] = index
     balance.rules += 1
     before = rules.units(rule, rule.sum)
     after = rules.units(rule, summed)
@@ -47,70 +50,72 @@ def _settle(state: State, ledger: Ledger, heat: Heat, index: int, summed: int) -
     energy = 0.0
     amount = rule.weight * (after - before)
     for member in range(rule.groups_from, rule.groups_to):
-        energy += _charge(state, ledger, heat.levels, ledger.bearers[member], amount)
+        energy += _charge(state, rulebook, heat.levels, rulebook.bearers[member], amount)
     return energy, amount * rule.counted
 
 
 @kernel
 def _score_ties(
-    state: State, ledger: Ledger, heat: Heat, size: int, with_rooms: bool
+    state: State, rulebook: Rulebook, heat: Heat, size: int, with_rooms: bool
 ) -> tuple[float, int]:
     energy = 0.0
     total = 0
     stamp = state.tally[0].stamp
     for position in range(size):
-        span = ledger.spans[state.lectures[state.move[position].lecture].course]
+        span = rulebook.spans[state.lectures[state.move[position].lecture].course]
         first = span.room_ties_from if with_rooms else span.ties_from
         for member in range(first, span.ties_to if with_rooms else span.room_ties_from):
-            index = ledger.ties_of[member]
-            rule = ledger.rules[index]
+            index = rulebook.ties_of[member]
+            rule = rulebook.rules[index]
             if rule.stamp != stamp:
                 rule.stamp = stamp
-                change = _settle(state, ledger, heat, index, rules.of_lectures(state, ledger, rule))
+                change = _settle(
+                    state, rulebook, heat, index, rules.of_lectures(state, rulebook, rule)
+                )
                 energy = energy + change[0]
                 total = total + change[1]
     return energy, total
 
 
 @kernel
-def _shift_days(state: State, ledger: Ledger, step: Record, course: int) -> None:
-    span = ledger.spans[course]
-    balance = ledger.balance[0]
+def _shift_days(state: State, rulebook: Rulebook, step: Record, course: int) -> None:
+    span = rulebook.spans[course]
+    balance = rulebook.balance[0]
     stamp = state.tally[0].stamp
     day = state.periods[step.period].day
     to_day = state.periods[step.to_period].day
-    left = seats.slots_of(state, ledger, course, step.period)
-    joined = seats.slots_of(state, ledger, course, step.to_period)
+    left = seats.slots_of(state, rulebook, course, step.period)
+    joined = seats.slots_of(state, rulebook, course, step.to_period)
     for member in range(span.watches_from, span.watches_to):
-        index = ledger.watches_of[member]
-        watch = ledger.watches[index]
-        ledger.touched_watches[balance.watches] = index
+        index = rulebook.watches_of[member]
+        watch = rulebook.watches[index]
+        rulebook.touched_watches[balance.watches] = index
         balance.watches += watch.stamp != stamp
         watch.stamp = stamp
-        ledger.shifts[index, day] -= 1 if watch.counts else left
-        ledger.shifts[index, to_day] += 1 if watch.counts else joined
+        rulebook.shifts[index, day] -= 1 if watch.counts else left
+        rulebook.shifts[index, to_day] += 1 if watch.counts else joined
 
 
 @kernel
-def _score_days(state: State, ledger: Ledger, heat: Heat, index: int) -> tuple[float, int]:
+def _score_days(state: State, rulebook: Rulebook, heat: Heat, index: int) -> tuple[float, int]:
     """Leaves the watch's shifts at zero."""
-    watch = ledger.watches[index]
+    watch = rulebook.watches[index]
     energy = 0.0
     total = 0
     changed = False
-    for day in range(ledger.masks.shape[1]):
-        shift = ledger.shifts[index, day]
+    for day in range(rulebook.masks.shape[1]):
+        shift = rulebook.shifts[index, day]
         if shift:
-            ledger.shifts[index, day] = 0
-            mask = ledger.masks[index, day]
+            rulebook.shifts[index, day] = 0
+            mask = rulebook.masks[index, day]
             for number in range(watch.rules_from, watch.walks_from):
-                rule = ledger.rules[number]
-                slots = ledger.slot_sets[rule.row, day]
+                rule = rulebook.rules[number]
+                slots = rulebook.slot_sets[rule.row, day]
                 change = rules.of_day(rule, mask + shift, slots) - rules.of_day(rule, mask, slots)
                 rule.trial = (rule.trial if changed else rule.sum) + change
             changed = True
     for number in range(watch.rules_from, watch.walks_from if changed else 0):
-        settled = _settle(state, ledger, heat, number, signed(ledger.rules[number].trial))
+        settled = _settle(state, rulebook, heat, number, signed(rulebook.rules[number].trial))
         energy = energy + settled[0]
         total = total + settled[1]
     return energy, total
@@ -118,7 +123,7 @@ def _score_days(state: State, ledger: Ledger, heat: Heat, index: int) -> tuple[f
 
 @kernel
 def score_periods(
-    tables: Tables, state: State, ledger: Ledger, heat: Heat, size: int
+    tables: Tables, state: State, rulebook: Rulebook, heat: Heat, size: int
 ) -> tuple[float, int]:
     energy = 0.0
     total = 0
@@ -127,37 +132,39 @@ def score_periods(
         lecture = state.lectures[step.lecture]
         index = lecture.course
         course = state.courses[index]
-        end = step.period + ledger.spans[index].duration
+        end = step.period + rulebook.spans[index].duration
         alone = (state.room_count[index, step.room] == 1) & (course.lectures > 1)
         step.cost = (
             tables.seat_cost[lecture.row, step.room]
             - lecture.cheapest
             + tables.weights.room_stability * alone
-            + (ledger.room_cost[step.room, end] - ledger.room_cost[step.room, step.period])
+            + (rulebook.room_cost[step.room, end] - rulebook.room_cost[step.room, step.period])
         )
-        wishes = ledger.start_cost[index, step.to_period] - ledger.start_cost[index, step.period]
+        wishes = (
+            rulebook.start_cost[index, step.to_period] - rulebook.start_cost[index, step.period]
+        )
         total += wishes - step.cost
-        energy += _charge_course(tables, state, ledger, heat.levels, course, wishes - step.cost)
-        _shift_days(state, ledger, step, index)
+        energy += _charge_course(tables, state, rulebook, heat.levels, course, wishes - step.cost)
+        _shift_days(state, rulebook, step, index)
         lecture.period = step.to_period
-    change = _score_ties(state, ledger, heat, size, False)
+    change = _score_ties(state, rulebook, heat, size, False)
     energy = energy + change[0]
     total = total + change[1]
     for position in range(size):
         state.lectures[state.move[position].lecture].period = state.move[position].period
-    for position in range(ledger.balance[0].watches):
-        change = _score_days(state, ledger, heat, ledger.touched_watches[position])
+    for position in range(rulebook.balance[0].watches):
+        change = _score_days(state, rulebook, heat, rulebook.touched_watches[position])
         energy = energy + change[0]
         total = total + change[1]
     return energy, total
 
 
 @kernel
-def reseat(tables: Tables, state: State, ledger: Ledger, size: int) -> bool:
+def reseat(tables: Tables, state: State, rulebook: Rulebook, size: int) -> bool:
     """Lifts the lectures, and seats first those that have a room in view or can keep theirs."""
     for position in range(size):
         step = state.move[position]
-        step.cost -= seats.unseat(tables, state, ledger, step.lecture)
+        step.cost -= seats.unseat(tables, state, rulebook, step.lecture)
     for turn in range(2 * size):
         step = state.move[turn if turn < size else turn - size]
         lecture = state.lectures[step.lecture]
@@ -166,72 +173,72 @@ def reseat(tables: Tables, state: State, ledger: Ledger, size: int) -> bool:
             continue
         if turn < size:
             room = signed(step.room if step.to_room == EMPTY else step.to_room)
-            if not seats.is_free(state, ledger, lecture.course, period, room):
+            if not seats.is_free(state, rulebook, lecture.course, period, room):
                 continue
-            added = seats.seat_penalty(tables, state, ledger, lecture, period, room)
+            added = seats.seat_penalty(tables, state, rulebook, lecture, period, room)
             keeps = added <= lecture.cheapest and tables.max_changes < 0
             if added >= FORBIDDEN or not (keeps or step.to_room != EMPTY):
                 continue
         else:
-            room = free_room(tables, state, ledger, step.lecture, period)
+            room = free_room(tables, state, rulebook, step.lecture, period)
             if room == EMPTY:
                 return False
         step.to_room = room
-        step.cost += seats.seat(tables, state, ledger, step.lecture, period, room)
+        step.cost += seats.seat(tables, state, rulebook, step.lecture, period, room)
     return True
 
 
 @kernel
 def score_rooms(
-    tables: Tables, state: State, ledger: Ledger, heat: Heat, size: int
+    tables: Tables, state: State, rulebook: Rulebook, heat: Heat, size: int
 ) -> tuple[float, int]:
-    energy, total = _score_ties(state, ledger, heat, size, True)
+    energy, total = _score_ties(state, rulebook, heat, size, True)
     stamp = state.tally[0].stamp
     for position in range(size):
         step = state.move[position]
         index = state.lectures[step.lecture].course
         total += step.cost
         energy += _charge_course(
-            tables, state, ledger, heat.levels, state.courses[index], step.cost
+            tables, state, rulebook, heat.levels, state.courses[index], step.cost
         )
-        span = ledger.spans[index]
-        for member in range(span.watches_from, span.watches_to if ledger.walks else 0):
-            watch = ledger.watches[ledger.watches_of[member]]
+        span = rulebook.spans[index]
+        for member in range(span.watches_from, span.watches_to if rulebook.walks else 0):
+            watch = rulebook.watches[rulebook.watches_of[member]]
             for number in range(watch.walks_from, watch.rules_to):
-                rule = ledger.rules[number]
+                rule = rulebook.rules[number]
                 if rule.stamp != stamp:
                     rule.stamp = stamp
-                    walks = rules.of_walks(tables, ledger, rule)
-                    change = _settle(state, ledger, heat, number, walks)
+                    walks = rules.of_walks(tables, rulebook, rule)
+                    change = _settle(state, rulebook, heat, number, walks)
                     energy = energy + change[0]
                     total = total + change[1]
     return energy, total
 
 
 @kernel
-def take(tables: Tables, state: State, ledger: Ledger, size: int) -> None:
+def take(tables: Tables, state: State, rulebook: Rulebook, size: int) -> None:
     for turn in range(2 * size):
         step = state.move[turn if turn < size else turn - size]
         if step.period != step.to_period:
             period, sign = (step.period, -1) if turn < size else (step.to_period, 1)
-            seats.mark(tables, state, ledger, step.lecture, period, sign)
-    for position in range(ledger.balance[0].rules):
-        index = ledger.touched_rules[position]
-        rule = ledger.rules[index]
+            seats.mark(tables, state, rulebook, step.lecture, period, sign)
+    for position in range(rulebook.balance[0].rules):
+        index = rulebook.touched_rules[position]
+        rule = rulebook.rules[index]
         was_broken = rules.units(rule, rule.sum) > 0
         rule.sum = rule.trial
         if rule.weight == 0 and was_broken != (rules.units(rule, rule.sum) > 0):
             if was_broken:
-                seats.note_mended(ledger, index)
+                seats.note_mended(rulebook, index)
             else:
-                seats.note_broken(ledger, index)
+                seats.note_broken(rulebook, index)
 
 
 @kernel
-def take_back(tables: Tables, state: State, ledger: Ledger, size: int) -> None:
+def take_back(tables: Tables, state: State, rulebook: Rulebook, size: int) -> None:
     for position in range(size):
         if state.lectures[state.move[position].lecture].room != EMPTY:
-            seats.unseat(tables, state, ledger, state.move[position].lecture)
+            seats.unseat(tables, state, rulebook, state.move[position].lecture)
     for position in range(size):
         step = state.move[position]
-        seats.seat(tables, state, ledger, step.lecture, signed(step.period), signed(step.room))
+        seats.seat(tables, state, rulebook, step.lecture, signed(step.period), signed(step.room))

@@ -6,7 +6,8 @@ and is broken by as much as that sum is outside its range.
 
 from typing import NamedTuple
 
-from fairtt.curriculum.engines.layout import Array, record
+from fairtt.curriculum.engines.layout import Array
+from fairtt.kernels.records import record
 
 # What a rule sums over the days of a watch, from the day's mask:
 OVER, UNDER, IN_A_ROW, WORKS, GAPS, SPAN, LATE, LECTURES, ISOLATED = range(9)
@@ -66,11 +67,11 @@ BALANCE = record(
     watches="i8",  # this and the next two: how many the move has touched
     rules="i8",
     groups="i8",
-    astray="i8",  # rounds of pricing since the timetable was last feasible
+    infeasible_rounds="i8",  # rounds of pricing since the timetable was last feasible
 )
 
 
-class Ledger(NamedTuple):
+class Rulebook(NamedTuple):
     walks: bool  # whether `sites` is kept
     round_length: int  # moves between two adjustments of the prices
     spans: Array  # SPAN_OF_COURSE [course]
@@ -95,4 +96,4 @@ class Ledger(NamedTuple):
     touched_watches: Array  # u4 [watch]
     touched_rules: Array  # u4 [rule]
     broken: Array  # u4 [rule]
-    refuge: Array  # u2 [2, lecture]: the last feasible placement
+    last_feasible: Array  # u2 [2, lecture]: the last feasible placement

@@ -1,10 +1,11 @@
 """Each rule's sum, as the kernels count it. `model.limits` and `model.relations` are its twins."""
 
-from fairtt.curriculum.engines.layout import EMPTY, Record, State, Tables
+from fairtt.curriculum.engines.layout import EMPTY, State, Tables
 from fairtt.curriculum.engines.shaped import layout as kinds
-from fairtt.curriculum.engines.shaped.layout import Ledger
+from fairtt.curriculum.engines.shaped.layout import Rulebook
 from fairtt.kernels.bits import highest_bit, popcount, signed
 from fairtt.kernels.compiler import kernel
+from fairtt.kernels.records import Record
 
 
 @kernel
@@ -41,22 +42,22 @@ def of_day(rule: Record, mask: int, slots: int) -> int:
 
 
 @kernel
-def of_week(ledger: Ledger, rule: Record) -> int:
+def of_week(rulebook: Rulebook, rule: Record) -> int:
     summed = 0
-    for day in range(ledger.masks.shape[1]):
-        summed += of_day(rule, ledger.masks[rule.watch, day], ledger.slot_sets[rule.row, day])
+    for day in range(rulebook.masks.shape[1]):
+        summed += of_day(rule, rulebook.masks[rule.watch, day], rulebook.slot_sets[rule.row, day])
     return summed
 
 
 @kernel
-def of_walks(tables: Tables, ledger: Ledger, rule: Record) -> int:
+def of_walks(tables: Tables, rulebook: Rulebook, rule: Record) -> int:
     summed = 0
     travel = rule.kind == kinds.TRAVEL
-    for day in range(ledger.masks.shape[1]):
+    for day in range(rulebook.masks.shape[1]):
         walks = here = since = 0
         for slot in range(tables.slots):
-            room = ledger.sites[rule.watch, day * tables.slots + slot]
-            site = 0 if room == EMPTY else tables.building[room] if travel else ledger.sited[room]
+            room = rulebook.sites[rule.watch, day * tables.slots + slot]
+            site = 0 if room == EMPTY else tables.building[room] if travel else rulebook.sited[room]
             if site:
                 counts = rule.kind == kinds.WALKS or since < rule.value
                 walks += here != 0 and here != site and counts
@@ -69,7 +70,7 @@ def of_walks(tables: Tables, ledger: Ledger, rule: Record) -> int:
 
 
 @kernel
-def holds(state: State, ledger: Ledger, rule: Record, one: Record, other: Record) -> bool:
+def holds(state: State, rulebook: Rulebook, rule: Record, one: Record, other: Record) -> bool:
     """Of two lectures, the first of which is `rule.one`'s."""
     kind = rule.kind
     start = signed(one.period)
@@ -77,8 +78,8 @@ def holds(state: State, ledger: Ledger, rule: Record, one: Record, other: Record
     days = abs(signed(state.periods[one.period].day) - signed(state.periods[other.period].day))
     if kind == kinds.DAYS_APART:
         return days >= rule.value
-    end = start + ledger.spans[one.course].duration
-    other_end = other_start + ledger.spans[other.course].duration
+    end = start + rulebook.spans[one.course].duration
+    other_end = other_start + rulebook.spans[other.course].duration
     between = max(other_start - end, start - other_end)
     if kind == kinds.ADJACENT_IF_SAME_DAY:
         return days > 0 or between == 0
@@ -97,7 +98,7 @@ def holds(state: State, ledger: Ledger, rule: Record, one: Record, other: Record
     if kind == kinds.SAME_SLOT:
         return state.periods[one.period].slot == state.periods[other.period].slot
     if kind == kinds.LEADS or kind == kinds.LEADS_OR_FOLLOWS:
-        rank = ledger.open_rank
+        rank = rulebook.open_rank
         leads = end <= other_start and rank[end] == rank[other_start]
         follows = other_end <= start and rank[other_end] == rank[start]
         return days == 0 and (leads or (follows and kind != kinds.LEADS))
@@ -115,12 +116,12 @@ def pairs_off(rule: Record) -> bool:
 
 
 @kernel
-def of_lectures(state: State, ledger: Ledger, rule: Record) -> int:
+def of_lectures(state: State, rulebook: Rulebook, rule: Record) -> int:
     lectures = state.lectures
     ones = state.courses[rule.one]
     others = state.courses[rule.other]
     if rule.kind == kinds.SPREAD or rule.kind == kinds.DOUBLES:
-        return _of_course(state, ledger, rule, ones)
+        return _of_course(state, rulebook, rule, ones)
     own = rule.one == rule.other
     pairing = pairs_off(rule)
     summed = 0
@@ -128,7 +129,7 @@ def of_lectures(state: State, ledger: Ledger, rule: Record) -> int:
         partners = 0
         first = one + 1 if own and not pairing else signed(others.first)
         for other in range(first, others.first + others.lectures):
-            kept = holds(state, ledger, rule, lectures[one], lectures[other])
+            kept = holds(state, rulebook, rule, lectures[one], lectures[other])
             partners += kept
             summed += not (kept or pairing)
         if pairing:
@@ -149,7 +150,7 @@ def _earlier_that_day(state: State, course: Record, number: int) -> int:
 
 
 @kernel
-def _of_course(state: State, ledger: Ledger, rule: Record, course: Record) -> int:
+def _of_course(state: State, rulebook: Rulebook, rule: Record, course: Record) -> int:
     """Its working days, or its lectures that lack a double."""
     summed = 0
     lectures = state.lectures
@@ -163,7 +164,7 @@ def _of_course(state: State, ledger: Ledger, rule: Record, course: Record) -> in
             if state.periods[lectures[other].period].day == state.periods[lectures[one].period].day:
                 same_day += 1
                 apart = abs(signed(lectures[other].period) - signed(lectures[one].period))
-                adjacent = apart == ledger.spans[rule.one].duration
+                adjacent = apart == rulebook.spans[rule.one].duration
                 paired |= adjacent and lectures[other].room == lectures[one].room
         summed += same_day > 1 and not paired
     return summed

@@ -1,82 +1,91 @@
 """Puts lectures of any length in and takes them out, and prices the hard rules."""
 
-from fairtt.curriculum.engines.layout import EMPTY, OWN, Heat, Record, State, Tables
+from fairtt.curriculum.engines.layout import EMPTY, OWN, Heat, State, Tables
 from fairtt.curriculum.engines.plain.state import away_from_home
+from fairtt.curriculum.engines.ranking import copy_placement, recount_histogram
 from fairtt.curriculum.engines.shaped import rules
-from fairtt.curriculum.engines.shaped.layout import SPREAD, WALKS, Ledger
+from fairtt.curriculum.engines.shaped.layout import SPREAD, WALKS, Rulebook
 from fairtt.kernels.bits import signed
 from fairtt.kernels.compiler import kernel
-from fairtt.kernels.histogram import copy_placement, recount_histogram
+from fairtt.kernels.records import Record
 
 LEAST_PRICE = 2.0
 MOST_PRICE = 1e9
 
 
 @kernel
-def slots_of(state: State, ledger: Ledger, course: int, period: int) -> int:
+def slots_of(state: State, rulebook: Rulebook, course: int, period: int) -> int:
     """The mask of a lecture that starts in this period."""
-    return ((1 << signed(ledger.spans[course].duration)) - 1) << signed(state.periods[period].slot)
+    return ((1 << signed(rulebook.spans[course].duration)) - 1) << signed(
+        state.periods[period].slot
+    )
 
 
 @kernel
-def is_free(state: State, ledger: Ledger, course: int, period: int, room: int) -> bool:
-    taken = ledger.room_masks[state.periods[period].day, room]
-    return taken & slots_of(state, ledger, course, period) == 0
+def is_free(state: State, rulebook: Rulebook, course: int, period: int, room: int) -> bool:
+    taken = rulebook.room_masks[state.periods[period].day, room]
+    return taken & slots_of(state, rulebook, course, period) == 0
 
 
 @kernel
 def seat_penalty(
-    tables: Tables, state: State, ledger: Ledger, lecture: Record, period: int, room: int
+    tables: Tables, state: State, rulebook: Rulebook, lecture: Record, period: int, room: int
 ) -> int:
     """What the lecture, now without a room, would add."""
-    end = period + ledger.spans[lecture.course].duration
+    end = period + rulebook.spans[lecture.course].duration
     new_room = state.room_count[lecture.course, room] == 0
-    wishes = ledger.room_cost[room, end] - ledger.room_cost[room, period]
+    wishes = rulebook.room_cost[room, end] - rulebook.room_cost[room, period]
     return tables.seat_cost[lecture.row, room] + tables.weights.room_stability * new_room + wishes
 
 
 @kernel
-def _occupy(state: State, ledger: Ledger, lecture: Record, occupant: int) -> None:
-    span = ledger.spans[lecture.course]
+def _occupy(state: State, rulebook: Rulebook, lecture: Record, occupant: int) -> None:
+    span = rulebook.spans[lecture.course]
     period = signed(lecture.period)
     room = lecture.room
     if room + 1 < state.in_room.shape[1]:
         day = state.periods[period].day
-        ledger.room_masks[day, room] ^= slots_of(state, ledger, lecture.course, period)
+        rulebook.room_masks[day, room] ^= slots_of(state, rulebook, lecture.course, period)
         for during in range(period, period + span.duration):
             state.in_room[during, room] = occupant
-    for member in range(span.watches_from, span.watches_to if ledger.walks else 0):
+    for member in range(span.watches_from, span.watches_to if rulebook.walks else 0):
         for during in range(period, period + span.duration):
-            ledger.sites[ledger.watches_of[member], during] = EMPTY if occupant == EMPTY else room
+            rulebook.sites[rulebook.watches_of[member], during] = (
+                EMPTY if occupant == EMPTY else room
+            )
 
 
 @kernel
-def seat(tables: Tables, state: State, ledger: Ledger, number: int, period: int, room: int) -> int:
+def seat(
+    tables: Tables, state: State, rulebook: Rulebook, number: int, period: int, room: int
+) -> int:
     lecture = state.lectures[number]
-    added = seat_penalty(tables, state, ledger, lecture, signed(period), room)
+    added = seat_penalty(tables, state, rulebook, lecture, signed(period), room)
     lecture.period = period
     lecture.room = room
-    _occupy(state, ledger, lecture, signed(number))
+    _occupy(state, rulebook, lecture, signed(number))
     state.room_count[lecture.course, room] += 1
     return added
 
 
 @kernel
-def unseat(tables: Tables, state: State, ledger: Ledger, number: int) -> int:
+def unseat(tables: Tables, state: State, rulebook: Rulebook, number: int) -> int:
     lecture = state.lectures[number]
-    _occupy(state, ledger, lecture, EMPTY)
+    _occupy(state, rulebook, lecture, EMPTY)
     room = lecture.room
     lecture.room = EMPTY
     state.room_count[lecture.course, room] -= 1
-    return seat_penalty(tables, state, ledger, lecture, signed(lecture.period), room)
+    return seat_penalty(tables, state, rulebook, lecture, signed(lecture.period), room)
 
 
 @kernel
-def mark(tables: Tables, state: State, ledger: Ledger, number: int, period: int, sign: int) -> None:
+def mark(
+    tables: Tables, state: State, rulebook: Rulebook, number: int, period: int, sign: int
+) -> None:
     """Enters the lecture in all its periods (`sign` 1) or strikes it out (-1)."""
     index = state.lectures[number].course
     course = state.courses[index]
-    span = ledger.spans[index]
+    span = rulebook.spans[index]
     clash = sign * ((signed(number) << 16) + 1)
     for during in range(signed(period), period + span.duration):
         state.of_course[during, index] = number if sign > 0 else EMPTY
@@ -84,14 +93,14 @@ def mark(tables: Tables, state: State, ledger: Ledger, number: int, period: int,
         for rival in range(course.rivals_from, course.rivals_to):
             state.clashes[during, tables.rivals[rival]] += clash
     day = state.periods[period].day
-    slots = slots_of(state, ledger, index, period)
+    slots = slots_of(state, rulebook, index, period)
     for member in range(span.watches_from, span.watches_to):
-        watch = ledger.watches_of[member]
-        ledger.masks[watch, day] += sign * (1 if ledger.watches[watch].counts else slots)
+        watch = rulebook.watches_of[member]
+        rulebook.masks[watch, day] += sign * (1 if rulebook.watches[watch].counts else slots)
 
 
 @kernel
-def recount(tables: Tables, state: State, ledger: Ledger) -> None:
+def recount(tables: Tables, state: State, rulebook: Rulebook) -> None:
     """Works out the penalties of a complete placement."""
     tally = state.tally[0]
     tally.total = tally.changes = 0
@@ -105,68 +114,68 @@ def recount(tables: Tables, state: State, ledger: Ledger) -> None:
             lecture = state.lectures[number]
             period = signed(lecture.period)
             room = lecture.room
-            penalty += seat_penalty(tables, state, ledger, lecture, period, room)
-            penalty += ledger.start_cost[index, period]
+            penalty += seat_penalty(tables, state, rulebook, lecture, period, room)
+            penalty += rulebook.start_cost[index, period]
             state.room_count[index, room] += 1
             if tables.max_changes >= 0:
                 tally.changes += away_from_home(tables, index, period, room)
         tally.total += penalty
         for member in range(course.groups_from, course.groups_to):
             state.groups[tables.groups[member]].penalty += penalty
-    for index in range(len(ledger.rules)):
-        rule = ledger.rules[index]
+    for index in range(len(rulebook.rules)):
+        rule = rulebook.rules[index]
         if rule.kind >= SPREAD:
-            rule.sum = rules.of_lectures(state, ledger, rule)
+            rule.sum = rules.of_lectures(state, rulebook, rule)
         elif rule.kind >= WALKS:
-            rule.sum = rules.of_walks(tables, ledger, rule)
+            rule.sum = rules.of_walks(tables, rulebook, rule)
         else:
-            rule.sum = rules.of_week(ledger, rule)
+            rule.sum = rules.of_week(rulebook, rule)
         penalty = rule.weight * rules.units(rule, rule.sum)
         tally.total += penalty * rule.counted
         for member in range(rule.groups_from, rule.groups_to):
-            state.groups[ledger.bearers[member]].penalty += penalty
-    list_broken(ledger)
+            state.groups[rulebook.bearers[member]].penalty += penalty
+    list_broken(rulebook)
     recount_histogram(tables, state)
 
 
 @kernel
-def list_broken(ledger: Ledger) -> None:
+def list_broken(rulebook: Rulebook) -> None:
     """In the order of the rules, so that the list does not depend on the way here."""
-    ledger.balance[0].broken = 0
-    for index in ledger.hard:
-        if rules.units(ledger.rules[index], ledger.rules[index].sum):
-            note_broken(ledger, index)
+    rulebook.balance[0].broken = 0
+    for index in rulebook.hard:
+        if rules.units(rulebook.rules[index], rulebook.rules[index].sum):
+            note_broken(rulebook, index)
 
 
 @kernel
-def note_broken(ledger: Ledger, index: int) -> None:
-    balance = ledger.balance[0]
-    ledger.rules[index].position = balance.broken
-    ledger.broken[balance.broken] = index
+def note_broken(rulebook: Rulebook, index: int) -> None:
+    balance = rulebook.balance[0]
+    rulebook.rules[index].position = balance.broken
+    rulebook.broken[balance.broken] = index
     balance.broken += 1
 
 
 @kernel
-def note_mended(ledger: Ledger, index: int) -> None:
-    balance = ledger.balance[0]
-    position = ledger.rules[index].position
+def note_mended(rulebook: Rulebook, index: int) -> None:
+    balance = rulebook.balance[0]
+    position = rulebook.rules[index].position
     balance.broken -= 1
-    last = ledger.broken[balance.broken]
-    ledger.rules[last].position = position
-    ledger.broken[position] = last
+    last = rulebook.broken[balance.broken]
+    rulebook.rules[last].position = position
+    rulebook.broken[position] = last
 
 
 @kernel
-def adapt_prices(state: State, ledger: Ledger, heat: Heat) -> None:
+def adapt_prices(state: State, rulebook: Rulebook, heat: Heat) -> None:
     """A broken rule gets dearer. All get cheaper while none is broken, which opens ways."""
-    balance = ledger.balance[0]
+    balance = rulebook.balance[0]
     for position in range(balance.broken):
-        rule = ledger.rules[ledger.broken[position]]
+        rule = rulebook.rules[rulebook.broken[position]]
         rule.price = min(rule.price * heat.price_rise + heat.price_step, MOST_PRICE)
-    balance.astray = balance.astray + 1 if balance.broken else 0
-    if balance.broken == 0 and len(ledger.hard):
-        copy_placement(state, ledger.refuge)
-    if balance.astray % heat.forget_every == 0:
-        for index in ledger.hard:
-            rule = ledger.rules[index]
+    balance.infeasible_rounds = balance.infeasible_rounds + 1 if balance.broken else 0
+    if balance.broken == 0 and len(rulebook.hard):
+        copy_placement(state, rulebook.last_feasible)
+    if balance.infeasible_rounds % heat.forget_every == 0:
+        for index in rulebook.hard:
+            rule = rulebook.rules[index]
             rule.price = max(rule.price * heat.price_decay, LEAST_PRICE)
