@@ -18,13 +18,15 @@ if TYPE_CHECKING:
         write_timetable,
     )
     from fairtt.core.score import Score
-    from fairtt.curriculum.formats.instances import read_instance
     from fairtt.curriculum.model.instance import Instance
     from fairtt.curriculum.model.timetable import Timetable
+    from fairtt.custom.problem import FairProblem
+    from fairtt.families import read_instance
     from fairtt.results.store import load_bounds, load_fronts, load_runs, load_traces
     from fairtt.solving.solve import Result
 
 __all__ = [
+    "FairProblem",
     "FairttError",
     "FairttWarning",
     "InputError",
@@ -51,7 +53,8 @@ __all__ = [
 ]
 
 _ELSEWHERE = {
-    "read_instance": "curriculum.formats.instances",
+    "read_instance": "families",
+    "FairProblem": "custom.problem",
     **{name: "results.store" for name in __all__ if name.startswith("load_")},
 }
 

@@ -3,19 +3,20 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
+from fairtt import families
 from fairtt.core.errors import InputError, NoTimetableError, suggestion
+from fairtt.core.family import Asked, Source
 from fairtt.core.score import Score
-from fairtt.core.values import number
-from fairtt.curriculum.formats import exports, instances, timetables
-from fairtt.curriculum.formats.problems import Source, as_instance, as_path, read_problem, remark_on
-from fairtt.curriculum.model import scoring
+from fairtt.core.values import as_path, number
+from fairtt.curriculum.formats import exports
 from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.timetable import Lectures, Timetable
-from fairtt.curriculum.start import first_timetable
-from fairtt.search.settings import Settings, require_used
-from fairtt.solving.bound import Bound, by_total, raise_bound
+from fairtt.custom.problem import FairProblem
+from fairtt.search.options import require_used, settings_of
+from fairtt.search.settings import Settings
+from fairtt.solving.bound import Bound, bounded_objective, raise_bound
 from fairtt.solving.solve import Result, solve_problem
 
 if TYPE_CHECKING:
@@ -27,7 +28,10 @@ Swept: TypeAlias = T | Iterable[T] | None
 
 def read_timetable(instance: Instance | Source, path: Source) -> Timetable:
     """Reads lines of `course room day slot`, a CSV file, a workbook, or a timetable of FET's."""
-    return timetables.read_timetable(as_instance(instance), as_path("path", path))
+    instance = families.as_instance(instance)
+    family = families.timetable_family_of(instance, "read_timetable")
+    timetable: Timetable = family.read_solution(instance, as_path("path", path))
+    return timetable
 
 
 def write_timetable(
@@ -40,8 +44,10 @@ def write_timetable(
     """
     target = as_path("path", path)
     if instance is not None:
-        timetable = Timetable.of(as_instance(instance), timetable)
-    if isinstance(timetable, Timetable):
+        instance = families.as_instance(instance)
+        family = families.timetable_family_of(instance, "write_timetable")
+        family.write_solution(family.as_solution(instance, timetable), target)
+    elif isinstance(timetable, Timetable):
         exports.write_timetable(timetable, target)
     else:
         exports.write_lectures(Timetable.lectures(timetable), target)
@@ -49,19 +55,22 @@ def write_timetable(
 
 def write_instance(instance: Instance | Source, path: Source) -> None:
     """Writes `.xlsx`, `.ctt`, `.ectt`, `.xml`, or with no extension a folder of CSV files."""
-    instances.write_instance(as_instance(instance), as_path("path", path))
+    families.write_instance(families.as_instance(instance), as_path("path", path))
 
 
 def score(
-    instance: Instance | Source,
-    timetable: Lectures,
+    instance: Instance | Source | FairProblem,
+    timetable: Lectures | Any,
     *,
     rules: Source | None = None,
-    stakeholders: str = "curricula",
+    stakeholders: str | None = None,
 ) -> Score:
-    """Violations, penalties and the allocation of a `Timetable`, or of a stored row's."""
-    problem = read_problem(instance, rules, stakeholders)
-    return scoring.score(problem, Timetable.of(problem.instance, timetable))
+    """Violations, penalties and the allocation of a `Timetable`, or of a stored row's.
+
+    For a FairProblem, give the solution itself: `json.loads` of a stored row's.
+    """
+    family, problem = families.open_problem(instance, Asked(rules, stakeholders))
+    return family.score(problem, family.as_solution(problem.instance, timetable))
 
 
 @dataclass(frozen=True)
@@ -81,20 +90,19 @@ def check(
     *,
     seconds: float = 60,
     rules: Source | None = None,
-    stakeholders: str = "curricula",
+    stakeholders: str | None = None,
     pin: Source | None = None,
     start: Lectures | Source | None = None,
     max_changes: int | None = None,
 ) -> Check:
     """Whether the instance has a timetable, and if not, why."""
-    from fairtt.curriculum.understood import understood
-
-    problem = read_problem(instance, rules, stakeholders, pin, start, max_changes)
+    asked = Asked(rules, stakeholders, pin, start, max_changes)
+    family, problem = families.open_timetabling(instance, asked, "check")
     try:
-        first_timetable(problem, number("seconds", seconds) or 60)
+        family.first_solution(problem, number("seconds", seconds) or 60)
     except NoTimetableError as error:
-        return Check(False if error.proven else None, understood(problem), str(error))
-    return Check(True, understood(problem))
+        return Check(False if error.proven else None, family.understood(problem), str(error))
+    return Check(True, family.understood(problem))
 
 
 def bound(
@@ -103,23 +111,24 @@ def bound(
     seconds: float = 30,
     method: str = "leximax",
     rules: Source | None = None,
-    stakeholders: str = "curricula",
+    stakeholders: str | None = None,
     pin: Source | None = None,
     start: Lectures | Source | None = None,
     max_changes: int | None = None,
 ) -> Bound:
     """A proven lower bound on the allocation, or with `method="total"` on the total penalty."""
-    problem = read_problem(instance, rules, stakeholders, pin, start, max_changes)
-    return raise_bound(problem, by_total(method), number("seconds", seconds) or 30)
+    asked = Asked(rules, stakeholders, pin, start, max_changes)
+    family, problem = families.open_problem(instance, asked)
+    return raise_bound(family, problem, bounded_objective(method), number("seconds", seconds) or 30)
 
 
 def solve(
-    instance: Instance | Source,
+    instance: Instance | Source | FairProblem,
     *,
     seed: int = 0,
     workers: int | None = None,
     rules: Source | None = None,
-    stakeholders: str = "curricula",
+    stakeholders: str | None = None,
     pin: Source | None = None,
     start: Lectures | Source | None = None,
     max_changes: int | None = None,
@@ -143,11 +152,11 @@ def solve(
     With `moves`, a population, a temperature or another method, the search is that of a sweep.
 
     Args:
-        instance: An instance, or its file.
+        instance: An instance, its file, or a FairProblem.
         seed: The random seed.
         workers: At most so many cores. Default: all.
         rules: UD1 to UD5, or a TOML file of weights. Default: the instance's own, or UD2.
-        stakeholders: Whom to be fair to: curricula, teachers or both.
+        stakeholders: Whom to be fair to: curricula (the default), teachers or both.
         pin: A file of lectures that keep their period, their room or both.
         start: A timetable to go on from, a stored row's, or its file. A broken one is repaired.
         max_changes: Move at most so many lectures of `start`.
@@ -165,15 +174,16 @@ def solve(
         merge_every: For amosa in a sweep. One chain has nothing to merge with.
     """
     given = {name: value for name, value in locals().items() if name in Settings.__annotations__}
-    chosen = Settings.of(**given, **unknown)
+    chosen = settings_of(**given, **unknown)
     require_used(given | unknown, [chosen.method])
-    problem = read_problem(instance, rules, stakeholders, pin, start, max_changes)
-    remark_on(problem)
-    return solve_problem(problem, chosen, seed, workers)
+    asked = Asked(rules, stakeholders, pin, start, max_changes)
+    family, problem = families.open_problem(instance, asked)
+    family.remark_on(problem)
+    return solve_problem(family, problem, chosen, seed, workers)
 
 
 def sweep(
-    instances: Iterable[Instance | Source] | Instance | Source,
+    instances: Iterable[Instance | Source | FairProblem] | Instance | Source | FairProblem,
     *,
     out: Source,
     seeds: int | str | Iterable[int] = 2,
@@ -207,7 +217,7 @@ def sweep(
     From `method` on, an argument that is given a list is swept. `solve` describes the others.
 
     Args:
-        instances: Instances, their files, or patterns of files.
+        instances: Instances, their files, patterns of files, or FairProblems.
         out: The results folder, or s3://...
         seeds: A count, text such as "100-149,200", or the seeds themselves.
         workers: At most so many cores. Default: all.

@@ -88,7 +88,7 @@ def convert(
     force: Annotated[bool, Option("--force", help="Replace OUT if it exists.")] = False,
 ) -> None:
     """Write an instance in another form."""
-    from fairtt.curriculum.formats.instances import read_instance
+    from fairtt.families import read_instance
 
     require_not_input(target, instance)
     _write_new(read_instance(instance), target, force)
@@ -101,7 +101,7 @@ def _require_new(target: Path, force: bool) -> None:
 
 
 def _write_new(instance: "Instance", target: Path, force: bool) -> None:
-    from fairtt.curriculum.formats.instances import write_instance
+    from fairtt.families import write_instance
 
     _require_new(target, force)
     write_instance(instance, target)

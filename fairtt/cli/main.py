@@ -66,7 +66,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     def run(**arguments: Any) -> None:
         said: set[str] = set()
         if arguments.pop(_SKIP.name, False):
-            from fairtt.curriculum.formats.instances import SKIP_UNSUPPORTED
+            from fairtt.families import SKIP_UNSUPPORTED
 
             SKIP_UNSUPPORTED.set(True)
 

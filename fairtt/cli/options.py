@@ -14,7 +14,7 @@ class Form(StrEnum):
 
 
 RULES_HELP = "UD1 to UD5, or a TOML file of weights. Default: the instance's own, or UD2."
-STAKEHOLDERS_HELP = "Whom to be fair to: curricula, teachers or both."
+STAKEHOLDERS_HELP = "Whom to be fair to: curricula (default), teachers or both."
 
 InstanceArgument = Annotated[
     str,
@@ -31,7 +31,7 @@ FoldersArgument = Annotated[
     list[str], Argument(metavar="DIR...", help="Results folders, or s3://...")
 ]
 RulesOption = Annotated[str | None, Option("--rules", help=RULES_HELP)]
-StakeholdersOption = Annotated[str, Option("--stakeholders", help=STAKEHOLDERS_HELP)]
+StakeholdersOption = Annotated[str | None, Option("--stakeholders", help=STAKEHOLDERS_HELP)]
 PinOption = Annotated[
     Path | None, Option("--pin", help="Lectures to keep in their period, their room or both.")
 ]

@@ -22,6 +22,7 @@ from fairtt.core.errors import FairttError, InputError, plural
 
 def status(folder: FolderArgument, as_json: JsonOption = False) -> None:
     """Count the done, failed and remaining runs."""
+    from fairtt.core.family import TimetableFamily
     from fairtt.report.tables import status_table
     from fairtt.results import lock, summary
     from fairtt.results.catalogue import Catalogue
@@ -35,7 +36,9 @@ def status(folder: FolderArgument, as_json: JsonOption = False) -> None:
         "failed": sum(len(job.failed) for job in statuses),
         "remaining": sum(job.remaining for job in statuses),
     }
-    resume = f"fairtt-dist resume {shlex.quote(str(store.folder))}"
+    resume = None  # a folder holds no code, so only timetabling can go on from it alone
+    if isinstance(store.family, TimetableFamily):
+        resume = f"fairtt-dist resume {shlex.quote(str(store.folder))}"
     if as_json:
         more = {"running": bool(driver), "damaged": sorted(store.damaged)}
         print(
@@ -50,7 +53,7 @@ def status(folder: FolderArgument, as_json: JsonOption = False) -> None:
     if driver:
         state = f"A sweep is running (process {driver['pid']} on {driver['host']})."
     elif counts["failed"] or counts["remaining"]:
-        state = f"No sweep is running. To do what is left: {resume}"
+        state = f"No sweep is running. To do what is left: {resume or 'run its script again.'}"
     print(status_table(catalogue, statuses).render())
     print("\n" + ", ".join(f"{count} {name}" for name, count in counts.items()) + f". {state}")
     print(*catalogue.notes, sep="\n", end="\n" * bool(catalogue.notes))
@@ -62,30 +65,31 @@ def collect(
         Path | None, Option(metavar="FILE", help="All runs as .parquet, .arrow or .csv.")
     ] = None,
     best: Annotated[
-        Path | None, Option(metavar="FOLDER", help="Each best timetable, as INSTANCE.sol.")
+        Path | None, Option(metavar="FOLDER", help="Each instance's best timetable or solution.")
     ] = None,
     form: FormOption = Form.text,
     where: WhereOption = None,
 ) -> None:
     """Summarise each instance and setting, and write out runs or timetables."""
-    from fairtt.curriculum.formats.exports import write_timetable
     from fairtt.report import tables
     from fairtt.results.catalogue import Catalogue
     from fairtt.results.export import export_runs
-    from fairtt.results.summary import best_timetables, summarise
+    from fairtt.results.summary import best_solutions, summarise
 
     catalogue = Catalogue(folders, where or ())
     summaries = summarise(catalogue)
     if not summaries:
         say("No run has finished yet.")
     if to:
-        export_runs(catalogue, to)
-        say(f"Wrote {to}" + ", without the timetables" * (to.suffix.lower() == ".csv") + ".")
+        whole = export_runs(catalogue, to)
+        say(f"Wrote {to}." if whole else f"Wrote {to}, without the timetables.")
     if best:
-        timetables = best_timetables(catalogue, summaries)
-        for name, timetable in timetables.items():
-            write_timetable(timetable, best / (re.sub(r"[/\\]", "_", name) + ".sol"))
-        say(f"Wrote {plural(len(timetables), 'timetable')} to {best}.")
+        family = catalogue.family
+        solutions = best_solutions(catalogue, summaries)
+        for name, solution in solutions.items():
+            file_name = re.sub(r"[/\\]", "_", name) + family.solution_suffix
+            family.write_solution(solution, best / file_name)
+        say(f"Wrote {plural(len(solutions), family.solution_column)} to {best}.")
     grids = [tables.summary_table(catalogue, summaries), tables.bounds_table(catalogue)]
     print("\n\n".join(grid.render(form) for grid in grids if grid.rows))
 
@@ -151,7 +155,6 @@ def front(
     where: WhereOption = None,
 ) -> None:
     """Show the trade-off between total penalty and fairness, and pick from it."""
-    from fairtt.curriculum.formats.exports import write_timetable
     from fairtt.report import tables
     from fairtt.results import fronts
     from fairtt.results.catalogue import Catalogue
@@ -192,5 +195,5 @@ def front(
         warning = " Its worst penalty is above the start's; --max-worst prevents that." * worse
         print(f"\nPicked: {tables.in_words(chosen[1])}.{warning}")
         if output:
-            write_timetable(fronts.timetable_at(catalogue, *chosen), output)
+            catalogue.family.write_solution(fronts.solution_at(catalogue, *chosen), output)
             say(f"Wrote {output}.")

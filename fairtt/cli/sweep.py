@@ -129,9 +129,9 @@ def resume(
     ] = False,
 ) -> None:
     """Finish what a results folder was asked for. It needs no other file."""
-    from fairtt.results.asked import stored_jobs
     from fairtt.results.plan import Seeds
     from fairtt.results.store import Store
+    from fairtt.results.stored_jobs import stored_jobs
     from fairtt.results.writer import finished_seeds
     from fairtt.sweeps.sweep import RunOptions
 

@@ -27,6 +27,10 @@ class SweepError(FairttError):
     """A sweep could not finish. What it had finished is stored."""
 
 
+class RunError(FairttError):
+    """One run has failed in a way that running it again would not mend."""
+
+
 class FairttWarning(UserWarning):
     """Something was passed over or assumed, and the work went on."""
 

@@ -6,32 +6,39 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fairtt.core.arrays import Floats
 from fairtt.core.score import Score
-from fairtt.curriculum.model.instance import Array
-from fairtt.curriculum.model.timetable import Timetable
 
 HARD_LIMIT = 200
 SOFT_LIMIT = 240  # of an archive: past the soft one it is cut to the hard one
-DRAFT = -1  # as a point's worst penalty: it has a kernel's figures, and `packed` is a placement
+# As a point's worst penalty: it has an engine's figures, and `packed` is a placement.
+UNSCORED = -1
 
 
 class Point(NamedTuple):
     total_penalty: int
     unfairness: float  # the worst penalty; or 1 - Jain, and 0 where the index is undefined
     worst_penalty: int
-    packed: bytes  # the timetable; it settles ties, so that merging has one result
+    packed: bytes  # the solution; it settles ties, so that merging has one result
     allocation: tuple[int, ...] = ()
 
     @classmethod
-    def of(cls, timetable: Timetable, scored: Score, by_worst: bool = False) -> "Point":
+    def of(cls, packed: bytes, scored: Score, by_worst: bool = False) -> "Point":
         assert scored.feasible, scored.violations
-        unfairness = 0.0 if scored.jain is None else 1 - scored.jain
-        figures = (
-            scored.total_penalty,
-            scored.worst_penalty if by_worst else unfairness,
-            scored.worst_penalty,
-        )
-        return cls(*figures, timetable.pack(), tuple(scored.allocation))
+        if by_worst:
+            unfairness = float(scored.worst_penalty)
+        else:
+            unfairness = 0.0 if scored.jain is None else 1 - scored.jain
+        allocation = tuple(scored.allocation)
+        return cls(scored.total_penalty, unfairness, scored.worst_penalty, packed, allocation)
+
+    @property
+    def scored(self) -> bool:
+        return self.worst_penalty != UNSCORED
+
+    @property
+    def objectives(self) -> tuple[int, float]:
+        return self.total_penalty, self.unfairness
 
 
 def non_dominated(points: Iterable[Point]) -> list[Point]:
@@ -43,7 +50,7 @@ def non_dominated(points: Iterable[Point]) -> list[Point]:
     return front
 
 
-def cluster(objectives: Array, count: int) -> list[int]:
+def cluster(objectives: Floats, count: int) -> list[int]:
     """Positions of `count` points that stand for a sorted front, both ends among them.
 
     Along a front, single linkage joins neighbours only, so its clusters are what is left

@@ -1,6 +1,8 @@
 """Checks on the numbers that a user gives as flags or keywords."""
 
 import math
+import os
+from pathlib import Path
 from typing import SupportsIndex
 
 from fairtt.core.errors import InputError
@@ -33,3 +35,9 @@ def whole(name: str, value: object, least: int) -> int | None:
     if not least <= given <= MAX_SEED:
         raise InputError(f"{flag(name)} is {value!r}; it must be a whole number, {least} or more.")
     return given
+
+
+def as_path(name: str, given: object) -> Path:
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"{name} is {type(given).__name__} {given!r:.60}; give a name or a path.")
+    return Path(given)

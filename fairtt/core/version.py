@@ -1,4 +1,4 @@
-"""Which fairtt this is."""
+"""Which fairtt this is, and which version of each family's search."""
 
 import ast
 import hashlib
@@ -7,43 +7,90 @@ from functools import cache
 from pathlib import Path
 
 VERSION = "0.1.0"
+ROOT = Path(__file__).parents[1]
+
+# What can change a row of any family. Readers are not here: they change the instance's hash.
+SHARED_SOURCES = (
+    "core/clock.py",
+    "core/engine.py",
+    "core/fairness.py",
+    "core/family.py",
+    "core/front.py",
+    "core/objectives.py",
+    "core/packing.py",
+    "core/proofs.py",
+    "core/score.py",
+    "search",
+    "solving/portfolio.py",
+    "results/plan.py",
+    "results/schemas.py",
+    "sweeps/driver.py",
+    "sweeps/merging.py",
+    "sweeps/messages.py",
+    "sweeps/rounds.py",
+    "sweeps/worker.py",
+)
+_NOT_LOGIC = ("annotation", "returns", "type_comment", "kind")
 
 
 @cache
 def build() -> str:
     """The version and a hash of the sources, which tells apart checkouts of one version."""
     digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
+    for source in sorted(ROOT.rglob("*.py")):
         digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
     return f"{VERSION}+{digest.hexdigest()[:8]}"
 
 
+def search_files(own: tuple[str, ...], root: Path = ROOT) -> list[Path]:
+    """The files behind a family's version, given its own files and folders."""
+    files: set[Path] = set()
+    for name in (*SHARED_SOURCES, *own):
+        path = root / name
+        files.update(path.rglob("*.py") if path.is_dir() else [path])
+    return sorted(files)
+
+
 @cache
-def search() -> str:
-    """A hash of the search's logic. Comments, docs, messages and layout are no part of it."""
-    root = Path(__file__).parents[1]
+def search(own: tuple[str, ...], root: Path = ROOT) -> str:
+    """A hash of the logic of all that can change a family's rows."""
     digest = hashlib.sha256()
-    for source in sorted([*root.glob("kernels/**/*.py"), *root.glob("search/*.py")]):
-        digest.update(" ".join(_logic(ast.parse(source.read_bytes()))).encode())
+    for source in search_files(own, root):
+        digest.update(logic(ast.parse(source.read_bytes())).encode())
     return digest.hexdigest()[:8]
 
 
-def _logic(node: ast.AST) -> Iterator[str]:
-    """Leaves out text, and all that Python's versions parse differently."""
-    shown = node.value if isinstance(node, ast.Expr) else node
-    is_text = isinstance(shown, ast.Constant) and isinstance(shown.value, str)
-    if is_text or isinstance(node, ast.JoinedStr | ast.Raise | ast.Import | ast.ImportFrom):
-        return
-    yield type(node).__name__
-    for name, value in ast.iter_fields(node):
-        for part in (
-            ()
-            if name in ("annotation", "returns")
-            else value
-            if isinstance(value, list)
-            else [value]
-        ):
-            if isinstance(part, ast.AST):
-                yield from _logic(part)
-            elif part is not None:
-                yield str(part)
+def logic(tree: ast.AST) -> str:
+    """The code without comments, docstrings, annotations, layout and the wording of errors.
+
+    Every other string is part of it. It is the same under all of Python's versions, which add
+    fields to the tree: an empty field is left out.
+    """
+    return " ".join(_tokens(tree))
+
+
+def _tokens(node: ast.AST) -> Iterator[str]:
+    if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+        return  # a docstring
+    yield f"{type(node).__name__}("
+    if isinstance(node, ast.Constant):
+        yield ascii(node.value)
+    elif isinstance(node, ast.Raise) and isinstance(node.exc, ast.Call):
+        yield from _tokens(node.exc.func)
+    else:
+        for name, value in ast.iter_fields(node):
+            if name not in _NOT_LOGIC and (tokens := _field(node, value)):
+                yield from (f"{name}=", *tokens)
+    yield ")"
+
+
+def _field(owner: ast.AST, value: object) -> list[str]:
+    if value is None:
+        return []
+    tokens: list[str] = []
+    for part in value if isinstance(value, list) else [value]:
+        if not isinstance(part, ast.AST):
+            tokens.append(ascii(part))
+        elif not (isinstance(owner, ast.JoinedStr) and getattr(part, "value", None) == ""):
+            tokens += _tokens(part)  # some versions pad an f-string with empty text
+    return tokens

@@ -3,8 +3,9 @@
 import time
 from dataclasses import replace
 
+from fairtt.core.engine import Start
 from fairtt.core.errors import NoTimetableError, plural, warn
-from fairtt.core.start import Start
+from fairtt.curriculum.engines.choice import engine_class
 from fairtt.curriculum.model.counting import shortages
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.scoring import score
@@ -30,7 +31,7 @@ def first_timetable(problem: Problem, seconds: float = DEFAULT_SECONDS) -> Start
     require_enough(problem)
     given = problem.start
     if given is not None and score(problem, given).feasible:
-        return Start(given, shared=True, warm=True)
+        return Start(given, shared=True, warm=True, given=True)
     # numba takes a second to load, and often is not needed.
     from fairtt.curriculum.engines import construction
 
@@ -45,21 +46,22 @@ def first_timetable(problem: Problem, seconds: float = DEFAULT_SECONDS) -> Start
         timetable = _exactly(replace(problem, max_changes=limit), seconds)
     moved = plural(len(timetable.moved_from(given)), "lecture")
     warn(f"The start breaks hard constraints of {problem.instance.name}; placing {moved} mends it.")
-    return Start(timetable, shared=True, warm=True)
+    return Start(timetable, shared=True, warm=True, given=True)
 
 
 def _by_any_means(problem: Problem, seconds: float, spent: float) -> Timetable:
-    """SAT suits tight periods. Under hard limits, more tries of the heuristic do better."""
+    """SAT first, and then further tries of the heuristic if the engine leaves them time."""
     from fairtt.curriculum.engines import construction
 
-    shaped = bool(problem.shapes_in_force)
+    share = engine_class(problem).sat_share
     deadline = time.monotonic() + seconds - spent
     try:
-        return _exactly(problem, seconds / 5 if shaped else seconds)
+        return _exactly(problem, share * seconds)
     except NoTimetableError as error:
         seed = 0
-        while shaped and not error.proven and time.monotonic() < deadline:
-            if timetable := construction.build(problem, seed := seed + 1, deadline=deadline):
+        while share < 1 and not error.proven and time.monotonic() < deadline:
+            seed += 1
+            if timetable := construction.build(problem, seed, deadline):
                 return timetable
         raise
 

@@ -10,6 +10,8 @@ from fairtt.core.arrays import F64, I32, I64, U16, Records
 # numpy's describes.
 Record = Any
 
+ENERGIES = ("lex", "cw", "ps")  # the measures of `kernels.energies`, by their numbers there
+
 
 def record(**fields: str) -> np.dtype[np.void]:
     return np.dtype(list(fields.items()), align=True)

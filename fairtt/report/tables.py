@@ -1,14 +1,18 @@
 """The tables of a results folder."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from fairtt.core.errors import plural, some
 from fairtt.core.fairness import jain, worst_first
+from fairtt.core.objectives import LEXIMAX
 from fairtt.report.grid import Grid, allocation_cell, jain_cell
 from fairtt.results.catalogue import Catalogue, setting_name
 from fairtt.results.comparison import Comparison
 from fairtt.results.fronts import Figures, Front
 from fairtt.results.summary import JobStatus, Summary
+from fairtt.search.methods import NAMED
 
 FRONT_ROWS = 25
 
@@ -45,9 +49,20 @@ def summary_table(catalogue: Catalogue, summaries: list[Summary]) -> Grid:
         "proven",
     ]
     notes = ["5^2 0^12: two at penalty 5, twelve at 0. Total, Jain and seed are the best run's."]
-    if any(summary.by_total for summary in summaries):
-        notes.append("For total and amosa, that is the run with the least total.")
+    if not all(summary.objective == LEXIMAX for summary in summaries):
+        notes += _what_is_best()
     return Grid(header, rows, notes=[" ".join(notes), *catalogue.notes])
+
+
+def _what_is_best() -> list[str]:
+    methods: dict[str, list[str]] = defaultdict(list)
+    for name, method in NAMED.items():
+        if method.objective != LEXIMAX:
+            methods[method.objective.words].append(name)
+    return [
+        f"For {' and '.join(names)}, that is the run with the least {words}."
+        for words, names in methods.items()
+    ]
 
 
 def bounds_table(catalogue: Catalogue) -> Grid:
@@ -98,7 +113,7 @@ def comparison_tables(comparison: Comparison) -> list[Grid]:
         notes.append(
             "Runs with --prove or with merging are not independent, which the test assumes."
         )
-    measure = "total penalty" if comparison.measure == "total" else "leximax order"
+    measure = comparison.objective.words
     title = (
         f"Instances on which the row beats the column by {measure} (one-sided rank-sum test at "
         f"{comparison.alpha:g}{', Holm-corrected' * comparison.holm}; {comparison.shared})"

@@ -10,19 +10,19 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairtt.core import version
+from fairtt.core.arrays import Ints
 from fairtt.core.errors import InputError, plural, suggestion
+from fairtt.core.family import Family, Instance
 from fairtt.core.hashing import digest
-from fairtt.curriculum.model.instance import Array, Instance
+from fairtt.families import FAMILIES
 from fairtt.results.schemas import SETTING_COLUMNS
 from fairtt.results.store import Store, Where
 from fairtt.results.versions import OUTSIDE, count_versions, in_words, versions_of
-from fairtt.search.settings import METHODS
+from fairtt.search.methods import NAMED
 
 Row = dict[str, Any]
 _ALIASES = {"seconds": "budget_seconds", "moves": "budget_moves", "pin": "pins"}
 _BY_VERSION = re.compile(r"search[-_]version=")
-_USUAL = {"rules": "UD2", "stakeholders": "curricula", "shared_start": False}
 
 
 def column_named(name: str, known: Sequence[str]) -> str:
@@ -49,9 +49,18 @@ def shown(column: str, value: Any) -> str:
 
 def setting_name(job: Row, columns: Iterable[str] = SETTING_COLUMNS) -> str:
     """The method and budget, and whatever is not the default."""
-    usual = _USUAL | METHODS.get(job["method"], {}) | {"energy": None}
-    given = [column for column in columns if job[column] not in (None, usual.get(column))]
-    return ", ".join(shown(column, job[column]) for column in given)
+    return ", ".join(shown(column, job[column]) for column in columns if _is_notable(job, column))
+
+
+def _is_notable(job: Row, column: str) -> bool:
+    value = job[column]
+    if value is None or value is False:
+        return False
+    method = NAMED.get(job["method"])
+    # The paper's tables are by energy, so that is always named.
+    if method and column != "energy" and value == method.defaults.get(column):
+        return False
+    return all(value != family.usual.get(column) for family in FAMILIES.values())
 
 
 class Catalogue:
@@ -61,6 +70,7 @@ class Catalogue:
         """`where` holds conditions on the jobs, such as `method=total`."""
         stores = {store.folder.root: store for store in map(Store, folders)}
         self.stores = [stores[root] for root in sorted(stores)]  # so that order decides nothing
+        self.family = _one_family(self.stores)
         self._versions = [c.partition("=")[2] for c in where if _BY_VERSION.match(c)]
         where = [condition for condition in where if not _BY_VERSION.match(condition)]
         jobs = {key: job for store in self.stores for key, job in store.manifest["jobs"].items()}
@@ -92,7 +102,7 @@ class Catalogue:
                     if self._versions and made_by not in (*self._versions, OUTSIDE):
                         self._passed_over[at].add(key)
                     else:
-                        copies[key].append((made_by != version.search(), made_by, at))
+                        copies[key].append((made_by != self.family.search_version, made_by, at))
         shared = [key for key, found in copies.items() if len(found) > 1]
         results = [dict(_fingerprints(store, shared)) for store in self.stores]
         for key in shared:
@@ -105,7 +115,7 @@ class Catalogue:
                 f"{'disagrees' if count == 1 else 'disagree'}. "
                 "Each counts once: the copy by this version of the search if there is one, else "
                 "one "
-                "drawn by a hash of its timetable, so that neither order nor quality decides."
+                "drawn by a hash of its solution, so that neither order nor quality decides."
             )
 
     def _versions_note(self) -> Iterator[str]:
@@ -159,11 +169,24 @@ class Catalogue:
                 )
 
 
+def _one_family(stores: list[Store]) -> Family:
+    first = stores[0]
+    for other in stores:
+        if other.family is not first.family:
+            raise InputError(
+                f"{first.folder} holds runs of {first.family.title}, and {other.folder} of "
+                f"{other.family.title}. Give folders of one family at a time."
+            )
+    return first.family
+
+
 def _fingerprints(store: Store, runs: list[str]) -> Iterator[tuple[str, str]]:
-    for rows in store.stream("runs", ["run_id", "timetable"], ("run_id", runs)) if runs else ():
-        for key, cell in zip(rows["run_id"].to_pylist(), rows["timetable"], strict=True):
-            fields = (field.to_pylist() for field in cell.values.flatten())
-            yield key, digest(list(fields))
+    if not runs:
+        return
+    column = store.family.solution_column
+    for rows in store.stream("runs", ["run_id", column], ("run_id", runs)):
+        for key, cell in zip(rows["run_id"].to_pylist(), rows[column], strict=True):
+            yield key, digest(cell.as_py())
 
 
 def _equal(value: Any, text: str) -> bool:
@@ -173,7 +196,7 @@ def _equal(value: Any, text: str) -> bool:
         return text.lower() in (str(value).lower(), "" if value is None else None)
 
 
-def ranked_allocations(rows: pa.Table) -> Array:
+def ranked_allocations(rows: pa.Table) -> Ints:
     """[run, stakeholder] of one job's rows, each worst first."""
     flat = pc.list_flatten(rows["allocation"]).to_numpy()
     return -np.sort(-flat.reshape(len(rows), len(flat) // len(rows)), axis=1)

@@ -2,7 +2,6 @@
 
 import zlib
 
-from fairtt.core import version
 from fairtt.core.errors import warn
 from fairtt.results.folder import Folder
 
@@ -10,13 +9,14 @@ CHECKPOINTS = "checkpoints"
 
 
 class Checkpoints:
-    def __init__(self, folder: Folder) -> None:
+    def __init__(self, folder: Folder, search_version: str) -> None:
         self.folder = folder
+        self._header = f"fairtt checkpoint {search_version}\n".encode()
         self.stored = {entry.base_name for entry in folder.entries(CHECKPOINTS)}
 
     def save(self, run_id: str, packed: bytes) -> None:
         body = zlib.compress(run_id.encode() + packed, 1)
-        self.folder.write(f"{CHECKPOINTS}/{run_id}", _header() + body)
+        self.folder.write(f"{CHECKPOINTS}/{run_id}", self._header + body)
         self.stored.add(run_id)
 
     def load(self, run_id: str) -> bytes:
@@ -30,7 +30,7 @@ class Checkpoints:
             content = zlib.decompress(body)
             if not content.startswith(run_id.encode()) or not header.startswith(b"fairtt "):
                 raise zlib.error
-            if header + b"\n" == _header():
+            if header + b"\n" == self._header:
                 return content[len(run_id) :]
         except zlib.error:
             fault = "is damaged"
@@ -42,7 +42,3 @@ class Checkpoints:
         if run_id in self.stored:
             self.folder.delete(f"{CHECKPOINTS}/{run_id}")
             self.stored.remove(run_id)
-
-
-def _header() -> bytes:
-    return f"fairtt checkpoint {version.search()}\n".encode()

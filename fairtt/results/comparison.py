@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from fairtt.core.arrays import Ints
 from fairtt.core.errors import InputError
-from fairtt.curriculum.model.instance import Array
+from fairtt.core.objectives import OBJECTIVES, Objective
 from fairtt.results.catalogue import (
     Catalogue,
     Row,
@@ -20,9 +21,8 @@ from fairtt.results.catalogue import (
     shown,
 )
 from fairtt.results.schemas import SETTING_COLUMNS
-from fairtt.search.settings import BY_TOTAL
+from fairtt.search.methods import shared_objective
 
-MEASURES = ("leximax", "total")
 # Settings that come and go with another one, and so cannot be held equal when it is compared.
 _DEPENDENT = {
     "method": (
@@ -65,7 +65,7 @@ class Comparison:
     """Settings that are equal in all but the compared column."""
 
     shared: str
-    measure: str
+    objective: Objective
     alpha: float
     holm: bool
     contenders: list[str]
@@ -79,7 +79,7 @@ class Comparison:
         return [t for t in self.tests if not t.significant and t.least_p * factor > self.alpha]
 
 
-def rank_sum(one: Array, other: Array) -> tuple[float, float]:
+def rank_sum(one: Ints, other: Ints) -> tuple[float, float]:
     """The p-value and effect size for "one is smaller". Rows are compared lexicographically."""
     from scipy.stats import mannwhitneyu
 
@@ -110,8 +110,8 @@ def compare(
     by = column_named(by, COMPARABLE)
     if not 0 < alpha < 1:
         raise InputError(f"--alpha is {alpha}; it must lie between 0 and 1.")
-    if measure not in (None, *MEASURES):
-        raise InputError(f'--on "{measure}" is not one of {", ".join(MEASURES)}.')
+    if measure not in (None, *OBJECTIVES):
+        raise InputError(f'--on "{measure}" is not one of {", ".join(OBJECTIVES)}.')
     own = (by, *_DEPENDENT.get(by, ()))
     held = [column for column in SETTING_COLUMNS if column not in own]
     strata: dict[tuple[Any, ...], list[Row]] = defaultdict(list)
@@ -119,22 +119,25 @@ def compare(
         # Each instance has its own start and pins; the tests pair only equal ones.
         key = (bool(job[c]) if c in ("start", "pins") else job[c] for c in held)
         strata[tuple(key)].append(job)
-    totals: dict[str, list[Array]] = defaultdict(list)
-    allocations: dict[str, list[Array]] = defaultdict(list)
+    totals: dict[str, list[Ints]] = defaultdict(list)
+    allocations: dict[str, list[Ints]] = defaultdict(list)
     for job, rows in catalogue.by_job("runs", ["run_id", "total_penalty", "allocation"]):
-        totals[job["job_id"]].append(rows["total_penalty"].to_numpy()[:, None])
-        allocations[job["job_id"]].append(ranked_allocations(rows).astype(np.int32))
+        totals[job["job_id"]].append(rows["total_penalty"].to_numpy())
+        allocations[job["job_id"]].append(_narrowed(ranked_allocations(rows)))
     comparisons = []
     for stratum in strata.values():
         jobs = [job for job in stratum if job["job_id"] in totals]
-        on = measure or MEASURES[all(job["method"] in BY_TOTAL for job in jobs)]
-        samples = totals if on == "total" else allocations
+        on = OBJECTIVES[measure] if measure else shared_objective(job["method"] for job in jobs)
+        samples = {
+            key: on.measure(np.concatenate(allocations[key]), np.concatenate(totals[key]))
+            for key in (job["job_id"] for job in jobs)
+        }
         names = {job["job_id"]: _contender(job, jobs, own) for job in jobs}
         tests = []
         paired = set()
         for one, other in permutations(jobs, 2):
             if all(one[column] == other[column] for column in ("instance_hash", *held)):
-                pair = [np.concatenate(samples[job["job_id"]]) for job in (one, other)]
+                pair = [samples[job["job_id"]] for job in (one, other)]
                 labels = names[one["job_id"]], names[other["job_id"]]
                 paired.add(one["job_id"])
                 sizes = len(pair[0]), len(pair[1])
@@ -148,6 +151,11 @@ def compare(
                 Comparison(shared, on, alpha, holm, contenders, tests, independent, paired)
             )
     return comparisons
+
+
+def _narrowed(penalties: Ints) -> Ints:
+    """All runs' allocations are held at once, so in as few bytes as will do."""
+    return penalties.astype(np.int32) if penalties.max(initial=0) < 2**31 else penalties
 
 
 def _contender(job: Row, jobs: list[Row], own: Sequence[str]) -> str:

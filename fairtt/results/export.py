@@ -10,39 +10,44 @@ import pyarrow.parquet as pq
 
 from fairtt.core.errors import InputError
 from fairtt.results.catalogue import Catalogue
-from fairtt.results.schemas import RUNS, TABLES
+from fairtt.results.schemas import TABLES
 from fairtt.tables import sheets, text
 
-FLAT = [name for name in RUNS.names if name != "timetable"]
 
-
-def export_runs(catalogue: Catalogue, path: Path) -> None:
+def export_runs(catalogue: Catalogue, path: Path) -> bool:
+    """Returns whether the solutions are in it. A timetable does not fit in a CSV file's cell."""
     suffix = path.suffix.lower()
     if suffix not in _WRITERS:
         raise InputError(f"{path}: runs are collected into {', '.join(_WRITERS)}.")
     for store in catalogue.stores:
         if str(path.resolve().parent) in (os.path.realpath(store.folder.path(t)) for t in TABLES):
             raise InputError(f"{path} lies among the sweep's own tables. Put it somewhere else.")
+    schema = catalogue.stores[0].schemas["runs"]
+    solution = schema.get_field_index(catalogue.family.solution_column)
+    too_long = suffix == ".csv" and pa.types.is_nested(schema.field(solution).type)
+    if too_long:
+        schema = schema.remove(solution)
     with text.replacing(path) as temporary:
-        _WRITERS[suffix](catalogue.stream("runs", FLAT if suffix == ".csv" else None), temporary)
+        _WRITERS[suffix](catalogue.stream("runs", schema.names), schema, temporary)
+    return not too_long
 
 
-def _parquet(tables: Iterable[pa.Table], path: Path) -> None:
-    with pq.ParquetWriter(path, RUNS, compression="zstd") as writer:
+def _parquet(tables: Iterable[pa.Table], schema: pa.Schema, path: Path) -> None:
+    with pq.ParquetWriter(path, schema, compression="zstd") as writer:
         for table in tables:
             writer.write_table(table)
 
 
-def _arrow(tables: Iterable[pa.Table], path: Path) -> None:
-    with pa.ipc.new_file(str(path), RUNS) as writer:
+def _arrow(tables: Iterable[pa.Table], schema: pa.Schema, path: Path) -> None:
+    with pa.ipc.new_file(str(path), schema) as writer:
         for table in tables:
             writer.write_table(table)
 
 
-def _csv(tables: Iterable[pa.Table], path: Path) -> None:
-    """The allocation is one cell of numbers and spaces. Timetables do not fit in a cell."""
+def _csv(tables: Iterable[pa.Table], schema: pa.Schema, path: Path) -> None:
+    """The allocation is one cell of numbers and spaces."""
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.write(sheets.csv_text([FLAT], mark=False))
+        file.write(sheets.csv_text([schema.names], mark=False))
         for table in tables:
             columns = dict(zip(table.column_names, table.columns, strict=True))
             columns["allocation"] = pc.binary_join(
@@ -52,7 +57,7 @@ def _csv(tables: Iterable[pa.Table], path: Path) -> None:
             file.write(sheets.csv_text(rows, mark=False))
 
 
-_WRITERS: dict[str, Callable[[Iterable[pa.Table], Path], None]] = {
+_WRITERS: dict[str, Callable[[Iterable[pa.Table], pa.Schema, Path], None]] = {
     ".parquet": _parquet,
     ".arrow": _arrow,
     ".csv": _csv,

@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
+from fairtt.core.engine import Solution
 from fairtt.core.errors import InputError
-from fairtt.curriculum.model.timetable import Timetable
 from fairtt.results.catalogue import Catalogue, Row
-from fairtt.results.schemas import PROBLEM, timetable_of
+from fairtt.results.schemas import PROBLEM
 
 
 class Figures(NamedTuple):
@@ -81,11 +81,12 @@ def choose(
     return min(allowed, key=lambda pair: (pair[1][0], -pair[1].fairness), default=None)
 
 
-def timetable_at(catalogue: Catalogue, front: Front, point: Figures) -> Timetable:
+def solution_at(catalogue: Catalogue, front: Front, point: Figures) -> Solution:
+    family = catalogue.family
     where = ("job_id", [front.job["job_id"]])
-    for rows in catalogue.stream("fronts", [*Figures._fields, "timetable"], where):
+    for rows in catalogue.stream("fronts", [*Figures._fields, family.solution_column], where):
         figures = [Figures(**row) for row in rows.select(Figures._fields).to_pylist()]
         if point in figures:
-            cell = rows["timetable"][figures.index(point)].as_py()
-            return timetable_of(catalogue.instance(front.job), cell)
+            cell = rows[family.solution_column][figures.index(point)].as_py()
+            return family.from_cell(catalogue.instance(front.job), cell)
     raise InputError("The front has just been improved by a running sweep. Try again.")

@@ -10,12 +10,13 @@ from typing import Any
 
 from fairtt.core.errors import InputError
 from fairtt.core.fairness import jain
+from fairtt.core.family import Family, Problem
 from fairtt.core.hashing import digest
 from fairtt.core.score import Score
 from fairtt.core.values import MAX_SEED, whole
-from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.scoring import rank
-from fairtt.search.settings import BY_TOTAL, Settings
+from fairtt.results.schemas import PROBLEM
+from fairtt.search.methods import objective_of
+from fairtt.search.settings import Settings
 
 MOST_SEEDS = 100_000_000
 
@@ -78,6 +79,7 @@ def _span(part: str, text: str) -> range:
 class Job:
     """One problem under one setting."""
 
+    family: Family
     problem: Problem
     settings: Settings
     seeds: Seeds
@@ -88,7 +90,7 @@ class Job:
         settings = asdict(self.settings)
         settings["budget_seconds"] = settings.pop("seconds")
         settings["budget_moves"] = settings.pop("moves")
-        columns = problem_columns(self.problem) | settings
+        columns = self._problem_columns | settings
         return {"job_id": _identity(columns), **columns}
 
     @property
@@ -97,11 +99,18 @@ class Job:
 
     @cached_property
     def bound_id(self) -> str:
-        return _identity(problem_columns(self.problem) | {"prove": self.settings.prove})
+        return _identity(self._problem_columns | {"prove": self.settings.prove})
+
+    @cached_property
+    def _problem_columns(self) -> dict[str, Any]:
+        instance = self.problem.instance
+        own = self.family.columns(self.problem)
+        columns = {"instance": instance.name, "instance_hash": instance.hash}
+        return columns | {name: own.get(name) for name, _ in PROBLEM}
 
     def better(self, one: Score | None, other: Score) -> Score:
-        by_total = self.settings.method in BY_TOTAL
-        return min(one or other, other, key=lambda s: rank(s.allocation, s.total_penalty, by_total))
+        rank = objective_of(self.settings.method).rank
+        return min(one or other, other, key=lambda s: rank(s.allocation, s.total_penalty))
 
     def run_id(self, seed: int) -> str:
         return hashlib.sha256(f"{self.id} {seed}".encode()).hexdigest()[:24]
@@ -112,18 +121,6 @@ def _identity(columns: dict[str, Any]) -> str:
     return digest(
         {k: v for k, v in columns.items() if k != "instance" and v is not None and v is not False}
     )
-
-
-def problem_columns(problem: Problem) -> dict[str, Any]:
-    return {
-        "instance": problem.instance.name,
-        "instance_hash": problem.instance.hash,
-        "rules": problem.rules.name,
-        "stakeholders": problem.stakeholders,
-        "pins": digest(problem.pins) if problem.pins else None,
-        "start": None if problem.start is None else digest(sorted(problem.start.rows())),
-        "max_changes": problem.max_changes,
-    }
 
 
 def score_columns(total_penalty: int, allocation: Sequence[int]) -> dict[str, Any]:

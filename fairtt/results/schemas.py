@@ -1,20 +1,17 @@
 """The tables of a results folder. Every file of a table is written with the same schema."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import cache
 
-import numpy as np
 import pyarrow as pa
 
-from fairtt.curriculum.model.instance import Instance
-from fairtt.curriculum.model.timetable import Timetable
+from fairtt.core.family import Family
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+LAST_NEW_COLUMNS = 2  # the latest format that added any
 # The columns that format 1 lacks. They read as null.
 ADDED = ("population", "fairness", "solver", "search_version")
 
-LECTURE = pa.struct(
-    [("course", pa.string()), ("room", pa.string()), ("day", pa.int32()), ("slot", pa.int32())]
-)
 INSTANCE = [("instance", pa.string()), ("instance_hash", pa.string())]
 PROBLEM = [
     ("rules", pa.string()),
@@ -48,17 +45,22 @@ SCORE = [
     ("jain", pa.float64()),
     ("allocation", pa.list_(pa.int64())),
 ]
-TIMETABLE = ("timetable", pa.list_(LECTURE))
 RUN = ("run_id", pa.string())
 
-RUNS = pa.schema(
-    [
+TABLES = ("runs", "traces", "fronts", "bounds", "failures")
+
+
+@cache
+def schemas_of(family: Family) -> dict[str, pa.Schema]:
+    """By table. Families differ only in the column that holds a solution."""
+    solution = (family.solution_column, family.solution_type())
+    runs = [
         RUN,
         *JOB,
         ("seed", pa.int64()),
         *SCORE,
         ("optimal", pa.bool_()),
-        TIMETABLE,
+        solution,
         ("moves", pa.int64()),
         ("moves_evaluated", pa.int64()),
         ("seconds", pa.float64()),
@@ -68,31 +70,24 @@ RUNS = pa.schema(
         *LATER_SEARCH,
         ("search_version", pa.string()),
     ]
-)
-TRACES = pa.schema(
-    [
+    traces = [
         RUN,
         ("job_id", pa.string()),
         ("seconds", pa.list_(pa.float64())),
         *((name, pa.list_(pa.int64())) for name in ("moves", "total_penalty", "worst_penalty")),
     ]
-)
-FRONTS = pa.schema(
-    [*JOB, *SCORE, TIMETABLE, *((f"start_{name}", kind) for name, kind in SCORE[:3]), *LATER_SEARCH]
-)
-BOUNDS = pa.schema(
-    [
+    origin = [(f"start_{name}", kind) for name, kind in SCORE if name != "allocation"]
+    fronts = [*JOB, *SCORE, solution, *origin, *LATER_SEARCH]
+    bounds = [
         *INSTANCE,
         *PROBLEM,
         ("prove", pa.float64()),
         ("bound", pa.list_(pa.int64())),
         ("optimal", pa.bool_()),
         *SCORE,
-        TIMETABLE,
+        solution,
     ]
-)
-FAILURES = pa.schema(
-    [
+    failures = [
         RUN,
         *JOB,
         ("seed", pa.int64()),
@@ -100,39 +95,19 @@ FAILURES = pa.schema(
         ("reason", pa.string()),
         *LATER_SEARCH,
     ]
-)
-TABLES = {"runs": RUNS, "traces": TRACES, "fronts": FRONTS, "bounds": BOUNDS, "failures": FAILURES}
+    columns = dict(runs=runs, traces=traces, fronts=fronts, bounds=bounds, failures=failures)
+    return {table: pa.schema(columns[table]) for table in TABLES}
 
 
-def table_of(schema: pa.Schema, rows: Sequence[dict[str, object]]) -> pa.Table:
-    """A row's `timetable` is a Timetable; all rows are of one instance."""
-    columns = {
-        field.name: pa.array(
-            [row.get(field.name) if field.name in ADDED else row[field.name] for row in rows],
-            field.type,
-        )
-        for field in schema
-        if field.name != "timetable"
-    }
-    if "timetable" in schema.names:
-        columns["timetable"] = _timetables([row["timetable"] for row in rows])  # type: ignore[misc]
+def table_of(family: Family, table: str, rows: Sequence[Mapping[str, object]]) -> pa.Table:
+    """The rows are of one instance, and hold solutions as their family has them."""
+    schema = schemas_of(family)[table]
+    columns = {}
+    for field in schema:
+        name = field.name
+        values = [row.get(name) if name in ADDED else row[name] for row in rows]
+        if name == family.solution_column:
+            columns[name] = family.to_arrow(values)
+        else:
+            columns[name] = pa.array(values, field.type)
     return pa.table(columns, schema=schema)
-
-
-def _timetables(timetables: Sequence[Timetable]) -> pa.Array:
-    instance = timetables[0].instance
-    course, period, room = (
-        np.concatenate([getattr(timetable, name) for timetable in timetables])
-        for name in ("course", "period", "room")
-    )
-    fields = [
-        pa.array([course.name for course in instance.courses]).take(course),
-        pa.array([None, *(room.name for room in instance.rooms)], pa.string()).take(room + 1),
-        *(pa.array(part, pa.int32()) for part in np.divmod(period, instance.slots)),
-    ]
-    offsets = pa.array(np.cumsum([0, *map(len, timetables)]), pa.int32())
-    return pa.ListArray.from_arrays(offsets, pa.StructArray.from_arrays(fields, fields=LECTURE))
-
-
-def timetable_of(instance: Instance, cell: Sequence[dict[str, object]]) -> Timetable:
-    return Timetable.of(instance, cell)

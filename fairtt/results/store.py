@@ -8,16 +8,15 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from fairtt.core.errors import InputError, some, warn
-from fairtt.curriculum.model.instance import Course, Group, Instance, Labels, Room
-from fairtt.curriculum.model.shapes import Shapes, frozen
+from fairtt.core.family import Instance
+from fairtt.families import FAMILIES, FIRST_FAMILY
 from fairtt.results.folder import Folder
-from fairtt.results.schemas import ADDED, FORMAT_VERSION, LATER_SEARCH, TABLES
+from fairtt.results.schemas import ADDED, FORMAT_VERSION, LATER_SEARCH, schemas_of
 
 MANIFEST = "sweep.json"
 _PART = re.compile(r"part-(\d+)-(\d+)\.parquet")
@@ -45,6 +44,8 @@ class Store:
     def __init__(self, folder: Folder | str | os.PathLike[str]) -> None:
         self.folder = folder if isinstance(folder, Folder) else Folder(folder)
         self.manifest = read_manifest(self.folder)
+        self.family = FAMILIES[self.manifest["family"]]
+        self.schemas = schemas_of(self.family)
         self.damaged: set[str] = set()
 
     def parts(self, table: str) -> tuple[list[Part], list[str], list[str]]:
@@ -74,7 +75,7 @@ class Store:
     ) -> Iterator[pa.Table]:
         """Of one file. Raises DamagedError."""
         with self.folder.open(name) as source:
-            yield from _row_groups(source, TABLES[name.partition("/")[0]], columns, where)
+            yield from _row_groups(source, self.schemas[name.partition("/")[0]], columns, where)
 
     def stream(
         self, table: str, columns: Sequence[str] | None = None, where: Where | None = None
@@ -106,7 +107,7 @@ class Store:
         if not self.manifest.get("redoing") or table not in ("runs", "traces"):
             yield from self._stored(table, self._open_all(table), columns, where)
             return
-        wanted = list(columns or TABLES[table].names)
+        wanted = list(columns or self.schemas[table].names)
         seen = set[str]()
         files = reversed(list(self._open_all(table)))
         for rows in self._stored(table, files, list(dict.fromkeys([*wanted, "run_id"])), where):
@@ -124,7 +125,7 @@ class Store:
         for name, source in files:
             try:
                 with source:
-                    yield from _row_groups(source, TABLES[table], columns, where)
+                    yield from _row_groups(source, self.schemas[table], columns, where)
             except DamagedError as error:
                 self._report(name, str(error))
 
@@ -147,7 +148,7 @@ class Store:
     def read(
         self, table: str, columns: Sequence[str] | None = None, where: Where | None = None
     ) -> pa.Table:
-        empty = TABLES[table].empty_table().select(columns or TABLES[table].names)
+        empty = self.schemas[table].empty_table().select(columns or self.schemas[table].names)
         return pa.concat_tables([empty, *self.stream(table, columns, where)])
 
     def _report(self, name: str, cause: str) -> None:
@@ -161,7 +162,7 @@ class Store:
     def instance(self, content_hash: str) -> Instance:
         name = instance_file(content_hash)
         try:
-            instance = decode_instance(json.loads(self.folder.read(name) or b""))
+            instance = self.family.decode_instance(json.loads(self.folder.read(name) or b""))
             if instance.hash == content_hash:
                 return instance
         except (ValueError, KeyError, TypeError, IndexError):
@@ -213,6 +214,11 @@ def read_manifest(folder: Folder) -> dict[str, Any]:
                 f"{folder} has format version {version}, and this fairtt reads up to "
                 f"{FORMAT_VERSION}. Upgrade fairtt to open it."
             )
+        if manifest.setdefault("family", FIRST_FAMILY.name) not in FAMILIES:
+            raise InputError(
+                f'{folder} holds runs of the family "{manifest["family"]}", which this fairtt '
+                "does not know. Upgrade fairtt to open it."
+            )
         if version >= 1 and all("seeds" in job for job in manifest["jobs"].values()):
             for job, (name, _) in itertools.product(manifest["jobs"].values(), LATER_SEARCH):
                 job.setdefault(name, None)
@@ -227,51 +233,21 @@ def read_manifest(folder: Folder) -> dict[str, Any]:
     )
 
 
+def input_file(content_hash: str) -> str:
+    return f"inputs/{content_hash}.json"
+
+
 def instance_file(content_hash: str) -> str:
     return f"instances/{content_hash}.json"
-
-
-def encode_instance(instance: Instance) -> bytes:
-    labels = {name: getattr(instance, name) for name in ("name", "day_names", "slot_times")}
-    more = instance.labels._replace(doubts=(), source="")._asdict()
-    if more := {name: value for name, value in more.items() if value != getattr(Labels(), name)}:
-        labels["labels"] = more
-    return json.dumps(labels | instance.content()).encode()
-
-
-def decode_instance(stored: dict[str, Any]) -> Instance:
-    def matrix(rows: list[list[int]], width: int) -> Any:
-        marked = np.zeros((len(rows), width), bool)
-        for row, columns in zip(marked, rows, strict=True):
-            row[columns] = True
-        return marked
-
-    daily, names, times = (stored[key] for key in ("daily_lectures", "day_names", "slot_times"))
-    unsuitable = stored["unsuitable"]
-    return Instance(
-        name=stored["name"],
-        title=stored["title"],
-        days=stored["days"],
-        slots=stored["slots"],
-        courses=tuple(Course(*course) for course in stored["courses"]),
-        rooms=tuple(Room(*room) for room in stored["rooms"]),
-        curricula=tuple(Group(name, tuple(courses)) for name, courses in stored["curricula"]),
-        unavailable=matrix(stored["unavailable"], stored["days"] * stored["slots"]),
-        unsuitable=None if unsuitable is None else matrix(unsuitable, len(stored["rooms"])),
-        daily_lectures=daily and tuple(daily),
-        day_names=names and tuple(names),
-        slot_times=times and tuple(map(tuple, times)),
-        shapes=Shapes.of(stored.get("shapes", {})),
-        labels=Labels(**{name: frozen(value) for name, value in stored.get("labels", {}).items()}),
-    )
 
 
 def _load(table: str, folder: str | os.PathLike[str], columns: Sequence[str] | None) -> pa.Table:
     if not isinstance(folder, str | os.PathLike) or isinstance(columns, str):
         raise InputError(f"load_{table} takes a folder's path, and a list of columns or none.")
-    if unknown := set(columns or ()) - set(TABLES[table].names):
+    store = Store(folder)
+    if unknown := set(columns or ()) - set(store.schemas[table].names):
         raise InputError(f"The {table} have no column {some(sorted(unknown))}.")
-    return Store(folder).read(table, columns)
+    return store.read(table, columns)
 
 
 def load_runs(folder: str | os.PathLike[str], columns: Sequence[str] | None = None) -> pa.Table:
@@ -290,5 +266,5 @@ def load_fronts(folder: str | os.PathLike[str], columns: Sequence[str] | None = 
 
 
 def load_bounds(folder: str | os.PathLike[str], columns: Sequence[str] | None = None) -> pa.Table:
-    """A row per exact stage, with its bound and its best timetable."""
+    """A row per exact stage, with its bound and its best solution."""
     return _load("bounds", folder, columns)

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from fairtt.curriculum.model.scoring import rank
-from fairtt.curriculum.model.timetable import Timetable
+from fairtt.core.engine import Solution
+from fairtt.core.objectives import Objective
 from fairtt.results.catalogue import Catalogue, Row, ranked_allocations
 from fairtt.results.plan import Seeds
-from fairtt.results.schemas import PROBLEM, timetable_of
+from fairtt.results.schemas import PROBLEM
 from fairtt.results.store import Store
 from fairtt.results.writer import finished_seeds
-from fairtt.search.settings import BY_TOTAL
+from fairtt.search.methods import objective_of, shared_objective
 
 _FIGURES = ("total_penalty", "worst_penalty", "optimal", "seconds")
 
@@ -25,8 +25,8 @@ class Best(NamedTuple):
     seed: int
     run_id: str
 
-    def key(self, by_total: bool) -> tuple[int, ...]:
-        return (*rank(self.allocation, self.total_penalty, by_total), self.seed)
+    def key(self, objective: Objective) -> tuple[int, ...]:
+        return (*objective.rank(self.allocation, self.total_penalty), self.seed)
 
 
 @dataclass
@@ -36,8 +36,8 @@ class Summary:
     _parts: list[pa.Table] = field(default_factory=list)
 
     @property
-    def by_total(self) -> bool:
-        return self.job["method"] in BY_TOTAL
+    def objective(self) -> Objective:
+        return objective_of(self.job["method"])
 
     def values(self, column: str) -> Any:
         return np.concatenate([part[column].to_numpy() for part in self._parts])
@@ -47,27 +47,27 @@ def summarise(catalogue: Catalogue) -> list[Summary]:
     """In the catalogue's order. Only one row group's allocations are in memory at a time."""
     summaries: dict[str, Summary] = {}
     for job, rows in catalogue.by_job("runs", ["run_id", "seed", "allocation", *_FIGURES]):
-        by_total = job["method"] in BY_TOTAL
-        best = _best_of(rows, by_total)
+        objective = objective_of(job["method"])
+        best = _best_of(rows, objective)
         summary = summaries.setdefault(job["job_id"], Summary(job, best))
-        summary.best = min(summary.best, best, key=lambda run: run.key(by_total))
+        summary.best = min(summary.best, best, key=lambda run: run.key(objective))
         summary._parts.append(rows.select(_FIGURES))
     return [summaries[key] for key in catalogue.jobs if key in summaries]
 
 
-def _best_of(rows: pa.Table, by_total: bool) -> Best:
-    first = rows["total_penalty" if by_total else "worst_penalty"].to_numpy()
-    rows = rows.take(np.flatnonzero(first == first.min()))
-    keys = [
-        rows["seed"].to_numpy(),
-        rows["total_penalty"].to_numpy(),
-        *ranked_allocations(rows).T[::-1],
-    ]
-    row = rows.slice(np.lexsort(keys)[0], 1).to_pylist()[0]
-    return Best(*(row[name] for name in Best._fields))
+def _best_of(rows: pa.Table, objective: Objective) -> Best:
+    measured = objective.measure(ranked_allocations(rows), rows["total_penalty"].to_numpy())
+    contenders = np.arange(len(rows))
+    for figure in measured.T:
+        contenders = contenders[figure[contenders] == figure[contenders].min()]
+    tied = rows.select(Best._fields).take(contenders)
+    seeds = tied["seed"].to_numpy()
+    totals = tied["total_penalty"].to_numpy()
+    first = np.lexsort([seeds, *ranked_allocations(tied).T[::-1], totals])[0]  # the last key leads
+    return Best(**tied.slice(first, 1).to_pylist()[0])
 
 
-def best_timetables(catalogue: Catalogue, summaries: list[Summary]) -> dict[str, Timetable]:
+def best_solutions(catalogue: Catalogue, summaries: list[Summary]) -> dict[str, Solution]:
     """By name: one for each instance and set of rules. Fairness decides if any job sought it."""
     rivals: dict[tuple[Any, ...], list[Summary]] = {}
     for summary in summaries:
@@ -76,16 +76,19 @@ def best_timetables(catalogue: Catalogue, summaries: list[Summary]) -> dict[str,
     namesakes = Counter(key[0] for key in rivals)
     winners = {}
     for key, group in rivals.items():
-        by_total = all(summary.by_total for summary in group)
-        winner = min(group, key=lambda summary: summary.best.key(by_total))
-        suffix = "".join(f".{part}" for part in key[1:] if part is not None)
-        winners[winner.best.run_id] = key[0] + suffix * (namesakes[key[0]] > 1), winner.job
-    timetables = {}
-    for rows in catalogue.stream("runs", ["run_id", "timetable"], ("run_id", list(winners))):
+        objective = shared_objective(summary.job["method"] for summary in group)
+        winner = min(group, key=lambda summary: summary.best.key(objective))
+        name = key[0]
+        if namesakes[name] > 1:
+            name += "".join(f".{part}" for part in key[1:] if part is not None)
+        winners[winner.best.run_id] = name, winner.job
+    column = catalogue.family.solution_column
+    solutions = {}
+    for rows in catalogue.stream("runs", ["run_id", column], ("run_id", list(winners))):
         for row in rows.to_pylist():
             name, job = winners[row["run_id"]]
-            timetables[name] = timetable_of(catalogue.instance(job), row["timetable"])
-    return timetables
+            solutions[name] = catalogue.family.from_cell(catalogue.instance(job), row[column])
+    return solutions
 
 
 class JobStatus(NamedTuple):

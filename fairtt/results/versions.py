@@ -8,7 +8,6 @@ import pyarrow.compute as pc
 
 from fairtt.core.errors import plural
 from fairtt.results.parquet import parquet
-from fairtt.results.schemas import TABLES
 from fairtt.results.store import Store
 
 UNRECORDED = "unrecorded"  # of format 1
@@ -45,11 +44,15 @@ def retire_redone(store: Store) -> None:
                 kept = sorted(set(ids) - later)
                 aside = f"{SUPERSEDED}/{name.removesuffix('.parquet')}-{old[0]}.parquet"
                 store.folder.write(
-                    aside, parquet(TABLES[table], store.row_groups(name, where=("run_id", old)))
+                    aside,
+                    parquet(store.schemas[table], store.row_groups(name, where=("run_id", old))),
                 )
                 if kept:
                     store.folder.write(
-                        name, parquet(TABLES[table], store.row_groups(name, where=("run_id", kept)))
+                        name,
+                        parquet(
+                            store.schemas[table], store.row_groups(name, where=("run_id", kept))
+                        ),
                     )
                 else:
                     store.folder.delete(name)

@@ -11,11 +11,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairtt.core import version
+from fairtt.core.arrays import Ints
 from fairtt.core.errors import InputError, SweepError, some, warn
-from fairtt.curriculum.model.instance import Array
+from fairtt.core.family import Family
+from fairtt.core.hashing import digest
+from fairtt.families import FAMILIES
 from fairtt.results import schemas
-from fairtt.results.asked import input_files
 from fairtt.results.checkpoints import Checkpoints
 from fairtt.results.folder import SCRATCH, Folder
 from fairtt.results.lock import LEASE, LOCK, DriverLock
@@ -26,7 +27,7 @@ from fairtt.results.store import (
     DamagedError,
     Part,
     Store,
-    encode_instance,
+    input_file,
     instance_file,
     read_manifest,
 )
@@ -38,11 +39,16 @@ COMPACT_AT = 64  # small files
 _LEFTOVERS = {LOCK, LEASE, SCRATCH, ".DS_Store", "lost+found"}
 
 
-def holds_results(folder: Folder) -> bool:
+def holds_results(folder: Folder, family: Family) -> bool:
     """False for a new or empty folder. One that holds anything else is refused."""
     names = {entry.base_name for entry in folder.entries()}
     if MANIFEST in names:
-        read_manifest(folder)
+        held = FAMILIES[read_manifest(folder)["family"]]
+        if held is not family:
+            raise InputError(
+                f"{folder} holds runs of {held.title}, and this sweep is of {family.title}. "
+                "A results folder holds one family: give another --out."
+            )
         return True
     foreign = names - _LEFTOVERS
     if SCRATCH in names and not all(e.base_name.endswith(".tmp") for e in folder.entries(SCRATCH)):
@@ -55,11 +61,13 @@ def holds_results(folder: Folder) -> bool:
     return False
 
 
-def finished_seeds(store: Store, redo: bool = False) -> dict[str, Array]:
+def finished_seeds(store: Store, redo: bool = False) -> dict[str, Ints]:
     """The sorted seeds of each job's stored runs; with `redo`, of this search's alone."""
     runs = store.read("runs", ["job_id", "seed", "search_version"])
     if redo:
-        runs = runs.filter(pc.is_in(versions_of(runs), pa.array([version.search(), OUTSIDE])))
+        runs = runs.filter(
+            pc.is_in(versions_of(runs), pa.array([store.family.search_version, OUTSIDE]))
+        )
     grouped = runs.group_by("job_id").aggregate([("seed", "list")])
     return {
         job.as_py(): np.unique(seeds.values.to_numpy())
@@ -71,7 +79,9 @@ class Writer:
     def __init__(self, folder: Folder, jobs: Sequence[Job], redo: bool = False) -> None:
         self.folder = folder
         self._redo = redo
-        holds_results(folder)
+        self.family = jobs[0].family
+        self.schemas = schemas.schemas_of(self.family)
+        holds_results(folder, self.family)
         self._lock = DriverLock(folder)
         self._waiting: dict[str, list[pa.Table]] = defaultdict(list)
         self._waiting_bytes = 0
@@ -85,8 +95,12 @@ class Writer:
             raise
 
     def _register(self, jobs: Sequence[Job]) -> None:
-        manifest: dict[str, Any] = {"format_version": schemas.FORMAT_VERSION, "jobs": {}}
-        if holds_results(self.folder):
+        manifest: dict[str, Any] = {
+            "format_version": schemas.FORMAT_VERSION,
+            "family": self.family.name,
+            "jobs": {},
+        }
+        if holds_results(self.folder, self.family):
             manifest = read_manifest(self.folder)
         self._manifest = manifest
         for job in jobs:
@@ -95,11 +109,11 @@ class Writer:
             manifest["jobs"][job.id] = (earlier or job.columns) | {"seeds": str(seeds)}
         self._write_manifest()
         for problem in {job.problem for job in jobs}:
-            for name, data in input_files(problem).items():
-                self.folder.write(name, data)
+            for values in self.family.inputs(problem):
+                self.folder.write(input_file(digest(values)), json.dumps(values).encode())
         for instance in {job.problem.instance for job in jobs}:
             name = instance_file(instance.hash)
-            data = encode_instance(instance)
+            data = self.family.encode_instance(instance)
             if self.folder.read(name) != data:
                 self.folder.write(name, data)
         self.store = Store(self.folder)
@@ -110,10 +124,12 @@ class Writer:
 
     def _upgrade(self) -> None:
         """Before the first new row, gives older files the same columns, as other readers need."""
-        if self._manifest["format_version"] < schemas.FORMAT_VERSION:
-            for table, schema in schemas.TABLES.items():
+        stored = self._manifest["format_version"]
+        if stored < schemas.LAST_NEW_COLUMNS:
+            for table, schema in self.schemas.items():
                 for name in self.store.files(table):
                     self.folder.write(name, parquet(schema, self.store.row_groups(name)))
+        if stored < schemas.FORMAT_VERSION:
             self._manifest["format_version"] = schemas.FORMAT_VERSION
             self._write_manifest()
 
@@ -137,13 +153,13 @@ class Writer:
         self._retire()
         self._drop_stray_traces()
         self.finished = finished_seeds(self.store, self._redo)
-        self.checkpoints = Checkpoints(self.folder)
+        self.checkpoints = Checkpoints(self.folder, self.family.search_version)
         if self.checkpoints.stored:
             done = self.store.read(
                 "runs", ["run_id", "search_version"], ("run_id", list(self.checkpoints.stored))
             )
             for row in done.to_pylist():
-                if row["search_version"] == version.search():
+                if row["search_version"] == self.family.search_version:
                     self.checkpoints.remove(row["run_id"])
         self._failures = {row["run_id"]: row for row in self.store.read("failures").to_pylist()}
         self._failures_changed = False
@@ -181,7 +197,7 @@ class Writer:
                 self.folder.delete(name)
             elif len(kept) < len(ids):
                 rows = self.store.row_groups(name, where=("run_id", kept))
-                self.folder.write(name, parquet(schemas.TRACES, rows))
+                self.folder.write(name, parquet(self.schemas["traces"], rows))
 
     def add(self, runs: pa.Table, traces: pa.Table) -> None:
         self._waiting["traces"].append(traces)
@@ -202,7 +218,7 @@ class Writer:
         """Writes, or writes again, the one file that holds a front or a bound."""
         self._lock.check()
         self._upgrade()
-        self.folder.write(f"{table}/{key}.parquet", parquet(schemas.TABLES[table], [rows]))
+        self.folder.write(f"{table}/{key}.parquet", parquet(self.schemas[table], [rows]))
 
     def checkpoint(self, run_id: str, packed: bytes) -> None:
         self._lock.check()
@@ -237,7 +253,7 @@ class Writer:
                 self._manifest["redoing"] = True
                 self._write_manifest()
             for table in ("traces", "runs"):
-                data = parquet(schemas.TABLES[table], self._waiting[table])
+                data = parquet(self.schemas[table], self._waiting[table])
                 self.folder.write(f"{table}/{Part(self._next, self._next).name}", data)
             for runs in self._waiting["runs"] if self.checkpoints.stored else ():
                 for run_id in runs["run_id"].to_pylist():
@@ -252,7 +268,7 @@ class Writer:
                 self.put(
                     "failures",
                     "failures",
-                    pa.Table.from_pylist(list(self._failures.values()), schemas.FAILURES),
+                    pa.Table.from_pylist(list(self._failures.values()), self.schemas["failures"]),
                 )
             else:
                 self.folder.delete("failures/failures.parquet")
@@ -281,7 +297,7 @@ class Writer:
         self._upgrade()
         rows = (rows for part in parts for rows in self.store.row_groups(f"{table}/{part.name}"))
         try:
-            data = parquet(schemas.TABLES[table], rows)
+            data = parquet(self.schemas[table], rows)
             joined = Part(parts[0].first, parts[-1].last)
             self.folder.replace_files(table, (part.name for part in parts), joined.name, data)
         except (DamagedError, SweepError, OSError) as error:

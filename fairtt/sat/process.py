@@ -18,17 +18,19 @@ import psutil
 
 from fairtt.core.clock import Clock
 from fairtt.core.errors import warn
-from fairtt.curriculum.exact.prover import Known, News, Prover
-from fairtt.curriculum.model.problem import Problem
+from fairtt.core.proofs import Known, News
 
 MOST_BYTES = 4_000_000_000
 _PR_SET_PDEATHSIG = 1
 
 
 class ProverProcess:
-    """The child asks for the best timetable when it wants it, so neither side's pipe fills up."""
+    """The child asks for the best solution when it wants it, so neither side's pipe fills up."""
 
-    def __init__(self, problem: Problem, by_total: bool, seconds: float) -> None:
+    def __init__(
+        self, prove: Callable[..., None], arguments: tuple[object, ...], seconds: float
+    ) -> None:
+        """The child calls `prove(*arguments, clock, tell, known)`."""
         ours, theirs = socket.socketpair()
         with theirs:
             self.child = subprocess.Popen(
@@ -40,7 +42,7 @@ class ProverProcess:
                 env=os.environ | {"PYTHONPATH": _search_path(), "OPENBLAS_NUM_THREADS": "1"},
             )
         self.pipe = Connection(ours.detach())
-        self.order = (problem, by_total, seconds)
+        self.order = (prove, arguments, seconds)
         self._told: Known | None = None
 
     def news(
@@ -83,7 +85,7 @@ def _serve(pipe: Connection, parent: int) -> None:
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     pipe.send("order")
-    problem, by_total, seconds = pipe.recv()
+    prove, arguments, seconds = pipe.recv()
     best: Known | None = None
 
     def known() -> Known | None:
@@ -92,7 +94,7 @@ def _serve(pipe: Connection, parent: int) -> None:
         best = pipe.recv() or best
         return best
 
-    Prover(problem, Clock(seconds, lambda: os.getppid() != parent), pipe.send, known).run(by_total)
+    prove(*arguments, Clock(seconds, lambda: os.getppid() != parent), pipe.send, known)
 
 
 if __name__ == "__main__":

@@ -1,192 +1,251 @@
-"""`leximax`: annealing under a ceiling that sinks from the worst penalty to the least.
+"""`leximax`: the fairest allocation, by annealing under a ceiling that sinks.
 
-The energy is a weighted sum of W[penalty] over the stakeholders. W's steps are 1 at the
-ceiling and grow by `GROWTH` per rung, so penalties above it freeze while those below stay
-fluid. Two sets of multipliers adapt: one for each stakeholder who stays above the ceiling,
-and one for each level above it that holds more stakeholders than in the best timetable.
+Leximax order gives annealing little to follow, since most moves leave the worst penalty as it is.
+So a *descent* anneals a sum of convex costs instead (`core.engine.Energy`):
+
+    E = e * total + the sum over stakeholders s of w[s] * (c[1] + ... + c[penalty of s])
+
+    c[k] = m[k] * min(growth ** (height(k) - ceiling), steepest) / unit
+
+`c[k]` is what it costs a stakeholder to go from penalty k - 1 to k. It is 1 / unit at the ceiling
+and grows above it, so high penalties freeze while low ones stay fluid. Over a descent the ceiling
+sinks from the height of the worst penalty to that of the least, and the temperature falls.
+`height(k)` is k / unit, but stretches of levels that nobody holds are shortened.
+
+Two sets of factors adapt after each slice. The weight w[s] rises while s is at the ceiling or
+above. The multiplier m[k], for k above the ceiling, rises while more stakeholders are at k or
+higher than in the best solution. The total's weight e is too small to do more than order ties.
+
+A run is a series of stages, which `Leximax.plan` lists. Whatever a stage's energy, the engine
+keeps the best solution by true leximax order, and then by total. `Engine.anneal` makes the moves;
+for curricula its loop is in `curriculum/engines/anneal.py`.
 """
 
+from dataclasses import dataclass
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 
-from fairtt.curriculum.engines import construction
-from fairtt.curriculum.engines.layout import Heat
-from fairtt.curriculum.model.instance import Array
-from fairtt.search.method import (
-    Method,
-    cooled,
-    nominal_moves,
-    stage_at,
-    total_heat,
-    total_temperatures,
-)
-from fairtt.search.worst_first import squeeze
+from fairtt.core.arrays import Floats
+from fairtt.core.engine import Energy, Mix
+from fairtt.search import worst_alone
+from fairtt.search.method import Method, adapt, cooled, stage_at
 
-GROWTH = 1.5
-WIDEST_GAP = 3  # rungs between two occupied levels
-RISE = 0.08
-DECAY = 0.02  # of a multiplier, per slice
-HURRY_BELOW = 6_000
-MOST_HURRY = 2.4  # on a smaller budget, multipliers adapt faster
-MOST_MULTIPLIER = 100
-HEADROOM = 30  # units of penalty tabulated above twice the worst: room to roam, against time
-TOTAL_PULL = 0.05  # the total's weight, in lowest steps: it orders ties, and must not outbid them
-CLOSING_HEAT = 6  # in final temperatures of `total`: rearranges rooms, and keeps the allocation
+
+class Kind(Enum):
+    REHEAT = auto()  # anneals the total from hot, which forgets most of the solution
+    DESCENT = auto()  # lowers the ceiling once: after a reheat, or else from the best solution
+    WORST_ALONE = auto()  # see `search.worst_alone`
+    POLISH = auto()  # lowers the total without leaving the allocation
 
 
 class Stage(NamedTuple):
-    """`melt` anneals the total from hot, which forgets most of the timetable. `descend` lowers
-    the ceiling once, from where a melt left off or else from the best timetable so far."""
-
-    kind: str  # melt, descend, squeeze or close
+    kind: Kind
     share: float  # of the budget
-    skip: float = 0.0  # the part of the way down that is left out
-    steepest: float = 0.0  # the largest step of W
-    heaviest: float = 200.0  # the largest weight of a stakeholder
     afresh: bool = False  # from a new start: tight constraints can freeze parts of an old one
+    skip: float = 0.0  # of a descent: the part of the way down that is left out
+    steepest: float = 0.0  # of a descent: as in the formula
+    heaviest: float = 200.0  # of a descent: the largest weight of a stakeholder
 
 
-# Short tries give the worst levels several chances; long passes settle the rest.
-TRIES = (8, 30, 3, 16, 8, 30, 4, 16)  # each one's steepest step
-MOVES_PER_TRY = 400
-MOVES_PER_MELT = 150  # per lecture and period, as the budget is
-MELT_SHARES = (0.07, 0.4)
-TRY_SHARE = 0.39  # of all tries together; for melts, least and most
-MELT_END = 3  # times the final temperature of `total`
-SETTLING = (
-    Stage("descend", 0.21, 0.1, 8),
-    Stage("descend", 0.17, 0.35, 12, 30),
-    Stage("descend", 0.13, 0.55, 20, 4),
-)
-SQUEEZE_FROM = 10_000_000  # moves: a smaller budget is better spent on descents
-TRY_SHARE_BESIDE_SQUEEZE = 0.3
-SQUEEZE = Stage("squeeze", 0.24)
-CLOSE = Stage("close", 0.03)
+@dataclass(frozen=True)
+class Parameters:
+    """Tuned on the ITC2007 instances. An *effort* is moves per unit of the problem's size."""
+
+    # The costs of a descent
+    hot: float = 1.0  # its temperatures, in steps at the ceiling
+    cold: float = 0.1
+    growth: float = 1.5
+    widest_gap: int = 3  # in height, between two levels that are held
+    most_height: int = 60  # above and below the ceiling, so that no power overflows
+    total_pull: float = 0.05  # e, in lowest steps: it orders ties, and must not outbid them
+    headroom: int = 30  # units tabulated above twice the worst penalty: room to roam, against time
+    barrier: float = 10  # times the cost, near the table's end, beyond which penalty would be free
+
+    # Its factors
+    rise: float = 0.08  # per slice
+    decay: float = 0.02
+    most_multiplier: float = 100
+    full_effort: int = 6_000  # with less, the factors adapt faster
+    most_speed_up: float = 2.4
+
+    # The plan. A *try* is a reheat and a short descent. Tries give the worst levels several
+    # chances, and the long descents then settle the rest.
+    tries: tuple[float, ...] = (8, 30, 3, 16, 8, 30, 4, 16)  # each one's `steepest`
+    effort_per_try: int = 400
+    effort_per_reheat: int = 150
+    reheat_shares: tuple[float, float] = (0.07, 0.4)  # the least and the most, for all together
+    reheat_end: float = 3  # times the last temperature of `total`
+    short_share: float = 0.39  # of all short descents together
+    short_share_beside_worst_alone: float = 0.3
+    worst_alone: Stage = Stage(Kind.WORST_ALONE, 0.24)  # noqa: RUF009
+    worst_alone_from: int = 10_000_000  # moves: a smaller budget is better spent on descents
+    long_descents: tuple[Stage, ...] = (
+        Stage(Kind.DESCENT, 0.21, skip=0.1, steepest=8),
+        Stage(Kind.DESCENT, 0.17, skip=0.35, steepest=12, heaviest=30),
+        Stage(Kind.DESCENT, 0.13, skip=0.55, steepest=20, heaviest=4),
+    )
+
+    # The polish
+    polish_share: float = 0.03
+    polish_share_unshared: float = 0.12  # where much of the total is no stakeholder's
+    polish_hot: float = 6  # times the last temperature of `total`
+    polish_step: float = 10  # the cost of a stakeholder's first level; higher ones cost more
 
 
 class Leximax(Method):
-    kept: tuple[str, ...] = ("current", "tabled", "multiplier", "idle")
+    name = "leximax"
+    own_settings = ("population",)
+    moves_beside_prover = 2_500
+    kept = ("stage", "first_worst", "multipliers", "idle_moves")
+    parameters = Parameters()
 
     def prepare(self) -> None:
-        self.hot, self.cold = self.temperatures(1.0, 0.1)
-        self.total_hot, self.total_cold = total_temperatures(self.problem)
-        self.unit = self.problem.unit
-        self.weight = self.state.groups["weight"][self.tables.stakeholders_from :]
-        self.penalty = self.state.groups["penalty"][self.tables.stakeholders_from :]
-        instance = self.problem.instance
-        self.budget = max(nominal_moves(self.settings), 1) / (instance.lectures * instance.periods)
-        self.hurry = float(np.clip((HURRY_BELOW / self.budget) ** 0.5, 1, MOST_HURRY))
+        tuned = self.parameters
+        self.hot, self.cold = self.temperatures(tuned.hot, tuned.cold * self.scale.resolution)
+        self.effort = max(self.nominal_moves, 1) / self.scale.size
+        speed_up = (tuned.full_effort / self.effort) ** 0.5
+        self.speed_up = float(np.clip(speed_up, 1, tuned.most_speed_up))
         self.stages = self.plan()
         self.shares = [stage.share for stage in self.stages]
-        self.current = -1
-        self.ladder_of = -1
-        self.tabled = 0
-        self.multiplier = np.ones(0)
-        self.idle = 0
+        self.stage = -1  # its place in `stages`
+        self.first_worst = 0  # the worst level when the stage began
+        self.multipliers = np.ones(0)  # m[k + 1], for each level k of the table
+        self.idle_moves = 0  # of `worst_alone`
+        self._heights = np.zeros(0)
+        self._heights_as_of = -1  # the engine's improvements
+
+    def plan(self) -> tuple[Stage, ...]:
+        """Tries, the worst penalty alone, long descents, and a polish."""
+        tuned = self.parameters
+        # That stage's weights would outbid the constraint weights.
+        with_worst_alone = (
+            not self.scale.weighs_constraints and self.nominal_moves >= tuned.worst_alone_from
+        )
+        stages = []
+        if self.space.start.warm:
+            stages.append(tuned.long_descents[-1])
+        if with_worst_alone:
+            stages += [*self._tries(tuned.short_share_beside_worst_alone), tuned.worst_alone]
+        else:
+            stages += self._tries(tuned.short_share)
+        polishing = tuned.polish_share_unshared if self.scale.unshared_total else tuned.polish_share
+        return (*stages, *tuned.long_descents, Stage(Kind.POLISH, polishing))
+
+    def _tries(self, descending: float) -> list[Stage]:
+        """As many as the effort allows, or else one reheat alone."""
+        tuned = self.parameters
+        tries = tuned.tries[: int(self.effort / tuned.effort_per_try)]
+        count = max(len(tries), 1)
+        reheating = float(
+            np.clip(tuned.effort_per_reheat * count / self.effort, *tuned.reheat_shares)
+        )
+        if not tries:
+            return [Stage(Kind.REHEAT, reheating)]
+        stages = []
+        for number, steepest in enumerate(tries):
+            afresh = self.may_build and 0 < number <= count / 2
+            stages.append(Stage(Kind.REHEAT, reheating / count, afresh))
+            stages.append(Stage(Kind.DESCENT, descending / count, steepest=steepest))
+        return stages
 
     def merit(self, following: float) -> tuple[float, ...]:
         """Chains stay apart through their tries, where luck settles who ends worst off."""
-        settling = stage_at(self.shares, following)[0] >= len(self.stages) - len(SETTLING) - 1
-        return self.best_rank() if settling else ()
-
-    def plan(self) -> tuple[Stage, ...]:
-        unseen = self.problem.unseen_courses or self.problem.stakeholders == "teachers"
-        close = CLOSE._replace(share=4 * CLOSE.share) if unseen else CLOSE
-        tops = TRIES[: int(self.budget / MOVES_PER_TRY)]
-        melting = float(np.clip(MOVES_PER_MELT * max(len(tops), 1) / self.budget, *MELT_SHARES))
-        # A squeeze's weights would outbid the prices of hard rules.
-        squeezes = not self.rulebook and nominal_moves(self.settings) >= SQUEEZE_FROM
-        trying = TRY_SHARE_BESIDE_SQUEEZE if squeezes else TRY_SHARE
-        stages = [] if tops else [Stage("melt", melting)]
-        for number, top in enumerate(tops):
-            afresh = self.own_starts and 0 < number <= len(tops) / 2
-            stages += [
-                Stage("melt", melting / len(tops), afresh=afresh),
-                Stage("descend", trying / len(tops), 0, top),
-            ]
-        stages += [SQUEEZE] * squeezes
-        return (*SETTLING[-1:] * self.warm, *stages, *SETTLING, close)
+        first_long_descent = len(self.stages) - 1 - len(self.parameters.long_descents)
+        stage, _ = stage_at(self.shares, following)
+        return self.engine.best_rank() if stage >= first_long_descent else ()
 
     def advance(self, progress: float, moves: int) -> None:
         index, progress = stage_at(self.shares, progress)
-        if self.tally["best_worst"] == 0 and index < len(self.stages) - 1:
+        if self.engine.best.worst == 0:
             index = len(self.stages) - 1  # only the total is left to improve
-        if index != self.current:
+        if index != self.stage:
             self._enter(index)
         stage = self.stages[index]
-        if stage.kind == "squeeze":
-            self.idle = squeeze(self, moves, self.idle)
-            return
-        if stage.kind == "melt":
-            heat = total_heat(cooled(self.total_hot, MELT_END * self.total_cold, progress))
-        elif stage.kind == "descend":
-            heat = self._descent(stage, progress)
-        else:
-            heat = self._closing(progress)
-        self.anneal(heat, moves)
+        match stage.kind:
+            case Kind.REHEAT:
+                self.anneal(self._reheat(progress), moves)
+            case Kind.DESCENT:
+                self.anneal(self._descent(stage, progress), moves)
+            case Kind.WORST_ALONE:
+                self.idle_moves = worst_alone.advance(self, moves, self.idle_moves)
+            case Kind.POLISH:
+                self.anneal(self._polish(progress), moves)
 
     def _enter(self, index: int) -> None:
-        seed = int(self.tally["random"])
-        if self.stages[index].afresh and (start := construction.build(self.problem, seed, True)):
-            self.load(self.encoding.placement(start))
-        elif self.stages[self.current].kind != "melt":
-            self.load(self.state.best)
-        self.current = index
-        self.ladder_of = -1
-        self.weight[:] = 1
-        self.tabled = int(max(self.tally["worst"], self.tally["best_worst"]))
-        self.multiplier = np.ones(
-            min(2 * self.tabled + HEADROOM * self.unit, self.encoding.levels - 1)
-        )
+        """Chooses the stage's first solution, and sets all factors back to 1."""
+        engine = self.engine
+        built = self.stages[index].afresh and engine.build(engine.next_seed())
+        if not built and self.stages[self.stage].kind != Kind.REHEAT:
+            engine.load(engine.best_placement())
+        self.stage = index
+        self.scale = engine.scale
+        self.first_worst = max(engine.current.worst, engine.best.worst)
+        tabulated = 2 * self.first_worst + self.parameters.headroom * self.scale.unit
+        self.multipliers = np.ones(min(tabulated, self.scale.levels - 1))
+        self._heights_as_of = -1
+        engine.weights[:] = 1
 
-    def _descent(self, descent: Stage, progress: float) -> Heat:
-        progress = descent.skip + (1 - descent.skip) * progress
-        rungs = self._ladder()
-        worst = min(int(self.tally["best_worst"]), len(self.multiplier))
-        height = rungs - (rungs[max(worst - 1, 0)] * (1 - progress) + progress)
-        ceiling = int(np.searchsorted(height, 0)) + 1
-        self._adapt(ceiling, descent.heaviest)
-        steps = np.minimum(GROWTH ** np.clip(height, -60, 60), descent.steepest) * self.multiplier
-        steps[(self.tabled + len(steps)) // 2 :] *= 10  # a wall before the table ends
-        levels = self.set_steps(steps / self.unit)
-        return Heat(
-            cooled(self.hot, self.cold, progress), TOTAL_PULL * steps[0] / self.unit, levels=levels
-        )
+    def _reheat(self, progress: float) -> Energy:
+        cold = self.parameters.reheat_end * self.scale.total_cold
+        return Energy(cooled(self.scale.total_hot, cold, progress), mix=Mix.FOR_TOTAL)
 
-    def _closing(self, progress: float) -> Heat:
-        """Lowers the total without leaving the allocation."""
-        steps = 10 * (1 + np.arange(len(self.multiplier)) / self.unit)
-        hot = self.total_hot if self.tally["best_worst"] == 0 else CLOSING_HEAT * self.total_cold
-        return Heat(cooled(hot, self.total_cold, progress), levels=self.set_steps(steps))
+    def _descent(self, stage: Stage, progress: float) -> Energy:
+        """The formula at the top of this file. Entry k of each array is for level k + 1."""
+        tuned = self.parameters
+        scale = self.scale
+        progress = stage.skip + (1 - stage.skip) * progress
+        heights = self._level_heights()
+        worst = min(self.engine.best.worst, len(heights))
+        ceiling = heights[max(worst - 1, 0)] * (1 - progress) + progress
+        above = heights - ceiling
+        self._adapt_factors(int(np.searchsorted(above, 0)) + 1, stage.heaviest)
+        grown = tuned.growth ** np.clip(above, -tuned.most_height, tuned.most_height)
+        steps = np.minimum(grown, stage.steepest) * self.multipliers
+        steps[(self.first_worst + len(steps)) // 2 :] *= tuned.barrier
+        total_weight = tuned.total_pull * steps[0] / scale.unit / scale.total_per_level
+        return Energy(cooled(self.hot, self.cold, progress), total_weight, steps / scale.unit)
 
-    def _ladder(self) -> Array:
-        """The rung of each penalty from 1 up. Levels that nobody holds are passed quickly."""
-        if self.ladder_of != self.improvements:
-            self.ladder_of = self.improvements
-            worst = int(self.tally["best_worst"])
-            held = np.union1d(0, np.flatnonzero(self.state.best_histogram[: worst + 1]))
-            rungs = np.cumsum(np.minimum(np.diff(held, prepend=0) / self.unit, WIDEST_GAP))
-            levels = np.arange(1, len(self.multiplier) + 1)
-            self.rungs = np.interp(levels, held, rungs) + np.maximum(levels - worst, 0) / self.unit
-        return self.rungs
+    def _level_heights(self) -> Floats:
+        """height(k), for each level k from 1 to the table's end."""
+        engine = self.engine
+        if self._heights_as_of != engine.improvements:
+            self._heights_as_of = engine.improvements
+            unit = self.scale.unit
+            worst = engine.best.worst
+            held = np.union1d(0, np.flatnonzero(engine.best_histogram[: worst + 1]))
+            gaps = np.minimum(np.diff(held, prepend=0) / unit, self.parameters.widest_gap)
+            levels = np.arange(1, len(self.multipliers) + 1)
+            beyond_worst = np.maximum(levels - worst, 0) / unit
+            self._heights = np.interp(levels, held, np.cumsum(gaps)) + beyond_worst
+        return self._heights
 
-    def _adapt(self, ceiling: int, heaviest: float) -> None:
-        levels = len(self.multiplier) + 1
-        surplus = self.state.histogram[1:levels] - self.state.best_histogram[1:levels]
-        crowded = surplus[::-1].cumsum()[::-1] > 0
+    def _adapt_factors(self, ceiling: int, heaviest: float) -> None:
+        """`ceiling` is the lowest level that is at the ceiling or above."""
+        engine = self.engine
+        tuned = self.parameters
+        tabulated = slice(1, len(self.multipliers) + 1)
+        surplus = engine.histogram[tabulated] - engine.best_histogram[tabulated]
+        crowded = surplus[::-1].cumsum()[::-1] > 0  # at the level or higher
         crowded[:ceiling] = False
-        self._pull(self.multiplier, crowded, MOST_MULTIPLIER)
-        self._pull(self.weight, self.penalty >= ceiling, heaviest)
+        rise = self.speed_up * tuned.rise
+        decay = self.speed_up * tuned.decay
+        adapt(self.multipliers, crowded, rise, decay, tuned.most_multiplier)
+        adapt(engine.weights, engine.levels >= ceiling, rise, decay, heaviest)
 
-    def _pull(self, factors: Array, rising: Array, most: float) -> None:
-        rise = self.hurry * RISE
-        decay = self.hurry * DECAY
-        np.minimum((factors * (1 - decay) + decay) * (1 + rise * rising), most, out=factors)
+    def _polish(self, progress: float) -> Energy:
+        tuned = self.parameters
+        scale = self.scale
+        levels = np.arange(len(self.multipliers))
+        steps = tuned.polish_step * (1 + levels / scale.unit) * scale.total_per_level
+        only_total_left = self.engine.best.worst == 0
+        hot = scale.total_hot if only_total_left else tuned.polish_hot * scale.total_cold
+        return Energy(cooled(hot, scale.total_cold, progress), steps=steps)
 
 
 class Polish(Leximax):
-    """The closing stage alone."""
+    """The last stage alone."""
 
     def plan(self) -> tuple[Stage, ...]:
-        return (CLOSE,)
+        return (Stage(Kind.POLISH, 1.0),)

@@ -1,59 +1,46 @@
-"""What all methods share: a kernel state, temperatures, and the price of changes."""
+"""What all methods share. A method steers an engine between slices of moves."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
+from typing import Any, ClassVar
 
 import numpy as np
 
+from fairtt.core.arrays import Bools, Floats
+from fairtt.core.engine import Capability, Claim, Energy, Engine, SearchSpace, Solution
+from fairtt.core.front import Point
+from fairtt.core.objectives import LEXIMAX, TOTAL, Objective
 from fairtt.core.packing import Values
-from fairtt.curriculum.engines.anneal import anneal
-from fairtt.curriculum.engines.encoding import encode
-from fairtt.curriculum.engines.layout import Heat
-from fairtt.curriculum.engines.ranking import keep
-from fairtt.curriculum.engines.stages import measure, place
-from fairtt.curriculum.model.instance import Array
-from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.timetable import Timetable
+from fairtt.core.score import Score
 from fairtt.search.settings import Settings
 
-NOMINAL_RATE = 8e6
 RECENCY = 0.25  # the weight of the last slice in a chain's recent mean total
-MOST_INFEASIBLE_ROUNDS = 200  # rounds with a hard rule broken, before a chain goes back
-GROUP_TERMS = ("isolated_lectures", "windows", "student_load", "travel_distance")
 
 
 class Method(ABC):
-    """Steers one chain.
+    name: ClassVar[str]  # as in --method
+    fairness: ClassVar[str | None] = None  # as in --fairness, where methods share a name
+    objective: ClassVar[Objective] = LEXIMAX  # that its runs are ranked by
+    own_settings: ClassVar[tuple[str, ...]] = ()  # beside the budget and the temperatures
+    defaults: ClassVar[Mapping[str, Any]] = {}  # they are part of a job's identity
+    needs: ClassVar[Capability | None] = None
+    fair: ClassVar[bool] = True  # it reads the stakeholders' levels
+    cost: ClassVar[int] = 1  # of a move, relative to one of `Engine.anneal`
+    # The moves, per unit of the problem's size, that each chain of a population in `solve` gets.
+    # None if `solve` does not run it beside a prover.
+    moves_beside_prover: ClassVar[int | None] = None
+    kept: ClassVar[tuple[str, ...]] = ()  # the attributes that change as it runs
 
-    `warm` says that the start is worth staying near, and `own_starts` that it may build others.
-    """
-
-    fair = True
-    cost = 1  # of a move, relative to one of `anneal`
-    kept: tuple[str, ...] = ()  # the attributes that change as it runs, beside the state
-
-    def __init__(
-        self,
-        problem: Problem,
-        settings: Settings,
-        seed: int,
-        start: Timetable,
-        warm: bool,
-        own_starts: bool = False,
-    ) -> None:
-        self.problem = problem
+    def __init__(self, engine: Engine, space: SearchSpace, settings: Settings, seed: int) -> None:
+        """The engine holds a solution already."""
+        self.engine = engine
+        self.space = space
         self.settings = settings
         self.seed = seed
-        self.warm = warm
-        self.own_starts = own_starts
-        self.encoding = encode(problem, self.fair)
-        self.tables, self.state = self.encoding.tables, self.encoding.new_state(seed)
-        self.tally, self.rulebook = self.state.tally[0], self.encoding.new_rulebook()
-        self._change_price = 6.0
-        self.load(self.encoding.placement(start))
-        keep(self.state)
-        self.recent_total = float(self.tally["total"])
+        self.scale = engine.scale
+        self.may_build = builds_own_start(space, settings)
+        self.recent_total = float(engine.current.total)
         self.prepare()
 
     @abstractmethod
@@ -64,98 +51,46 @@ class Method(ABC):
     def advance(self, progress: float, moves: int) -> None:
         """Makes so many moves, with the share `progress` of the budget gone."""
 
-    def best(self) -> Timetable:
-        return self.encoding.timetable(self.state.best)
+    def anneal(self, energy: Energy, moves: int) -> None:
+        self.engine.anneal(energy, moves)
+        self.recent_total += RECENCY * (self.engine.current.total - self.recent_total)
 
-    @property
-    def evaluated(self) -> int:
-        return int(self.tally["evaluated"])
+    def finish(self) -> None:
+        """Called once the budget is spent, or the chain is cut short."""
+        return
 
-    @property
-    def improvements(self) -> int:
-        """Rises whenever `best` changes."""
-        return int(self.tally["improvements"])
+    def best(self) -> Solution:
+        return self.engine.solution_of(self.engine.best_placement())
+
+    def best_claim(self) -> Claim:
+        return self.engine.best_claim()
 
     def meets(self, bound: Sequence[int] | None) -> bool:
         """Whether searching on is pointless."""
-        if self.tally["best_total"] == self.tally["best_worst"] == 0:
-            return not self.tally["best_changes"]
-        if not bound or not self.fair or self.tally["best_worst"] != bound[0]:
+        best = self.engine.best
+        if best.total == 0 and best.worst == 0:
+            return best.changes == 0
+        if not bound or not self.objective.fair or best.worst != bound[0]:
             return False
-        return np.array_equal(np.bincount(bound), self.state.best_histogram[: bound[0] + 1])
+        return np.array_equal(np.bincount(bound), self.engine.best_histogram[: best.worst + 1])
 
     def merit(self, following: float) -> tuple[float, ...]:
         """Lower for a chain with better prospects, for a leg that ends at `following`."""
         return (self.recent_total,)
 
-    def best_rank(self) -> tuple[int, ...]:
-        """Lower for a better `best`."""
-        counts = self.state.best_histogram[: self.tally["best_worst"] + 1]
-        fairness = _ranked(counts) if self.fair else ()
-        return (*fairness, int(self.tally["best_total"]), int(self.tally["best_changes"]))
-
     def save(self) -> Values:
-        """All that the next slice depends on."""
-        rulebook = self.rulebook
-        values = {
-            name: getattr(self, name) for name in ("recent_total", "_change_price", *self.kept)
-        }
-        values |= {
-            "placement": self.current_placement(),
-            "best": self.state.best,
-            "best_histogram": self.state.best_histogram[: self.tally["best_worst"] + 1],
-            "tally": self.state.tally.tobytes(),
-            "weights": self.state.groups["weight"] if self.fair else 1.0,
-        }
-        if rulebook:
-            values["prices"] = rulebook.rules["price"][rulebook.hard]
-            values["last_feasible"] = rulebook.last_feasible
-            values["infeasible_rounds"] = rulebook.balance["infeasible_rounds"]
-        return values
+        """All that the next slice depends on, beside the engine."""
+        return {name: getattr(self, name) for name in ("recent_total", *self.kept)}
 
     def restore(self, values: Values) -> None:
-        """Of a new method, which has made no move."""
-        state = self.state
-        rulebook = self.rulebook
-        self.load(values["placement"])
-        state.best_histogram[: self.tally["best_worst"] + 1] = 0
-        state.best_histogram[: len(values["best_histogram"])] = values["best_histogram"]
-        state.tally[:] = np.frombuffer(values["tally"], state.tally.dtype)
-        state.best[:] = values["best"]
-        state.groups["weight"] = values["weights"]
-        if rulebook:
-            rulebook.rules["price"][rulebook.hard] = values["prices"]
-            rulebook.last_feasible[:] = values["last_feasible"]
-            rulebook.balance["infeasible_rounds"] = values["infeasible_rounds"]
-        for name in ("recent_total", "_change_price", *self.kept):
+        for name in ("recent_total", *self.kept):
             setattr(self, name, values[name])
 
-    def current_placement(self) -> Array:
-        return np.array([self.state.lectures["period"], self.state.lectures["room"]])
-
-    def load(self, placement: Array) -> None:
-        place(self.tables, self.state, self.rulebook, placement)
-        measure(self.tables, self.state, self.rulebook)
-        if self.rulebook and not self.rulebook.balance["broken"]:
-            self.rulebook.last_feasible[:] = placement
-            self.rulebook.balance["infeasible_rounds"] = 0
-
-    def set_steps(self, steps: Array) -> int:
-        """`steps[k]` is the energy of a stakeholder's going from penalty k to k + 1."""
-        levels = min(len(steps) + 1, len(self.state.level_energy))
-        np.cumsum(steps[: levels - 1], out=self.state.level_energy[1:levels])
-        return levels
-
-    def anneal(self, heat: Heat, moves: int) -> None:
-        if (limit := self.problem.max_changes) is not None:
-            # Without a price, idle changes would use up the allowance.
-            spent = self.tally["changes"] > 0.8 * limit
-            self._change_price = min(max(self._change_price * (1.05 if spent else 0.97), 1), 30)
-            heat = heat._replace(change_price=self._change_price * heat.temperature)
-        anneal(self.tables, self.state, self.rulebook, heat, moves)
-        self.recent_total += RECENCY * (int(self.tally["total"]) - self.recent_total)
-        if self.rulebook and self.rulebook.balance["infeasible_rounds"] > MOST_INFEASIBLE_ROUNDS:
-            self.load(self.rulebook.last_feasible)
+    @property
+    def nominal_moves(self) -> int:
+        """The budget in moves of `Engine.anneal`, as far as it can be known beforehand."""
+        seconds = self.settings.seconds or 0
+        return self.settings.moves or int(seconds * self.scale.moves_per_second)
 
     def temperatures(self, hot: float, cold: float) -> tuple[float, float]:
         """The given ones, unless the user has chosen others."""
@@ -164,18 +99,43 @@ class Method(ABC):
         return t_max or max(hot, t_min or 0), t_min or min(cold, t_max or cold)
 
 
-def _ranked(histogram: Array) -> tuple[int, ...]:
-    """Sorts as the allocations do: each level that is held, from the top, with its count."""
-    levels = np.flatnonzero(histogram)[::-1]
-    return tuple(np.column_stack([levels, histogram[levels]]).ravel().tolist())
+class FrontMethod(Method):
+    """A method that gives a front. Its `best` is the front's cheapest solution."""
+
+    objective = TOTAL
+    own_settings = ("merge_every", "max_worst", "fairness")
+    origin: Score | None = None  # of the solution that the front grew from; None until then
+
+    @abstractmethod
+    def new_points(self, seconds: float = np.inf) -> list[Point]:
+        """For storing: rescored independently, cheapest first, as many as the time allows."""
+
+    def new_unscored(self) -> list[Point]:
+        """For other chains, with the engine's figures."""
+        return []
+
+    @abstractmethod
+    def merge(self, points: Iterable[Point]) -> None:
+        """Takes in other chains' points."""
+
+    def point_of(self, solution: Solution) -> Point:
+        by_worst = self.fairness is not None
+        return Point.of(self.space.pack(solution), self.space.score(solution), by_worst)
+
+    def save(self) -> Values:
+        return super().save() | {"origin": asdict(self.origin) if self.origin else None}
+
+    def restore(self, values: Values) -> None:
+        super().restore(values)
+        self.origin = Score(**values["origin"]) if values["origin"] else None
 
 
-def nominal_moves(settings: Settings) -> int:
-    """The budget in moves of `anneal`, as far as it can be known beforehand."""
-    return settings.moves or int((settings.seconds or 0) * NOMINAL_RATE)
+def builds_own_start(space: SearchSpace, settings: Settings) -> bool:
+    return not (space.start.shared or settings.shared_start)
 
 
 def cooled(hot: float, cold: float, progress: float) -> float:
+    """Geometric cooling."""
     return float(hot * (cold / hot) ** progress)
 
 
@@ -189,23 +149,7 @@ def stage_at(shares: Sequence[float], progress: float) -> tuple[int, float]:
     return len(shares) - 1, 1.0
 
 
-def total_heat(temperature: float) -> Heat:
-    """The moves that suit the total. Under a ceiling, fewer blocks and longer chains do better."""
-    return Heat(temperature, blocks=96, longest=10)
-
-
-@lru_cache(maxsize=4)
-def total_temperatures(problem: Problem) -> tuple[float, float]:
-    """Hot enough to undo a typical lecture's dearest term, and too cold for the cheapest."""
-    instance = problem.instance
-    rules = problem.rules
-    groups, courses = instance.membership
-    curricula = np.bincount(
-        courses[groups < len(instance.curricula)], minlength=len(instance.courses)
-    )
-    spread = np.sqrt(np.average(curricula**2, weights=instance.column("lectures")))
-    shared = spread * sum(map(rules.weight, GROUP_TERMS))
-    own = max((w for term, w in rules.weights.items() if term not in GROUP_TERMS), default=0)
-    own = max(own, int(np.quantile(instance.shapes.weights or [0], 0.9)))
-    least = problem.unit
-    return float(max(0.26 * own, 0.33 * shared, least)), 0.15 * least
+def adapt(factors: Floats, rising: Bools, rise: float, decay: float, most: float) -> None:
+    """In place: all factors decay towards 1, and those that are `rising` then grow."""
+    decayed = factors * (1 - decay) + decay
+    np.minimum(decayed * (1 + rise * rising), most, out=factors)

@@ -1,29 +1,30 @@
-"""`mmf-sa`: Algorithm 1 of Mühlenthaler and Wanka."""
+"""`mmf-sa`: Algorithm 1 of Mühlenthaler and Wanka.
 
-from fairtt.curriculum.engines.plain.assignment import new_scratch
-from fairtt.curriculum.engines.plain.mmf_sa import anneal_mmf
+A move that is at least as fair is taken. Any other is taken with probability
+
+    exp(-D / temperature),
+
+where D measures how much less fair it is. `kernels.energies` has the paper's three measures.
+"""
+
+from typing import Any, ClassVar
+
+from fairtt.core.engine import Capability
 from fairtt.search.method import Method, cooled
-from fairtt.search.settings import ENERGIES
 
 
 class MmfSa(Method):
+    name = "mmf-sa"
+    own_settings = ("energy", "delta")
+    defaults: ClassVar[dict[str, Any]] = dict(energy="cw", delta=0.001, t_max=5.0, t_min=0.01)
+    needs = Capability.PAIRWISE
     cost = 20
-    kept = ("before",)
 
     def prepare(self) -> None:
         self.hot, self.cold = self.temperatures(0, 0)
-        self.energy = ENERGIES.index(self.settings.energy or "")
-        self.scratch = new_scratch(len(self.problem.instance.rooms))
-        self.before = self.state.histogram.copy()
 
     def advance(self, progress: float, moves: int) -> None:
-        anneal_mmf(
-            self.tables,
-            self.state,
-            self.scratch,
-            self.before,
-            self.energy,
-            self.settings.delta or 1.0,
-            cooled(self.hot, self.cold, progress),
-            moves,
-        )
+        assert self.settings.energy
+        delta = self.settings.delta or 1.0  # lex has none
+        temperature = cooled(self.hot, self.cold, progress)
+        self.engine.anneal_pairwise(self.settings.energy, delta, temperature, moves)

@@ -1,24 +1,32 @@
 """A run as a series of legs, and the choice among its chains between them.
 
-The chains of a population follow one schedule. After each round the worst take the place of
-copies of the best, within islands that merge as the run goes on, so that a large population keeps
-several families until late. All choices follow from the seed and the chains' own figures.
+The chains of a population follow one schedule. After each round the worst give way to copies of
+the best, within islands that merge as the run goes on, so that a large population keeps several
+lines of descent until late. All choices follow from the seed and the chains' own figures.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from fairtt.core import packing
-from fairtt.core.start import Start
-from fairtt.curriculum.model.problem import Problem
-from fairtt.search.settings import Settings
 
 ROUNDS = 50
 REPLACED = 0.25  # of an island, each round
 FIRST_ISLAND = 32  # chains
 MERGED_BY = 0.7  # the share of the rounds after which all are one island
+
+
+class Work(NamedTuple):
+    moves: int = 0
+    moves_evaluated: int = 0
+    seconds: float = 0.0
+
+    def plus(self, other: "Work") -> "Work":
+        return Work._make(own + more for own, more in zip(self, other, strict=True))
+
+    def since(self, earlier: "Work") -> "Work":
+        return Work._make(now - then for now, then in zip(self, earlier, strict=True))
 
 
 class Leg(NamedTuple):
@@ -38,30 +46,9 @@ class Arrival(NamedTuple):
     member: int
     packed: bytes
     merit: tuple[float, ...]
-    best: tuple[int, ...]  # `Method.best_rank`
-    work: tuple[int, int, float]  # the leg's moves, moves evaluated and seconds
-    ended: bool  # before its budget was spent, at a timetable that cannot be bettered
-
-
-def run_leg(
-    problem: Problem,
-    settings: Settings,
-    start: Start,
-    leg: Leg,
-    stop: Callable[[], bool] = lambda: False,
-) -> Arrival:
-    from fairtt.search.chain import Chain
-
-    chain = Chain(problem, settings, leg.seed, start, leg.packed)
-    if leg.is_copy:
-        chain.reseed(leg.seed)
-    method = chain.method
-    before = (chain.moves, chain.method.evaluated, chain.seconds)
-    chain.advance_to(leg.until, stop)
-    work = chain.moves - before[0], method.evaluated - before[1], chain.seconds - before[2]
-    merit = method.merit(leg.following)
-    ended = method.meets(chain.bound)
-    return Arrival(leg.member, chain.pack(), merit, method.best_rank(), work, ended)
+    best: tuple[int, ...]  # `Engine.best_rank`
+    work: Work  # of the leg
+    ended: bool  # before its budget was spent, at a solution that cannot be bettered
 
 
 class Population:
@@ -69,10 +56,11 @@ class Population:
         self.size = size
         self.seed = seed
         self.round = 0
-        self.chains = [b""] * size
+        self.chains = [b""] * size  # packed
         self.copies = [False] * size
-        self.best: tuple[list[int], bytes] | None = None  # the chain that holds the best timetable
-        self.work: list[float] = [0, 0, 0.0]  # summed over all chains
+        self.best_chain = b""  # the one that holds the best solution of any round
+        self.best_rank: list[int] = []
+        self.work = Work()  # summed over all chains
         self._arrived: dict[int, Arrival] = {}
 
     @property
@@ -81,12 +69,14 @@ class Population:
 
     def legs(self) -> list[Leg]:
         """Those of this round that have not arrived."""
+        if self.finished:
+            return []
         seeds = np.random.SeedSequence([self.seed, self.round]).generate_state(self.size).tolist()
         until = (self.round + 1) / ROUNDS
         following = (self.round + 2) / ROUNDS
         return [
             Leg(member, seeds[member], self.chains[member], until, following, self.copies[member])
-            for member in range(0 if self.finished else self.size)
+            for member in range(self.size)
             if member not in self._arrived
         ]
 
@@ -97,20 +87,26 @@ class Population:
             return False
         arrivals = [self._arrived.pop(member) for member in range(self.size)]
         for one in arrivals:
-            self.work = [total + part for total, part in zip(self.work, one.work, strict=True)]
-            if self.best is None or list(one.best) <= self.best[0]:
-                self.best = list(one.best), one.packed
+            self.work = self.work.plus(one.work)
+            if not self.best_chain or list(one.best) <= self.best_rank:
+                self.best_chain = one.packed
+                self.best_rank = list(one.best)
         self.chains = [one.packed for one in arrivals]
         self.copies = [False] * self.size
         self.round = ROUNDS if any(one.ended for one in arrivals) else self.round + 1
         for island in np.array_split(np.arange(self.size), self._islands()):
-            order = sorted(island.tolist(), key=lambda member: arrivals[member].merit)
-            count = max(int(REPLACED * len(order)), len(order) > 1 and self.round % 2)
-            for donor, heir in zip(order[:count], order[::-1], strict=False):
-                if arrivals[donor].merit < arrivals[heir].merit:
-                    self.chains[heir] = self.chains[donor]
-                    self.copies[heir] = True
+            self._select([arrivals[member] for member in island])
         return True
+
+    def _select(self, island: list[Arrival]) -> None:
+        ranked = sorted(island, key=lambda one: one.merit)
+        count = int(REPLACED * len(ranked))
+        if count == 0 and self.round % 2:  # a small island replaces one chain every other round
+            count = 1
+        for donor, heir in zip(ranked[:count], reversed(ranked), strict=False):
+            if donor.merit < heir.merit:
+                self.chains[heir.member] = self.chains[donor.member]
+                self.copies[heir.member] = True
 
     def _islands(self) -> int:
         first = max(self.size / FIRST_ISLAND, 1)
@@ -118,9 +114,9 @@ class Population:
 
     def pack(self) -> bytes:
         """As of the last round that ended."""
-        names = ("round", "chains", "copies", "best", "work")
+        names = ("round", "chains", "copies", "best_chain", "best_rank", "work")
         return packing.pack({name: getattr(self, name) for name in names})
 
     def restore(self, packed: bytes) -> None:
-        for name, value in packing.unpack(packed).items():
-            setattr(self, name, value)
+        vars(self).update(packing.unpack(packed))
+        self.work = Work(*self.work)

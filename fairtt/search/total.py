@@ -1,20 +1,43 @@
-"""`total`: simulated annealing on the total penalty, with geometric cooling."""
+"""`total`: simulated annealing on the total penalty.
 
-from fairtt.search.method import Method, cooled, stage_at, total_heat, total_temperatures
+    E = total,    temperature = hot * (cold / hot) ** progress
 
-# A start that is worth keeping is first polished from this far down the schedule.
-WARM_FROM = 0.6
-WARM_SHARE = 0.3
+A start that is worth keeping first gets the cool end of this schedule alone, since the hot end
+would forget it.
+"""
+
+from dataclasses import dataclass
+
+from fairtt.core.engine import Energy, Mix
+from fairtt.core.objectives import TOTAL
+from fairtt.search.method import Method, cooled, stage_at
+
+
+@dataclass(frozen=True)
+class Parameters:
+    warm_share: float = 0.3  # of the budget, for the pass from a warm start
+    warm_from: float = 0.6  # how far down the schedule that pass begins
 
 
 class Total(Method):
+    name = "total"
+    objective = TOTAL
+    own_settings = ("population",)
     fair = False
+    moves_beside_prover = 900
+    parameters = Parameters()
 
     def prepare(self) -> None:
-        self.hot, self.cold = self.temperatures(*total_temperatures(self.problem))
+        self.hot, self.cold = self.temperatures(self.scale.total_hot, self.scale.total_cold)
 
     def advance(self, progress: float, moves: int) -> None:
-        if self.warm:
-            stage, progress = stage_at((WARM_SHARE, 1 - WARM_SHARE), progress)
-            progress = progress if stage else WARM_FROM + (1 - WARM_FROM) * progress
-        self.anneal(total_heat(cooled(self.hot, self.cold, progress)), moves)
+        if self.space.start.warm:
+            progress = self._with_warm_pass(progress)
+        self.anneal(Energy(cooled(self.hot, self.cold, progress), mix=Mix.FOR_TOTAL), moves)
+
+    def _with_warm_pass(self, progress: float) -> float:
+        share = self.parameters.warm_share
+        stage, progress = stage_at((share, 1 - share), progress)
+        if stage > 0:
+            return progress
+        return self.parameters.warm_from + (1 - self.parameters.warm_from) * progress

@@ -1,141 +1,187 @@
 """`amosa --fairness worst`: the least total for each worst penalty.
 
 The worst penalty is a small whole number that single moves rarely change, so domination gives a
-chain nothing to follow. It finds the front's two ends, and then anneals under each cap between.
+chain nothing to follow. It finds the front's cheap end as `total` does and its fair end as
+`leximax` does, and then anneals the total under each of several caps between them (`search.caps`).
 """
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
 
-import numpy as np
-
+from fairtt.core.engine import Capability, Claim, Placement, Solution, Standing
 from fairtt.core.front import Point
 from fairtt.core.packing import Values
-from fairtt.core.score import Score
-from fairtt.curriculum.engines.ranking import keep
-from fairtt.curriculum.model.instance import Array
-from fairtt.curriculum.model.scoring import score
-from fairtt.curriculum.model.timetable import Timetable
-from fairtt.search.leximax import SQUEEZE, Leximax, Stage
-from fairtt.search.method import cooled, nominal_moves, stage_at, total_heat
-from fairtt.search.turns import Brood
+from fairtt.search.caps import capped
+from fairtt.search.leximax import Leximax, Stage
+from fairtt.search.method import FrontMethod, adapt, cooled, stage_at
+from fairtt.search.turns import Turns
 
-CHEAP_END, FAIR_END, FIRST_CAP = range(3)
-CAPS = 10
-SPREAD = 0.618  # of a step between caps, per seed: neighbouring seeds take different caps
-SHARES = (0.38, 0.14, 0.28, *[0.2 / (CAPS - 1)] * (CAPS - 1))
-REHEAT = 0.25  # after the first cap, the cooling starts this far down the schedule of `total`
-WALL = 1.0  # the energy of a unit of penalty above the cap, before a stakeholder's own weight
+CHEAP_END, FAIR_END, FIRST_CAP = range(3)  # the phases; one more follows for each further cap
 
 
-class WorstFront(Leximax):
-    kept = (*Leximax.kept, "phase", "cap")
+@dataclass(frozen=True)
+class Parameters:
+    caps: int = 10
+    shares: tuple[float, ...] = (0.38, 0.14, 0.28)  # of the budget, for the first three phases
+    later_share: float = 0.2  # for all further caps together
+    later_from: float = 0.25  # how far down the schedule of `total` these begin
+    spread: float = 0.618  # of a step between caps, per seed: neighbouring seeds take other caps
+    price: float = 1.0  # of a level above the cap, before a stakeholder's own weight
+    heaviest: float = 30
 
-    def prepare(self) -> None:
-        super().prepare()
-        self.phase = CHEAP_END
-        self.cap = self.encoding.levels
-        self.front: dict[int, tuple[int, Array]] = {}  # by worst penalty: a total and its placement
-        self.start: Score | None = None  # the cheap end, as first found
-        self.brood = self._brood()
-        self._shared: set[tuple[int, int]] = set()
+
+class Held(NamedTuple):
+    """The cheapest solution found with a certain worst penalty."""
+
+    total: int
+    placement: Placement
+
+
+class FairEnd(Leximax):
+    """Nothing below the worst penalty matters here."""
 
     def plan(self) -> tuple[Stage, ...]:
-        """Of the fair end, where nothing below the worst penalty matters."""
-        return super().plan() if self.rulebook else (SQUEEZE,)
+        return super().plan() if self.scale.weighs_constraints else (self.parameters.worst_alone,)
+
+
+class WorstFront(FrontMethod):
+    name = "amosa"
+    fairness = "worst"
+    defaults: ClassVar[dict[str, Any]] = dict(merge_every=0.0)
+    needs = Capability.CAPS
+    kept = ("phase", "cap")
+    parameters = Parameters()
+
+    def prepare(self) -> None:
+        tuned = self.parameters
+        later = tuned.caps - 1
+        self.shares = (*tuned.shares, *[tuned.later_share / later] * later)
+        self.fair_end = FairEnd(self.engine, self.space, self.settings, self.seed)
+        self.phase = CHEAP_END
+        self.cap = self.scale.levels
+        self.front: dict[int, Held] = {}  # by worst penalty
+        self.turns = self._new_turns()
+        self._handed_out: set[tuple[int, int]] = set()  # (worst, total)
 
     def save(self) -> Values:
-        front = [(worst, *point) for worst, point in self.front.items()]
-        own = {"front": front, "start": self.start and asdict(self.start)}
-        return super().save() | own | {"brood": self.brood.save()}
+        return super().save() | {
+            "front": [(worst, *held) for worst, held in self.front.items()],
+            "fair_end": self.fair_end.save(),
+            "turns": self.turns.save(),
+        }
 
     def restore(self, values: Values) -> None:
         super().restore(values)
-        self.front = {worst: (total, placement) for worst, total, placement in values["front"]}
-        self.start = values["start"] and Score(**values["start"])
-        self.brood.restore(values["brood"])
+        self.front = {worst: Held(total, placement) for worst, total, placement in values["front"]}
+        self.fair_end.restore(values["fair_end"])
+        self.turns.restore(values["turns"])
 
     def advance(self, progress: float, moves: int) -> None:
-        phase, progress = stage_at(SHARES, progress)
+        engine = self.engine
+        phase, progress = stage_at(self.shares, progress)
         if phase != self.phase:
             self._begin(phase)
         if phase == FAIR_END:
-            super().advance(progress, moves)
+            self.fair_end.advance(progress, moves)
+        elif phase <= FIRST_CAP:
+            self._under_cap(progress, moves)
         else:
-            self._under_cap(
-                progress if phase <= FIRST_CAP else REHEAT + (1 - REHEAT) * progress, moves
-            )
-        if not (self.rulebook and self.rulebook.balance["broken"]):
-            self._add(self.tally["worst"], self.tally["total"], self.current_placement())
-        self._add(self.tally["best_worst"], self.tally["best_total"], self.state.best)
+            skipped = self.parameters.later_from
+            self._under_cap(skipped + (1 - skipped) * progress, moves)
+        if engine.feasible and self._is_new(engine.current):
+            self._add(engine.current, engine.placement())
+        self._add_best()
 
     def _under_cap(self, progress: float, moves: int) -> None:
-        over = np.arange(
-            min(2 * max(self.tally["worst"], self.tally["best_worst"]) + 50, self.encoding.levels)
-        )
-        levels = self.set_steps(WALL * (over >= self.cap))
-        self._pull(self.weight, self.penalty > self.cap, 30)
-        heat = total_heat(cooled(self.total_hot, self.total_cold, progress))
-        self.brood.anneal(heat._replace(levels=levels, max_worst=self.cap), moves, progress)
+        engine = self.engine
+        temperature = cooled(self.scale.total_hot, self.scale.total_cold, progress)
+        worst = max(engine.current.worst, engine.best.worst)
+        energy = capped(engine, temperature, self.cap, self.parameters.price, worst)
+        rise = self.fair_end.speed_up * self.fair_end.parameters.rise
+        decay = self.fair_end.speed_up * self.fair_end.parameters.decay
+        adapt(engine.weights, engine.levels > self.cap, rise, decay, self.parameters.heaviest)
+        self.turns.anneal(energy, moves, progress)
 
     def _begin(self, phase: int) -> None:
+        """Goes on from the cheapest solution within the phase's cap."""
         self.finish()
+        self.phase = phase
+        self.cap = self._cap(max(phase - FIRST_CAP, 0))
+        within = max(worst for worst in self.front if worst <= self.cap)
+        self.engine.load(self.front[within].placement)
+        self.engine.keep()
+        self.engine.weights[:] = 1
+        self.turns = self._new_turns()
+
+    def _cap(self, number: int) -> int:
+        """Steps down cost most near the fair end, so the caps are closest there."""
+        tuned = self.parameters
         fairest = min(self.front)
         cheapest = max(self.front)
         if self.settings.max_worst is not None:
             cheapest = max(min(cheapest, self.settings.max_worst), fairest)
-        # Steps down cost most near the fair end, so the caps are closest there.
-        turn = max(phase - FIRST_CAP, 0)
-        share = max(turn - self.seed * SPREAD % 1, 0) / (CAPS - 1)
-        above = max(int((cheapest - fairest) * share**2), turn * self.problem.unit)
-        self.phase = phase
-        self.cap = fairest + min(above, cheapest - fairest)
-        self.load(self.front[max(worst for worst in self.front if worst <= self.cap)][1])
-        keep(self.state)
-        self.weight[:], self.brood = 1, self._brood()
+        share = max(number - self.seed * tuned.spread % 1, 0) / (tuned.caps - 1)
+        above = max(int((cheapest - fairest) * share**2), number * self.scale.unit)
+        return min(fairest + above, cheapest)
 
-    def _brood(self) -> Brood:
-        return Brood(self, SHARES[self.phase] * nominal_moves(self.settings))
+    def _new_turns(self) -> Turns:
+        return Turns(self, self.shares[self.phase] * self.nominal_moves)
 
-    def _add(self, worst: int, total: int, placement: Array) -> None:
-        if all(own > worst or point[0] > total for own, point in self.front.items()):
-            kept = {own: p for own, p in self.front.items() if own < worst or p[0] < total}
-            self.front = kept | {int(worst): (int(total), np.array(placement))}
+    def _is_new(self, standing: Standing) -> bool:
+        """Whether no point of the front is as good in both figures."""
+        return all(
+            worst > standing.worst or held.total > standing.total
+            for worst, held in self.front.items()
+        )
+
+    def _add(self, standing: Standing, placement: Placement) -> None:
+        self.front = {
+            worst: held
+            for worst, held in self.front.items()
+            if worst < standing.worst or held.total < standing.total
+        }
+        self.front[standing.worst] = Held(standing.total, placement)
+
+    def _add_best(self) -> None:
+        if self._is_new(self.engine.best):
+            self._add(self.engine.best, self.engine.best_placement())
 
     def _allowed(self) -> list[int]:
+        """The front's worst penalties within --max-worst, rising."""
         most = self.settings.max_worst
         return sorted(worst for worst in self.front if most is None or worst <= most)
 
-    def new_drafts(self) -> list[Point]:
-        """None: the front is short enough for all its points to be rescored."""
-        return []
-
     def new_points(self, seconds: float = math.inf) -> list[Point]:
+        """The front is short enough for all its points to be rescored."""
         points = []
         for worst in self._allowed():
-            total, placement = self.front[worst]
-            if (worst, total) not in self._shared:
-                self._shared.add((worst, total))
-                timetable = self.encoding.timetable(placement)
-                points.append(Point.of(timetable, score(self.problem, timetable), by_worst=True))
+            held = self.front[worst]
+            if (worst, held.total) not in self._handed_out:
+                self._handed_out.add((worst, held.total))
+                points.append(self.point_of(self.engine.solution_of(held.placement)))
         return points
 
     def merge(self, points: Iterable[Point]) -> None:
         """The next cap starts from the best that any chain has under it."""
         for point in points:
-            timetable = Timetable.unpack(self.problem.instance, point.packed)
-            self._add(point.worst_penalty, point.total_penalty, self.encoding.placement(timetable))
-            self._shared.add((point.worst_penalty, point.total_penalty))
+            standing = Standing(point.total_penalty, point.worst_penalty)
+            if self._is_new(standing):
+                self._add(standing, self.engine.placement_of(self.space.unpack(point.packed)))
+            self._handed_out.add((standing.worst, standing.total))
 
-    def best(self) -> Timetable:
-        """The front's cheapest timetable."""
-        allowed = self._allowed()
-        return self.encoding.timetable(self.front[allowed[-1]][1]) if allowed else super().best()
+    def best(self) -> Solution:
+        if allowed := self._allowed():
+            return self.engine.solution_of(self.front[allowed[-1]].placement)
+        return super().best()
+
+    def best_claim(self) -> Claim:
+        if allowed := self._allowed():
+            return Claim(self.front[allowed[-1]].total, None)
+        return super().best_claim()
 
     def finish(self) -> None:
-        self._add(self.tally["best_worst"], self.tally["best_total"], self.state.best)
-        self.start = self.start or score(self.problem, self.best())
-
-    def meets(self, bound: Sequence[int] | None) -> bool:
-        return super().meets(None)
+        self._add_best()
+        if self.origin is None:
+            self.origin = self.space.score(self.best())

@@ -1,1 +1,1 @@
-"""What joins annealing and proofs: first timetables, and the engines of `solve`."""
+"""One problem in this process: bounds, and the searches of `solve`."""

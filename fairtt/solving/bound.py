@@ -1,57 +1,59 @@
-"""A lower bound alone, with no search for a timetable."""
+"""A lower bound alone, with no search for a solution."""
 
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
 
+from fairtt.core.clock import Clock
+from fairtt.core.engine import Capability
 from fairtt.core.errors import InputError, NoTimetableError
-from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.scoring import score
-from fairtt.curriculum.model.timetable import Timetable
-from fairtt.curriculum.start import require_enough
-from fairtt.search.settings import PROVABLE
+from fairtt.core.family import Family, Problem
+from fairtt.core.objectives import Objective
+from fairtt.search.methods import NAMED
+from fairtt.search.options import require
+
+PROVABLE = [name for name, method in NAMED.items() if method.moves_beside_prover]
 
 
 @dataclass
 class Bound:
-    bound: list[int]  # no timetable's allocation, worst first, is fairer
-    total_bound: int  # no timetable's total penalty is lower
+    bound: list[int]  # no solution's allocation, worst first, is fairer
+    total_bound: int  # no solution's total penalty is lower
     complete: bool = False  # the relaxation was solved to the end
-    total_optimal: bool = False  # a timetable with a total of `total_bound` was seen
+    total_optimal: bool = False  # a solution with a total of `total_bound` was seen
 
 
-def by_total(method: str) -> bool:
+def bounded_objective(method: str) -> Objective:
     if method not in PROVABLE:
         raise InputError(f'--method "{method}" has no bound. Choose {" or ".join(PROVABLE)}.')
-    return method == "total"
+    return NAMED[method].objective
 
 
 def raise_bound(
+    family: Family,
     problem: Problem,
-    by_total: bool,
+    objective: Objective,
     seconds: float,
     watch: Callable[[Bound], None] = lambda _: None,
 ) -> Bound:
     """`watch` is shown the same object whenever it rises."""
-    from fairtt.core.clock import Clock
-    from fairtt.curriculum.exact.floors import floor, total_floor
-    from fairtt.sat.process import ProverProcess
-
-    require_enough(problem)
-    found = Bound(list(floor(problem)), total_floor(problem))
+    require(Capability.PROOFS, "bound", family.lacks(problem))
+    prover = family.prover(problem)
+    floors = prover.floors()
+    found = Bound(list(floors.bound), floors.total_bound)
     watch(found)
-    with closing(ProverProcess(problem, by_total, seconds)) as prover:
-        for news in prover.news(Clock(seconds)):
+    with closing(prover.news(objective, Clock(seconds), lambda: None)) as stream:
+        for news in stream:
             if news.impossible:
                 name = problem.instance.name
                 raise NoTimetableError(
-                    f"{name} is impossible to timetable. `check` says why.", True
+                    f"{name} is impossible to timetable. `check` says why.", proven=True
                 )
             found.bound = max(found.bound, list(news.bound))
             found.total_bound = max(found.total_bound, news.total_bound)
             found.complete |= news.complete
             if news.optimal:
-                seen = score(problem, Timetable.unpack(problem.instance, news.draft))
+                seen = family.score(problem, family.unpack(problem.instance, news.candidate))
                 found.total_optimal |= seen.feasible and seen.total_penalty == found.total_bound
             watch(found)
             if found.complete:

@@ -1,4 +1,4 @@
-"""Annealing and the prover side by side, until the best timetable meets the bound or time is up."""
+"""Annealing and the prover side by side, until the best solution meets the bound or time is up."""
 
 import itertools
 import threading
@@ -6,71 +6,82 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from dataclasses import dataclass
 
 import numpy as np
 
 from fairtt.core.clock import Clock
+from fairtt.core.engine import Request, SearchSpace, Solution
 from fairtt.core.fairness import worst_first
-from fairtt.core.start import Start
-from fairtt.curriculum.engines.room_fitting import finish, promise
-from fairtt.curriculum.exact.floors import floor, total_floor
-from fairtt.curriculum.exact.prover import Known, News
-from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.scoring import rank, score
-from fairtt.curriculum.model.timetable import Timetable
-from fairtt.sat.process import ProverProcess
-from fairtt.search.chain import Chain, compile_kernels
+from fairtt.core.proofs import Known, News, Prover
+from fairtt.core.score import Score
+from fairtt.search.chain import Chain, run_leg
 from fairtt.search.leximax import Polish
-from fairtt.search.method import NOMINAL_RATE
-from fairtt.search.population import Population, run_leg
+from fairtt.search.method import Method
+from fairtt.search.population import Population
 from fairtt.search.settings import Settings
+from fairtt.search.total import Total
 
-# Shares of the time. The first chain gives the prover its top level, so it is short.
-FIRST_CHAINS = (0.03, 0.1)
-LONGEST_FIRST = 1.0
-BOUND_SHARE = 0.95
-BOUND_SHARE_ON_ONE_CORE = 0.55
-FITTING_SHARES = (0.002, 0.03)  # for any draft, and for an optimal one
-REFITS = 6  # further tries at an optimal draft
-OFFER_EVERY = 0.5  # seconds
-MOVES_PER_MEMBER = {False: 2_500, True: 900}  # per lecture and period: for fairness, for the total
-# After a proof of fairness, the total may stall for so many times as long, or so many seconds.
-AFTERWARDS = 2
-LEAST_AFTERWARDS = 3.0
+
+@dataclass(frozen=True)
+class Parameters:
+    """A *share* is one of the whole time."""
+
+    first_share: float = 0.03  # the first chain gives the prover its top level, so it is short
+    longest_first: float = 1.0  # seconds
+    second_share: float = 0.1  # for each core's first chain after that
+    population_share: float = 0.85  # of the time left
+    population_sizes: tuple[int, int] = (4, 64)  # the least that is worth it, and the most
+    prover_share: float = 0.95
+    prover_share_on_one_core: float = 0.55
+    completing_share: float = 0.002  # for one of the prover's candidates
+    completing_share_optimal: float = 0.03
+    completing_base: float = 30  # seconds: these two are shares of at least so long
+    retries: int = 6  # further tries at completing an optimal candidate
+    offer_every: float = 0.5  # seconds between rescorings of a chain's best solution
+    polish_share: float = 0.03  # for each polish after a proof
+    last_polish_share: float = 0.02
+    longest_last_polish: float = 1.0  # seconds
+    # After a proof of fairness, the total may stall for the longest of these.
+    stall_factor: float = 2  # times as long as the proof took
+    stall_seconds: float = 3.0
+    stall_share: float = 0.1
+
+
+TUNED = Parameters()
 
 
 class Portfolio:
-    """`timetable`, `score` and the bounds are the best so far at every moment."""
+    """`solution`, `score` and the bounds are the best so far at every moment."""
 
     def __init__(
-        self, problem: Problem, start: Start, seed: int, cores: int, by_total: bool = False
+        self, space: SearchSpace, prover: Prover, method: type[Method], seed: int, cores: int
     ) -> None:
-        self.problem = problem
-        self.start = start
+        self.space = space
+        self.prover = prover
         self.cores = cores
-        self.by_total = by_total or not problem.stakeholder_range
-        self._improved = time.monotonic()
-        self.timetable = start.timetable
-        self.score = score(problem, start.timetable)
-        self.bound = floor(problem)
-        self.total_bound = total_floor(problem)
+        self.solution = space.start.solution
+        self.score = space.score(self.solution)
+        self.method = method if self.score.allocation else Total  # with nobody to be fair to
+        self.objective = self.method.objective
+        floors = prover.floors()
+        self.bound = floors.bound
+        self.total_bound = floors.total_bound
         self.proven_after: float | None = None  # seconds
-        self._fairest_total: tuple[tuple[int, ...], int] = ((), 0)  # a bound, under an allocation
+        self.met = False  # the best solution meets the bound
         self._ranked = worst_first(self.score.allocation)
+        self._rank = self._rank_of(self.score)
+        self._improved = time.monotonic()
+        self._fairest_total: tuple[tuple[int, ...], int] = ((), 0)  # a bound, under an allocation
         self._seeds = map(int, np.random.SeedSequence(seed).generate_state(100_000))
-        self._refits: list[Timetable] = []
+        self._retries: list[Solution] = []
         self._lock = threading.Lock()
         self._stopped = False
-
-    @property
-    def met(self) -> bool:
-        if self.by_total:
-            return self.score.total_penalty == self.total_bound
-        return self._ranked == self.bound
+        self._compare_with_bound()
 
     @property
     def cheapest(self) -> bool:
-        """No timetable that is as fair has a lower total."""
+        """No solution that is as fair has a lower total."""
         total = self.score.total_penalty
         return total == self.total_bound or self._fairest_total == (self._ranked, total)
 
@@ -80,166 +91,195 @@ class Portfolio:
         watch: Callable[[], None] = lambda: None,
         stop: Callable[[], bool] = lambda: False,
     ) -> None:
-        compile_kernels("leximax", bool(self.problem.shapes_in_force))
+        self.space.compile(self.method.needs)
         self.seconds = seconds
         self._watch = watch
         self._began = time.monotonic()
         overall = Clock(seconds, stop)
-        clock = overall.within(0.98 * seconds, self._is_over)
+        self._search_and_prove(
+            overall.within((1 - TUNED.last_polish_share) * seconds, self._is_over)
+        )
+        # From a given start, a polish can still save changes.
+        settled = self.met and self.cheapest and not self.space.start.given
+        if self.objective.fair and not settled:
+            polishing = min(TUNED.last_polish_share * seconds, TUNED.longest_last_polish)
+            self._polish(overall.within(polishing))
+        if self._ranked < self.bound or self.score.total_penalty < self.total_bound:
+            raise AssertionError(f"a solution beats a bound: {self.score}, {self.bound}")
+
+    def _search_and_prove(self, clock: Clock) -> None:
+        """This thread proves, and the other cores anneal. On one core they take turns."""
+        seconds = self.seconds
         with ThreadPoolExecutor(self.cores) as pool:
             try:
-                self._anneal(min(FIRST_CHAINS[0] * seconds, LONGEST_FIRST), clock, warm=False)
+                self._anneal(min(TUNED.first_share * seconds, TUNED.longest_first), clock)
                 chains = [pool.submit(self._improve, clock) for _ in range(self.cores - 1)]
                 if self.cores == 1:
-                    self._anneal(FIRST_CHAINS[1] * seconds, clock, warm=False)
-                share = BOUND_SHARE if self.cores > 1 else BOUND_SHARE_ON_ONE_CORE
+                    self._anneal(TUNED.second_share * seconds, clock)
+                share = TUNED.prover_share if self.cores > 1 else TUNED.prover_share_on_one_core
                 self._prove(clock.within(share * seconds))
                 self._improve(clock)
             finally:
                 self._stopped = True
             for chain in chains:
                 chain.result()
-        if not self.by_total and not (self.met and self.cheapest and self.problem.start is None):
-            self._polish(overall.within(min(0.02 * seconds, 1.0)))
-        if self._ranked < self.bound or self.score.total_penalty < self.total_bound:
-            raise AssertionError(f"a timetable beats a bound: {self.score}, {self.bound}")
 
     def _is_over(self) -> bool:
         if not self.met:
             return self._stopped
         elapsed = time.monotonic() - self._began
-        self.proven_after = proven = self.proven_after or elapsed
-        idle = min(elapsed - proven, time.monotonic() - self._improved)
-        spent = idle > max(AFTERWARDS * proven, LEAST_AFTERWARDS, 0.1 * self.seconds)
-        return self._stopped or self.cheapest or spent
+        self.proven_after = self.proven_after or elapsed
+        stalled = min(elapsed - self.proven_after, time.monotonic() - self._improved)
+        patience = max(
+            TUNED.stall_factor * self.proven_after,
+            TUNED.stall_seconds,
+            TUNED.stall_share * self.seconds,
+        )
+        return self._stopped or self.cheapest or stalled > patience
 
-    def _offer(self, timetable: Timetable) -> bool:
-        """Returns whether it is feasible."""
-        scored = score(self.problem, timetable)
+    def _rank_of(self, scored: Score) -> tuple[int, ...]:
+        return self.objective.rank(scored.allocation, scored.total_penalty)
+
+    def _compare_with_bound(self) -> None:
+        reached = self.objective.value(self.score.allocation, self.score.total_penalty)
+        self.met = reached == self.objective.value(self.bound, self.total_bound)
+
+    def _offer(self, solution: Solution) -> bool:
+        """Keeps it if it is the best so far. Returns whether it is feasible."""
+        scored = self.space.score(solution)
+        rank = self._rank_of(scored)
         with self._lock:
-            new, old = (
-                rank(s.allocation, s.total_penalty, self.by_total) for s in (scored, self.score)
-            )
-            if scored.feasible and new < old:
-                self.timetable = timetable
+            if scored.feasible and rank < self._rank:
+                self.solution = solution
                 self.score = scored
+                self._rank = rank
                 self._ranked = worst_first(scored.allocation)
                 self._improved = time.monotonic()
+                self._compare_with_bound()
         self._watch()
         return scored.feasible
 
     def _improve(self, clock: Clock) -> None:
-        """A fresh chain, then in turn one from the best timetable and a population."""
+        """A fresh chain, then in turn a population and a chain from the best solution."""
         searching = clock.within(clock.left, lambda: self.met)
-        self._anneal(FIRST_CHAINS[1] * self.seconds, searching, warm=False)
+        self._anneal(TUNED.second_share * self.seconds, searching)
         for turn in itertools.count():
             if not searching.left:
                 break
             if turn % 2:
                 self._anneal(searching.left, searching, warm=True)
             else:
-                self._breed(0.85 * searching.left, searching)
+                self._run_population(TUNED.population_share * searching.left, searching)
         while clock.left:
-            self._polish(clock.within(max(0.03 * self.seconds, 0.1)))
+            self._polish(clock.within(max(TUNED.polish_share * self.seconds, 0.1)))
 
     def _settings(self, seconds: float) -> Settings:
-        return Settings.of(
-            method="total" if self.by_total else "leximax", seconds=max(seconds, 1e-3)
-        )
+        return Settings(self.method.name, seconds=max(seconds, 1e-3))
 
-    def _from(self, warm: bool) -> Start:
-        return Start(self.timetable, True, True) if warm or self.start.warm else self.start
+    def _space(self, warm: bool) -> SearchSpace:
+        """With `warm`, or where the first start was warm, chains begin at the best solution."""
+        start = self.space.start
+        if warm or start.warm:
+            start = start._replace(solution=self.solution, shared=True, warm=True)
+        return self.space.starting_at(start)
 
-    def _anneal(self, seconds: float, clock: Clock, warm: bool) -> None:
+    def _anneal(self, seconds: float, clock: Clock, warm: bool = False) -> None:
         if not clock.left:
             return
-        chain = Chain(self.problem, self._settings(seconds), next(self._seeds), self._from(warm))
-        offered = -1
+        chain = Chain(self._space(warm), self._settings(seconds), next(self._seeds))
+        offered = -1  # the engine's improvements, at the last offer
         due = 0.0
         try:
             while clock.left and chain.advance():
-                if chain.seconds > due and chain.method.improvements != offered:
-                    offered = chain.method.improvements
-                    due = chain.seconds + OFFER_EVERY
+                if chain.seconds > due and chain.engine.improvements != offered:
+                    offered = chain.engine.improvements
+                    due = chain.seconds + TUNED.offer_every
                     self._offer(chain.method.best())
                 chain.bound = self.bound
-                self._refit(clock)
+                self._retry_candidates(clock)
+            chain.check_solution_in_hand()
         finally:
             self._offer(chain.method.best())
 
-    def _breed(self, seconds: float, clock: Clock) -> None:
+    def _run_population(self, seconds: float, clock: Clock) -> None:
         """As many cooperating chains as the time allows, one leg after another."""
-        instance = self.problem.instance
-        start = self._from(warm=False)
-        moves = MOVES_PER_MEMBER[self.by_total] * instance.lectures * instance.periods
-        rate = NOMINAL_RATE / (4 if self.problem.shapes_in_force else 1)
-        if (size := min(int(seconds * rate / moves), 64)) < 4:
-            self._anneal(seconds, clock, warm=False)
+        space = self._space(warm=False)
+        scale = space.new_engine(Request(0, self.method.fair)).scale
+        moves = seconds * scale.moves_per_second / scale.move_cost
+        least, most = TUNED.population_sizes
+        size = min(int(moves / ((self.method.moves_beside_prover or 1) * scale.size)), most)
+        if size < least:
+            self._anneal(seconds, clock)
             return
         population = Population(size, next(self._seeds))
         settings = self._settings(seconds / size)
         offered: list[int] = []
         while clock.left and not population.finished:
             for leg in population.legs():
-                population.arrive(
-                    run_leg(self.problem, settings, start, leg, lambda: not clock.left)
-                )
-            self._refit(clock)
-            if population.best and population.best[0] != offered:
-                offered, packed = population.best
-                self._offer(Chain(self.problem, settings, 0, start, packed).method.best())
+                population.arrive(run_leg(space, settings, leg, lambda: not clock.left))
+            self._retry_candidates(clock)
+            if population.best_rank != offered:
+                offered = population.best_rank
+                self._offer(Chain(space, settings, 0, population.best_chain).method.best())
+
+    def _polish(self, clock: Clock) -> None:
+        """Of equally fair solutions, a cheaper one."""
+        if seconds := clock.left:
+            settings = self._settings(seconds)
+            chain = Chain(self._space(warm=True), settings, next(self._seeds), kind=Polish)
+            try:
+                chain.advance_to(1, lambda: not clock.left)
+                chain.check_solution_in_hand()
+            finally:
+                self._offer(chain.method.best())
 
     def _prove(self, clock: Clock) -> None:
         def known() -> Known:
             with self._lock:
-                return Known(self.score.allocation, self.score.total_penalty, self.timetable.pack())
+                packed = self.space.pack(self.solution)
+                return Known(self.score.allocation, self.score.total_penalty, packed)
 
         if clock.left:
-            with closing(ProverProcess(self.problem, self.by_total, clock.left)) as prover:
-                for news in prover.news(clock, known):
+            with closing(self.prover.news(self.objective, clock, known)) as stream:
+                for news in stream:
                     self._take(news, clock)
 
     def _take(self, news: News, clock: Clock) -> None:
-        self.bound = max(self.bound, news.bound)
-        self.total_bound = max(self.total_bound, news.total_bound)
-        if news.fairest_total:
-            self._fairest_total = news.bound, news.fairest_total
+        with self._lock:
+            self.bound = max(self.bound, news.bound)
+            self.total_bound = max(self.total_bound, news.total_bound)
+            if news.fairest_total:
+                self._fairest_total = news.bound, news.fairest_total
+            self._compare_with_bound()
         self._watch()
-        if news.draft and self._offer(draft := Timetable.unpack(self.problem.instance, news.draft)):
-            if news.optimal and not self.by_total:  # for the total, the prover sends other optima
-                self._refits = [draft] * REFITS
-            self._fit(draft, FITTING_SHARES[news.optimal or self.met], clock)
+        if not news.candidate:
+            return
+        candidate = self.space.unpack(news.candidate)
+        if not self._offer(candidate):
+            return
+        if news.optimal and self.objective.fair:  # for the total, the prover sends other optima
+            self._retries = [candidate] * TUNED.retries
+        worth_more = news.optimal or self.met
+        share = TUNED.completing_share_optimal if worth_more else TUNED.completing_share
+        self._complete(candidate, share, clock)
 
-    def _fit(self, draft: Timetable, share: float, clock: Clock) -> None:
-        """For as long as the draft, with the right rooms, would beat the best timetable."""
-        promised = rank(*promise(self.problem, draft), self.by_total)
+    def _complete(self, candidate: Solution, share: float, clock: Clock) -> None:
+        """For as long as the candidate's promise beats the best solution."""
+        promised = self._rank_of(self.prover.promise(candidate))
+        if promised >= self._rank:
+            return
+        seconds = share * max(self.seconds, TUNED.completing_base)
+        turn = clock.within(seconds, lambda: promised >= self._rank)
+        completed = self.prover.complete(
+            candidate, self.objective, next(self._seeds), lambda: 1 - turn.left / seconds
+        )
+        self._offer(completed)
 
-        def promising() -> bool:
-            return promised < rank(self.score.allocation, self.score.total_penalty, self.by_total)
-
-        if promising():
-            seconds = share * max(self.seconds, 30)
-            turn = clock.within(seconds, lambda: not promising())
-            seed = next(self._seeds)
-            self._offer(
-                finish(self.problem, draft, self.by_total, seed, lambda: 1 - turn.left / seconds)
-            )
-
-    def _refit(self, clock: Clock) -> None:
-        """Fitting is a matter of luck, so annealing gives way to further tries."""
+    def _retry_candidates(self, clock: Clock) -> None:
+        """Completing is a matter of luck, so annealing gives way to further tries."""
         while clock.left and not self.met:
             with self._lock:
-                if not self._refits:
+                if not self._retries:
                     return
-                draft = self._refits.pop()
-            self._fit(draft, FITTING_SHARES[True], clock)
-
-    def _polish(self, clock: Clock) -> None:
-        """Of equally fair timetables, a cheaper one."""
-        if (seconds := clock.left) > 0:
-            search = Polish(self.problem, Settings.of(), next(self._seeds), self.timetable, True)
-            try:
-                while clock.left and not search.meets(None):
-                    search.advance(1 - clock.left / seconds, 5_000)
-            finally:
-                self._offer(search.best())
+                candidate = self._retries.pop()
+            self._complete(candidate, TUNED.completing_share_optimal, clock)

@@ -1,48 +1,60 @@
-"""One problem solved in this process, by the engine that its settings call for."""
+"""One problem solved in this process, by the search that its settings call for."""
 
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 from fairtt.core import machine
+from fairtt.core.engine import Capability, Solution
 from fairtt.core.errors import InputError
 from fairtt.core.fairness import worst_first
+from fairtt.core.family import Family, Problem, Words
 from fairtt.core.score import Score
 from fairtt.core.values import whole
-from fairtt.curriculum.model import scoring
-from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.timetable import Timetable
-from fairtt.curriculum.start import DEFAULT_SECONDS, first_timetable
-from fairtt.search.settings import PROVABLE, Settings, require_method
+from fairtt.search.chain import Chain, run_leg
+from fairtt.search.methods import method_of
+from fairtt.search.options import require_capable
+from fairtt.search.population import Population
+from fairtt.search.settings import Settings
+from fairtt.solving.portfolio import Portfolio
 from fairtt.solving.verdict import verdict
+
+FIRST_SOLUTION_SECONDS = 60.0  # at least
 
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    timetable: Timetable
+    timetable: Solution  # for a FairProblem, its solution
     score: Score
     bound: list[int]  # proven, worst first; all zeros where nothing was proven
     seconds: float
     stakeholders: str = "curricula"
     total_bound: int = 0  # proven
-    cheapest: bool = False  # no timetable that is as fair has a lower total
+    cheapest: bool = False  # no solution that is as fair has a lower total
     proven_after: float | None = None  # seconds
+    _name: str = field(default="", compare=False)  # of the instance
+    _words: Words = field(default=Words(), compare=False)
+
+    @property
+    def solution(self) -> Solution:
+        """The same as `timetable`."""
+        return self.timetable
 
     @property
     def total_optimal(self) -> bool:
-        """No timetable has a lower total penalty."""
+        """No solution has a lower total penalty."""
         return self.score.total_penalty == self.total_bound
 
     @property
     def optimal(self) -> bool:
-        """No fairer timetable exists."""
+        """No fairer solution exists."""
         return list(worst_first(self.score.allocation)) == self.bound
 
     def __repr__(self) -> str:
-        proof = verdict(self.score.allocation, self.bound, self.stakeholders)
-        return f"{self.timetable.instance.name}: {self.score}, in {self.seconds:.1f} s. {proof}"
+        proof = verdict(self.score.allocation, self.bound, self._words)
+        return f"{self._name}: {self.score}, in {self.seconds:.1f} s. {proof}"
 
 
 class Interrupted(KeyboardInterrupt):
@@ -52,109 +64,127 @@ class Interrupted(KeyboardInterrupt):
         self.result = result
 
 
-def engine_for(settings: Settings) -> str:
-    """`portfolio`, `population` or `chain`.
-
-    A budget in moves promises an exact repeat, and a temperature, a shared start or a population
-    asks for one particular search. The portfolio, which is steered by the clock, gives neither.
-    """
-    if settings.population:
-        return "population"
-    particular = settings.moves or settings.t_max or settings.t_min or settings.shared_start
-    return "portfolio" if settings.method in PROVABLE and not particular else "chain"
-
-
 Watch = Callable[[Score, tuple[int, ...] | None, int], None]  # the best, its bound, the total's
 
 
 def solve_problem(
+    family: Family,
     problem: Problem,
     settings: Settings,
     seed: int,
     workers: int | None,
     watch: Watch = lambda *_: None,
 ) -> Result:
-    from fairtt.search.chain import compile_kernels
-
     seed = whole("seed", seed, 0) or 0
     cores = whole("workers", workers, 1) or machine.cores()
     if settings.prove:
         raise InputError("prove is a setting of sweep; solve looks for a proof by default.")
-    require_method(problem, settings)
-    solving = _Solving(problem, settings, seed, watch)
+    require_capable(settings, family.lacks(problem))
+    solving = _Solving(family, problem, settings, seed, watch)
     try:
-        compile_kernels(settings.method, bool(problem.shapes_in_force))
-        solving.began = time.monotonic()
-        getattr(solving, engine_for(settings))(cores)
+        solving.run(cores)
     except KeyboardInterrupt:
+        if solving.best is None:
+            raise
         raise Interrupted(solving.result()) from None
     return solving.result()
 
 
 class _Solving:
-    """Each engine leaves its best timetable here, however it ends."""
+    """Each search leaves its best solution here, however it ends."""
 
-    def __init__(self, problem: Problem, settings: Settings, seed: int, watch: Watch) -> None:
+    def __init__(
+        self, family: Family, problem: Problem, settings: Settings, seed: int, watch: Watch
+    ) -> None:
+        self.family = family
         self.problem = problem
         self.settings = settings
         self.seed = seed
         self.watch = watch
-        self.start = first_timetable(problem, max(settings.seconds or 0, DEFAULT_SECONDS))
-        self.timetable = self.start.timetable
+        start = family.first_solution(problem, max(settings.seconds or 0, FIRST_SOLUTION_SECONDS))
+        self.space = family.space(problem, start)
+        self.best: tuple[Solution, Score] | None = None
+        if start.solution is not None:
+            self.best = start.solution, self.space.score(start.solution)
+        self.portfolio: Portfolio | None = None
         self.began = time.monotonic()
-        self.proofs: tuple[tuple[int, ...], int, bool, float | None] = ((), 0, False, None)
+
+    def run(self, cores: int) -> None:
+        self.space.compile(method_of(self.settings).needs)
+        self.began = time.monotonic()
+        if self.settings.population:
+            self._run_population(cores)
+        elif self._wants_proof():
+            self._run_portfolio(cores)
+        else:
+            self._run_chain()
+
+    def _wants_proof(self) -> bool:
+        """The portfolio is steered by the clock.
+
+        So it is not for a budget in moves, which promises an exact repeat. Nor is it for a
+        temperature or a shared start, which ask for one particular search.
+        """
+        settings = self.settings
+        if settings.moves or settings.t_max or settings.t_min or settings.shared_start:
+            return False
+        has_prover = Capability.PROOFS not in self.family.lacks(self.problem)
+        return has_prover and method_of(settings).moves_beside_prover is not None
 
     def result(self) -> Result:
-        scored = scoring.score(self.problem, self.timetable)
-        bound = self.proofs[0]
+        assert self.best
+        solution, scored = self.best
         assert scored.feasible, scored.violations
-        proven = list(bound or [0] * len(scored.allocation))
-        seconds = time.monotonic() - self.began
+        proofs = self.portfolio
+        words = self.family.words(self.problem)
         return Result(
-            self.timetable, scored, proven, seconds, self.problem.stakeholders, *self.proofs[1:]
+            timetable=solution,
+            score=scored,
+            bound=list(proofs.bound) if proofs else [0] * len(scored.allocation),
+            seconds=time.monotonic() - self.began,
+            stakeholders=self.family.columns(self.problem).get("stakeholders", words.stakeholders),
+            total_bound=proofs.total_bound if proofs else 0,
+            cheapest=proofs.cheapest if proofs else False,
+            proven_after=proofs.proven_after if proofs else None,
+            _name=self.problem.instance.name,
+            _words=words,
         )
 
-    def portfolio(self, cores: int) -> None:
-        from fairtt.solving.portfolio import Portfolio
-
-        both = Portfolio(
-            self.problem, self.start, self.seed, cores, self.settings.method == "total"
-        )
+    def _run_portfolio(self, cores: int) -> None:
+        prover = self.family.prover(self.problem)
+        both = Portfolio(self.space, prover, method_of(self.settings), self.seed, cores)
+        self.portfolio = both
         try:
             both.run(
                 self.settings.seconds or 0,
                 lambda: self.watch(both.score, both.bound, both.total_bound),
             )
         finally:
-            self.timetable = both.timetable
-            self.proofs = both.bound, both.total_bound, both.cheapest, both.proven_after
+            self.best = both.solution, self.space.score(both.solution)
 
-    def chain(self, _: int) -> None:
-        from fairtt.search.chain import Chain
-
-        chain = Chain(self.problem, self.settings, self.seed, self.start)
+    def _run_chain(self) -> None:
+        chain = Chain(self.space, self.settings, self.seed)
         try:
             while chain.advance():
                 if chain.latest:
                     self.watch(chain.latest, None, 0)
-        finally:
-            self.timetable = chain.finish()[0]
+        except KeyboardInterrupt:
+            # It may have struck between two steps of the engine, whose figures are then in doubt.
+            solution = chain.method.best()
+            self.best = solution, self.space.score(solution)
+            raise
+        self.best = chain.finish()
 
-    def population(self, cores: int) -> None:
-        from fairtt.search.chain import Chain
-        from fairtt.search.population import Population, run_leg
-
+    def _run_population(self, cores: int) -> None:
         population = Population(self.settings.population or 1, self.seed)
         stopped = False
-        run = partial(run_leg, self.problem, self.settings, self.start, stop=lambda: stopped)
+        run = partial(run_leg, self.space, self.settings, stop=lambda: stopped)
         with ThreadPoolExecutor(cores) as pool:
             try:
                 while not population.finished:
                     for arrival in pool.map(run, population.legs()):
                         population.arrive(arrival)
-                    assert population.best
-                    best = Chain(self.problem, self.settings, 0, self.start, population.best[1])
-                    self.timetable, scored = best.finish()
-                    self.watch(scored, None, 0)
+                    self.best = Chain(self.space, self.settings, 0, population.best_chain).finish()
+                    self.watch(self.best[1], None, 0)
             finally:
                 stopped = True

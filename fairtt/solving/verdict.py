@@ -3,24 +3,22 @@
 from collections.abc import Sequence
 
 from fairtt.core.fairness import short_form, worst_first
-from fairtt.curriculum.model.problem import STAKEHOLDERS
+from fairtt.core.family import Words
 
 
-def verdict(allocation: Sequence[int], bound: Sequence[int], stakeholders: str) -> str:
-    one, many = STAKEHOLDERS[stakeholders]
+def verdict(allocation: Sequence[int], bound: Sequence[int], words: Words) -> str:
     ranked = worst_first(allocation)
     if not ranked:
-        return f"There are no {many} to be fair to, so only the total penalty counts."
+        return f"There are no {words.stakeholders} to be fair to, so only the total penalty counts."
     if ranked == tuple(bound):
-        return "Proven fairest: no fairer timetable exists."
-    settled = next(
-        at for at, (own, least) in enumerate(zip(ranked, bound, strict=True)) if own != least
-    )
-    own, least = (short_form(entries[settled:], 5) for entries in (ranked, bound))
-    gap = f"this timetable has {own} and the bound is {least}"
+        return f"Proven fairest: no fairer {words.solution} exists."
+    settled = next(at for at in range(len(ranked)) if ranked[at] != bound[at])
+    own = short_form(ranked[settled:], 5)
+    least = short_form(bound[settled:], 5)
+    gap = f"this {words.solution} has {own} and the bound is {least}"
     if settled:
-        who = f"The worst {settled} {many}" if settled > 1 else f"The worst {one}"
-        return f"{who} cannot do better (proven). Below that, {gap}."
+        who = f"{settled} {words.stakeholders}" if settled > 1 else words.stakeholder
+        return f"The worst {who} cannot do better (proven). Below that, {gap}."
     if any(bound):
         return f"Not proven fairest: {gap}."
     return "Not proven fairest: no bound above zero is known."

@@ -8,7 +8,7 @@ from itertools import islice
 
 import numpy as np
 
-from fairtt.curriculum.model.instance import Array
+from fairtt.core.arrays import Ints
 from fairtt.results.plan import Job
 from fairtt.search.population import Leg
 
@@ -31,7 +31,7 @@ class Task:
     legs: tuple[Leg, ...] = ()  # if it is part of a population's round
 
 
-def missing_count(job: Job, finished: Mapping[str, Array]) -> int:
+def missing_count(job: Job, finished: Mapping[str, Ints]) -> int:
     done = finished.get(job.id, np.zeros(0, "i8"))
     within = sum(
         int(np.searchsorted(done, span[-1], "right") - np.searchsorted(done, span[0]))
@@ -40,7 +40,7 @@ def missing_count(job: Job, finished: Mapping[str, Array]) -> int:
     return len(job.seeds) - within
 
 
-def _missing(job: Job, done: Array) -> Iterator[int]:
+def _missing(job: Job, done: Ints) -> Iterator[int]:
     seeds = iter(job.seeds)
     while chunk := list(islice(seeds, _CHUNK)):
         nearby = done[np.searchsorted(done, chunk[0]) : np.searchsorted(done, chunk[-1], "right")]
@@ -48,9 +48,7 @@ def _missing(job: Job, done: Array) -> Iterator[int]:
 
 
 class Backlog:
-    def __init__(
-        self, jobs: Sequence[Job], finished: Mapping[str, Array], proven: set[str]
-    ) -> None:
+    def __init__(self, jobs: Sequence[Job], finished: Mapping[str, Ints], proven: set[str]) -> None:
         self._left = {job: left for job in jobs if (left := missing_count(job, finished))}
         self._seeds = {job: _missing(job, finished.get(job.id, np.zeros(0))) for job in self._left}
         self.runs = sum(self._left.values())  # not handed out

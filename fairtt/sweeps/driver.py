@@ -1,19 +1,20 @@
 """The driver's loop: hands out runs, takes in results, and is the only writer."""
 
+import pickle
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import ray
+from ray import cloudpickle
 
-from fairtt.core.errors import SweepError, warn
+from fairtt.core.engine import Start
+from fairtt.core.errors import InputError, SweepError, warn
 from fairtt.core.fairness import worst_first
-from fairtt.core.start import Start
-from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.scoring import score
-from fairtt.curriculum.model.timetable import Timetable
+from fairtt.core.family import Problem
 from fairtt.results import schemas
 from fairtt.results.plan import Job, score_columns
 from fairtt.results.writer import Writer
@@ -108,7 +109,7 @@ class Driver:
         job = task.job
         if job.problem not in self._bundles:
             related = [p for p in self.starts if p.instance is job.problem.instance]
-            bundle = ray.put([(problem, self.starts[problem]) for problem in related])
+            bundle = self._put(job, related)
             self._bundles |= {problem: (bundle, at) for at, problem in enumerate(related)}
         proof = self.proofs.get(job.bound_id) if job.settings.prove else None
         order = Order(
@@ -124,11 +125,26 @@ class Driver:
             stored = self.writer.checkpoints
             resumed = {seed: stored.load(job.run_id(seed)) for seed in task.seeds if stored.stored}
             return order._replace(resumed=resumed)
-        if task.legs or run.population.best is None:
+        if task.legs:
             return order
-        best = run.population.best[1]
-        work = tuple(run.population.work)
-        return order._replace(resumed={task.seeds[0]: best}, work=work)
+        population = run.population
+        return order._replace(resumed={task.seeds[0]: population.best_chain}, work=population.work)
+
+    def _put(self, job: Job, problems: list[Problem]) -> Reference:
+        """The user's own modules travel whole, since a worker may be unable to import them."""
+        with ExitStack() as stack:
+            for name in job.family.own_modules(job.problem):
+                cloudpickle.register_pickle_by_value(sys.modules[name])
+                stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
+            bundle = [(problem, self.starts[problem]) for problem in problems]
+            try:
+                return ray.put(bundle)
+            except (TypeError, pickle.PicklingError) as error:
+                raise InputError(
+                    f"{job.problem.instance.name} cannot be sent to the workers: "
+                    f"{error.__cause__ or error}. Its fields, and the globals that its methods "
+                    "use, must be things that pickle can hold."
+                ) from None
 
     def _question(self, task: Task, age: float) -> tuple[object, ...] | None:
         interval = task.job.settings.merge_every
@@ -157,7 +173,7 @@ class Driver:
             self.writer.checkpoint(task.job.run_id(report.checkpoint[0]), report.checkpoint[1])
             task.attempts = 0  # a run that gets on may be cut short any number of times
         self.rounds.arrive(task, report.arrivals)
-        if report.starts:
+        if report.origins:
             self._front(task.job).add(report)
         if report.best:
             self.progress.note(task.job, report.best)
@@ -166,8 +182,9 @@ class Driver:
         if report.runs is not None:
             self._finished(task, report)
         if report.errors:
-            final = bool(task.job.settings.solver)
-            self._failed(task, report.errors, next(iter(report.errors.values())), final)
+            self._failed(task, report.errors, next(iter(report.errors.values())))
+        if report.refusals:
+            self._failed(task, report.refusals, next(iter(report.refusals.values())), final=True)
         task.ended |= event.final and not self._interrupted
 
     def _finished(self, task: Task, report: Report) -> None:
@@ -180,48 +197,44 @@ class Driver:
     def _failed(
         self, task: Task, reasons: Mapping[int, str], reason: str, final: bool = False
     ) -> None:
-        if self._interrupted:
-            return
-        what = f"{task.job.problem.instance.name}, " + (
-            f"seed {next(iter(reasons))}" + " and others" * (len(reasons) > 1)
-            if reasons
-            else "exact stage"
-        )
+        """`reasons` is by seed, and empty for the exact stage."""
         together = bool(task.seeds and task.job.settings.population)
-        if not final and (
-            self.rounds.retry(task) if together else self.backlog.retry(task, list(reasons))
-        ):
-            if not task.attempts:
-                warn(f"{what}: will be run again ({reason}).")
-            return
+        if self._interrupted or (together and not self.rounds.of(task)):
+            return  # another of the population's legs may have ended the run already
+        what = f"{task.job.problem.instance.name}, {_seeds_in_words(list(reasons))}"
+        if not final:
+            again = self.rounds.retry(task) if together else self.backlog.retry(task, list(reasons))
+            if again:
+                if not task.attempts:
+                    warn(f"{what}: will be run again ({reason}).")
+                return
         if together:
             self.rounds.end(task)
-        warn(
-            f"{what}: "
-            + (
-                f"{task.job.settings.method} failed: {reason}."
-                if final
-                else f"failed {MOST_ATTEMPTS} times ({reason})."
-            )
-        )
+        if final:
+            warn(f"{what}: {task.job.settings.method} failed: {reason.rstrip('.')}.")
+        else:
+            warn(f"{what}: failed {MOST_ATTEMPTS} times ({reason}).")
+        attempts = 1 if final else MOST_ATTEMPTS
         lost = ((task.job, seed) for seed in reasons) if reasons else self.backlog.abandon(task.job)
         for job, seed in lost:
-            self.writer.add_failure(
-                job, seed, 1 if final else MOST_ATTEMPTS, reasons.get(seed, reason)
-            )
+            self.writer.add_failure(job, seed, attempts, reasons.get(seed, reason))
             self.progress.finished(job, 1, failed=True)
 
     def _stored(self, job: Job) -> Proof | None:
+        family = job.family
         for row in self.writer.get("bounds", job.bound_id):
-            timetable = schemas.timetable_of(job.problem.instance, row["timetable"])
-            return Proof(timetable.pack(), tuple(row["bound"]), score(job.problem, timetable))
+            solution = family.from_cell(job.problem.instance, row[family.solution_column])
+            scored = family.score(job.problem, solution)
+            return Proof(family.pack(solution), tuple(row["bound"]), scored)
         return None
 
     def _proven(self, job: Job, proof: Proof) -> None:
+        family = job.family
         row = job.columns | score_columns(proof.score.total_penalty, proof.score.allocation)
-        row["timetable"] = Timetable.unpack(job.problem.instance, proof.packed)
-        row["bound"], row["optimal"] = proof.bound, worst_first(row["allocation"]) == proof.bound
-        self.writer.put("bounds", job.bound_id, schemas.table_of(schemas.BOUNDS, [row]))
+        row[family.solution_column] = family.unpack(job.problem.instance, proof.packed)
+        row["bound"] = proof.bound
+        row["optimal"] = worst_first(proof.score.allocation) == proof.bound
+        self.writer.put("bounds", job.bound_id, schemas.table_of(family, "bounds", [row]))
         self.proofs[job.bound_id] = proof
         self.backlog.proven(job)
 
@@ -258,3 +271,9 @@ class Driver:
         finally:
             for number, handler in usual.items():
                 signal.signal(number, handler)
+
+
+def _seeds_in_words(seeds: list[int]) -> str:
+    if not seeds:
+        return "exact stage"
+    return f"seed {seeds[0]} and others" if len(seeds) > 1 else f"seed {seeds[0]}"

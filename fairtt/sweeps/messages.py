@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from fairtt.core.front import Point
 from fairtt.core.score import Score
-from fairtt.search.population import Arrival, Leg
+from fairtt.search.population import Arrival, Leg, Work
 from fairtt.search.settings import Settings
 
 Reference = Any  # to an object in Ray's store
@@ -30,7 +30,7 @@ class Order(NamedTuple):
     checkpoint_every: float
     resumed: dict[int, bytes]  # packed chains to go on from, by seed
     legs: tuple[Leg, ...] = ()
-    work: tuple[float, ...] = ()  # of a finished population, whose best chain is in `resumed`
+    work: Work | None = None  # of a finished population, whose best chain is in `resumed`
 
 
 @dataclass
@@ -41,10 +41,11 @@ class Report:
     compiling: bool = False
     best: Score | None = None
     points: list[Point] = field(default_factory=list)
-    starts: list[Score] = field(default_factory=list)  # that the points grew from
+    origins: list[Score] = field(default_factory=list)  # that the points grew from
     runs: pa.Table | None = None
     traces: pa.Table | None = None
-    errors: dict[int, str] = field(default_factory=dict)  # by seed
+    errors: dict[int, str] = field(default_factory=dict)  # by seed; another try may succeed
+    refusals: dict[int, str] = field(default_factory=dict)  # by seed; another try would not
     proof: Proof | None = None
     checkpoint: tuple[int, bytes] | None = None  # a seed, and its packed chain
     arrivals: list[Arrival] = field(default_factory=list)

@@ -10,45 +10,34 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-from fairtt.core.errors import InputError
+from fairtt.core.engine import Solution
+from fairtt.core.errors import InputError, RunError
+from fairtt.core.family import Problem
 from fairtt.core.score import Score
-from fairtt.curriculum.formats.instances import write_instance
-from fairtt.curriculum.formats.timetables import read_timetable
-from fairtt.curriculum.model import reasons
-from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.rules import UD2
-from fairtt.curriculum.model.scoring import score
-from fairtt.curriculum.model.timetable import Timetable
+from fairtt.families import timetable_family_of, write_instance
 from fairtt.search.settings import Settings
 from fairtt.sweeps import supervisor
 
 GRACE_SECONDS = 10.0  # beyond twice its budget, a solver counts as hung
 
 
-class SolverError(Exception):
+class SolverError(RunError):
     """The program gave no feasible timetable. Running it again would not help."""
-
-
-def instance_suffix(problem: Problem) -> str:
-    """The simplest format that holds what the rules read."""
-    if any(problem.instance.shapes):
-        return ".xlsx"
-    plain = set(problem.rules.spelled) <= {*UD2.weights, "windows"}
-    return ".ctt" if plain else ".ectt"
 
 
 def run_outside(
     problem: Problem, settings: Settings, seed: int, stop: Callable[[], bool] = lambda: False
-) -> tuple[Timetable, Score, float]:
+) -> tuple[Solution, Score, float]:
     """With the process's wall time. Each word of the command is filled in apart, with no shell."""
+    family = timetable_family_of(problem.instance, "--solver")
     seconds = settings.seconds or 0
     with (
         tempfile.TemporaryDirectory(prefix="fairtt-") as folder,
         warnings.catch_warnings(action="ignore"),
     ):
-        source, output, log = (
-            Path(folder, n) for n in ("instance" + instance_suffix(problem), "timetable.sol", "log")
-        )
+        source = Path(folder, "instance" + family.outside_suffix(problem))
+        output = Path(folder, "timetable" + family.solution_suffix)
+        log = Path(folder, "log")
         write_instance(problem.instance, source)
         values = {"instance": source, "output": output, "seed": seed, "seconds": f"{seconds:.15g}"}
         words = [
@@ -81,14 +70,14 @@ def run_outside(
         if not output.exists():
             raise SolverError("it wrote no timetable")
         try:
-            timetable = read_timetable(problem.instance, output)
+            timetable = family.read_solution(problem.instance, output)
         except InputError as error:
             cause = str(error).splitlines()[0].replace(f"{folder}/", "")
             raise SolverError(f"its timetable is unreadable: {cause}") from None
-    scored = score(problem, timetable)
+    scored = family.score(problem, timetable)
     if not scored.feasible:
         broken = ", ".join(name for name, count in scored.violations.items() if count)
         raise SolverError(
-            f"its timetable is infeasible: {next(reasons.violations(problem, timetable), broken)}"
+            f"its timetable is infeasible: {next(family.violations(problem, timetable), broken)}"
         )
     return timetable, scored, took

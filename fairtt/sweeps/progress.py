@@ -45,15 +45,18 @@ class Progress:
             self._began = self._last_finish = time.monotonic()
 
     def note(self, job: Job, scored: Score) -> None:
-        self.job, self._best[job.id] = job, job.better(self._best.get(job.id), scored)
+        self.job = job
+        self._best[job.id] = job.better(self._best.get(job.id), scored)
 
     @property
     def best(self) -> Score | None:
         return self._best[self.job.id] if self.job else None
 
     def finished(self, job: Job, runs: int, failed: bool = False) -> None:
-        self.failed += runs * failed
-        self.done += runs * (not failed)
+        if failed:
+            self.failed += runs
+        else:
+            self.done += runs
         self._work_done += runs * planned_seconds(job)
         self._last_finish = time.monotonic()
 

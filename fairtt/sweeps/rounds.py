@@ -59,9 +59,10 @@ class Rounds:
         return None
 
     def arrive(self, task: Task, arrivals: list[Arrival]) -> None:
-        for arrival in arrivals if (run := self.of(task)) else ():
-            assert run
-            run.leg_seconds = max(arrival.work[2], 1e-4)
+        if (run := self.of(task)) is None:
+            return
+        for arrival in arrivals:
+            run.leg_seconds = max(arrival.work.seconds, 1e-4)
             if run.population.arrive(arrival):
                 run.waiting = deque(run.population.legs())
                 run.attempts = {}

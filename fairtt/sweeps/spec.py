@@ -7,15 +7,13 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from fairtt import families
 from fairtt.core.errors import InputError, suggestion, warn
-from fairtt.curriculum.formats.instances import BUNDLED, read_instance
-from fairtt.curriculum.formats.problems import read_problem, remark_on
-from fairtt.curriculum.formats.rules import read_toml
-from fairtt.curriculum.model.instance import Instance
-from fairtt.curriculum.model.rules import STANDARD
-from fairtt.curriculum.model.timetable import Timetable
+from fairtt.core.family import Asked, Family, Instance
 from fairtt.results.plan import Job, Seeds
-from fairtt.search.settings import Settings, require_method, require_used
+from fairtt.search.options import outside_settings, require_capable, require_used, settings_of
+from fairtt.search.settings import Settings
+from fairtt.tables.toml import read_toml
 
 SEARCH = ("method", "energy", "delta", "t_max", "t_min", "seconds", "moves", "shared_start",
           "merge_every", "max_worst", "prove", "population", "fairness")  # fmt: skip
@@ -46,19 +44,19 @@ def read_spec(path: Path) -> dict[str, Any]:
 
 
 def _located(entry: str, folder: Path) -> str:
-    named = entry in BUNDLED or entry.upper() in STANDARD or "://" in entry
+    named = families.is_built_in(entry) or "://" in entry
     return entry if named else str(folder / os.path.expanduser(os.path.expandvars(entry)))
 
 
 def listed(value: Any) -> list[Any]:
-    if isinstance(value, list) and value and isinstance(value[0], Mapping):  # a stored timetable
+    """The values to sweep. A timetable is one value, although it can be iterated."""
+    if value is None:
+        return []
+    is_stored = isinstance(value, list) and value and isinstance(value[0], Mapping)
+    is_whole = hasattr(value, "as_py") or hasattr(value, "instance") or families.is_instance(value)
+    if is_stored or is_whole or isinstance(value, str | dict) or not isinstance(value, Iterable):
         return [value]
-    single = (
-        hasattr(value, "as_py")
-        or isinstance(value, str | Timetable | dict)
-        or not isinstance(value, Iterable)
-    )
-    return [] if value is None else [value] if single else list(value)
+    return list(value)
 
 
 def _grid(options: dict[str, Any], names: Iterable[str]) -> list[dict[str, Any]]:
@@ -75,11 +73,11 @@ def settings_grid(options: dict[str, Any]) -> list[Settings]:
         else listed(solvers)
     )
     own = _grid(options, SEARCH) if listed(options.get("method")) or not solvers else []
-    grid = [Settings.of(**point) for point in own]
+    grid = [settings_of(**point) for point in own]
     if solvers and (listed(options.get("moves")) or (listed(options.get("prove")) and not own)):
         raise InputError("An outside solver's budget is --seconds. It takes no --moves or --prove.")
     budgets = listed(options.get("seconds")) or [None]
-    grid += [Settings.outside(solver, seconds) for solver in solvers for seconds in budgets]
+    grid += [outside_settings(solver, seconds) for solver in solvers for seconds in budgets]
     grid = list(dict.fromkeys(grid))
     require_used(options, [settings.method for settings in grid])
     return grid
@@ -91,14 +89,28 @@ def jobs_of(options: dict[str, Any]) -> list[Job]:
     grid = settings_grid(options)
     seeds = Seeds.of(options.get("seeds", DEFAULT_SEEDS))
     jobs: dict[str, Job] = {}
-    for instance in _instances(listed(options.get("instances"))):
+    instances = _instances(listed(options.get("instances")))
+    family = _one_family(instances)
+    for instance in instances:
         for point in _grid(options, PROBLEM):
-            problem = read_problem(instance, **point)
-            remark_on(problem)
-            for job in (Job(problem, settings, seeds) for settings in grid):
-                require_method(problem, job.settings)
+            problem = family.problem(instance, Asked(**point))
+            family.remark_on(problem)
+            for settings in grid:
+                require_capable(settings, family.lacks(problem))
+                job = Job(family, problem, settings, seeds)
                 jobs.setdefault(job.id, job)
     return list(jobs.values())
+
+
+def _one_family(instances: list[Instance]) -> Family:
+    first = families.family_of(instances[0])
+    for instance in instances:
+        if (other := families.family_of(instance)) is not first:
+            raise InputError(
+                f"{instances[0].name} is of {first.title}, and {instance.name} of {other.title}. "
+                "A results folder holds one family: sweep them into two."
+            )
+    return first
 
 
 def _instances(sources: list[Any]) -> list[Instance]:
@@ -108,7 +120,7 @@ def _instances(sources: list[Any]) -> list[Instance]:
     for source in sources:
         is_pattern = isinstance(source, str) and not os.path.exists(source)
         for entry in (is_pattern and sorted(glob.glob(source))) or [source]:
-            instance = entry if isinstance(entry, Instance) else read_instance(entry)
+            instance = families.as_instance(entry)
             first = instances.setdefault(instance.hash, instance)
             if first.name != instance.name:
                 warn(

@@ -6,17 +6,17 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import NamedTuple
 
-from fairtt.core import machine, version
+from fairtt.core import machine
+from fairtt.core.engine import Start
 from fairtt.core.errors import InputError, NoTimetableError, SweepError, plural, some, warn
-from fairtt.core.start import Start
+from fairtt.core.family import Problem
 from fairtt.core.values import number, whole
-from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.start import first_timetable
 from fairtt.results.folder import Folder
 from fairtt.results.plan import Job
 from fairtt.results.store import Store
 from fairtt.results.versions import count_versions, in_words
 from fairtt.results.writer import Writer, finished_seeds, holds_results
+from fairtt.solving.solve import FIRST_SOLUTION_SECONDS
 from fairtt.sweeps.backlog import missing_count
 from fairtt.sweeps.progress import Progress
 from fairtt.sweeps.runtime import ray_session
@@ -47,22 +47,23 @@ class RunOptions(NamedTuple):
 
 def missing_runs(jobs: Sequence[Job], folder: Folder | None, redo: bool = False) -> dict[Job, int]:
     """Changes nothing in the folder."""
+    family = jobs[0].family
     with warnings.catch_warnings(action="ignore"):  # the writer deals with damage
-        store = Store(folder) if folder and holds_results(folder) else None
+        store = Store(folder) if folder and holds_results(folder, family) else None
         finished = finished_seeds(store, redo) if store else {}
         asked = ("job_id", [job.id for job in jobs])
         others = count_versions(
             store.stream("runs", ["job_id", "search_version"], asked) if store else ()
         )
-    if others.keys() - {version.search()}:
-        del others[version.search()]
+    if others.keys() - {family.search_version}:
+        del others[family.search_version]
         action = (
             "They are run again, and then kept under superseded/."
             if redo
             else "They count as done; --redo runs them again."
         )
         warn(
-            f"{folder} holds runs by another version of the search than {version.search()}: "
+            f"{folder} holds runs by another version of the search than {family.search_version}: "
             f"{in_words(others)}. {action}"
         )
     return {job: missing_count(job, finished) for job in jobs}
@@ -76,12 +77,13 @@ def run_sweep(
 ) -> Progress:
     """Runs what is missing. An instance without a timetable does not hold up the others."""
     run_options = run_options.checked()
+    family = jobs[0].family
     starts: dict[Problem, Start] = {}
     refused: dict[Problem, NoTimetableError] = {}
     missing = missing_runs(jobs, folder, run_options.redo)
     for problem in dict.fromkeys(job.problem for job in jobs if missing[job]):
         try:
-            starts[problem] = first_timetable(problem)
+            starts[problem] = family.first_solution(problem, FIRST_SOLUTION_SECONDS)
         except NoTimetableError as error:
             refused[problem] = error
     jobs = [job for job in jobs if job.problem not in refused]
@@ -110,7 +112,7 @@ def _drive(
     progress = Progress(missing)
     for job in jobs:
         if missing[job] and job.problem not in starts:  # its runs were in a damaged file
-            starts[job.problem] = first_timetable(job.problem)
+            starts[job.problem] = job.family.first_solution(job.problem, FIRST_SOLUTION_SECONDS)
     if chains := sum(count * (job.settings.population or 1) for job, count in missing.items()):
         watch(progress)
         local = min(run_options.workers or machine.cores(), chains)

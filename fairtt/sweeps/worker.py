@@ -10,23 +10,26 @@ import time
 import traceback
 from collections import OrderedDict
 from contextlib import suppress
+from typing import NamedTuple
 
-from fairtt.core import version
-from fairtt.core.front import DRAFT, Point
+from fairtt.core import pulse, version
+from fairtt.core.engine import SearchSpace, Solution, Start
+from fairtt.core.errors import RunError
+from fairtt.core.fairness import worst_first
+from fairtt.core.family import Problem
+from fairtt.core.front import Point
 from fairtt.core.machine import cpu_name
 from fairtt.core.score import Score
-from fairtt.core.start import Start
-from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.timetable import Timetable
+from fairtt.families import family_of
 from fairtt.results import schemas
 from fairtt.results.plan import Job, Seeds, score_columns
 from fairtt.results.versions import OUTSIDE
-from fairtt.search.amosa import Amosa
-from fairtt.search.chain import Chain, TracePoint, compile_kernels, is_optimal
-from fairtt.search.population import run_leg
-from fairtt.search.worst_front import WorstFront
+from fairtt.search.chain import Chain, TracePoint, run_leg
+from fairtt.search.leximax import Leximax
+from fairtt.search.methods import method_of
+from fairtt.solving.portfolio import Portfolio
 from fairtt.sweeps.messages import Order, Proof, Reference, Report
-from fairtt.sweeps.outside import SolverError, run_outside
+from fairtt.sweeps.outside import run_outside
 
 CACHED_INSTANCES = 3
 RESCORING_SHARE = 0.01  # of a merging chain's time, for storing its front before it ends
@@ -35,10 +38,18 @@ NO_FRONT: tuple[str, list[Point]] = "", []  # as a job and its merged points
 Row = dict[str, object]
 
 
+class Outcome(NamedTuple):
+    """A finished run."""
+
+    solution: Solution
+    score: Score
+    work: Row  # the columns that say what it took, and which search it was
+    trace: list[TracePoint]
+
+
 class Worker:
     def __init__(self) -> None:
         self._bundles: OrderedDict[bytes, list[tuple[Problem, Start]]] = OrderedDict()
-        self._ticks = 0
         self._compiling = False
         self._stopped = False
         self._job = ""
@@ -59,35 +70,36 @@ class Worker:
         """A poll can overtake or trail an order, so points are marked with their job."""
         if front is not None:
             self._inbox = job, front
-        report = Report(self._ticks, self._compiling, self._best if job == self._job else None)
+        report = Report(pulse.beats, self._compiling, self._best if job == self._job else None)
         report.checkpoint = self._checkpoint(job)
         # Copies, since the answer to a poll can be lost; the order's report has them all again.
-        for owner, points, start in self._outbox[self._polled :]:
+        for owner, points, origin in self._outbox[self._polled :]:
             if owner == job:
                 report.points += points
-                report.starts.append(start)
+                report.origins.append(origin)
             self._polled += 1
         return report
 
     def work(self, order: Order) -> Report:
         self._compiling = True
         problem, start = self._fetch(order.bundle)[order.position]
-        if not order.settings.solver:
-            method = order.settings.method if order.seeds else "leximax"
-            compile_kernels(method, bool(problem.shapes_in_force))
-        self._compiling = False
-        self._ticks = self._ticks + 1
-        if not order.seeds:
-            return Report(proof=self._prove(problem, start, order.settings.prove or 0))
+        family = family_of(problem.instance)
+        job = Job(family, problem, order.settings, Seeds([]))
         if order.proof:
-            timetable = Timetable.unpack(problem.instance, order.proof.packed)
-            start = Start(timetable, True, True, order.proof.bound)
+            solution = family.unpack(problem.instance, order.proof.packed)
+            start = start._replace(
+                solution=solution, shared=True, warm=True, bound=order.proof.bound
+            )
+        space = family.space(problem, start)
+        if not order.settings.solver:
+            space.compile(method_of(order.settings).needs if order.seeds else None)
+        self._compiling = False
+        pulse.beat()
+        if not order.seeds:
+            return Report(proof=self._prove(job, space))
         if order.legs:
-            arrivals = [
-                run_leg(problem, order.settings, start, leg, self._tick) for leg in order.legs
-            ]
-            return Report(arrivals=[] if self._stopped else arrivals)
-        return self._run_batch(Job(problem, order.settings, Seeds([])), order, start)
+            return self._run_legs(space, order)
+        return self._run_batch(job, space, order)
 
     def _fetch(self, bundle: Reference) -> list[tuple[Problem, Start]]:
         import ray
@@ -98,80 +110,68 @@ class Worker:
                 self._bundles.popitem(last=False)
         return self._bundles[key]
 
-    def _prove(self, problem: Problem, start: Start, seconds: float) -> Proof | None:
-        from fairtt.solving.portfolio import Portfolio
+    def _prove(self, job: Job, space: SearchSpace) -> Proof | None:
+        portfolio = Portfolio(space, job.family.prover(job.problem), Leximax, seed=0, cores=1)
+        portfolio.run(job.settings.prove or 0, stop=lambda: self._stopped)
+        if self._stopped:
+            return None
+        return Proof(space.pack(portfolio.solution), portfolio.bound, portfolio.score)
 
-        portfolio = Portfolio(problem, start, seed=0, cores=1)
-        portfolio.run(seconds, stop=lambda: self._stopped)
-        proof = Proof(portfolio.timetable.pack(), portfolio.bound, portfolio.score)
-        return None if self._stopped else proof
+    def _run_legs(self, space: SearchSpace, order: Order) -> Report:
+        try:
+            arrivals = [run_leg(space, order.settings, leg, self._tick) for leg in order.legs]
+        except RunError as error:
+            return Report(refusals={order.seeds[0]: str(error)})
+        return Report(arrivals=[] if self._stopped else arrivals)
 
-    def _run_batch(self, job: Job, order: Order, start: Start) -> Report:
-        report = Report()
-        runs = []
-        traces = []
+    def _run_batch(self, job: Job, space: SearchSpace, order: Order) -> Report:
         self._job = job.id
         self._best = None
         self._outbox = []
         self._polled = 0
+        report = Report()
+        outcomes: dict[int, Outcome] = {}
         for seed in order.seeds:
             try:
-                if rows := self._run(job, seed, start, order):
-                    runs.append(rows[0])
-                    traces.append(rows[1])
-            except SolverError as error:
-                report.errors[seed] = str(error)
+                if outcome := self._run(job, space, seed, order):
+                    outcomes[seed] = outcome
+                    self._note(job, outcome.score)
+            except RunError as error:
+                report.refusals[seed] = str(error)
             except Exception as error:
                 where = traceback.extract_tb(error.__traceback__)[-1].name
                 report.errors[seed] = f"{type(error).__name__} in {where}: {error}"
-        if runs:
-            report.runs = schemas.table_of(schemas.RUNS, runs)
-            report.traces = schemas.table_of(schemas.TRACES, traces)
+            pulse.beat()
+        if outcomes:
+            runs = [_run_row(job, *entry, space.start.bound) for entry in outcomes.items()]
+            traces = [_trace_row(job, *entry) for entry in outcomes.items()]
+            report.runs = schemas.table_of(job.family, "runs", runs)
+            report.traces = schemas.table_of(job.family, "traces", traces)
         for _, points, origin in self._outbox:
-            report.points += [point for point in points if point.worst_penalty != DRAFT]
-            report.starts.append(origin)
+            report.points += [point for point in points if point.scored]
+            report.origins.append(origin)
         report.best = self._best
         checkpoint = self._checkpoint(job.id)
         report.checkpoint = checkpoint if self._stopped else None
         return report
 
-    def _run(self, job: Job, seed: int, start: Start, order: Order) -> tuple[Row, Row] | None:
+    def _run(self, job: Job, space: SearchSpace, seed: int, order: Order) -> Outcome | None:
+        """None if it was stopped before its end."""
         if self._stopped:
             return None
         if job.settings.solver:
-            timetable, scored, seconds = run_outside(job.problem, job.settings, seed, self._tick)
-            work = {
-                "moves": None,
-                "moves_evaluated": None,
-                "seconds": seconds,
-                "search_version": OUTSIDE,
-            }
+            solution, scored, seconds = run_outside(job.problem, job.settings, seed, self._tick)
+            work = dict(moves=None, moves_evaluated=None, seconds=seconds, search_version=OUTSIDE)
             trace = [TracePoint(seconds, 0, scored.total_penalty, scored.worst_penalty)]
-        else:
-            chain = Chain(job.problem, job.settings, seed, start, order.resumed.get(seed, b""))
-            if not order.work and not self._advance(job, seed, chain, order.checkpoint_every):
-                return None
-            timetable, scored = chain.finish()
-            self._hand_out(job, chain)
-            spent = order.work or (chain.moves, chain.method.evaluated, chain.seconds)
-            work = dict(zip(("moves", "moves_evaluated", "seconds"), spent, strict=True))
-            work["search_version"] = version.search()
-            trace = chain.trace
-        self._ticks += 1
-        self._note(job, scored)
-        identity = {"run_id": job.run_id(seed), **job.columns}
-        run = {
-            "seed": seed,
-            **score_columns(scored.total_penalty, scored.allocation),
-            "optimal": is_optimal(scored.allocation, start.bound),
-            "timetable": timetable,
-            "host": socket.gethostname(),
-            "cpu": cpu_name(),
-            "version": version.build(),
-        }
-        return identity | run | work, identity | dict(
-            zip(TracePoint._fields, zip(*trace, strict=True), strict=True)
-        )
+            return Outcome(solution, scored, dict(work), trace)
+        chain = Chain(space, job.settings, seed, order.resumed.get(seed, b""))
+        if order.work is None and not self._advance(job, seed, chain, order.checkpoint_every):
+            return None
+        solution, scored = chain.finish()
+        self._hand_out(job, chain)
+        spent = (order.work or chain.work)._asdict()
+        spent["search_version"] = job.family.search_version
+        return Outcome(solution, scored, spent, chain.trace)
 
     def _advance(self, job: Job, seed: int, chain: Chain, checkpoint_every: float) -> bool:
         """False if it was stopped before its end."""
@@ -188,16 +188,17 @@ class Worker:
             if (interval := job.settings.merge_every) and now - merged >= interval:
                 self._hand_out(job, chain, RESCORING_SHARE * (now - merged))
                 merged = now
-            if (inbox := self._inbox) is not taken and (archive := _archive_of(chain)):
-                taken = inbox
-                if inbox[0] == job.id:
-                    archive.merge(inbox[1])
+            if self._inbox is not taken and chain.front:
+                taken = self._inbox
+                owner, points = taken
+                if owner == job.id:
+                    chain.front.merge(points)
             self._note(job, chain.latest)
         return True
 
     def _tick(self) -> bool:
         """A sign of life. Returns whether to stop."""
-        self._ticks += 1
+        pulse.beat()
         return self._stopped
 
     def _checkpoint(self, job: str) -> tuple[int, bytes] | None:
@@ -209,17 +210,33 @@ class Worker:
 
     def _note(self, job: Job, scored: Score | None) -> None:
         if scored is not None and scored is not self._seen:
-            self._seen, self._best = scored, job.better(self._best, scored)
+            self._seen = scored
+            self._best = job.better(self._best, scored)
 
     def _hand_out(self, job: Job, chain: Chain, rescoring: float = math.inf) -> None:
         """With no limit on the seconds for `rescoring`, the chain has ended."""
-        if archive := _archive_of(chain):
-            assert archive.start
-            drafts = archive.new_drafts() if rescoring < math.inf else []
-            self._outbox.append((job.id, drafts + archive.new_points(rescoring), archive.start))
+        if front := chain.front:
+            assert front.origin
+            unscored = front.new_unscored() if rescoring < math.inf else []
+            self._outbox.append((job.id, unscored + front.new_points(rescoring), front.origin))
 
 
-def _archive_of(chain: Chain) -> Amosa | WorstFront | None:
-    """The chain's method, once it has a front."""
-    method = chain.method
-    return method if isinstance(method, Amosa | WorstFront) and method.start else None
+def _run_row(job: Job, seed: int, outcome: Outcome, bound: tuple[int, ...] | None) -> Row:
+    allocation = outcome.score.allocation
+    return {
+        "run_id": job.run_id(seed),
+        **job.columns,
+        "seed": seed,
+        **score_columns(outcome.score.total_penalty, allocation),
+        "optimal": not any(allocation) or worst_first(allocation) == bound,  # zeros need no proof
+        job.family.solution_column: outcome.solution,
+        "host": socket.gethostname(),
+        "cpu": cpu_name(),
+        "version": version.build(),
+        **outcome.work,
+    }
+
+
+def _trace_row(job: Job, seed: int, outcome: Outcome) -> Row:
+    columns = zip(TracePoint._fields, zip(*outcome.trace, strict=True), strict=True)
+    return {"run_id": job.run_id(seed), "job_id": job.id, **dict(columns)}

@@ -10,9 +10,9 @@ from statistics import median
 import fairtt
 from benchmarks.common import chain, file_of, prepared, show, timed
 from fairtt.curriculum.examples.generator import generate
-from fairtt.curriculum.formats.instances import write_instance
 from fairtt.curriculum.model.problem import STAKEHOLDERS
 from fairtt.curriculum.model.rules import STANDARD
+from fairtt.families import write_instance
 
 COMP07 = {"courses": 131, "rooms": 20, "curricula": 77}
 

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import fairtt
-from fairtt.curriculum.formats.instances import write_instance
+from fairtt.families import write_instance
 from tests.support import FIXTURES, invoke
 
 CHROMIUM = (

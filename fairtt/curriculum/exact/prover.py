@@ -3,12 +3,13 @@
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from fairtt.core.clock import Clock, OutOfTimeError
 from fairtt.core.fairness import worst_first
+from fairtt.core.objectives import LEXIMAX, TOTAL, Objective
+from fairtt.core.proofs import Known, News
 from fairtt.curriculum.exact.floors import floor
 from fairtt.curriculum.exact.periods import Scope
 from fairtt.curriculum.exact.relaxation import Relaxation
@@ -30,26 +31,6 @@ CLUSTERS_OF_A_SIZE = 12
 CLUSTER_SECONDS = 4.0
 
 
-class Known(NamedTuple):
-    """A real timetable, which spares the solver what cannot be better."""
-
-    allocation: list[int]
-    total: int
-    packed: bytes = b""  # the timetable, which the solver's search starts from
-
-
-class News(NamedTuple):
-    """Any of these may be set."""
-
-    bound: tuple[int, ...] = ()
-    total_bound: int = 0
-    fairest_total: int = 0  # bounds the total of the timetables that meet `bound`
-    draft: bytes = b""  # a packed timetable whose rooms were chosen in haste
-    optimal: bool = False  # the draft is optimal in the model
-    complete: bool = False  # the model is solved
-    impossible: bool = False
-
-
 def fits_whole(problem: Problem) -> bool:
     instance = problem.instance
     uses = (
@@ -65,7 +46,18 @@ def _with(entries: list[int], level: int, count: int) -> list[int]:
     return entries + [level] * (count - len(entries))
 
 
-class Prover:
+def prove(
+    problem: Problem,
+    objective: Objective,
+    clock: Clock,
+    tell: Callable[[News], None],
+    known: Callable[[], Known | None] = lambda: None,
+) -> None:
+    """Tells each bound as it is proven. `known` gives the best timetable so far."""
+    Proof(problem, clock, tell, known).run(objective)
+
+
+class Proof:
     def __init__(
         self,
         problem: Problem,
@@ -86,22 +78,22 @@ class Prover:
             self.everything if self.seats <= ALL_ROOMS_FIRST_UP_TO else ()
         )
 
-    def run(self, by_total: bool) -> None:
+    def run(self, objective: Objective) -> None:
         """Solves the model without rooms, and then, unless a timetable has met it, with them."""
         with suppress(OutOfTimeError):
             if len(self.roomed) < len(self.everything):
-                self._weekly_rooms(by_total)
+                self._weekly_rooms(objective)
             if not fits_whole(self.problem):
-                if not by_total:
+                if objective == LEXIMAX:
                     self._clusters()
                 return
-            solve = self._least_total if by_total else self._fairest
+            solve = {LEXIMAX: self._fairest, TOTAL: self._least_total}[objective]
             solve()
             if len(self.roomed) < len(self.everything) and self.seats <= ALL_ROOMS_UP_TO:
                 self.roomed = self.everything
                 solve()
 
-    def _weekly_rooms(self, by_total: bool) -> None:
+    def _weekly_rooms(self, objective: Objective) -> None:
         from fairtt.curriculum.exact.weekly_rooms import WeeklyRooms
 
         if WeeklyRooms.fits(self.problem):
@@ -109,8 +101,9 @@ class Prover:
                 self.problem, self.clock.within(min(WEEKLY_ROOMS_SECONDS, self.clock.left / 10))
             )
             with suppress(OutOfTimeError):
-                for bound in () if by_total else weekly.fairest():
-                    self._raise(bound)
+                if objective == LEXIMAX:
+                    for bound in weekly.fairest():
+                        self._raise(bound)
                 self.tell(News(total_bound=weekly.total()))
 
     def _raise(self, entries: Sequence[int]) -> None:
@@ -206,7 +199,7 @@ class Prover:
 
     def _offer(self, model: Relaxation, optimal: bool = False) -> None:
         if (timetable := model.rooms.timetable()) is not None:
-            self.tell(News(draft=timetable.pack(), optimal=optimal))
+            self.tell(News(candidate=timetable.pack(), optimal=optimal))
 
     def _least_total(self) -> None:
         known = self.known()

@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 
 from fairtt.core.errors import InputError, plural, some, warn
-from fairtt.core.values import whole
-from fairtt.curriculum.formats.instances import read_instance
+from fairtt.core.family import Source
+from fairtt.core.values import as_path, whole
 from fairtt.curriculum.formats.rules import read_rules
 from fairtt.curriculum.formats.timetables import read_pins, read_timetable
 from fairtt.curriculum.model.instance import Instance
@@ -13,23 +13,11 @@ from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.rules import UD2, Rules
 from fairtt.curriculum.model.timetable import Lectures, Timetable
 
-Source = str | os.PathLike[str]
-
-
-def as_path(name: str, given: object) -> Path:
-    if not isinstance(given, str | os.PathLike):
-        raise InputError(f"{name} is {type(given).__name__} {given!r:.60}; give a name or a path.")
-    return Path(given)
-
-
-def as_instance(given: Instance | Source) -> Instance:
-    return given if isinstance(given, Instance) else read_instance(given)
-
 
 def read_problem(
-    instance: Instance | Source,
+    instance: Instance,
     rules: Source | Rules | None = None,
-    stakeholders: str = "curricula",
+    stakeholders: str | None = None,
     pin: Source | None = None,
     start: Lectures | Source | None = None,
     max_changes: int | None = None,
@@ -38,7 +26,6 @@ def read_problem(
 
     Without `rules`, the instance's own apply, or else UD2.
     """
-    instance = as_instance(instance)
     if isinstance(start, str | os.PathLike):
         start = read_timetable(instance, file_for(instance, start), outdated=True)
     elif start is not None:
@@ -51,7 +38,7 @@ def read_problem(
     return Problem(
         instance,
         read_rules(rules),
-        stakeholders,
+        "curricula" if stakeholders is None else stakeholders,
         () if pin is None else read_pins(instance, file_for(instance, pin)),
         start,
         whole("max_changes", max_changes, 0),

@@ -1,20 +1,11 @@
-"""TOML files, and rules given by name or by file."""
+"""Rules, given by name or by file."""
 
 import os
-import tomllib
 from pathlib import Path
-from typing import Any
 
 from fairtt.core.errors import InputError
 from fairtt.curriculum.model.rules import STANDARD, Rules
-from fairtt.tables import text
-
-
-def read_toml(path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text.decode(text.read_bytes(path), str(path)))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}.") from None
+from fairtt.tables.toml import read_toml
 
 
 def read_rules(name: str | os.PathLike[str] | Rules) -> Rules:

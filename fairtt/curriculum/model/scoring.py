@@ -4,19 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairtt.core import fairness
 from fairtt.core.score import Score
 from fairtt.curriculum.model.breaches import Breach, breaches
 from fairtt.curriculum.model.instance import Array
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.terms import ABSENT, TERMS, Grid, room_constraints
 from fairtt.curriculum.model.timetable import Timetable
-
-
-def rank(allocation: list[int], total_penalty: int, by_total: bool = False) -> tuple[int, ...]:
-    """A key by which the better timetable sorts first; the other measure breaks ties."""
-    fair = fairness.worst_first(allocation)
-    return (total_penalty, *fair) if by_total else (*fair, total_penalty)
 
 
 def score(problem: Problem, timetable: Timetable) -> Score:

@@ -8,12 +8,12 @@ from fairtt.core.errors import NoTimetableError
 from fairtt.curriculum.exact.crowding import is_overcrowded
 from fairtt.curriculum.exact.feasibility import find_timetable
 from fairtt.curriculum.exact.periods import Scope
-from fairtt.curriculum.formats.instances import write_instance
 from fairtt.curriculum.model.counting import shortages
 from fairtt.curriculum.model.instance import Course, Group
 from fairtt.curriculum.model.problem import Pin, Problem
 from fairtt.curriculum.model.scoring import score
 from fairtt.curriculum.start import first_timetable
+from fairtt.families import write_instance
 from tests import faculties, support
 from tests.support import TINY, invoke
 

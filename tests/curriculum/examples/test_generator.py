@@ -2,7 +2,7 @@ import pytest
 
 import fairtt
 from fairtt.curriculum.examples.generator import generate
-from fairtt.curriculum.formats.instances import write_instance
+from fairtt.families import write_instance
 
 
 @pytest.mark.parametrize(

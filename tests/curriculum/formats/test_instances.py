@@ -7,8 +7,8 @@ import pytest
 
 import fairtt
 from fairtt.curriculum.examples.generator import generate
-from fairtt.curriculum.formats.instances import write_instance
 from fairtt.curriculum.model.rules import STANDARD
+from fairtt.families import write_instance
 from fairtt.tables import limits
 from tests.support import TINY, invoke
 

@@ -9,11 +9,11 @@ import pytest
 
 import fairtt
 from fairtt.curriculum.examples.generator import generate
-from fairtt.curriculum.formats.instances import write_instance
 from fairtt.curriculum.formats.rules import read_rules
 from fairtt.curriculum.formats.timetables import read_pins
 from fairtt.curriculum.model.problem import Pin
 from fairtt.curriculum.model.rules import STANDARD
+from fairtt.families import write_instance
 from tests.support import TINY_TIMETABLE, invoke
 
 AWKWARD = ["=SUM(A1)", "</script><script>alert(1)</script>", 'a "b", c;\\n', "#1", "'-2", "@x"]

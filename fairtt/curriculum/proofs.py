@@ -1,0 +1,43 @@
+"""The family's prover, as `solve` and `bound` use it. `exact.prover` does the proving."""
+
+from collections.abc import Callable, Generator
+from contextlib import closing
+
+from fairtt.core.clock import Clock
+from fairtt.core.objectives import Objective
+from fairtt.core.proofs import Known, News, Prover
+from fairtt.core.score import Score
+from fairtt.curriculum.engines import room_fitting
+from fairtt.curriculum.exact.floors import floor, total_floor
+from fairtt.curriculum.exact.prover import fits_whole, prove
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.timetable import Timetable
+from fairtt.curriculum.start import require_enough
+from fairtt.sat.process import ProverProcess
+
+
+class CurriculumProver(Prover):
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+
+    @property
+    def models_whole(self) -> bool:
+        return fits_whole(self.problem)
+
+    def floors(self) -> News:
+        require_enough(self.problem)
+        return News(bound=floor(self.problem), total_bound=total_floor(self.problem))
+
+    def news(
+        self, objective: Objective, clock: Clock, known: Callable[[], Known | None]
+    ) -> Generator[News, None, None]:
+        with closing(ProverProcess(prove, (self.problem, objective), clock.left)) as process:
+            yield from process.news(clock, known)
+
+    def promise(self, candidate: Timetable) -> Score:
+        return room_fitting.promise(self.problem, candidate)
+
+    def complete(
+        self, candidate: Timetable, objective: Objective, seed: int, progress: Callable[[], float]
+    ) -> Timetable:
+        return room_fitting.fit_rooms(self.problem, candidate, objective, seed, progress)

@@ -1,0 +1,1 @@
+"""The family `custom`: a researcher's own problem, in plain Python."""

@@ -1,0 +1,133 @@
+"""The one file below `cli` that names the families, and tells which one an input belongs to."""
+
+import gc
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from fairtt.core.errors import InputError, noting
+from fairtt.core.family import Asked, Family, Problem, TimetableFamily
+from fairtt.curriculum.family import Curriculum
+from fairtt.curriculum.formats import instances as curriculum_files
+from fairtt.curriculum.formats.xml import declared_encoding
+from fairtt.curriculum.model.instance import Instance
+from fairtt.curriculum.model.rules import STANDARD
+from fairtt.custom.family import Custom
+from fairtt.custom.identity import identified
+from fairtt.custom.problem import FairProblem
+from fairtt.tables import spreadsheets, text
+from fairtt.workbook import files as workbook_files
+from fairtt.workbook import reading as workbook_reading
+
+FIRST_FAMILY = Curriculum()  # that of a results folder which names none
+FAMILIES: dict[str, Family] = {family.name: family for family in (FIRST_FAMILY, Custom())}
+
+SKIP_UNSUPPORTED = ContextVar("skip_unsupported", default=False)  # the command line's flag
+_EXAMPLES = Path(__file__).parent / "curriculum" / "examples"
+BUNDLED = {name: _EXAMPLES / name for name in ("example", "example-faculty")}
+
+
+def family_of(instance: object) -> Family:
+    return next(family for family in FAMILIES.values() if family.holds(instance))
+
+
+def timetable_family_of(instance: Any, purpose: str) -> TimetableFamily:
+    family = family_of(instance)
+    if not isinstance(family, TimetableFamily):
+        raise InputError(f"{instance.name} is a FairProblem, so {purpose} does not apply to it.")
+    return family
+
+
+def is_built_in(name: str) -> bool:
+    """Whether this names a bundled instance or standard rules, and so no file."""
+    return name in BUNDLED or name.upper() in STANDARD
+
+
+def is_instance(given: object) -> bool:
+    return isinstance(given, FairProblem) or any(one.holds(given) for one in FAMILIES.values())
+
+
+def as_instance(given: Any) -> Any:
+    """From an instance, its file, or a FairProblem."""
+    if isinstance(given, FairProblem):
+        return identified(given)
+    if isinstance(given, type) and issubclass(given, FairProblem):
+        name = given.__name__
+        raise InputError(f"{name} is a class. Give an object of it, as in {name}(...).")
+    return given if is_instance(given) else read_instance(given)
+
+
+def open_problem(given: object, asked: Asked) -> tuple[Family, Problem]:
+    instance = as_instance(given)
+    family = family_of(instance)
+    return family, family.problem(instance, asked)
+
+
+def open_timetabling(given: object, asked: Asked, purpose: str) -> tuple[TimetableFamily, Any]:
+    """As `open_problem`, for a purpose that needs timetables."""
+    instance = as_instance(given)
+    family = timetable_family_of(instance, purpose)
+    return family, family.problem(instance, asked)
+
+
+def read_instance(path: str | os.PathLike[str], *, skip_unsupported: bool = False) -> Instance:
+    """Reads `.ctt`, `.ectt`, `.fet`, XML, a workbook, a folder of CSV files or a bundled example.
+
+    With `skip_unsupported`, a FET file's hard constraints that cannot be held are left out.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"An instance is read from a path, not from {type(path).__name__}.")
+    with noting() as doubts, _collector_paused():
+        instance = _read(os.fspath(path), Path(path), skip_unsupported or SKIP_UNSUPPORTED.get())
+    return replace(instance, labels=instance.labels._replace(doubts=tuple(doubts)))
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of small objects and no cycles, which the collector keeps scanning."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def _read(source: str, path: Path, skip_unsupported: bool) -> Instance:
+    """The form is told by the content."""
+    if source in BUNDLED and not path.is_file() and not workbook_files.holds_tables(path):
+        path = BUNDLED[source]
+    if os.path.isdir(path):
+        return workbook_reading.read(workbook_files.read_folder(path), source, path.resolve().name)
+    data = text.read_bytes(path)
+    if spreadsheets.is_workbook(data):
+        return workbook_reading.read(spreadsheets.read_workbook(data, source), source, path.stem)
+    content = text.decode(data, source, declared_encoding(data))
+    if instance := curriculum_files.parse_instance(content, source, path.stem, skip_unsupported):
+        return instance
+    if not content.strip():
+        raise InputError(f"{source}: the file is empty.")
+    raise InputError(
+        f"{source}: this is not an instance, or it is cut short. An instance is a .ctt, .ectt, "
+        ".fet or XML file, a workbook, or a folder of CSV files (give the folder, not one file)."
+    )
+
+
+def write_instance(instance: Any, path: Path) -> None:
+    """In the form of the file's name. A path without an extension becomes a folder of CSV files."""
+    timetable_family_of(instance, "write_instance")
+    suffix = path.suffix.lower()
+    if suffix in curriculum_files.WRITERS:
+        curriculum_files.write_instance(instance, path)
+    elif suffix in (".xlsx", ""):
+        workbook_files.write_workbook(instance, path)
+    else:
+        raise InputError(
+            f"{path}: an instance is written as {', '.join(curriculum_files.WRITERS)}, .xlsx, or "
+            "as a folder of CSV files if the name has no extension."
+        )

@@ -1,0 +1,71 @@
+"""What `solve` and `score` print, for any family of timetables."""
+
+from typing import Any
+
+from fairtt.core.fairness import short_form
+from fairtt.core.family import Asked, Problem, TimetableFamily
+from fairtt.core.objectives import TOTAL, Objective
+from fairtt.core.score import Score
+from fairtt.solving.solve import Result
+from fairtt.solving.verdict import total_verdict, verdict
+
+CHANGES_LISTED = 20
+_SCORE_KEYS = (
+    "feasible",
+    "violations",
+    "penalties",
+    "total_penalty",
+    "worst_penalty",
+    "jain",
+    "allocation",
+)
+
+
+def score_as_json(scored: Score) -> dict[str, Any]:
+    return {key: getattr(scored, key) for key in _SCORE_KEYS}
+
+
+def progress_in_words(
+    objective: Objective, best: Score, bound: tuple[int, ...] | None, total_bound: int
+) -> str:
+    text = f"best {short_form(best.allocation, 4)} (total {best.total_penalty})"
+    if objective.fair:
+        return f"{text}, bound {short_form(bound, 4)}" if bound else text
+    return f"{text}, bound {total_bound}" if total_bound else text
+
+
+def result_as_json(
+    family: TimetableFamily, problem: Problem, asked: Asked, result: Result
+) -> dict[str, Any]:
+    printed = score_as_json(result.score) | {
+        "bound": result.bound,
+        "optimal": result.optimal,
+        "total_bound": result.total_bound,
+        "total_optimal": result.total_optimal,
+        "proven_after": None if result.proven_after is None else round(result.proven_after, 3),
+        "seconds": round(result.seconds, 3),
+        "notes": [*family.caveats(problem, result.solution), *family.doubts(problem)],
+    }
+    if asked.start is not None:
+        printed["changes"] = family.changes(problem, result.solution)
+    return printed
+
+
+def result_in_words(
+    family: TimetableFamily, problem: Problem, asked: Asked, result: Result, method: str
+) -> str:
+    lines = [family.describe(problem, result.solution, result.score, causes=True)]
+    if asked.start is not None:
+        most = asked.max_changes or CHANGES_LISTED
+        lines.append(family.describe_changes(problem, result.solution, most))
+    if method == TOTAL.name:
+        said = total_verdict(result.score.total_penalty, result.total_bound)
+    else:
+        said = verdict(result.score.allocation, result.bound, family.words(problem))
+        if result.optimal and result.cheapest:
+            said += " None that is as fair has a lower total."
+    if family.columns(problem).get("pins") or asked.max_changes is not None:
+        said += " (Given the pins and the limit on changes.)"
+    lines.append(said)
+    lines += [f"Mind: {doubt}" for doubt in family.doubts(problem)]
+    return "\n".join(lines)

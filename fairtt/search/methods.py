@@ -1,0 +1,32 @@
+"""Every method. A new one is a file of its own and a line here."""
+
+from collections.abc import Iterable
+
+from fairtt.core.objectives import LEXIMAX, Objective
+from fairtt.search.amosa import Amosa
+from fairtt.search.leximax import Leximax
+from fairtt.search.method import Method
+from fairtt.search.mmf_sa import MmfSa
+from fairtt.search.settings import Settings
+from fairtt.search.total import Total
+from fairtt.search.worst_front import WorstFront
+
+METHODS: tuple[type[Method], ...] = (Leximax, Total, MmfSa, Amosa, WorstFront)
+# By --method, each as it is without --fairness.
+NAMED = {method.name: method for method in METHODS if method.fairness is None}
+
+
+def method_of(settings: Settings) -> type[Method]:
+    chosen = (settings.method, settings.fairness)
+    return next(method for method in METHODS if (method.name, method.fairness) == chosen)
+
+
+def objective_of(name: str) -> Objective:
+    """What the runs of a method, or of an outside solver, are ranked by."""
+    return NAMED[name].objective if name in NAMED else LEXIMAX
+
+
+def shared_objective(names: Iterable[str]) -> Objective:
+    """That of all these methods, if they agree. Otherwise fairness decides between them."""
+    objectives = set(map(objective_of, names))
+    return objectives.pop() if len(objectives) == 1 else LEXIMAX

@@ -1,0 +1,46 @@
+"""A workbook on the disk: one spreadsheet, or a folder of CSV files."""
+
+from pathlib import Path
+
+from fairtt.core.errors import InputError, warn
+from fairtt.curriculum.model.instance import Instance
+from fairtt.tables import limits, sheets, text
+from fairtt.workbook import writing
+from fairtt.workbook.layouts import sheet_kind
+
+
+def _table_files(folder: Path) -> list[Path]:
+    try:
+        files = sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}.") from None
+    suffixes = (".csv", ".tsv", ".txt")
+    return [f for f in files if f.suffix.lower() in suffixes and not f.name.startswith((".", "~"))]
+
+
+def holds_tables(path: Path) -> bool:
+    return path.is_dir() and any(sheet_kind(file.stem) for file in _table_files(path))
+
+
+def read_folder(folder: Path) -> list[sheets.Sheet]:
+    files = _table_files(folder)
+    if sum(file.stat().st_size for file in files if file.exists()) > limits.FILE_BYTES:
+        raise InputError(f"{folder}: the files are over the limit of {limits.FILE_BYTES:,} bytes.")
+    return [
+        sheets.read_csv(text.decode(text.read_bytes(file), str(file)), file.stem, str(file))
+        for file in files
+        if file.suffix.lower() != ".txt" or sheet_kind(file.stem)
+    ]
+
+
+def write_workbook(instance: Instance, path: Path) -> None:
+    """A path without an extension becomes a folder of CSV files."""
+    if path.suffix:
+        text.write_file(path, writing.render(instance))
+    elif path.exists() and (not path.is_dir() or any(path.iterdir())):
+        raise InputError(f"{path} exists already. Give a new or empty folder for the CSV files.")
+    else:
+        for name, rows in writing.tables_of(instance).items():
+            text.write_file(path / f"{name.lower().replace(' ', '_')}.csv", sheets.csv_text(rows))
+    if dropped := writing.losses(instance):
+        warn(f"{path} cannot hold, and leaves out: {', '.join(dropped)}.")
