@@ -4,63 +4,94 @@ Both objectives are minimised: the total penalty, and unfairness, which is 1 - J
 """
 
 import math
+from typing import NamedTuple
 
 from fairtt.kernels.compiler import entry, kernel
 from fairtt.kernels.records import Archive
 
-ADD = -1  # a verdict that names no archive point
+# The verdicts that are no position in the archive.
+ADD = -1
 STAY = -2
+LARGEST_EXPONENT = 700.0  # a little more overflows a float
+
+
+class Objectives(NamedTuple):
+    total: float
+    unfairness: float
 
 
 @kernel
-def dominates(a: tuple, b: tuple) -> bool:
-    return a[0] <= b[0] and a[1] <= b[1] and (a[0] < b[0] or a[1] < b[1])
+def dominates(one: Objectives, other: Objectives) -> bool:
+    if one.total > other.total or one.unfairness > other.unfairness:
+        return False
+    return one.total < other.total or one.unfairness < other.unfairness
 
 
 @kernel
-def _domination(a: tuple, b: tuple, ranges: tuple) -> float:
+def _domination(one: Objectives, other: Objectives, ranges: Objectives) -> float:
     """The product of the distances, over the objectives in which the points differ."""
-    across = abs(a[0] - b[0]) / ranges[0] if a[0] != b[0] else 1.0
-    return across * (abs(a[1] - b[1]) / ranges[1] if a[1] != b[1] else 1.0)
+    amount = 1.0
+    if one.total != other.total:
+        amount *= abs(one.total - other.total) / ranges.total
+    if one.unfairness != other.unfairness:
+        amount *= abs(one.unfairness - other.unfairness) / ranges.unfairness
+    return amount
 
 
 @kernel
-def judge(archive: Archive, current: tuple, new: tuple, temperature: float) -> tuple[float, int]:
+def _ranges(archive: Archive, current: Objectives, new: Objectives) -> Objectives:
+    """How far each objective spreads, over the archive and the two points."""
+    least_total = min(current.total, new.total)
+    most_total = max(current.total, new.total)
+    least_unfairness = min(current.unfairness, new.unfairness)
+    most_unfairness = max(current.unfairness, new.unfairness)
+    last = archive.size[0] - 1
+    if last >= 0:
+        least_total = min(least_total, archive.total[0])
+        most_total = max(most_total, archive.total[last])
+        least_unfairness = min(least_unfairness, archive.unfairness[last])
+        most_unfairness = max(most_unfairness, archive.unfairness[0])
+    return Objectives(most_total - least_total, most_unfairness - least_unfairness)
+
+
+@kernel
+def judge(
+    archive: Archive, current: Objectives, new: Objectives, temperature: float
+) -> tuple[float, int]:
     """The chance of the verdict, and the verdict.
 
-    STAY: take the new point with that chance, else stay. ADD: take it and archive it.
-    A point's position: jump there with that chance, else take the new point.
+    ADD, if nothing dominates the new point: take it and archive it.
+    A position, if the new point dominates the current one but the archive dominates it: that of
+        the point that dominates it least. Jump there with the chance 1 / (1 + exp(-domination)),
+        else take the new point.
+    STAY otherwise: take the new point with the chance 1 / (1 + exp(mean domination /
+        temperature)), else stay.
     """
-    size = archive.size[0]
-    low = min(current[0], new[0]), min(current[1], new[1])
-    high = max(current[0], new[0]), max(current[1], new[1])
-    if size:
-        low = min(low[0], archive.total[0]), min(low[1], archive.unfairness[size - 1])
-        high = max(high[0], archive.total[size - 1]), max(high[1], archive.unfairness[0])
-    ranges = high[0] - low[0], high[1] - low[1]
-    count = 0
+    ranges = _ranges(archive, current, new)
+    count = 0  # of the points that dominate the new one
     summed = 0.0
     least = math.inf
     nearest = 0
-    for position in range(size):
-        point = archive.total[position], archive.unfairness[position]
-        if point[0] > new[0]:
+    for position in range(archive.size[0]):
+        point = Objectives(archive.total[position], archive.unfairness[position])
+        if point.total > new.total:
             break
         if dominates(point, new):
             amount = _domination(point, new, ranges)
-            count = count + 1
-            summed = summed + amount
+            count += 1
+            summed += amount
             if amount < least:
                 least = amount
                 nearest = position
     if dominates(current, new):
-        count = count + 1
-        summed = summed + _domination(current, new, ranges)
+        count += 1
+        summed += _domination(current, new, ranges)
     elif count and dominates(new, current):
         return 1 / (1 + math.exp(-least)), nearest
     if count == 0:
         return 1.0, ADD
-    return 1 / (1 + math.exp(min(summed / count / temperature, 700.0))), STAY
+    exponent = min(summed / count / temperature, LARGEST_EXPONENT)
+    return 1 / (1 + math.exp(exponent)), STAY
 
 
 @kernel
@@ -71,22 +102,26 @@ def _exchange(archive: Archive, one: int, other: int) -> None:
 
 
 @kernel
-def insert(archive: Archive, new: tuple) -> int:
+def insert(archive: Archive, new: Objectives) -> int:
     """Drops what the point dominates or equals. Returns the slot for its placement."""
     size = 0
     for position in range(archive.size[0]):
-        if archive.total[position] < new[0] or archive.unfairness[position] < new[1]:
+        if archive.total[position] < new.total or archive.unfairness[position] < new.unfairness:
             _exchange(archive, size, position)
             size += 1
     archive.size[0] = size + 1
-    archive.total[size], archive.unfairness[size] = new
-    while size > 0 and archive.total[size - 1] > new[0]:
-        _exchange(archive, size - 1, size)
-        size -= 1
-    return archive.slot[size]
+    archive.total[size] = new.total
+    archive.unfairness[size] = new.unfairness
+    position = size
+    while position > 0 and archive.total[position - 1] > new.total:
+        _exchange(archive, position - 1, position)
+        position -= 1
+    return archive.slot[position]
 
 
 @entry
-def verdict(archive: Archive, current: tuple, new: tuple, temperature: float) -> tuple[float, int]:
+def verdict(
+    archive: Archive, current: tuple[float, float], new: tuple[float, float], temperature: float
+) -> tuple[float, int]:
     """`judge` for Python."""
-    return judge(archive, current, new, temperature)
+    return judge(archive, Objectives(*current), Objectives(*new), temperature)

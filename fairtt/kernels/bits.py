@@ -1,34 +1,44 @@
 """Bit counting and random numbers."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numba.extending import intrinsic
 
 from fairtt.kernels.compiler import kernel
+from fairtt.kernels.records import Record
 
-signed: Any = np.int64  # mixed with a signed number, an unsigned one would turn into a float
+# Mixed with a signed number, an unsigned one of 64 bits would turn into a float.
+signed = cast(Callable[[int | np.integer[Any]], int], np.int64)
 LN2 = float(np.log(2))
 
 
 @intrinsic
-def popcount(_: Any, mask: Any) -> Any:
-    return mask(mask), lambda _, builder, __, values: builder.ctpop(values[0])
+def _popcount(typing_context: Any, mask_type: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return mask_type(mask_type), emit
+
+
+popcount: Callable[[int], int] = _popcount  # the number of bits that are set
 
 
 @kernel
-def lowest_bit(mask: Any) -> Any:
+def lowest_bit(mask: int) -> int:
     return trailing_zeros(mask)
 
 
 @kernel
-def highest_bit(mask: Any) -> Any:
+def highest_bit(mask: int) -> int:
+    """Of a mask of 64 bits."""
     return 63 - leading_zeros(mask)
 
 
 @kernel
-def random_bits(tally: Any) -> Any:
+def random_bits(tally: Record) -> np.uint64:
     """64 bits of SplitMix64."""
     tally.random += np.uint64(0x9E3779B97F4A7C15)
     bits = tally.random
@@ -37,22 +47,44 @@ def random_bits(tally: Any) -> Any:
     return bits ^ (bits >> np.uint64(31))
 
 
+class Draw(NamedTuple):
+    """The bits of a random number that make one choice.
+
+    A proposal makes many small choices, and one random number, its *dice*, serves them all.
+    Draws that do not overlap are independent.
+    """
+
+    first_bit: int
+    bits: int
+
+
 @kernel
-def below(tally: Any, count: Any) -> Any:
+def drawn(dice: int, draw: Draw) -> int:
+    """Uniform in [0, 2 ** draw.bits)."""
+    return (dice >> draw.first_bit) & ((1 << draw.bits) - 1)
+
+
+@kernel
+def below(tally: Record, count: int) -> int:
     """Uniform in [0, count)."""
-    return np.int64(((random_bits(tally) >> np.uint64(32)) * np.uint64(count)) >> np.uint64(32))
+    fraction = random_bits(tally) >> np.uint64(32)  # out of 2 ** 32
+    return signed((fraction * np.uint64(count)) >> np.uint64(32))
 
 
 @kernel
-def uniform(tally: Any) -> Any:
-    """Uniform in [0, 1)."""
-    return np.int64(random_bits(tally) >> np.uint64(11)) * 2.0**-53
+def uniform(tally: Record) -> float:
+    """Uniform in [0, 1), with the 53 bits that a float holds."""
+    return signed(random_bits(tally) >> np.uint64(11)) * 2.0**-53
 
 
 @kernel
-def exponential(tally: Any) -> Any:
-    """-log(uniform), taking the logarithm as linear between powers of two."""
-    bits = random_bits(tally) | np.uint64(1)
+def exponential(tally: Record) -> float:
+    """-log(uniform), taking the logarithm as linear between powers of two.
+
+    The uniform number is mantissa / 2 ** (zeros + 1), with the mantissa in [1, 2), and
+    mantissa - 1 stands in for log2(mantissa). It falls short by less than 0.09.
+    """
+    bits = random_bits(tally) | np.uint64(1)  # never 0, which has no logarithm
     zeros = leading_zeros(bits)
-    mantissa = np.int64((bits << zeros) >> np.uint64(11)) * 2.0**-52
-    return (np.int64(zeros) + 2 - mantissa) * LN2
+    mantissa = signed((bits << zeros) >> np.uint64(11)) * 2.0**-52
+    return (signed(zeros) + 2 - mantissa) * LN2

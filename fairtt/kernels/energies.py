@@ -20,8 +20,13 @@ LEX, CW, PS = range(3)  # the order of `search.settings.ENERGIES`
 @kernel
 def energy_difference(x: I32, y: I32, worst: int, n: int, energy: int, delta: float) -> float:
     """Of two histograms whose higher top level is `worst`; y must be the less fair."""
-    x_level = y_level = worst + 1
-    x_left = y_left = done = x_sum = y_sum = 0
+    done = 0  # entries walked
+    x_level = worst + 1  # X_i in this stretch
+    y_level = worst + 1
+    x_left = 0  # entries at that level that are still to walk
+    y_left = 0
+    x_sum = 0  # of worst - X_i, over the entries walked
+    y_sum = 0
     ratio = 0.0
     while done < n:
         while x_left == 0:
@@ -33,9 +38,9 @@ def energy_difference(x: I32, y: I32, worst: int, n: int, energy: int, delta: fl
         if energy == LEX and y_level > x_level:
             return 1 - done / n
         stretch = min(x_left, y_left)
-        x_left = x_left - stretch
-        y_left = y_left - stretch
-        done = done + stretch
+        x_left -= stretch
+        y_left -= stretch
+        done += stretch
         x_sum += stretch * (worst - x_level)
         y_sum += stretch * (worst - y_level)
         if energy == CW:

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairtt.curriculum.engines.layout import FORBIDDEN, Array, State, Tables
+from fairtt.core.arrays import I64
+from fairtt.curriculum.engines.layout import FORBIDDEN, State, Tables
 from fairtt.curriculum.engines.plain import terms
 from fairtt.curriculum.engines.plain.state import seat
 from fairtt.kernels.compiler import kernel
@@ -13,14 +14,18 @@ FAR = 1 << 60
 
 
 class Scratch(NamedTuple):
-    """Each is i8 [room + 1]. The last entry stands for "no room yet"."""
+    """Each is [room + 1]. The last entry stands for "no room yet".
 
-    holder: Array  # the step that has the room, or -1
-    price: Array  # of the room
-    budget: Array  # of the room's holder
-    distance: Array
-    previous: Array
-    reached: Array
+    `budget` and `price` are the dual variables. No room costs a lecture less than its budget plus
+    the room's price, and the room that it holds costs just that.
+    """
+
+    holder: I64  # the step that has the room, or -1
+    price: I64  # of the room
+    budget: I64  # of the room's holder
+    distance: I64  # the least slack with which the search can reach the room
+    previous: I64  # the room that it would come from
+    reached: I64  # 1 or 0
 
 
 def new_scratch(rooms: int) -> Scratch:
@@ -29,15 +34,17 @@ def new_scratch(rooms: int) -> Scratch:
 
 @kernel
 def _cost(tables: Tables, state: State, position: int, room: int) -> int:
-    return terms.seat_penalty(tables, state, state.lectures[state.move[position].lecture], room)
+    lecture = state.lectures[state.move[position].lecture]
+    return terms.seat_penalty(tables, state, lecture, room)
 
 
 @kernel
 def _augment(tables: Tables, state: State, work: Scratch, position: int) -> None:
+    """Finds the step a room, by the cheapest path of displaced holders that ends in a free one."""
     rooms = state.in_room.shape[1]
     work.distance[:] = FAR
     work.reached[:] = 0
-    at = rooms
+    at: int = rooms
     work.holder[at] = position
     work.budget[at] = 0
     while work.holder[at] >= 0:
@@ -52,17 +59,18 @@ def _augment(tables: Tables, state: State, work: Scratch, position: int) -> None
                     work.distance[room] = slack
                     work.previous[room] = at
                 # Of equally near rooms, a free one ends the search.
-                key = 2 * work.distance[room] + (work.holder[room] >= 0)
+                held = 1 if work.holder[room] >= 0 else 0
+                key = 2 * work.distance[room] + held
                 if key < least:
                     nearest = room
                     least = key
         step = work.distance[nearest]
-        for room in range(rooms + 1):
+        for room in range(rooms + 1):  # no branch, so that this is vectorised
             work.budget[room] += step * work.reached[room]
             work.price[room] -= step * work.reached[room]
             work.distance[room] -= step
         at = nearest
-    while at != rooms:
+    while at != rooms:  # each holder on the path moves on by one room
         before = work.previous[at]
         work.holder[at] = work.holder[before]
         work.budget[at] = work.budget[before]

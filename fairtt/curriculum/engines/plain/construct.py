@@ -1,32 +1,43 @@
-"""Finds a feasible timetable by placing lectures and evicting those in the way."""
+"""Finds a feasible timetable by placing lectures and evicting those in the way.
 
+`evictions` is [course, period]: how often the course was evicted from there. Evicting it again
+costs more each time, which keeps the search from going round in circles.
+"""
+
+from fairtt.core.arrays import F32, U16
 from fairtt.curriculum.engines.layout import (
     CLOSED,
     COUNT,
     EMPTY,
     FORBIDDEN,
     OWN,
-    Array,
     State,
     Tables,
 )
 from fairtt.curriculum.engines.plain.room_moves import free_room
-from fairtt.curriculum.engines.plain.state import mark, seat, unseat
-from fairtt.kernels.bits import below, uniform
+from fairtt.curriculum.engines.plain.state import ENTER, STRIKE_OUT, mark, seat, unseat
+from fairtt.kernels.bits import below, signed, uniform
 from fairtt.kernels.compiler import entry, kernel
 
-NEVER = 1e30
+NEVER = 1e30  # a price
+PINNED_GRIP = 100  # times that of a lecture without a pin
+# A period's price rises at random by up to this much, and this share of itself.
+NOISE = 0.5
+NOISE_SHARE = 0.2
 
 
 @kernel
-def grip(state: State, evictions: Array, number: int) -> float:
+def grip(state: State, evictions: F32, number: int) -> float:
     """A lecture holds on the harder, the more often its course was evicted from that period."""
     lecture = state.lectures[number]
-    return (1.0 + evictions[lecture.course, lecture.period]) * (100 if lecture.pinned else 1)
+    held = 1.0 + evictions[lecture.course, lecture.period]
+    return held * PINNED_GRIP if lecture.pinned else held
 
 
 @kernel
-def _price(tables: Tables, state: State, evictions: Array, number: int, period: int) -> tuple:
+def _price(
+    tables: Tables, state: State, evictions: F32, number: int, period: int
+) -> tuple[float, int]:
     """What it costs to clear the period for the lecture, and the room to clear, if any."""
     lecture = state.lectures[number]
     course = state.courses[lecture.course]
@@ -38,10 +49,13 @@ def _price(tables: Tables, state: State, evictions: Array, number: int, period: 
             if other != EMPTY:
                 price += grip(state, evictions, other)
                 room = state.lectures[other].room
-                room_comes_free |= tables.seat_cost[lecture.row, room] < FORBIDDEN
+                if tables.seat_cost[lecture.row, room] < FORBIDDEN:
+                    room_comes_free = True
+    if room_comes_free:
+        return price, EMPTY
     to_clear = EMPTY
-    least = 0.0 if room_comes_free else NEVER
-    for room in range(0 if room_comes_free else state.in_room.shape[1]):
+    least = NEVER
+    for room in range(state.in_room.shape[1]):
         if tables.seat_cost[lecture.row, room] < FORBIDDEN:
             held = grip(state, evictions, state.in_room[period, room])
             held *= 1 + uniform(state.tally[0])
@@ -52,57 +66,74 @@ def _price(tables: Tables, state: State, evictions: Array, number: int, period: 
 
 
 @kernel
-def _evict(tables: Tables, state: State, evictions: Array, number: int) -> None:
+def _choose(tables: Tables, state: State, evictions: F32, number: int) -> tuple[int, int]:
+    """The period that is cheapest to clear, and the room to clear in it. Either may be EMPTY."""
+    lecture = state.lectures[number]
+    best_period = EMPTY
+    best_room = EMPTY
+    least = NEVER
+    for period in range(len(state.periods)):
+        if state.clashes[period, lecture.course] & (CLOSED | OWN):
+            continue
+        if lecture.pinned and period != lecture.period:
+            continue
+        price, room = _price(tables, state, evictions, number, period)
+        price += uniform(state.tally[0]) * (NOISE + NOISE_SHARE * price)
+        if price < least:
+            best_period = period
+            best_room = room
+            least = price
+    return best_period, best_room
+
+
+@kernel
+def _evict(
+    tables: Tables, state: State, evictions: F32, waiting: U16, count: int, number: int
+) -> int:
+    """Sends the lecture, unless it is EMPTY, to wait. Returns how many are waiting now."""
+    if number == EMPTY:
+        return count
     lecture = state.lectures[number]
     evictions[lecture.course, lecture.period] += 1
     unseat(tables, state, number)
-    mark(tables, state, number, lecture.period, -1)
+    mark(tables, state, number, lecture.period, STRIKE_OUT)
+    waiting[count] = number
+    return count + 1
 
 
 @entry
-def construct(tables: Tables, state: State, evictions: Array, waiting: Array, steps: int) -> int:
-    """Places the lectures that have no room. Returns how many are left after `steps`."""
-    tally = state.tally[0]
-    count = 0
+def construct(tables: Tables, state: State, evictions: F32, waiting: U16, steps: int) -> int:
+    """Places the lectures that have no room. Returns how many are left after `steps`.
+
+    `waiting` is scratch space: its first `count` entries are those lectures.
+    """
+    count = signed(0)  # for a plain 0, numba would compile `_evict` a second time
     for number in range(len(state.lectures)):
-        waiting[count] = number
-        count += state.lectures[number].room == EMPTY
+        if state.lectures[number].room == EMPTY:
+            waiting[count] = number
+            count += 1
     for _ in range(steps):
         if count == 0:
             break
-        pick = below(tally, count)
+        pick = below(state.tally[0], count)
         number = waiting[pick]
         lecture = state.lectures[number]
         course = state.courses[lecture.course]
-        if lecture.pinned and state.of_course[lecture.period, lecture.course] != EMPTY:
-            waiting[count] = state.of_course[lecture.period, lecture.course]
-            _evict(tables, state, evictions, waiting[count])
-            count += 1
-        best = EMPTY
-        best_room = EMPTY
-        least = NEVER
-        for period in range(len(state.periods)):
-            barred = state.clashes[period, lecture.course] & (CLOSED | OWN)
-            if not barred and (period == lecture.period or not lecture.pinned):
-                price, room = _price(tables, state, evictions, number, period)
-                price += uniform(tally) * (0.5 + 0.2 * price)
-                if price < least:
-                    best = period
-                    best_room = room
-                    least = price
-        if best == EMPTY:
+        if lecture.pinned:  # another lecture of its course may have taken its period
+            sibling = state.of_course[lecture.period, lecture.course]
+            count = _evict(tables, state, evictions, waiting, count, sibling)
+        period, to_clear = _choose(tables, state, evictions, number)
+        if period == EMPTY:
             continue
         count -= 1
         waiting[pick] = waiting[count]
-        for rival in range(course.rivals_from, course.rivals_to + 1):
-            if rival < course.rivals_to:
-                other = state.of_course[best, tables.rivals[rival]]
-            else:
-                other = EMPTY if best_room == EMPTY else state.in_room[best, best_room]
-            if other != EMPTY:
-                _evict(tables, state, evictions, other)
-                waiting[count] = other
-                count += 1
-        seat(tables, state, number, best, free_room(tables, state, number, best))
-        mark(tables, state, number, best, 1)
+        for rival in range(course.rivals_from, course.rivals_to):
+            other = state.of_course[period, tables.rivals[rival]]
+            count = _evict(tables, state, evictions, waiting, count, other)
+        if to_clear != EMPTY:
+            other = state.in_room[period, to_clear]
+            count = _evict(tables, state, evictions, waiting, count, other)
+        room = free_room(tables, state, number, period)
+        seat(tables, state, number, period, room)
+        mark(tables, state, number, period, ENTER)
     return count

@@ -3,10 +3,15 @@
 from fairtt.curriculum.engines.layout import EMPTY, FORBIDDEN, State, Tables
 from fairtt.curriculum.engines.plain import terms
 from fairtt.curriculum.engines.plain.period_moves import add_step
-from fairtt.kernels.bits import below
+from fairtt.kernels.bits import Draw, below, drawn
 from fairtt.kernels.compiler import kernel
 
 LONGEST_ROOM_CHAIN = 24
+
+KIND = Draw(first_bit=0, bits=2)  # one of the next two, or else a swap
+CHAIN = 0
+GATHER = 1
+ANY_ROOM = Draw(first_bit=2, bits=1)  # rather than one that the course uses
 
 
 @kernel
@@ -24,6 +29,7 @@ def swap_rooms(state: State, size: int, number: int, room: int) -> int:
 
 @kernel
 def gather_course(state: State, number: int, room: int) -> int:
+    """Sends all lectures of the lecture's course to the room."""
     course = state.courses[state.lectures[number].course]
     size = 0
     for sibling in range(course.first, course.first + course.lectures):
@@ -51,24 +57,32 @@ def room_chain(state: State, number: int, room: int) -> int:
 
 @kernel
 def propose_rooms(tables: Tables, state: State, number: int, dice: int) -> int:
+    """A move that starts by sending the lecture to another room."""
     tally = state.tally[0]
     lecture = state.lectures[number]
     course = state.courses[lecture.course]
-    room = state.lectures[course.first + below(tally, course.lectures)].room
-    if room == lecture.room or dice & 4:
-        # The product of two draws favours the rooms that fit best.
-        rank = below(tally, below(tally, state.in_room.shape[1]) + 1)
+    sibling = course.first + below(tally, course.lectures)
+    room = state.lectures[sibling].room
+    if room == lecture.room or drawn(dice, ANY_ROOM):
+        # A rank below a random rank favours the rooms that fit best.
+        last_rank = below(tally, state.in_room.shape[1])
+        rank = below(tally, last_rank + 1)
         room = tables.seat_order[lecture.row, rank]
-    if dice & 3 == 0:
+    kind = drawn(dice, KIND)
+    if kind == CHAIN:
         return room_chain(state, number, room)
-    if dice & 3 == 1:
+    if kind == GATHER:
         return gather_course(state, number, room)
     return swap_rooms(state, 0, number, room)
 
 
 @kernel
 def free_room(tables: Tables, state: State, number: int, period: int) -> int:
-    """The cheapest free room for a lecture that has none now, or EMPTY."""
+    """The cheapest free room for a lecture that has none now, or EMPTY.
+
+    Under a limit on changes, the room that it started in comes first. Then the best of its
+    course's rooms, which adds no instability, is held against the first free one in `seat_order`.
+    """
     lecture = state.lectures[number]
     course = state.courses[lecture.course]
     best = EMPTY

@@ -4,11 +4,15 @@ Rooms (`seat`, `unseat`) are cheap to change and are tried out while a move is s
 Periods (`mark`) are dearer, and change only when a move is taken.
 """
 
-from fairtt.curriculum.engines.layout import EMPTY, OWN, State, Tables
+from fairtt.curriculum.engines.layout import EMPTY, NUMBERS_SHIFT, OWN, State, Tables
 from fairtt.curriculum.engines.plain import terms
 from fairtt.curriculum.engines.ranking import recount_histogram
 from fairtt.kernels.bits import signed
 from fairtt.kernels.compiler import kernel
+
+# The signs for `mark`. numba would compile it once more for each plain integer constant.
+ENTER = signed(1)
+STRIKE_OUT = signed(-1)
 
 
 @kernel
@@ -41,21 +45,22 @@ def mark_day(tables: Tables, state: State, number: int, period: int, sign: int) 
     course = state.courses[index]
     when = state.periods[period]
     before = signed(state.day_count[index, when.day])
-    state.day_count[index, when.day] = before + sign
-    course.days += (before + sign > 0) - (before > 0)
+    after = before + sign
+    state.day_count[index, when.day] = after
+    course.days += (after > 0) - (before > 0)  # no branch, which would be hard to predict
     for member in range(course.groups_from, course.groups_to):
         state.day_masks[when.word, tables.groups[member]] ^= when.bit
 
 
 @kernel
 def mark(tables: Tables, state: State, number: int, period: int, sign: int) -> None:
-    """Enters the lecture in the period (`sign` 1) or strikes it out (-1)."""
+    """Enters the lecture in the period, or strikes it out."""
     index = state.lectures[number].course
     course = state.courses[index]
     state.of_course[period, index] = number if sign > 0 else EMPTY
     state.periods[period].load += sign
     state.clashes[period, index] += sign * OWN
-    clash = sign * ((signed(number) << 16) + 1)
+    clash = sign * ((signed(number) << NUMBERS_SHIFT) + 1)  # its number, and a count of one
     for rival in range(course.rivals_from, course.rivals_to):
         state.clashes[period, tables.rivals[rival]] += clash
     mark_day(tables, state, number, period, sign)
@@ -63,21 +68,24 @@ def mark(tables: Tables, state: State, number: int, period: int, sign: int) -> N
 
 @kernel
 def away_from_home(tables: Tables, course: int, period: int, room: int) -> int:
-    return signed(tables.home[course, period] != room)
+    """1 for a lecture that counts as a change, else 0."""
+    return 0 if tables.home[course, period] == room else 1
 
 
 @kernel
 def recount(tables: Tables, state: State) -> None:
     """Works out the penalties of a complete placement."""
     tally = state.tally[0]
-    tally.total = tally.changes = 0
+    tally.total = 0
+    tally.changes = 0
     state.site[:] = 0
     for group in range(len(state.groups)):
         penalty = 0
         for day in range(state.day_count.shape[1]):
             penalty += terms.day_penalty(tables, state.day_masks, day, group)
         state.groups[group].penalty = penalty
-        tally.total += penalty * (group < tables.curricula)
+        if group < tables.curricula:
+            tally.total += penalty
     for index in range(len(state.courses)):
         course = state.courses[index]
         penalty = _course_penalty(tables, state, index)
@@ -92,10 +100,12 @@ def recount(tables: Tables, state: State) -> None:
         if tables.weights.travel_distance:
             for member in range(course.groups_from, course.groups_to):
                 group = tables.groups[member]
+                # Sites are filled one by one, so the later of a walk's ends counts it.
                 state.site[group, lecture.period] = tables.building[lecture.room]
                 walks = terms.travel_penalty(tables, state, group, lecture.period)
                 state.groups[group].penalty += walks
-                tally.total += walks * (group < tables.curricula)
+                if group < tables.curricula:
+                    tally.total += walks
     recount_histogram(tables, state)
 
 
@@ -108,4 +118,6 @@ def _course_penalty(tables: Tables, state: State, index: int) -> int:
     for number in range(course.first, course.first + course.lectures):
         lecture = state.lectures[number]
         penalty += seat(tables, state, number, lecture.period, lecture.room)
-    return penalty - tables.weights.room_stability * (course.lectures > 0)
+    if course.lectures > 0:
+        penalty -= tables.weights.room_stability  # the first room is free
+    return penalty
