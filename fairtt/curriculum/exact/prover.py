@@ -1,4 +1,23 @@
-"""Raises lower bounds on the allocation or the total. Each is valid the moment it is told."""
+"""Raises lower bounds on the allocation or the total. Each is valid the moment it is told.
+
+Allocations are written worst first, and compared as words in a dictionary are. A *bound* is such
+a vector that no feasible timetable's allocation comes before. It does not bound entry by entry:
+under the bound (5, 5, 0) a timetable may have (6, 0, 0). A timetable that equals a bound is the
+fairest there is.
+
+Every argument below starts from the promise of `Relaxation`. Each feasible timetable that keeps
+to the model's cap has an *image*: a solution of the model in which no stakeholder's penalty, nor
+the total, is higher than in the timetable. Lowering penalties cannot move an allocation later in
+the order. So what bounds the model's solutions bounds those timetables too.
+
+The rest is argued where it is used:
+
+    `_descend`       the bound after each core, level by level
+    `_bound_part`    the timetables that the cap leaves out
+    `_clusters`      a bound from some of the stakeholders
+    `_fairest`       the least total among the fairest timetables
+    `_least_total`   the least total of all
+"""
 
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
@@ -114,12 +133,26 @@ class Prover:
                 self.tell(News(total_bound=weekly.total()))
 
     def _raise(self, entries: Sequence[int]) -> None:
+        """Tells a bound on the worst entries, if it is the best so far.
+
+        Zeros fill it up, since no penalty is negative. Of two bounds the later in the order is
+        kept whole: their entry-wise maximum would be no bound.
+        """
         bound = (*entries, *[0] * (len(self.bound) - len(entries)))
         if bound > self.bound:
             self.bound = bound
             self.tell(News(bound=bound))
 
     def _fairest(self) -> None:
+        """Bounds the allocation, and then the total of the timetables that meet that bound.
+
+        After `_descend` the model has only the solutions whose allocation is `bound`. Take a
+        timetable whose allocation is `bound`. It keeps to the cap, so it has an image. The
+        image's allocation is no later than the timetable's, and no earlier than `bound`, so it
+        is `bound`, and the image is still in the model. Hence the model's least total is at most
+        that timetable's. This says nothing of other timetables, so the figure is always told
+        together with its `bound`. If a higher bound is known, no timetable meets this one.
+        """
         whole = Scope.whole(self.problem)
         everyone = self.problem.stakeholder_range
         found = self._bound_part(whole, everyone, self.clock, self.roomed)
@@ -147,7 +180,15 @@ class Prover:
     ) -> tuple[Relaxation, list[int]] | None:
         """The model, left with only its fairest solutions, and their penalties above zero.
 
-        Without a known timetable, the cap on the worst penalty is doubled until it can be kept.
+        The model caps the penalty of each of `stakeholders` at `top`, which keeps its sums short.
+        Any cap is sound. A bound from `_descend` has no entry above `top`, and a timetable that
+        the cap leaves out has one, so it comes after that bound whatever its other entries are.
+
+        The cap decides only whether the model has a solution. A known timetable keeps to its own
+        worst penalty, so under that cap its image is one, and a model without any is a bug.
+        With no timetable known, a model without solutions proves that each timetable has someone
+        above `top`. That is the bound (top + 1, 0, ...), and the cap is doubled. No penalty
+        exceeds `most_penalty`, so failing under that cap proves that there is no timetable.
         """
         top = max(self.bound[:1], default=0) + 4 * self.problem.unit
         while True:
@@ -168,7 +209,26 @@ class Prover:
     def _descend(self, model: Relaxation, whole: bool) -> list[int]:
         """Counts who must be at each level, from the top, assuming the levels above as proven.
 
-        A timetable that breaks the assumption is less fair than the bound already there.
+        The levels are all the penalties above 0 that the model can give. On coming to a level,
+        `entries` lists penalties above it, and each solution of the original model is either
+
+        (a) still in the formula, and its penalties above the level are exactly `entries`; or
+        (b) cut off, because at some higher level it has more stakeholders than `entries` has,
+            and as many at each level above that.
+
+        At the top, `entries` is empty and all are of kind (a). Now let the cores show that every
+        solution in the formula has at least `count` stakeholders at this level or above. The
+        claim is the bound: `entries`, then the level up to `count` entries in all, then zeros.
+        A solution of kind (a) begins with `entries`, has the level at least as often as the
+        claim, and has nothing below 0. One of kind (b) first differs from the claim where it
+        has that higher level once more, and the claim has something lower. So neither comes
+        before the claim. This did not need `count` to be the least possible, so the claim is
+        told after every core, and holds if time runs out.
+
+        `fix` then cuts off the solutions with more than the final count. They become of kind
+        (b), and the rest are of kind (a) for the next level. The final count is attained, by
+        the solver's solution or by a known timetable's image, so `fix` never cuts off the last
+        solution. `NoSolutionError` therefore means that the original model had none.
         """
         entries: list[int] = []
         solved = False
@@ -200,6 +260,11 @@ class Prover:
             model.formula.prefer([starts[c][p] for c, p, _ in rows if p in starts.get(c, ())])
 
     def _is_attained(self, entries: list[int], level: int, count: int) -> bool:
+        """Whether the known timetable equals the bound down to this level.
+
+        Its image is no later than it and no earlier than the bound, so the image equals the
+        bound that far too. It is the solution that the solver would otherwise have to find.
+        """
         known = self.known()
         above = [p for p in worst_first(known.allocation) if p >= level] if known else None
         return count >= len(entries) and above == _with(entries, level, count)
@@ -209,6 +274,12 @@ class Prover:
             self.tell(News(draft=timetable.pack(), optimal=optimal))
 
     def _least_total(self) -> None:
+        """Bounds the total. The cores' bound never exceeds the total of any image.
+
+        The model leaves out each room that alone costs a lecture more than the known timetable's
+        total. A timetable that uses one is dearer than the known one, which has an image, so
+        the bound holds for it too. With no timetable known, no room is left out.
+        """
         known = self.known()
         top = known.total if known else int(self.problem.seat_cost.max())
         model = Relaxation(
@@ -234,14 +305,24 @@ class Prover:
             self._offer_another(model)
 
     def _offer_another(self, model: Relaxation) -> None:
-        """Rooms may fit another of the model's optima."""
+        """Rooms may fit another of the model's optima.
+
+        The clause that bars the last one may cut off an image, so the model gives no more bounds.
+        """
         model.formula.add([-literal for literal in model.rooms.chosen()])
         if not model.formula.solve():
             raise OutOfTimeError
         self._offer(model, optimal=True)
 
     def _clusters(self) -> None:
-        """Bounds ever larger clusters of stakeholders alone, each around one who is badly off."""
+        """Bounds ever larger clusters of stakeholders alone, each around one who is badly off.
+
+        A cluster's model has only its members' courses. Dropping the others drops constraints,
+        so a timetable, cut down to those courses, still has an image. And the k-th worst of all
+        stakeholders is at least as badly off as the k-th worst of a cluster, so a bound on the
+        cluster, filled up with zeros, is a bound on everyone. Clusters overlap, so their bounds
+        are not added up: the best one stands. How they are chosen bears on strength alone.
+        """
         instance = self.problem.instance
         everyone = np.array(self.problem.stakeholder_range)
         members = np.zeros((len(everyone), len(instance.courses)), np.float32)
