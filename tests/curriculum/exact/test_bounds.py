@@ -4,7 +4,9 @@ import itertools
 import subprocess
 import sys
 from contextlib import closing
+from typing import NamedTuple
 
+import numpy as np
 import psutil
 import pytest
 
@@ -30,10 +32,41 @@ from tests.support import wait_for
 KINDS = {"plain": support.brute_force, "shaped": faculties.brute_force}
 
 
-def cases(kind, seeds):
+# The prover picks its route by the model's size. These limits force each one on a tiny problem.
+ROOMS_FIRST = {"ALL_ROOMS_FIRST_UP_TO": 10**6, "WHOLE_UP_TO": 10**6}
+ROOMS_LATER = {"ALL_ROOMS_FIRST_UP_TO": 0, "WHOLE_UP_TO": 10**6}
+CLUSTERS = {"ALL_ROOMS_FIRST_UP_TO": 0, "WHOLE_UP_TO": 0}
+CLUSTERS_WITHOUT_WEEKLY_ROOMS = {"ALL_ROOMS_FIRST_UP_TO": 10**6, "WHOLE_UP_TO": 0}
+
+
+class Scenario(NamedTuple):
+    route: dict[str, int]
+    seeds: range  # no two scenarios share a problem
+    constrained: bool = False  # by a pin or a limit on changes
+    steered: bool = False  # the solver starts from a timetable
+
+
+SCENARIOS = {
+    "rooms-first": Scenario(ROOMS_FIRST, range(45)),
+    "rooms-first-steered": Scenario(ROOMS_FIRST, range(45, 85), steered=True),
+    "rooms-later": Scenario(ROOMS_LATER, range(85, 175)),
+    "rooms-later-steered": Scenario(ROOMS_LATER, range(175, 255), steered=True),
+    "clusters": Scenario(CLUSTERS_WITHOUT_WEEKLY_ROOMS, range(255, 275)),
+    "clusters-steered": Scenario(CLUSTERS, range(275, 300), steered=True),
+    "rooms-first-constrained": Scenario(ROOMS_FIRST, range(300, 325), constrained=True),
+    "rooms-first-constrained-steered": Scenario(ROOMS_FIRST, range(325, 350), True, True),
+    "rooms-later-constrained": Scenario(ROOMS_LATER, range(350, 400), constrained=True),
+    "rooms-later-constrained-steered": Scenario(ROOMS_LATER, range(400, 455), True, True),
+    "clusters-constrained": Scenario(CLUSTERS, range(455, 480), constrained=True),
+}
+MOST_LOOKS = 117  # at the clock, before a prover is interrupted
+MODELLED_IN_FULL = ("UD1", "UD2", "UD3")  # rules with neither travel nor double lectures
+
+
+def cases(kind, seeds, constrained=False):
     """Each problem that has a timetable, with its scores from the fairest on."""
     for seed in seeds:
-        problem, scores = KINDS[kind](seed, seed % 4 > 2 or seed % 8 == 2)
+        problem, scores = KINDS[kind](seed, constrained)
         if scores:
             yield seed, problem, sorted(scores, key=lambda s: rank(s.allocation, s.total_penalty))
 
@@ -50,46 +83,65 @@ def told(problem, by_total, known, clock, phases):
     return news
 
 
+def check_news(news, problem, scores, by_total):
+    """Holds all that a prover told against brute force. Returns whether it reached the optimum."""
+    fairest = worst_first(scores[0].allocation)
+    least = min(s.total_penalty for s in scores)
+    for one in news:
+        assert not one.impossible
+        assert one.bound <= fairest
+        assert one.total_bound <= least
+        if one.bound == fairest:
+            assert one.fairest_total <= scores[0].total_penalty
+    if by_total:
+        return max([0, *(one.total_bound for one in news)]) == least
+    return max([floor(problem), *(one.bound for one in news)]) == fairest
+
+
+def check_floors_and_causes(problem, scores):
+    assert floor(problem) <= worst_first(scores[0].allocation)
+    assert total_floor(problem) <= min(s.total_penalty for s in scores)
+    for position, group in enumerate(problem.stakeholder_range):
+        if words := cause(problem, group, scores[0].allocation[position]):
+            assert int(words.split()[2]) <= min(s.allocation[position] for s in scores)
+
+
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("first", range(0, 480, 120))
-def test_no_bound_exceeds_the_optimum(kind, first, monkeypatch):
-    monkeypatch.setattr(prover, "PATIENCE", 0)
-    monkeypatch.setattr(prover, "TOTAL_PATIENCE", 0)
-    met = count = 0
-    for seed, problem, scores in cases(kind, range(first, first + 120)):
-        fairest, least = worst_first(scores[0].allocation), min(s.total_penalty for s in scores)
-        assert floor(problem) <= fairest and total_floor(problem) <= least, seed
-        # Rooms from the start, after the relaxation without them, and clusters in place of both.
-        monkeypatch.setattr(prover, "ALL_ROOMS_FIRST_UP_TO", 10**6 * (seed % 3 == 0))
-        monkeypatch.setattr(prover, "WHOLE_UP_TO", 10**6 * (seed % 7 > 0))
-        phases = first_timetable(problem).timetable.pack() if seed % 2 else b""
-        for by_total, (known, clock) in itertools.product(
-            (False, True),
-            ((None, None), (scores[len(scores) // 2], None), (scores[0], 3 * (seed % 40))),
-        ):
-            limit = Clock(30) if clock is None else stopping_after(clock)
-            news = told(problem, by_total, known, limit, phases)
-            assert not any(one.impossible for one in news), seed
-            assert all(one.bound <= fairest and one.total_bound <= least for one in news), seed
-            for one in (one for one in news if one.fairest_total and one.bound == fairest):
-                assert one.fairest_total <= scores[0].total_penalty, seed
-            reached = max([floor(problem), *(one.bound for one in news)]) == fairest
-            if by_total:
-                reached = max([0, *(one.total_bound for one in news)]) == least
-            exact = kind == "plain" and problem.rules.name in ("UD1", "UD2", "UD3")
-            assert reached or not exact or clock is not None or seed % 7 == 0, seed
-            met, count = met + reached, count + 1
-        for group, penalty in zip(problem.stakeholder_range, scores[0].allocation, strict=True):
-            if words := cause(problem, group, penalty):
-                own = min(s.allocation[group - problem.stakeholder_range.start] for s in scores)
-                assert int(words.split()[2]) <= own, seed
-    assert count > 200
-    assert met > count / 2
+@pytest.mark.parametrize("scenario", SCENARIOS.values(), ids=SCENARIOS)
+def test_no_bound_exceeds_the_optimum(kind, scenario, monkeypatch):
+    for name, value in {"PATIENCE": 0, "TOTAL_PATIENCE": 0, **scenario.route}.items():
+        monkeypatch.setattr(prover, name, value)
+    whole = scenario.route["WHOLE_UP_TO"] > 0
+    problems = list(cases(kind, scenario.seeds, scenario.constrained))
+    assert len(problems) > 0.3 * len(scenario.seeds)
+    interruptions = np.linspace(0, MOST_LOOKS, len(problems))
+    reached = []
+    for (seed, problem, scores), looks in zip(problems, interruptions, strict=True):
+        print("seed", seed)  # shown if a check fails
+        check_floors_and_causes(problem, scores)
+        exact = whole and kind == "plain" and problem.rules.name in MODELLED_IN_FULL
+        phases = first_timetable(problem).timetable.pack() if scenario.steered else b""
+        middling = scores[len(scores) // 2]
+        for by_total in (False, True):
+            for known in (None, middling):
+                news = told(problem, by_total, known, Clock(30), phases)
+                reached.append(check_news(news, problem, scores, by_total))
+                assert reached[-1] or not exact
+            news = told(problem, by_total, scores[0], stopping_after(looks), phases)
+            reached.append(check_news(news, problem, scores, by_total))
+    assert np.mean(reached) > (0.7 if whole else 0.3)
 
 
-def test_groups_that_share_a_core_cannot_all_do_better():
+@pytest.mark.parametrize(
+    ("seeds", "constrained"),
+    [
+        pytest.param(range(150), False, id="free"),
+        pytest.param(range(300, 390), True, id="constrained"),
+    ],
+)
+def test_groups_that_share_a_core_cannot_all_do_better(seeds, constrained):
     named = 0
-    for seed, problem, scores in cases("plain", range(240)):
+    for seed, problem, scores in cases("plain", seeds, constrained):
         first, worst = problem.stakeholder_range.start, scores[0].worst_penalty
         for group in problem.stakeholder_range if worst else ():
             if others := sharers(problem, group, worst):
@@ -99,12 +151,22 @@ def test_groups_that_share_a_core_cannot_all_do_better():
     assert named
 
 
-@pytest.mark.parametrize(("kind", "cores"), [("plain", 1), ("plain", 2), ("shaped", 2)])
+@pytest.mark.parametrize(
+    ("kind", "cores"),
+    [
+        pytest.param("plain", 1, id="plain-one-core"),
+        pytest.param("plain", 2, id="plain-two-cores"),
+        pytest.param("shaped", 2, id="shaped-two-cores"),
+    ],
+)
 def test_optimal_is_never_claimed_wrongly(kind, cores):
     proofs = 0
-    for seed, problem, scores in cases(kind, range(cores, 60, 2)):
-        portfolio = Portfolio(problem, first_timetable(problem), seed, cores, seed % 3 == 0)
-        portfolio.run([0.002, 0.05, 0.3, 0.8][seed // 2 % 4])
+    problems = [*cases(kind, range(cores, 38, 2)), *cases(kind, range(300, 311), constrained=True)]
+    objectives = itertools.cycle([True, False, False])
+    budgets = itertools.cycle([0.002, 0.05, 0.3, 0.8])
+    for seed, problem, scores in problems:
+        portfolio = Portfolio(problem, first_timetable(problem), seed, cores, next(objectives))
+        portfolio.run(next(budgets))
         scored, least = score(problem, portfolio.timetable), min(s.total_penalty for s in scores)
         assert scored.feasible
         assert portfolio.bound <= worst_first(scores[0].allocation), seed
@@ -115,8 +177,12 @@ def test_optimal_is_never_claimed_wrongly(kind, cores):
     assert proofs > 3
 
 
-@pytest.mark.parametrize("name", [f"comp{number:02}" for number in range(1, 22)])
-def test_no_bound_exceeds_a_record_or_a_published_total(name, data, reference):
+@pytest.mark.parametrize(
+    ("name", "method"),
+    [(f"comp{number:02}", "total") for number in range(1, 22, 2)]
+    + [(f"comp{number:02}", "leximax") for number in range(2, 22, 2)],
+)
+def test_no_bound_exceeds_a_record_or_a_published_total(name, method, data, reference):
     """The prover's first steps. `scripts/benchmark records` holds its last ones to the same."""
     problem = Problem(fairtt.read_instance(data / "ctt" / f"{name}.ctt"))
     fairest, cheapest = (
@@ -125,7 +191,7 @@ def test_no_bound_exceeds_a_record_or_a_published_total(name, data, reference):
     )
     least = min(cheapest.total_penalty, int(reference[name]["total_best_2026"]))
     assert floor(problem) <= worst_first(fairest.allocation) and total_floor(problem) <= least
-    for one in told(problem, name[-1] in "13579", fairest, Clock(0.8), b""):
+    for one in told(problem, method == "total", fairest, Clock(0.8), b""):
         assert one.bound <= worst_first(fairest.allocation) and one.total_bound <= least
 
 
