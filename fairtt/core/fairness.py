@@ -18,6 +18,10 @@ def jain(allocation: Sequence[int]) -> float | None:
     return (worst * len(allocation) - sum(allocation)) ** 2 / (len(allocation) * squares)
 
 
+def format_jain(index: float | None) -> str:
+    return "undefined" if index is None else f"{index:.4f}"
+
+
 def short_form(allocation: Iterable[int], most: int | None = None) -> str:
     """`5^2 0^12` for two stakeholders at 5 and twelve at 0, cut after `most` levels."""
     counted = [(level, len(list(run))) for level, run in groupby(worst_first(allocation))]

@@ -3,14 +3,13 @@
 from itertools import islice
 
 from fairtt.core.errors import plural
-from fairtt.core.fairness import jain, short_form
+from fairtt.core.fairness import format_jain, jain, short_form
 from fairtt.core.score import Score
 from fairtt.curriculum.exact.causes import cause
 from fairtt.curriculum.model import reasons
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.timetable import Lecture, Timetable
-from fairtt.curriculum.understood import caveats, worst_in_words
-from fairtt.report.grid import jain_cell
+from fairtt.curriculum.understood import verdict_lines
 
 MOST_VIOLATIONS = 12
 
@@ -55,17 +54,15 @@ def describe(
     if not scored.feasible:
         lines.append(f"Violations: {_listed(scored.violations)}")
         found = list(islice(reasons.violations(problem, timetable), MOST_VIOLATIONS + 1))
-        lines += [f"  {line}" for line in found[:MOST_VIOLATIONS]] + ["  ..."] * (
-            len(found) > MOST_VIOLATIONS
-        )
-    lines += filter(
-        None, [worst_in_words(problem, timetable, scored), *caveats(problem, timetable)]
-    )
+        lines += [f"  {line}" for line in found[:MOST_VIOLATIONS]]
+        if len(found) > MOST_VIOLATIONS:
+            lines.append("  ...")
+    lines += verdict_lines(problem, timetable, scored)
     lines.append(f"Total penalty: {scored.total_penalty} ({_listed(scored.penalties)})")
     for who, allocation in allocations(problem, scored).items():
         lines.append(
             f"Allocation ({who}): {short_form(allocation)}   "
-            f"worst {max(allocation, default=0)}, Jain {jain_cell(jain(allocation))}"
+            f"worst {max(allocation, default=0)}, Jain {format_jain(jain(allocation))}"
         )
     if worst := worst_off(problem, scored, most):
         why = reasons.Reasons(problem, timetable)

@@ -1,6 +1,6 @@
 """What fairtt understood of a file, and what a timetable means, in an office's words."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 
 import numpy as np
 
@@ -21,13 +21,11 @@ def understood(problem: Problem) -> str:
     instance = problem.instance
     rules = problem.rules
     weights = ", ".join(f"{term.replace('_', ' ')} {w}" for term, w in rules.weights.items())
+    weights = weights or "none"
+    if rules.forbid_unsuitable:
+        weights += "; unsuitable rooms are forbidden"
     used, unused = rules.data_use(instance)
-    slots = [
-        "-".join(instance.slot_times[at]) if instance.slot_times else instance.slot_name(at)
-        for at in range(instance.slots)
-    ]
-    for at, label in enumerate(instance.labels.slots if instance.slot_times else ()):
-        slots[at] += f" ({label})" * bool(label)
+    slots = [_slot(instance, slot) for slot in range(instance.slots)]
     lines = [
         f"{instance!r}.",
         f"Days: {some(map(instance.day_name, range(instance.days)), 10)}.",
@@ -36,17 +34,32 @@ def understood(problem: Problem) -> str:
         *_section("Courses", _courses(instance)),
         *_section("Closed", _closed(instance)),
         *_section("Wishes, limits and relations", _rules(instance)),
-        "Weights: "
-        f"{weights or 'none'}{'; unsuitable rooms are forbidden' * rules.forbid_unsuitable}.",
+        f"Weights: {weights}.",
         f"These read: {'; '.join(used) or 'only the courses'}.",
     ]
     unread = [f"the {data}, under these rules" for data in unused] + list(instance.labels.doubts)
-    return "\n".join(lines + (_section("Not used, or assumed", unread) or ["Everything was used."]))
+    if unread:
+        lines += _section("Not used, or assumed", unread)
+    else:
+        lines.append("Everything was used.")
+    return "\n".join(lines)
+
+
+def _slot(instance: Instance, slot: int) -> str:
+    if not instance.slot_times:
+        return instance.slot_name(slot)
+    hours = "-".join(instance.slot_times[slot])
+    label = instance.labels.slots[slot] if instance.labels.slots else ""
+    return f"{hours} ({label})" if label else hours
 
 
 def _section(title: str, lines: list[str]) -> list[str]:
-    more = [f"and {len(lines) - MOST_LINES:,} more"] * (len(lines) > MOST_LINES)
-    return [f"{title}:", *(f"  {line}" for line in lines[:MOST_LINES] + more)] * bool(lines)
+    if not lines:
+        return []
+    shown = lines[:MOST_LINES]
+    if len(lines) > MOST_LINES:
+        shown.append(f"and {len(lines) - MOST_LINES:,} more")
+    return [f"{title}:", *(f"  {line}" for line in shown)]
 
 
 def _courses(instance: Instance) -> list[str]:
@@ -58,11 +71,10 @@ def _courses(instance: Instance) -> list[str]:
             kinds[f"{instance.durations[at]} slots long"].append(course.name)
         if teachers != 1:
             kinds["with several teachers" if teachers else "with no teacher"].append(course.name)
-        if rooms is not None:
-            where = "with no room" if rooms == (NO_ROOM,) else "only in "
-            kinds[where + some(map(instance.room_name, rooms), 4) * (rooms != (NO_ROOM,))].append(
-                course.name
-            )
+        if rooms == (NO_ROOM,):
+            kinds["with no room"].append(course.name)
+        elif rooms is not None:
+            kinds[f"only in {some(map(instance.room_name, rooms), 4)}"].append(course.name)
     return [f"{kind}: {some(names, 4)}" for kind, names in sorted(kinds.items())]
 
 
@@ -102,6 +114,12 @@ def _rules(instance: Instance) -> list[str]:
     ]
 
 
+def verdict_lines(problem: Problem, timetable: Timetable, scored: Score) -> list[str]:
+    """Who is worst off, and then the caveats."""
+    lines = [worst_in_words(problem, timetable, scored), *caveats(problem, timetable)]
+    return [line for line in lines if line]
+
+
 def worst_in_words(problem: Problem, timetable: Timetable, scored: Score) -> str:
     worst = scored.worst_penalty
     if not worst:
@@ -109,19 +127,17 @@ def worst_in_words(problem: Problem, timetable: Timetable, scored: Score) -> str
     index = problem.stakeholder_range[scored.allocation.index(worst)]
     group = problem.instance.groups[index]
     parts = reasons.Reasons(problem, timetable).parts(index)
-    troubles = [
-        what.replace("isolated lectures", "lectures that stand alone").replace(
-            "isolated lecture", "lecture that stands alone"
-        )
-        for _, what, _ in parts
-    ]
-    tied = Counter(scored.allocation)[worst] - 1
-    return (
-        f"The worst-off {'teacher' if group.kind == 'teacher' else 'group'}, {group.name}, has "
-        f"{some(troubles, 3)}."
-        + f" It shares last place with {plural(tied, 'other')}."
-        * bool(tied)
-    )
+    troubles = [_without_jargon(what) for _, what, _ in parts]
+    noun = "teacher" if group.kind == "teacher" else "group"
+    sentence = f"The worst-off {noun}, {group.name}, has {some(troubles, 3)}."
+    if tied := scored.allocation.count(worst) - 1:
+        sentence += f" It shares last place with {plural(tied, 'other')}."
+    return sentence
+
+
+def _without_jargon(trouble: str) -> str:
+    trouble = trouble.replace("isolated lectures", "lectures that stand alone")
+    return trouble.replace("isolated lecture", "lecture that stands alone")
 
 
 def caveats(problem: Problem, timetable: Timetable) -> list[str]:
@@ -132,12 +148,13 @@ def caveats(problem: Problem, timetable: Timetable) -> list[str]:
         found.append(
             f"It may NOT keep these hard constraints: {some(instance.labels.left_out, 20)}."
         )
-    if instance.unsuitable is not None and (count := int(room_constraints(Grid(timetable)).sum())):
+    misplaced = 0
+    if instance.unsuitable is not None:
+        misplaced = int(room_constraints(Grid(timetable)).sum())
+    if misplaced:
         found.append(
-            f"{plural(count, 'lecture is', 'lectures are')} in a room that is listed as "
-            "unsuitable. "
-            'To forbid that, give room_constraints the weight "hard" in the Rules sheet or a '
-            "--rules "
-            "file, or use --rules UD4."
+            f"{plural(misplaced, 'lecture is', 'lectures are')} in a room that is listed as "
+            'unsuitable. To forbid that, give room_constraints the weight "hard" in the Rules '
+            "sheet or a --rules file, or use --rules UD4."
         )
     return found

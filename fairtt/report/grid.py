@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from tabulate import tabulate
 
-from fairtt.core.fairness import short_form
+from fairtt.core.fairness import format_jain, short_form
 
 WIDEST_CELL = 60
 _LATEX = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": "$<$", ">": "$>$", "|": "$|$"}
@@ -21,7 +21,7 @@ def allocation_cell(allocation: Sequence[int], most: int | None = 7) -> Allocati
 
 
 def jain_cell(jain: float | None) -> str:
-    return "undefined" if jain is None else f"{jain:.4f}"
+    return format_jain(jain)
 
 
 class Grid(NamedTuple):
@@ -53,9 +53,11 @@ class Grid(NamedTuple):
             else None,
             maxcolwidths=WIDEST_CELL if form == "text" and self.rows else None,
         )
-        before, after = ([remark + (line if remark else escape(line)) for line in lines if line]
-                         for lines in ([self.title], self.notes))  # fmt: skip
-        return "\n\n".join([*before, table, *after])
+
+        def aside(lines: Sequence[str]) -> list[str]:
+            return [remark + line if remark else escape(line) for line in lines if line]
+
+        return "\n\n".join([*aside([self.title]), table, *aside(self.notes)])
 
 
 def _markdown(cell: object) -> str:

@@ -29,10 +29,11 @@ class Reasons:
 
     def explain(self, group: int) -> list[str]:
         """Why one of `instance.groups` has its penalty, the largest part first."""
-        return [
-            f"{penalty} for {what}" + f" ({places})" * bool(places)
-            for penalty, what, places in self.parts(group)
-        ]
+        lines = []
+        for penalty, what, places in self.parts(group):
+            line = f"{penalty} for {what}"
+            lines.append(f"{line} ({places})" if places else line)
+        return lines
 
     def parts(self, group: int) -> list[tuple[int, str, str]]:
         """The penalty of each part, what it is for, and where it falls."""
