@@ -9,11 +9,10 @@ from typer import Argument, Option
 
 from fairtt.cli.console import require_not_input, say
 from fairtt.cli.options import InstanceArgument, RulesOption, StakeholdersOption, TimetableArgument
-from fairtt.core.errors import InputError, suggestion, warn
+from fairtt.core.errors import InputError, warn
 
 if TYPE_CHECKING:
     from fairtt.curriculum.model.instance import Instance
-    from fairtt.curriculum.model.timetable import Timetable
 
 DATE = ["%Y-%m-%d"]
 
@@ -52,15 +51,15 @@ def report(
     else:
         from fairtt.curriculum.formats.problems import read_problem
         from fairtt.curriculum.formats.timetables import read_timetable
+        from fairtt.curriculum.schedule import account_of, schedule_of
         from fairtt.report.timetable_page import timetable_page
 
         problem = read_problem(source, rules, stakeholders)
-        other = (
-            (against.name, read_timetable(problem.instance, against, outdated=True))
-            if against
-            else None
-        )
-        page = timetable_page(problem, read_timetable(problem.instance, timetable), other)
+        other = None
+        if against:
+            other = (against.name, read_timetable(problem.instance, against, outdated=True))
+        lectures = read_timetable(problem.instance, timetable)
+        page = timetable_page(schedule_of(problem, lectures), account_of(problem, lectures, other))
     write_file(output, page)
     say(f"Wrote {output}.")
 
@@ -136,15 +135,16 @@ def export(
     from fairtt.curriculum.formats.exports import write_timetable
     from fairtt.curriculum.formats.problems import read_problem
     from fairtt.curriculum.formats.timetables import read_timetable
+    from fairtt.curriculum.meetings import bare_schedule, part_of
     from fairtt.curriculum.model.scoring import score
-    from fairtt.tables.text import write_file
+    from fairtt.tables.text import clean, write_file
 
     require_not_input(output, instance, timetable)
     problem = read_problem(instance)
     lectures = read_timetable(problem.instance, timetable)
     if not score(problem, lectures).feasible:
         warn(f"{timetable} breaks hard constraints; `score` lists them.")
-    part = _part(lectures, only) if only else lectures
+    name = clean(only) if only else None
     if output.suffix.lower() == ".ics":
         from fairtt.report import calendar
 
@@ -158,27 +158,10 @@ def export(
         )
         earlier = previous or (output if output.is_file() else None)
         sent = calendar.read_sent(earlier, required=bool(previous)) if earlier else {}
-        write_file(output, calendar.render(lectures, term, slot_times, part, sent))
+        write_file(output, calendar.render(bare_schedule(lectures), term, slot_times, name, sent))
     else:
-        write_timetable(part, output)
+        write_timetable(lectures if name is None else part_of(lectures, name), output)
     say(f"Wrote {output}.")
-
-
-def _part(timetable: "Timetable", name: str) -> "Timetable":
-    from fairtt.curriculum.model.timetable import Timetable
-    from fairtt.tables.text import clean
-
-    instance = timetable.instance
-    name = clean(name)
-    names = [group.name for group in instance.groups] + [room.name for room in instance.rooms]
-    if name not in names:
-        raise InputError(f'"{name}" is no curriculum, teacher or room.{suggestion(name, names)}')
-    courses = {
-        instance.courses[c].name for g in instance.groups if g.name == name for c in g.courses
-    }
-    return Timetable.of(
-        instance, (one for one in timetable if one.course in courses or one.room == name)
-    )
 
 
 def generate(

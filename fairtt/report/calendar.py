@@ -1,8 +1,8 @@
-"""A timetable as iCalendar: one weekly event per lecture, which a later calendar updates."""
+"""A schedule as iCalendar: one weekly event per meeting, which a later calendar updates."""
 
 import time as timer
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 from typing import NamedTuple
@@ -12,17 +12,15 @@ import icalendar
 
 from fairtt.core.errors import InputError, suggestion
 from fairtt.core.hashing import digest
-from fairtt.curriculum.model.instance import Instance
-from fairtt.curriculum.model.shapes import NO_ROOM
-from fairtt.curriculum.model.timetable import Timetable
+from fairtt.core.schedule import TEACHER, Meeting, Schedule
 from fairtt.report.zones import timezone_component
 from fairtt.tables.text import read_bytes
-from fairtt.tables.times import clock, ends_of, minutes
+from fairtt.tables.times import ends_of, minutes
 from fairtt.tables.weekdays import WEEKDAYS, weekdays_of
 
 # A sequence is the seconds since then, so a later calendar is newer without knowing the earlier.
 SEQUENCE_FROM = datetime(2025, 1, 1, tzinfo=UTC)
-_COMPARED = ("dtstart", "dtend", "location", "description", "rrule", "exdate")
+_COMPARED = (b"dtstart", b"dtend", b"location", b"description", b"rrule", b"exdate")
 
 
 class Term(NamedTuple):
@@ -45,118 +43,145 @@ def read_sent(path: Path, required: bool) -> dict[str, icalendar.Event]:
 
 
 def render(
-    timetable: Timetable,
+    schedule: Schedule,
     term: Term,
     slot_times: str | None = None,
-    part: Timetable | None = None,
+    only: str | None = None,
     sent: Mapping[str, icalendar.Event] | None = None,
 ) -> bytes:
-    """Of the lectures in `part`, if given. Those that are as in `sent` keep their sequence."""
+    """Of the party named `only`, if given. Events that are as in `sent` keep their sequence."""
+    shown = set(range(len(schedule.meetings)) if only is None else schedule.select(only))
+    _require_valid(term)
+    times = _times(schedule, slot_times)
+    weekdays = _weekdays(schedule)
+    now = datetime.now(UTC)
+    sent = sent or {}
+    calendar = icalendar.Calendar()
+    calendar.add("prodid", "-//fairtt//timetable//EN")
+    calendar.add("version", "2.0")
+    calendar.add_component(timezone_component(ZoneInfo(term.zone), term.first, term.last))
+    by_title = defaultdict(list)
+    for index, meeting in enumerate(schedule.meetings):
+        by_title[meeting.title].append(index)
+    for title, indices in by_title.items():
+        if shown.isdisjoint(indices):
+            continue
+        # Meetings that are not shown take identities too, so that each has the same in any part.
+        meetings = [schedule.meetings[index] for index in indices]
+        events = [_event(schedule, one, term, weekdays[one.day], times) for one in meetings]
+        uids = [
+            f"{digest([schedule.title, title, number, str(term.first)])}@fairtt"
+            for number in range(len(events))
+        ]
+        for index, event, uid in zip(indices, events, _matched(events, uids, sent), strict=True):
+            if index in shown and event.start.date() <= term.last:
+                event.add("uid", uid)
+                event.add("sequence", _sequence(event, sent.get(uid), now))
+                event.add("dtstamp", now)
+                calendar.add_component(event)
+    timer.sleep(1 - now.microsecond / 1e6)  # so that no later calendar has the same second
+    return bytes(calendar.to_ical())
+
+
+def _require_valid(term: Term) -> None:
     if term.last < term.first:
         raise InputError(f"The term ends on {term.last}, before it starts on {term.first}.")
     if term.zone not in (zones := available_timezones()):
         raise InputError(
             f'"{term.zone}" is not a time zone such as Europe/Berlin.{suggestion(term.zone, zones)}'
         )
-    now = datetime.now(UTC)
-    instance = timetable.instance
-    sent = sent or {}
-    calendar = icalendar.Calendar()
-    calendar.add("prodid", "-//fairtt//timetable//EN")
-    calendar.add("version", "2.0")
-    calendar.add_component(timezone_component(ZoneInfo(term.zone), term.first, term.last))
-    shown = set((timetable if part is None else part).rows())
-    by_course = defaultdict(list)
-    for row, event in _events(timetable, term, _times(instance, slot_times)):
-        by_course[instance.courses[row[0]].name].append((row, event))
-    for name, events in by_course.items():
-        uids = [
-            f"{digest([instance.title, name, n, str(term.first)])}@fairtt"
-            for n in range(len(events))
-        ]
-        for (row, event), uid in zip(
-            events, _matched([e for _, e in events], uids, sent), strict=True
-        ):
-            before = int(sent[uid].get("sequence", 0)) if uid in sent else 0
-            same = uid in sent and _content(sent[uid]) == _content(event)
-            newer = max(before + 1, int((now - SEQUENCE_FROM).total_seconds()))
-            event.add("uid", uid)
-            event.add("sequence", before if same else newer)
-            event.add("dtstamp", now)
-            if row in shown and event.start.date() <= term.last:
-                calendar.add_component(event)
-    timer.sleep(1 - now.microsecond / 1e6)  # so that no later calendar has the same second
-    return bytes(calendar.to_ical())
+
+
+def _sequence(event: icalendar.Event, earlier: icalendar.Event | None, now: datetime) -> int:
+    before = 0 if earlier is None else int(earlier.get("sequence", 0))
+    if earlier is not None and _content(earlier) == _content(event):
+        return before
+    return max(before + 1, int((now - SEQUENCE_FROM).total_seconds()))
 
 
 def _content(event: icalendar.Event) -> list[bytes]:
-    return [line for line in event.to_ical().replace(b"\r\n ", b"").splitlines()
-            if line.lower().startswith(tuple(map(str.encode, _COMPARED)))]  # fmt: skip
+    unfolded = event.to_ical().replace(b"\r\n ", b"")
+    return [line for line in unfolded.splitlines() if line.lower().startswith(_COMPARED)]
 
 
 def _matched(
     events: list[icalendar.Event], uids: list[str], sent: Mapping[str, icalendar.Event]
 ) -> list[str]:
-    """A lecture that stays at its time keeps its identity; the others share the rest in order."""
+    """A meeting that stays at its time keeps its identity; the others share the rest in order."""
     before = {sent[uid].start: uid for uid in uids if uid in sent and "dtstart" in sent[uid]}
     kept = [before.pop(event.start, None) for event in events]
     free = (uid for uid in uids if uid not in kept)
     return [uid or next(free) for uid in kept]
 
 
-def _events(
-    timetable: Timetable, term: Term, times: list[tuple[str, str]]
-) -> Iterator[tuple[tuple[int, int, int], icalendar.Event]]:
-    instance = timetable.instance
-    (first, last, zone_name, holidays) = term
-    zone = ZoneInfo(zone_name)
-    weekdays = _weekdays(instance)
+def _event(
+    schedule: Schedule, meeting: Meeting, term: Term, weekday: int, times: list[tuple[int, int]]
+) -> icalendar.Event:
+    """Weekly from its first date. If it has none in the term, it starts after the term's end."""
+    zone = ZoneInfo(term.zone)
+    dates = _dates(meeting, term, weekday)
+    first = dates[0] if dates else term.last + timedelta(1)
+    last = dates[-1] if dates and meeting.weeks is not None else term.last
+    start = _at(first, times[meeting.start][0], zone)
+    event = icalendar.Event()
+    event.add("summary", meeting.title)
+    if meeting.room is not None:
+        event.add("location", schedule.room_name(meeting))
+    teachers = sum(schedule.parties[party].kind == TEACHER for party in meeting.people)
+    if teachers or meeting.teachers:
+        noun = "Teachers" if teachers > 1 else "Teacher"
+        event.add("description", f"{noun}: {meeting.teachers}")
+    event.add("dtstart", start)
+    event.add("dtend", _at(first, times[meeting.end - 1][1], zone))
     until = datetime.combine(last, time(23, 59, 59), zone).astimezone(UTC)
-    for index, period, room in timetable.rows():
-        course = instance.courses[index]
-        (day, slot) = divmod(period, instance.slots)
-        on = first + timedelta((weekdays[day] - first.weekday()) % 7)
-        final = min(slot + instance.durations[index], instance.slots) - 1
-        start = _at(on, times[slot][0], zone)
-        event = icalendar.Event()
-        event.add("summary", course.name)
-        if room != NO_ROOM:
-            event.add("location", instance.rooms[room].name)
-        if teachers := len(instance.teachers_of[index]):
-            event.add("description", f"Teacher{'s' * (teachers > 1)}: {course.teacher}")
-        event.add("dtstart", start)
-        event.add("dtend", _at(on, times[final][1], zone))
-        event.add("rrule", {"freq": "weekly", "until": until})
-        if free := [day for day in holidays if on <= day <= last and (day - on).days % 7 == 0]:
-            event.add("exdate", [datetime.combine(day, start.timetz()) for day in sorted(free)])
-        yield (index, period, room), event
+    event.add("rrule", {"freq": "weekly", "until": until})
+    held = set(dates).difference(term.holidays)
+    if free := [day for day in _weekly(first, last) if day not in held]:
+        event.add("exdate", [datetime.combine(day, start.timetz()) for day in free])
+    return event
 
 
-def _times(instance: Instance, given: str | None) -> list[tuple[str, str]]:
-    if given is None and instance.slot_times:
-        return list(instance.slot_times)
+def _dates(meeting: Meeting, term: Term, weekday: int) -> list[date]:
+    """Those within the term, holidays included."""
+    in_first_week = term.first + timedelta(weekday - term.first.weekday())
+    return [
+        day
+        for week, day in enumerate(_weekly(in_first_week, term.last))
+        if day >= term.first and (meeting.weeks is None or week in meeting.weeks)
+    ]
+
+
+def _weekly(first: date, last: date) -> list[date]:
+    return [first + timedelta(days) for days in range(0, (last - first).days + 1, 7)]
+
+
+def _times(schedule: Schedule, given: str | None) -> list[tuple[int, int]]:
+    """Each slot's start and end, in minutes after midnight."""
+    known = [slot.times for slot in schedule.slots if slot.times]
+    if given is None and len(known) == len(schedule.slots):
+        return [(minutes(start)[0], minutes(end)[0]) for start, end in known]
     spans = [
-        [m for end in ends_of(part.strip()) for m in minutes(end)]
+        [minute for end in ends_of(part.strip()) for minute in minutes(end)]
         for part in (given or "").split(",")
     ]
-    if len(spans) != instance.slots or not all(len(s) == 2 and s[0] < s[1] for s in spans):
+    well_formed = all(len(span) == 2 and span[0] < span[1] for span in spans)
+    if len(spans) != len(schedule.slots) or not well_formed:
         raise InputError(
-            f"A calendar needs the times of all {instance.slots} slots. Give them with "
+            f"A calendar needs the times of all {len(schedule.slots)} slots. Give them with "
             "--slot-times 08:00-09:30,09:45-11:15,..., or in a workbook's Week sheet."
         )
-    return [(clock(start), clock(end)) for start, end in spans]
+    return [(start, end) for start, end in spans]
 
 
-def _at(day: date, hour: str, zone: ZoneInfo) -> datetime:
-    return datetime.combine(day, time(), zone) + timedelta(minutes=minutes(hour)[0])
+def _at(day: date, minute: int, zone: ZoneInfo) -> datetime:
+    return datetime.combine(day, time(), zone) + timedelta(minutes=minute)
 
 
-def _weekdays(instance: Instance) -> list[int]:
-    """Unnamed days count from Monday."""
-    numbered = all(name.isdigit() for name in instance.day_names or ())
-    if numbered and instance.days <= len(WEEKDAYS):
-        return list(range(instance.days))
-    names = list(map(instance.day_name, range(instance.days)))
+def _weekdays(schedule: Schedule) -> list[int]:
+    """For each day, from 0 for Monday."""
+    names = schedule.days
+    if schedule.from_monday and len(names) <= len(WEEKDAYS):
+        return list(range(len(names)))
     if found := weekdays_of(names):
         return list(found)
     odd = next((name for name in names if not weekdays_of([name])), names[-1])

@@ -5,7 +5,9 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import fairtt
+from fairtt.core.schedule import Account, Standing, WorstOff
 from fairtt.curriculum.formats.instances import write_instance
+from fairtt.report.timetable_page import timetable_page
 from tests.support import FIXTURES, invoke
 
 CHROMIUM = (
@@ -89,3 +91,30 @@ def test_the_sweep_page(tmp_path, visit):
         True,
         True,
     ]
+
+
+def test_a_page_of_weeks_on_a_fine_axis(term_schedule, tmp_path, visit):
+    account = Account(
+        title="Spring",
+        verdict=["Ada has a clash."],
+        notes=[],
+        violations=[],
+        standing=Standing({"students": [1, 0]}, 1, True),
+        legend="A penalty is a number of clashes.",
+        worst_off=[WorstOff("student Ada", 1, ["1 for a clash"], "the choir has one time")],
+    )
+    (tmp_path / "t.html").write_text(timetable_page(term_schedule, account), encoding="utf-8")
+    page = visit(tmp_path / "t.html")
+    assert page.get_by_text("1 for a clash. Proven: the choir has one time.").count() == 1
+    assert page.locator("option").all_text_contents() == ["Everything", "Students", "Rooms"]
+    ada, other, room = page.locator(".week").all()
+    assert ada.locator("tr").count() == 5
+    assert ada.locator("td .mark").all_text_contents() == ["+1 for a clash"] * 2
+    labs = ada.locator("td", has_text="Optics lab")
+    assert labs.get_attribute("rowspan") == "4"
+    assert "weeks 1, 3, 5" in labs.inner_text()
+    assert "weeks 2, 4" in labs.inner_text()
+    assert other.locator(".mark").count() == 0
+    assert other.locator("th").all_text_contents()[6:] == ["09:00\u201310:15"]
+    assert room.locator("td.closed").count() == 1
+    assert room.locator("div.closed").all_text_contents() == ["closed in weeks 1\u20133"]

@@ -4,18 +4,25 @@ const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
-const ofCourse = data.courses.map(() => []);
-const ofRoom = data.rooms.map(() => []);
-for (const lecture of data.lectures) {
-  ofCourse[lecture[0]].push(lecture);
-  ofRoom[lecture[2]]?.push(lecture);
+const closure = ([day, start, end, weeks]) => ({ day, start, end, weeks });
+const breaks = data.breaks.map(closure);
+const slots = data.slots.map(([name, times]) => ({ name, times }));
+const meetings = data.meetings.map(([title, room, teachers, when, day, start, end]) => (
+  { title, room, teachers, when, day, start, end, key: folded(title) }));
+const weeks = data.parties.map(([kind, name, closed, penalty, held]) => ({
+  kind,
+  name,
+  penalty,
+  key: folded(name),
+  closed: closed.map(closure),
+  meetings: held.map((index) => meetings[index]),
+  charges: [],
+}));
+for (const [who, penalty, reason, held, at] of data.charges) {
+  const text = `+${penalty} for ${data.reasons[reason]}`;
+  const charge = { text, at, meetings: held.map((index) => meetings[index]) };
+  for (const party of who) weeks[party].charges.push(charge);
 }
-const weeks = [
-  ...data.groups.map(([kind, name, courses, marks, closed]) => (
-    { kind, name, marks, closed, lectures: courses.flatMap((course) => ofCourse[course]) })),
-  ...data.rooms.map(([name, closed], room) => (
-    { kind: "room", name, marks: null, closed, lectures: ofRoom[room] })),
-];
 let matching = [];
 
 // Names only ever become text nodes.
@@ -26,45 +33,95 @@ function add(parent, tag, text = "", className = "") {
   return child;
 }
 
-function draw(week) {
-  const section = add(byId("weeks"), "section", "", "week");
-  const heading = add(section, "h3", `${week.kind[0].toUpperCase()}${week.kind.slice(1)} ${week.name}`);
+// The slot at which each row starts, and the end of the last row.
+function edgesOf(week, closures) {
+  if (!data.fine) return [...slots.keys(), slots.length];
+  const used = week.meetings.flatMap(({ start, end }) => [start, end]);
+  for (const { at } of week.charges) if (at) used.push(at[1], at[1] + 1);
+  const first = Math.min(...used);
+  const last = Math.max(...used);
+  const closed = closures.flatMap(({ start, end }) => [start, end]).filter((slot) => first < slot && slot < last);
+  return [...new Set([...used, ...closed])].sort((one, other) => one - other);
+}
+
+function hours(start, end) {
+  const first = slots[start];
+  const last = slots[end - 1];
+  if (first.times && last.times) return `${first.times[0]}\u2013${last.times[1]}`;
+  return first === last ? first.name : `${first.name} to ${last.name}`;
+}
+
+// Returns the cells by day and by the slot at which their row starts.
+function drawTable(section, edges) {
   const table = add(section, "table");
   const header = add(table, "tr");
   for (const day of ["", ...data.days]) add(header, "th", day);
-  const cells = [];
-  data.slots.forEach((name, slot) => {
+  const cells = data.days.map(() => new Map());
+  edges.slice(0, -1).forEach((start, index) => {
     const row = add(table, "tr");
-    add(row, "th", name);
-    data.days.forEach((_, day) => { cells[day * data.slots.length + slot] = add(row, "td"); });
+    add(row, "th", hours(start, edges[index + 1]));
+    for (const ofDay of cells) ofDay.set(start, add(row, "td"));
   });
-  for (const period of week.closed) cells[period].className = "closed";
-  // A long lecture takes over the cells below its first, so that it is one block.
-  for (const [course, period] of [...week.lectures].sort((one, other) => one[1] - other[1])) {
-    const end = Math.min(period + data.courses[course][3], period - period % data.slots.length + data.slots.length);
-    for (let below = period + 1; below < end; below++) {
-      if (cells[below] === cells[period]) continue;
-      cells[below].remove();
-      cells[below] = cells[period];
-      cells[period].rowSpan++;
+  return cells;
+}
+
+function rowsOf(cells, { day, start, end }) {
+  return [...cells[day].keys()].filter((slot) => start <= slot && slot < end);
+}
+
+// A long meeting takes over the cells below its first. Meetings that overlap share one block.
+function mergeCells(cells, held) {
+  for (const meeting of [...held].sort((one, other) => one.start - other.start)) {
+    const ofDay = cells[meeting.day];
+    const block = ofDay.get(meeting.start);
+    for (const slot of rowsOf(cells, meeting)) {
+      if (ofDay.get(slot) === block) continue;
+      ofDay.get(slot).remove();
+      ofDay.set(slot, block);
+      block.rowSpan++;
     }
   }
-  let sum = 0;
-  const mark = ([period, penalty, label]) => {
-    add(cells[period], "div", `+${penalty} for ${data.labels[label]}`, "mark");
-    sum += penalty;
-  };
-  for (const [course, period, room] of week.lectures) {
-    const [name, teacher, marks] = data.courses[course];
-    const lecture = add(cells[period], "div", "", "lecture");
-    add(lecture, "b", name);
-    const where = data.rooms[room]?.[0];
-    const details = { curriculum: [where, teacher], teacher: [where], room: [teacher] };
-    add(lecture, "span", details[week.kind].filter(Boolean).join(", "));
-    marks.filter(([at]) => at === period).forEach(mark);
+}
+
+function drawMeeting(cell, meeting, kind) {
+  const lecture = add(cell, "div", "", "lecture");
+  add(lecture, "b", meeting.title);
+  const details = [];
+  if (meeting.room && kind !== "room") details.push(meeting.room);
+  if (meeting.teachers && kind !== "teacher") details.push(meeting.teachers);
+  add(lecture, "span", details.join(", "));
+  if (meeting.when) add(lecture, "span", meeting.when);
+}
+
+function draw(week) {
+  const section = add(byId("weeks"), "section", "", "week");
+  const heading = add(section, "h3", `${week.kind[0].toUpperCase()}${week.kind.slice(1)} ${week.name}`);
+  if (week.penalty) add(heading, "span", `penalty ${week.penalty}`, "mark");
+  const closures = [...breaks, ...week.closed];
+  const cells = drawTable(section, edgesOf(week, closures));
+  const cellsOf = (stretch) => new Set(rowsOf(cells, stretch).map((slot) => cells[stretch.day].get(slot)));
+  for (const always of closures.filter((one) => !one.weeks)) {
+    for (const cell of cellsOf(always)) cell.className = "closed";
   }
-  week.marks?.forEach(mark);
-  if (week.marks && sum) add(heading, "span", `penalty ${sum}`, "mark");
+  mergeCells(cells, week.meetings);
+  for (const meeting of week.meetings) {
+    const cell = cells[meeting.day].get(meeting.start);
+    drawMeeting(cell, meeting, week.kind);
+    for (const charge of week.charges) {
+      if (!charge.at && charge.meetings.includes(meeting)) add(cell, "div", charge.text, "mark");
+    }
+  }
+  for (const charge of week.charges) {
+    if (charge.at) {
+      const [day, slot] = charge.at;
+      add(cells[day].get(slot), "div", charge.text, "mark");
+    } else if (!charge.meetings.some((meeting) => week.meetings.includes(meeting))) {
+      add(section, "div", charge.text, "mark");
+    }
+  }
+  for (const sometimes of closures.filter((one) => one.weeks)) {
+    for (const cell of cellsOf(sometimes)) add(cell, "div", `closed in ${sometimes.weeks}`, "closed");
+  }
 }
 
 function showUpTo(count) {
@@ -77,10 +134,10 @@ function showUpTo(count) {
 function search() {
   const wanted = folded(byId("search").value.trim());
   const kind = byId("kind").value;
-  const courses = data.courses.map(([name]) => folded(name).includes(wanted));
+  const matches = ({ key }) => key.includes(wanted);
   const candidates = weeks.filter((week) => !kind || week.kind === kind);
-  const named = new Set(candidates.filter((week) => folded(week.name).includes(wanted)));
-  const holding = candidates.filter((week) => !named.has(week) && week.lectures.some(([c]) => courses[c]));
+  const named = new Set(candidates.filter(matches));
+  const holding = candidates.filter((week) => !named.has(week) && week.meetings.some(matches));
   matching = [...named, ...holding];
   document.body.classList.toggle("filtered", Boolean(wanted || kind));
   byId("weeks").replaceChildren();

@@ -1,0 +1,205 @@
+"""A timetable of any family as plain data: all that pages, grids and calendars draw.
+
+Days, slots and weeks count from 0. A stretch of time runs from the slot `start` up to, but not
+including, the slot `end`, within one day. Records name each other by their places in a `Schedule`.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from fairtt.core.errors import InputError, suggestion
+
+# Ascending, or None for every week. Week 0 runs from the Monday on or before the term's first day.
+Weeks = tuple[int, ...] | None
+
+
+class Slot(NamedTuple):
+    name: str
+    times: tuple[str, str] | None = None  # ("08:00", "09:30"), if the instance has clock times
+
+
+class Kind(NamedTuple):
+    """A kind of party."""
+
+    name: str
+    plural: str
+
+
+TEACHER = Kind("teacher", "teachers")
+ROOM = Kind("room", "rooms")
+
+
+class Closed(NamedTuple):
+    day: int
+    start: int
+    end: int
+    weeks: Weeks = None
+
+
+class Party(NamedTuple):
+    """Whoever or whatever has a week to show: a curriculum, teacher, room, student or class."""
+
+    kind: Kind
+    name: str
+    closed: tuple[Closed, ...] = ()
+    penalty: int | None = None  # None for one that is not judged, such as a room
+    titles: tuple[str, ...] = ()  # if given, the order in which it lists its meetings
+
+
+class Meeting(NamedTuple):
+    """A class that meets on several weekdays is one meeting for each, under one title."""
+
+    title: str
+    people: tuple[int, ...]  # the parties that have it in their week, apart from its room
+    room: int | None  # a party
+    day: int
+    start: int
+    end: int
+    weeks: Weeks = None
+    teachers: str = ""  # as they are shown
+
+
+class Charge(NamedTuple):
+    """A penalty. It is marked at the time `at`, or else on each of its meetings."""
+
+    who: tuple[int, ...]  # the parties whose weeks show it, each in full
+    penalty: int
+    reason: str  # it completes "+2 for ..."
+    meetings: tuple[int, ...] = ()
+    at: tuple[int, int] | None = None  # day and slot, which may be free, as a gap is
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A calendar identifies an event by the schedule's title, the meeting's title, and the
+    meeting's place among those of that title. So a family keeps these the same between releases.
+    """
+
+    title: str
+    days: tuple[str, ...]
+    slots: tuple[Slot, ...]  # of each day
+    kinds: tuple[Kind, ...]  # in the order in which they are offered
+    parties: tuple[Party, ...]
+    meetings: tuple[Meeting, ...]
+    charges: tuple[Charge, ...] = ()
+    breaks: tuple[Closed, ...] = ()  # closed to every party
+    from_monday: bool = False  # the days count from Monday, whatever their names
+    # The slots are too short to be rows: a grid has a row from each start or end to the next.
+    fine: bool = False
+
+    @cached_property
+    def meetings_of(self) -> list[list[int]]:
+        """For each party."""
+        found: list[list[int]] = [[] for _ in self.parties]
+        for index, meeting in enumerate(self.meetings):
+            for person in meeting.people:
+                found[person].append(index)
+            if meeting.room is not None:
+                found[meeting.room].append(index)
+        return [self._in_order(*pair) for pair in zip(self.parties, found, strict=True)]
+
+    def _in_order(self, party: Party, held: list[int]) -> list[int]:
+        place = {title: at for at, title in enumerate(party.titles)}
+        return sorted(held, key=lambda index: place.get(self.meetings[index].title, len(place)))
+
+    def select(self, name: str) -> list[int]:
+        """The meetings of all parties of this name. "room 12" tells one from "student 12"."""
+        named = [at for at, party in enumerate(self.parties) if party.name == name]
+        if not named:
+            named = [
+                at
+                for at, party in enumerate(self.parties)
+                if f"{party.kind.name} {party.name}" == name
+            ]
+        if not named:
+            kinds = _either(kind.name for kind in self.kinds)
+            nearest = suggestion(name, (party.name for party in self.parties))
+            raise InputError(f'"{name}" is no {kinds}.{nearest}')
+        return sorted({meeting for party in named for meeting in self.meetings_of[party]})
+
+    def room_name(self, meeting: Meeting) -> str:
+        if meeting.room is None:
+            return ""
+        return self.parties[meeting.room].name
+
+    def hours(self, start: int, end: int) -> str:
+        """A stretch of slots, by the clock if they have times."""
+        first = self.slots[start]
+        last = self.slots[end - 1]
+        if first.times and last.times:
+            return f"{first.times[0]}\u2013{last.times[1]}"
+        if end - start == 1:
+            return first.name
+        return f"{first.name} to {last.name}"
+
+    def when(self, meeting: Meeting) -> str:
+        """What its place in a grid does not tell, since others may rightly share that place."""
+        hours = self.hours(meeting.start, meeting.end)
+        if meeting.weeks is not None:
+            return f"{hours}, {weeks_in_words(meeting.weeks)}"
+        return hours if self.fine else ""
+
+
+def weeks_in_words(weeks: tuple[int, ...]) -> str:
+    """Counted from 1, as people do."""
+    if not weeks:
+        return "no week"
+    runs: list[list[int]] = []
+    for week in weeks:
+        if runs and runs[-1][-1] == week:
+            runs[-1].append(week + 1)
+        else:
+            runs.append([week + 1])
+    parts = [f"{run[0]}\u2013{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    noun = "week" if len(weeks) == 1 else "weeks"
+    return f"{noun} {', '.join(parts)}"
+
+
+def _either(words: Iterable[str]) -> str:
+    *others, last = words
+    return f"{', '.join(others)} or {last}" if others else last
+
+
+class Standing(NamedTuple):
+    """How a timetable treats its stakeholders."""
+
+    allocations: dict[str, list[int]]  # by kind of stakeholder, in the plural
+    total_penalty: int
+    feasible: bool
+
+
+class WorstOff(NamedTuple):
+    who: str
+    penalty: int
+    reasons: list[str]
+    cause: str = ""  # why it cannot be less, if that is proven
+
+
+class Change(NamedTuple):
+    """One stakeholder's penalty in the other timetable, and in this one."""
+
+    who: str
+    before: int
+    after: int
+
+
+class Comparison(NamedTuple):
+    name: str  # of the other timetable
+    standing: Standing
+    difference: str  # "12 lectures differ."
+    changes: list[Change]
+
+
+class Account(NamedTuple):
+    """What a page says of a timetable in words."""
+
+    title: str
+    verdict: list[str]
+    notes: list[str]  # on the instance and its rules
+    violations: list[str]
+    standing: Standing
+    legend: str  # how penalties fall on stakeholders
+    worst_off: list[WorstOff]
+    comparison: Comparison | None = None

@@ -1,0 +1,136 @@
+"""A timetable as its page shows it: the `Schedule` that is drawn, and the `Account` in words."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+from fairtt.core.schedule import (
+    Account,
+    Change,
+    Charge,
+    Comparison,
+    Schedule,
+    Standing,
+    WorstOff,
+)
+from fairtt.core.score import Score
+from fairtt.curriculum.exact.causes import cause
+from fairtt.curriculum.meetings import bare_schedule, closed_times
+from fairtt.curriculum.model import reasons
+from fairtt.curriculum.model.breaches import rule_in_words
+from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.scoring import score
+from fairtt.curriculum.model.timetable import Timetable
+from fairtt.curriculum.summary import allocations, worst_off
+from fairtt.curriculum.understood import verdict_lines
+
+WORST_SHOWN = 8
+VIOLATIONS_SHOWN = 200
+
+
+def schedule_of(problem: Problem, timetable: Timetable) -> Schedule:
+    """The bare schedule, with the charges and with each party's penalty and closed times."""
+    instance = problem.instance
+    bare = bare_schedule(timetable)
+    why = reasons.Reasons(problem, timetable)
+    # Teachers' own terms count only where teachers are stakeholders.
+    judged = range(max(len(instance.curricula), problem.stakeholder_range.stop))
+    charges = list(_course_charges(bare, timetable, why))
+    for group in judged:
+        charges += _group_charges(bare, group, why)
+    penalties: Counter[int] = Counter()
+    for charge in charges:
+        for who in charge.who:
+            penalties[who] += charge.penalty
+    closed = [*instance.closed_to, *instance.closed_rooms]
+    parties = [
+        party._replace(
+            closed=closed_times(instance, closed[at] & ~instance.breaks),
+            penalty=penalties[at] if at in judged else None,
+        )
+        for at, party in enumerate(bare.parties)
+    ]
+    return replace(bare, parties=tuple(parties), charges=tuple(charges))
+
+
+def _course_charges(bare: Schedule, timetable: Timetable, why: reasons.Reasons) -> Iterator[Charge]:
+    """These show wherever their lecture does."""
+    for index, (course, period, _) in enumerate(timetable.rows()):
+        meeting = bare.meetings[index]
+        who = meeting.people if meeting.room is None else (*meeting.people, meeting.room)
+        for charge in why.of_course[course]:
+            if charge.period == period:
+                reason = reasons.in_words(charge.term, charge.units)
+                yield Charge(who, charge.penalty, reason, (index,))
+
+
+def _group_charges(bare: Schedule, group: int, why: reasons.Reasons) -> Iterator[Charge]:
+    found = [
+        (charge.period, charge.penalty, reasons.in_words(charge.term, charge.units))
+        for charge in why.of_group[group]
+    ]
+    found += [
+        (breach.period, breach.penalty, rule_in_words(why.instance, breach.rule))
+        for breach in why.breaches[group]
+    ]
+    week = [(index, bare.meetings[index]) for index in bare.meetings_of[group]]
+    for period, penalty, reason in found:
+        day, slot = divmod(period, len(bare.slots))
+        held = [index for index, one in week if one.day == day and one.start <= slot < one.end]
+        yield Charge((group,), penalty, reason, tuple(held), at=(day, slot))
+
+
+def account_of(
+    problem: Problem, timetable: Timetable, other: tuple[str, Timetable] | None = None
+) -> Account:
+    """`other` is a timetable to compare with, after its name."""
+    instance = problem.instance
+    scored = score(problem, timetable)
+    violations = []
+    if not scored.feasible:
+        violations = list(islice(reasons.violations(problem, timetable), VIOLATIONS_SHOWN))
+    return Account(
+        title=instance.title or instance.name,
+        verdict=verdict_lines(problem, timetable, scored),
+        notes=[_data_use(problem)],
+        violations=violations,
+        standing=_standing(problem, scored),
+        legend="A course's penalty counts for everyone who has the course.",
+        worst_off=list(_worst_off(problem, timetable, scored)),
+        comparison=_comparison(problem, timetable, scored, *other) if other else None,
+    )
+
+
+def _data_use(problem: Problem) -> str:
+    used, unused = problem.rules.data_use(problem.instance)
+    note = f"{problem.instance!r}. {problem.rules.name} uses the {'; '.join(used) or 'courses'}."
+    if unused:
+        note += f" It does not apply the {'; '.join(unused)}."
+    return note
+
+
+def _standing(problem: Problem, scored: Score) -> Standing:
+    return Standing(allocations(problem, scored), scored.total_penalty, scored.feasible)
+
+
+def _worst_off(problem: Problem, timetable: Timetable, scored: Score) -> Iterator[WorstOff]:
+    why = reasons.Reasons(problem, timetable)
+    for group, penalty in worst_off(problem, scored, WORST_SHOWN):
+        proven = ""
+        if scored.feasible:
+            proven = cause(problem, group, penalty, penalty == scored.worst_penalty)
+        yield WorstOff(str(problem.instance.groups[group]), penalty, why.explain(group), proven)
+
+
+def _comparison(
+    problem: Problem, timetable: Timetable, scored: Score, name: str, other: Timetable
+) -> Comparison:
+    earlier = score(problem, other)
+    penalties = zip(problem.stakeholder_groups, earlier.allocation, scored.allocation, strict=True)
+    return Comparison(
+        name=name,
+        standing=_standing(problem, earlier),
+        difference=f"{len(timetable.moved_from(other))} lectures differ.",
+        changes=[Change(str(group), before, after) for group, before, after in penalties],
+    )
