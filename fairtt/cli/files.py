@@ -9,11 +9,10 @@ from typer import Argument, Option
 
 from fairtt.cli.console import require_not_input, say
 from fairtt.cli.options import InstanceArgument, RulesOption, StakeholdersOption, TimetableArgument
-from fairtt.core.errors import InputError, suggestion, warn
+from fairtt.core.errors import InputError, warn
 
 if TYPE_CHECKING:
     from fairtt.curriculum.model.instance import Instance
-    from fairtt.curriculum.model.timetable import Timetable
 
 DATE = ["%Y-%m-%d"]
 
@@ -32,7 +31,7 @@ def report(
         Path | None, Option(help="Another timetable: show who gains and who loses.")
     ] = None,
     rules: RulesOption = None,
-    stakeholders: StakeholdersOption = "curricula",
+    stakeholders: StakeholdersOption = None,
 ) -> None:
     """Write one offline HTML page, of a sweep or of a timetable."""
     from fairtt.tables.text import write_file
@@ -50,17 +49,17 @@ def report(
             raise InputError("For a timetable's page, give both files: report INSTANCE TIMETABLE.")
         page = sweep_page(Catalogue([source]))
     else:
-        from fairtt.curriculum.formats.problems import read_problem
-        from fairtt.curriculum.formats.timetables import read_timetable
+        from fairtt.core.family import Asked
+        from fairtt.families import open_timetabling
         from fairtt.report.timetable_page import timetable_page
 
-        problem = read_problem(source, rules, stakeholders)
-        other = (
-            (against.name, read_timetable(problem.instance, against, outdated=True))
-            if against
-            else None
-        )
-        page = timetable_page(problem, read_timetable(problem.instance, timetable), other)
+        family, problem = open_timetabling(source, Asked(rules, stakeholders), "report")
+        other = None
+        if against:
+            other = (against.name, family.read_solution(problem.instance, against, outdated=True))
+        solution = family.read_solution(problem.instance, timetable)
+        schedule = family.schedule(problem, solution)
+        page = timetable_page(schedule, family.account(problem, solution, other))
     write_file(output, page)
     say(f"Wrote {output}.")
 
@@ -133,18 +132,16 @@ def export(
     ] = None,
 ) -> None:
     """Write a timetable as a list, a workbook of grids, or a calendar."""
-    from fairtt.curriculum.formats.exports import write_timetable
-    from fairtt.curriculum.formats.problems import read_problem
-    from fairtt.curriculum.formats.timetables import read_timetable
-    from fairtt.curriculum.model.scoring import score
-    from fairtt.tables.text import write_file
+    from fairtt.core.family import Asked
+    from fairtt.families import open_timetabling
+    from fairtt.tables.text import clean, write_file
 
     require_not_input(output, instance, timetable)
-    problem = read_problem(instance)
-    lectures = read_timetable(problem.instance, timetable)
-    if not score(problem, lectures).feasible:
+    family, problem = open_timetabling(instance, Asked(), "export")
+    solution = family.read_solution(problem.instance, timetable)
+    if not family.score(problem, solution).feasible:
         warn(f"{timetable} breaks hard constraints; `score` lists them.")
-    part = _part(lectures, only) if only else lectures
+    name = clean(only) if only else None
     if output.suffix.lower() == ".ics":
         from fairtt.report import calendar
 
@@ -158,27 +155,13 @@ def export(
         )
         earlier = previous or (output if output.is_file() else None)
         sent = calendar.read_sent(earlier, required=bool(previous)) if earlier else {}
-        write_file(output, calendar.render(lectures, term, slot_times, part, sent))
+        schedule = family.schedule(problem, solution)
+        write_file(output, calendar.render(schedule, term, slot_times, name, sent))
+    elif name is None:
+        family.write_solution(solution, output)
     else:
-        write_timetable(part, output)
+        family.write_part(problem, solution, name, output)
     say(f"Wrote {output}.")
-
-
-def _part(timetable: "Timetable", name: str) -> "Timetable":
-    from fairtt.curriculum.model.timetable import Timetable
-    from fairtt.tables.text import clean
-
-    instance = timetable.instance
-    name = clean(name)
-    names = [group.name for group in instance.groups] + [room.name for room in instance.rooms]
-    if name not in names:
-        raise InputError(f'"{name}" is no curriculum, teacher or room.{suggestion(name, names)}')
-    courses = {
-        instance.courses[c].name for g in instance.groups if g.name == name for c in g.courses
-    }
-    return Timetable.of(
-        instance, (one for one in timetable if one.course in courses or one.room == name)
-    )
 
 
 def generate(

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol
 from fairtt.core import version
 from fairtt.core.engine import Capability, Engine, Request, SearchSpace, Solution, Start
 from fairtt.core.proofs import Prover
+from fairtt.core.schedule import Account, Schedule
 from fairtt.core.score import Score
 
 if TYPE_CHECKING:
@@ -201,6 +202,19 @@ class TimetableFamily(Family):
         self, problem: Any, solution: Solution, scored: Score, most: int = 3, causes: bool = False
     ) -> str:
         """The score, with the reasons of the `most` worst off and, if asked, what forces them."""
+
+    @abstractmethod
+    def schedule(self, problem: Any, solution: Solution) -> Schedule: ...
+
+    @abstractmethod
+    def account(
+        self, problem: Any, solution: Solution, other: tuple[str, Solution] | None
+    ) -> Account:
+        """What a page says of the solution, and of how it differs from a named other one."""
+
+    @abstractmethod
+    def write_part(self, problem: Any, solution: Solution, name: str, path: Path) -> None:
+        """What `Schedule.select` picks for the name."""
 
     @abstractmethod
     def caveats(self, problem: Any, solution: Solution) -> list[str]:

@@ -28,7 +28,7 @@ class Score:
         return fairness.jain(self.allocation)
 
     def __str__(self) -> str:
-        jain = "undefined" if self.jain is None else f"{self.jain:.4f}"
+        jain = fairness.format_jain(self.jain)
         return (
             f"{'' if self.feasible else 'INFEASIBLE, '}allocation "
             f"{fairness.short_form(self.allocation)}, total penalty {self.total_penalty}, "

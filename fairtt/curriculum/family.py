@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from fairtt.core.engine import Capability, Engine, Request, Start
 from fairtt.core.family import Asked, Source, TimetableFamily, Words
 from fairtt.core.proofs import Prover
+from fairtt.core.schedule import Account, Schedule
 from fairtt.core.score import Score
 from fairtt.curriculum import storage
 from fairtt.curriculum.engines import choice
 from fairtt.curriculum.formats import exports, problems, timetables
 from fairtt.curriculum.formats.fet.timetables import original
+from fairtt.curriculum.meetings import part_of
 from fairtt.curriculum.model import reasons, scoring
 from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.problem import STAKEHOLDERS, Problem
@@ -139,6 +141,21 @@ class Curriculum(TimetableFamily):
         from fairtt.curriculum import summary
 
         return summary.describe(problem, solution, scored, most, causes)
+
+    def schedule(self, problem: Problem, solution: Timetable) -> Schedule:
+        from fairtt.curriculum.schedule import schedule_of
+
+        return schedule_of(problem, solution)
+
+    def account(
+        self, problem: Problem, solution: Timetable, other: tuple[str, Timetable] | None
+    ) -> Account:
+        from fairtt.curriculum.schedule import account_of
+
+        return account_of(problem, solution, other)
+
+    def write_part(self, problem: Problem, solution: Timetable, name: str, path: Path) -> None:
+        exports.write_timetable(part_of(solution, name), path)
 
     def caveats(self, problem: Problem, solution: Timetable) -> list[str]:
         return caveats(problem, solution)

@@ -142,7 +142,8 @@ class Calls:
     def _whole(self, method: str, value: Any, most: int, whose: str, solution: object) -> int:
         if type(value) is int and 0 <= value <= most:
             return value
-        if not isinstance(value, Real | np.bool_):
+        is_number = isinstance(value, Real | np.bool_)
+        if not is_number:
             fault = "A penalty is a whole number."
         elif value < 0:
             fault = "A penalty cannot be negative. Add a constant to all of them."

@@ -20,6 +20,9 @@ Rise = Callable[[Scored, Scored], float]  # of the energy, from one solution to 
 
 
 class PythonEngine(Engine):
+    _current: Scored
+    _levelling: Levelling
+
     def __init__(self, calls: Calls, request: Request) -> None:
         self.calls = calls
         self.request = request
@@ -122,7 +125,7 @@ class PythonEngine(Engine):
         def cost(penalty: int) -> float:
             position = (penalty - base) / width
             level = last if position > last else int(position) if position > 0 else 0
-            return costs[level] + (position - level) * slopes[level]  # type: ignore[no-any-return]
+            return costs[level] + (position - level) * slopes[level]
 
         return cost
 

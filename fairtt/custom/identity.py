@@ -228,7 +228,7 @@ def _logic_of(function: FunctionType) -> str:
     if code in compiled:
         for node in ast.walk(tree):
             if isinstance(node, ast.FunctionDef) and node.name == code.co_name:
-                first = min(part.lineno for part in (node, *node.decorator_list))
+                first = min([node.lineno, *(decorator.lineno for decorator in node.decorator_list)])
                 if first == code.co_firstlineno:
                     return version.logic(node)
     return repr([_bytecode(part, function.__doc__) for part in _nested(code)])

@@ -14,7 +14,7 @@ stretches over which X_i and Y_i are constant, and a ratio is greatest at a stre
 from fairtt.core.arrays import I32
 from fairtt.kernels.compiler import entry, kernel
 
-LEX, CW, PS = range(3)  # the order of `search.settings.ENERGIES`
+LEX, CW, PS = range(3)  # the order of `records.ENERGIES`
 
 
 @kernel

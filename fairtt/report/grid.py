@@ -20,10 +20,6 @@ def allocation_cell(allocation: Sequence[int], most: int | None = 7) -> Allocati
     return Allocation(short_form(allocation, most))
 
 
-def jain_cell(jain: float | None) -> str:
-    return "undefined" if jain is None else f"{jain:.4f}"
-
-
 class Grid(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
@@ -53,9 +49,11 @@ class Grid(NamedTuple):
             else None,
             maxcolwidths=WIDEST_CELL if form == "text" and self.rows else None,
         )
-        before, after = ([remark + (line if remark else escape(line)) for line in lines if line]
-                         for lines in ([self.title], self.notes))  # fmt: skip
-        return "\n\n".join([*before, table, *after])
+
+        def aside(lines: Sequence[str]) -> list[str]:
+            return [remark + line if remark else escape(line) for line in lines if line]
+
+        return "\n\n".join([*aside([self.title]), table, *aside(self.notes)])
 
 
 def _markdown(cell: object) -> str:

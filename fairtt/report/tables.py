@@ -5,9 +5,9 @@ from collections import defaultdict
 import numpy as np
 
 from fairtt.core.errors import plural, some
-from fairtt.core.fairness import jain, worst_first
+from fairtt.core.fairness import format_jain, jain, worst_first
 from fairtt.core.objectives import LEXIMAX
-from fairtt.report.grid import Grid, allocation_cell, jain_cell
+from fairtt.report.grid import Grid, allocation_cell
 from fairtt.results.catalogue import Catalogue, setting_name
 from fairtt.results.comparison import Comparison
 from fairtt.results.fronts import Figures, Front
@@ -29,7 +29,7 @@ def summary_table(catalogue: Catalogue, summaries: list[Summary]) -> Grid:
                 len(totals),
                 allocation_cell(best.allocation),
                 best.total_penalty,
-                jain_cell(jain(best.allocation)),
+                format_jain(jain(best.allocation)),
                 best.seed,
                 f"{summary.values('worst_penalty').mean():.1f}",
                 f"{totals.mean():.1f}",
@@ -160,7 +160,7 @@ def front_table(front: Front, every: bool = False) -> Grid:
         [
             point.total_penalty,
             _change(point.total_penalty, start.total_penalty),
-            jain_cell(point.jain),
+            format_jain(point.jain),
             _change(point.fairness, start.fairness),
             point.worst_penalty,
             "worst is above the start's" if point.worst_penalty > start.worst_penalty else "",
@@ -183,7 +183,7 @@ def _steps_table(front: Front) -> Grid:
             point.total_penalty,
             f"{point.total_penalty - before.total_penalty:+}" if point != before else "",
             _change(point.total_penalty, cheapest.total_penalty),
-            jain_cell(point.jain),
+            format_jain(point.jain),
         ]
         for before, point in zip([cheapest, *front.points], front.points, strict=False)
     ]
@@ -194,7 +194,9 @@ def _steps_table(front: Front) -> Grid:
 
 
 def in_words(point: Figures) -> str:
-    return f"total {point.total_penalty}, Jain {jain_cell(point.jain)}, worst {point.worst_penalty}"
+    return (
+        f"total {point.total_penalty}, Jain {format_jain(point.jain)}, worst {point.worst_penalty}"
+    )
 
 
 def _change(value: float, base: float) -> str:

@@ -112,7 +112,7 @@ def require_capable(settings: Settings, lacking: Mapping[Capability, str]) -> No
         require(Capability.FILES, "--solver", lacking)
         return
     needed = method_of(settings).needs
-    if needed in lacking:
+    if needed and needed in lacking:
         able = [name for name, method in NAMED.items() if method.needs not in lacking]
         raise InputError(
             f"{lacking[needed]}, which {settings.method} cannot hold. "

@@ -50,7 +50,9 @@ def _missing(job: Job, done: Ints) -> Iterator[int]:
 class Backlog:
     def __init__(self, jobs: Sequence[Job], finished: Mapping[str, Ints], proven: set[str]) -> None:
         self._left = {job: left for job in jobs if (left := missing_count(job, finished))}
-        self._seeds = {job: _missing(job, finished.get(job.id, np.zeros(0))) for job in self._left}
+        self._seeds = {
+            job: _missing(job, finished.get(job.id, np.zeros(0, "i8"))) for job in self._left
+        }
         self.runs = sum(self._left.values())  # not handed out
         self._others = {j: j.settings.population - 1 for j in self._left if j.settings.population}
         self._again: deque[Task] = deque()

@@ -9,9 +9,10 @@ import typer
 
 import fairtt
 from benchmarks.common import COMMAND, ITC, ROOT, file_of, reference, run_app, versus
+from fairtt.core.fairness import format_jain
 from fairtt.curriculum.formats.problems import file_for
 from fairtt.report import plots, tables
-from fairtt.report.grid import Allocation, Grid, allocation_cell, jain_cell
+from fairtt.report.grid import Allocation, Grid, allocation_cell
 from fairtt.results import fronts
 from fairtt.results.catalogue import Catalogue
 from fairtt.results.comparison import compare
@@ -111,7 +112,7 @@ def _table1(folder: Path, given: Path | None) -> Grid:
                 name + " (infeasible)" * (not scored.feasible),
                 scored.total_penalty,
                 paper["paper_known_total"],
-                jain_cell(scored.jain),
+                format_jain(scored.jain),
                 paper["paper_known_jain"] or "undefined",
                 allocation_cell(scored.allocation),
                 Allocation(paper["paper_known_allocation"]),

@@ -1,10 +1,10 @@
 from fairtt.curriculum.engines.anneal import anneal
 from fairtt.kernels import compiler
-from fairtt.search.chain import compile_kernels
+from tests.subjects import compile_engine
 
 
 def test_the_hot_loop_neither_allocates_nor_counts_references():
-    compile_kernels("total")
+    compile_engine("plain")
     # `inspect_llvm` refuses code that came from the cache, which holds this module too.
     library = next(iter(anneal.dispatcher.overloads.values())).library
     functions = str(library._get_module_for_linking()).split("\ndefine ")

@@ -9,8 +9,8 @@ from fairtt.curriculum.engines import construction
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.rules import Rules
 from fairtt.kernels.energies import difference
-from fairtt.search.mmf_sa import MmfSa
-from fairtt.search.settings import ENERGIES, Settings
+from fairtt.kernels.records import ENERGIES
+from tests.subjects import chain_of
 from tests.support import random_instance
 
 
@@ -56,10 +56,10 @@ def test_the_rooms_of_both_periods_are_a_best_assignment():
     for seed in range(20):
         instance = random_instance(seed, 14, 7, 2, 3, 1, closed=0)
         problem = Problem(instance, Rules.of({"room_capacity": 1, "room_constraints": 3}))
-        if (start := construction.build(problem, seed)) is None:
+        if construction.build(problem, seed) is None:
             continue
-        search = MmfSa(problem, Settings.of(method="mmf-sa", energy="lex"), seed, start, False)
-        lectures = search.state.lectures
+        search = chain_of(problem, seed, method="mmf-sa", energy="lex").method
+        lectures = search.engine.state.lectures
         for _ in range(30):
             before = lectures["period"].copy()
             search.advance(0.0, 1)

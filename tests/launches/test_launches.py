@@ -11,7 +11,7 @@ import pytest
 
 import fairtt
 from fairtt.kernels.compiler import cache_folder
-from fairtt.search.chain import compile_kernels
+from tests.subjects import compile_engine
 
 NEEDS = {"slurm": ("sbatch", "slurmd", "slurmctld", "munged"), "on_premises": ("sshd", "rsync")}
 
@@ -21,7 +21,7 @@ NEEDS = {"slurm": ("sbatch", "slurmd", "slurmctld", "munged"), "on_premises": ("
 def test_a_sweep_runs_to_its_end_on_both_nodes(name):
     if os.geteuid() or not all(map(shutil.which, (*NEEDS[name], "ip"))):
         pytest.skip(f"this needs root, ip and {', '.join(NEEDS[name])}")
-    compile_kernels("leximax")
+    compile_engine("plain")
     path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
     apart = ["unshare", "--net", "--uts", "--mount", "--pid", "--kill-child", "--mount-proc"]
     with tempfile.TemporaryDirectory(dir="/var/tmp") as work:  # each node has a /tmp of its own

@@ -20,4 +20,6 @@ def rows_of(job, seed, allocation):
         "timetable": Timetable(job.problem.instance, [0], [seed % 5], [0]),
     }
     trace = row | {name: [1] for name in ("seconds", "moves", "total_penalty", "worst_penalty")}
-    return schemas.table_of(schemas.RUNS, [row]), schemas.table_of(schemas.TRACES, [trace])
+    return schemas.table_of(job.family, "runs", [row]), schemas.table_of(
+        job.family, "traces", [trace]
+    )

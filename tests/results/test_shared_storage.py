@@ -6,12 +6,13 @@ import pytest
 
 from fairtt.core.errors import InputError, SweepError
 from fairtt.curriculum.model.problem import Problem
+from fairtt.families import family_of
 from fairtt.results import folder as folders
 from fairtt.results import lock, store
 from fairtt.results.folder import Folder
 from fairtt.results.plan import Job, Seeds
 from fairtt.results.writer import Writer
-from fairtt.search.settings import Settings
+from fairtt.search.options import settings_of
 from tests.results.rows import rows_of
 
 
@@ -28,7 +29,7 @@ def test_the_lease_holds_where_the_disk_gives_everyone_the_lock(tmp_path, monkey
 
 
 def test_a_reader_goes_on_across_a_compaction(tiny, tmp_path, monkeypatch):
-    job = Job(Problem(tiny), Settings.of(), Seeds.of(4))
+    job = Job(family_of(tiny), Problem(tiny), settings_of(), Seeds.of(4))
     writer, usual, opened = Writer(Folder(tmp_path / "out"), [job]), store.pq.ParquetFile, []
     for seed in range(4):
         writer.add(*rows_of(job, seed, [seed, 0]))

@@ -4,14 +4,15 @@ import psutil
 import pytest
 
 import fairtt
-from fairtt.search.chain import METHODS, compile_kernels
+from fairtt.search.methods import METHODS
+from tests.subjects import compile_engine
 from tests.support import COMMAND
 
 
 @pytest.fixture(scope="session", autouse=True)
 def compiled():
     for method in METHODS:
-        compile_kernels(method)
+        compile_engine("plain", method.needs)
 
 
 @pytest.fixture

@@ -7,7 +7,6 @@ import psutil
 import pyarrow.dataset
 
 import fairtt
-from fairtt.results.schemas import timetable_of
 
 
 def stored(out):
@@ -30,7 +29,7 @@ def sound_front(out, instance):
     """The stored front as (total, Jain), each point rescored and none dominated."""
     points = []
     for row in pyarrow.dataset.dataset(Path(out) / "fronts").to_table().to_pylist():
-        scored = fairtt.score(instance, timetable_of(instance, row["timetable"]))
+        scored = fairtt.score(instance, row["timetable"])
         assert scored.feasible
         for name in ("total_penalty", "worst_penalty", "jain", "allocation"):
             assert row[name] == getattr(scored, name)

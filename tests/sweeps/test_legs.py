@@ -42,14 +42,14 @@ def test_a_chain_that_is_killed_again_and_again_ends_with_its_row(launch, tmp_pa
 
 @pytest.mark.parametrize("fault", ["is damaged", "is from another version"])
 def test_a_bad_checkpoint_costs_only_its_progress(tmp_path, fault):
-    Checkpoints(Folder(tmp_path)).save("run", b"state")
-    assert Checkpoints(Folder(tmp_path)).load("run") == b"state"
+    Checkpoints(Folder(tmp_path), "abc").save("run", b"state")
+    assert Checkpoints(Folder(tmp_path), "abc").load("run") == b"state"
     data = (file := tmp_path / "checkpoints" / "run").read_bytes()
     file.write_bytes(
         data[:-3] if "damaged" in fault else data.replace(b"checkpoint ", b"checkpoint x")
     )
     with pytest.warns(fairtt.FairttWarning, match=fault):
-        assert Checkpoints(Folder(tmp_path)).load("run") == b""
+        assert Checkpoints(Folder(tmp_path), "abc").load("run") == b""
 
 
 def test_a_population_gives_one_row_whatever_happens_to_its_workers(launch, tmp_path, example):

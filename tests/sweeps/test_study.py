@@ -12,11 +12,11 @@ import pyarrow.parquet as pq
 import pytest
 
 import fairtt
-from fairtt.core import version
 from fairtt.curriculum.model.problem import Problem
-from fairtt.results.asked import stored_jobs
+from fairtt.families import FIRST_FAMILY
 from fairtt.results.store import Store
-from fairtt.search.settings import Settings
+from fairtt.results.stored_jobs import stored_jobs
+from fairtt.search.options import outside_settings
 from fairtt.sweeps import outside
 from tests.support import ALONE, FIXTURES, TINY_TIMETABLE, invoke, run
 
@@ -58,24 +58,16 @@ def test_an_old_folder_is_extended_then_redone_and_loses_nothing(old):
     assert "pool 2 versions" in page.read_text()
     assert "pool" not in invoke("collect", old, "--where", "search_version=unrecorded").stdout
     assert run("sweep", *FIRST, *ALONE, "--seeds", 3, "--redo", "--out", old).returncode == 0
-    assert pq.read_table(old / "runs")["search_version"].to_pylist() == [version.search()] * 6
+    assert (
+        pq.read_table(old / "runs")["search_version"].to_pylist()
+        == [FIRST_FAMILY.search_version] * 6
+    )
     assert len(fairtt.load_traces(old)) == 6
     assert (
         pq.read_table(old / "superseded" / "runs")
         .sort_by("run_id")
         .equals(before.sort_by("run_id"))
     )
-
-
-def test_wording_is_no_new_version():
-    def logic(source):
-        return list(version._logic(version.ast.parse(source)))
-
-    first = logic('def f(x):\n    """Old."""\n    if x: raise E("no")\n    return x + 1')
-    assert first == logic(
-        'def f(x: int):  # why\n    if x:\n        raise E(f"{x}?")\n    return (x + 1)'
-    )
-    assert first != logic('def f(x):\n    if x: raise E("no")\n    return x + 2')
 
 
 def test_collect_does_not_depend_on_the_order_of_folders(old, tmp_path):
@@ -159,7 +151,7 @@ def test_an_outside_solver_is_swept_rescored_and_leaves_no_process(
     assert refused.exit_code == 2 and script.name in refused.stderr
     monkeypatch.setattr(outside, "GRACE_SECONDS", 1)
     with pytest.raises(outside.SolverError, match="it hung"):
-        outside.run_outside(Problem(tiny), Settings.outside(solver, 0.05), 3)
+        outside.run_outside(Problem(tiny), outside_settings(solver, 0.05), 3)
     assert not [
         p for p in psutil.process_iter(["cmdline"]) if str(script) in (p.info["cmdline"] or ())
     ]

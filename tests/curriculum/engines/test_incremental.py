@@ -5,15 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from fairtt.core.engine import Start
 from fairtt.curriculum.engines import construction
 from fairtt.curriculum.engines.layout import Heat
 from fairtt.curriculum.model.problem import Pin, Problem
 from fairtt.curriculum.model.rules import STANDARD, Rules
 from fairtt.curriculum.model.scoring import score
+from fairtt.curriculum.model.shapes import Shapes
 from fairtt.curriculum.model.terms import TERMS
-from fairtt.search.chain import METHODS
-from fairtt.search.settings import Settings
+from fairtt.search.chain import Chain
+from fairtt.search.options import settings_of
 from tests.faculties import with_shapes
+from tests.subjects import CHOSEN, skip_unless_capable, space_of
 from tests.support import CHOICES, random_instance
 
 # courses, rooms, days, slots, most lectures
@@ -26,44 +29,39 @@ SHAPES = {
 }
 
 
-def current(search):
-    lectures = search.state.lectures
-    return search.encoding.timetable(np.array([lectures["period"], lectures["room"]]))
-
-
 def check_walk(problem, method, seed, start=None):
     """Returns how many different timetables were seen."""
     start = start or construction.build(problem, seed)
     if start is None:
         return 0
-    search = METHODS[method](problem, Settings.of(method=method), seed, start, False)
+    space = space_of(problem, Start(start, shared=True, given=problem.start is not None))
+    chain = Chain(space, settings_of(**CHOSEN[method]), seed)
+    search, engine = chain.method, chain.engine
     seen = set()
     for step in range(12):
-        if method in ("leximax", "total") and step % 2:
-            search.anneal(Heat(20.0 / step, blocks=128), 300)
+        if search.needs is None and step % 2:
+            engine.anneal_under(Heat(20.0 / step, blocks=128), 300)
         else:
             search.advance(step / 12, 300)
-        timetable = current(search)
+        timetable = engine.solution_of(engine.placement())
         scored = score(problem, timetable)
-        priced = {"limits", "relations"} if not getattr(search, "start", None) else set()
-        assert {name for name, count in scored.violations.items() if count} <= priced
-        if search.rulebook:
-            assert bool(search.rulebook.balance["broken"]) != scored.feasible
-        assert score(problem, search.best()).feasible
-        assert search.tally["total"] == scored.total_penalty
+        breakable = {"limits", "relations"} if method != "amosa" or not chain.front else set()
+        assert {name for name, count in scored.violations.items() if count} <= breakable
+        assert engine.feasible == scored.feasible
+        assert engine.current.total == scored.total_penalty
         if search.fair:
-            penalties = search.state.groups["penalty"][search.tables.stakeholders_from :]
-            assert penalties.tolist() == scored.allocation
-            assert search.tally["worst"] == scored.worst_penalty
-            histogram = np.bincount(scored.allocation, minlength=len(search.state.histogram))
-            assert np.array_equal(search.state.histogram, histogram)
-        if method != "amosa":
-            assert search.tally["best_total"] == score(problem, search.best()).total_penalty
+            assert engine.levels.tolist() == scored.allocation
+            assert engine.current.worst == scored.worst_penalty
+            histogram = np.bincount(scored.allocation, minlength=len(engine.histogram))
+            assert np.array_equal(engine.histogram, histogram)
+        best = score(problem, search.best())
+        assert best.feasible
+        assert search.best_claim().total == best.total_penalty
         seen.add(timetable.pack())
     return len(seen)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", CHOSEN)
 @pytest.mark.parametrize("shape", SHAPES)
 def test_under_all_rules_and_stakeholders(method, shape):
     seen = [
@@ -75,11 +73,14 @@ def test_under_all_rules_and_stakeholders(method, shape):
     assert sum(count > 3 for count in seen) >= 9
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_with_every_term_pins_and_a_limit_on_changes(method):
+@pytest.mark.parametrize("method", CHOSEN)
+@pytest.mark.parametrize("durations", [(), (2, *[1] * 9)], ids=["plain", "shaped"])
+def test_with_every_term_pins_and_a_limit_on_changes(method, durations):
     rules = Rules.of({term: 1 + 2 * index for index, term in enumerate(TERMS)})
     for seed in range(8):
-        problem = Problem(random_instance(seed, 10, 4, 4, 4, 3), rules, "both")
+        instance = replace(random_instance(seed, 10, 4, 4, 5, 3), shapes=Shapes(durations))
+        problem = Problem(instance, rules, "both")
+        skip_unless_capable(problem, method)
         start = construction.build(problem, seed)
         rows = start.rows()
         single = next(row for row in rows if start.course.tolist().count(row[0]) == 1)
@@ -88,7 +89,7 @@ def test_with_every_term_pins_and_a_limit_on_changes(method):
         assert check_walk(replace(problem, start=start, max_changes=4), method, seed, start) >= 1
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", CHOSEN)
 def test_a_full_timetable_with_no_curricula_or_a_course_in_none(method):
     instance = random_instance(3, 6, 2, 2, 3, closed=0)
     courses = tuple(c._replace(lectures=2, teacher=c.name) for c in instance.courses)
@@ -99,12 +100,13 @@ def test_a_full_timetable_with_no_curricula_or_a_course_in_none(method):
         assert check_walk(Problem(full), method, 1) > (0 if method == "mmf-sa" else 3)
 
 
-@pytest.mark.parametrize("method", ["leximax", "total", "amosa"])
+@pytest.mark.parametrize("method", CHOSEN)
 def test_with_every_shape(method):
     walked = 0
     for seed, (rules, who) in enumerate(CHOICES * 5):
         instance = with_shapes(random_instance(seed, 10, 4, 4, 7, 3, 0.03), seed, 8, hard=0.15)
         problem = Problem(instance, STANDARD[rules], who)
+        skip_unless_capable(problem, method)
         if (start := construction.build(problem, seed)) is None:
             continue
         assert score(problem, start).feasible

@@ -14,19 +14,26 @@ import fairtt
 from fairtt.core.clock import Clock
 from fairtt.core.errors import FairttWarning
 from fairtt.core.fairness import parse_short_form, worst_first
+from fairtt.core.family import Words
+from fairtt.core.objectives import LEXIMAX, OBJECTIVES, TOTAL
+from fairtt.core.proofs import Known
 from fairtt.curriculum.exact import prover
 from fairtt.curriculum.exact.causes import cause, sharers
 from fairtt.curriculum.exact.floors import floor, total_floor
-from fairtt.curriculum.exact.prover import Known, Prover
+from fairtt.curriculum.exact.prover import prove
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.scoring import rank, score
+from fairtt.curriculum.model.scoring import score
+from fairtt.curriculum.proofs import CurriculumProver
 from fairtt.curriculum.start import first_timetable
 from fairtt.sat import process
 from fairtt.sat.process import ProverProcess
+from fairtt.search.leximax import Leximax
+from fairtt.search.total import Total
 from fairtt.solving.portfolio import Portfolio
 from fairtt.solving.verdict import verdict
 from tests import faculties, support
 from tests.curriculum.exact.test_records import RECORDS
+from tests.subjects import space_of
 from tests.support import wait_for
 
 KINDS = {"plain": support.brute_force, "shaped": faculties.brute_force}
@@ -68,7 +75,11 @@ def cases(kind, seeds, constrained=False):
     for seed in seeds:
         problem, scores = KINDS[kind](seed, constrained)
         if scores:
-            yield seed, problem, sorted(scores, key=lambda s: rank(s.allocation, s.total_penalty))
+            yield (
+                seed,
+                problem,
+                sorted(scores, key=lambda s: LEXIMAX.rank(s.allocation, s.total_penalty)),
+            )
 
 
 def stopping_after(looks):
@@ -76,14 +87,14 @@ def stopping_after(looks):
     return Clock(30, lambda: next(counter) >= looks)
 
 
-def told(problem, by_total, known, clock, phases):
+def told(problem, objective, known, clock, phases):
     news = []
     known = known and Known(known.allocation, known.total_penalty, phases)
-    Prover(problem, clock, news.append, lambda: known).run(by_total)
+    prove(problem, objective, clock, news.append, lambda: known)
     return news
 
 
-def check_news(news, problem, scores, by_total):
+def check_news(news, problem, scores, objective):
     """Holds all that a prover told against brute force. Returns whether it reached the optimum."""
     fairest = worst_first(scores[0].allocation)
     least = min(s.total_penalty for s in scores)
@@ -93,7 +104,7 @@ def check_news(news, problem, scores, by_total):
         assert one.total_bound <= least
         if one.bound == fairest:
             assert one.fairest_total <= scores[0].total_penalty
-    if by_total:
+    if objective == TOTAL:
         return max([0, *(one.total_bound for one in news)]) == least
     return max([floor(problem), *(one.bound for one in news)]) == fairest
 
@@ -120,15 +131,15 @@ def test_no_bound_exceeds_the_optimum(kind, scenario, monkeypatch):
         print("seed", seed)  # shown if a check fails
         check_floors_and_causes(problem, scores)
         exact = whole and kind == "plain" and problem.rules.name in MODELLED_IN_FULL
-        phases = first_timetable(problem).timetable.pack() if scenario.steered else b""
+        phases = first_timetable(problem).solution.pack() if scenario.steered else b""
         middling = scores[len(scores) // 2]
-        for by_total in (False, True):
+        for objective in (LEXIMAX, TOTAL):
             for known in (None, middling):
-                news = told(problem, by_total, known, Clock(30), phases)
-                reached.append(check_news(news, problem, scores, by_total))
+                news = told(problem, objective, known, Clock(30), phases)
+                reached.append(check_news(news, problem, scores, objective))
                 assert reached[-1] or not exact
-            news = told(problem, by_total, scores[0], stopping_after(looks), phases)
-            reached.append(check_news(news, problem, scores, by_total))
+            news = told(problem, objective, scores[0], stopping_after(looks), phases)
+            reached.append(check_news(news, problem, scores, objective))
     assert np.mean(reached) > (0.7 if whole else 0.3)
 
 
@@ -162,16 +173,18 @@ def test_groups_that_share_a_core_cannot_all_do_better(seeds, constrained):
 def test_optimal_is_never_claimed_wrongly(kind, cores):
     proofs = 0
     problems = [*cases(kind, range(cores, 38, 2)), *cases(kind, range(300, 311), constrained=True)]
-    objectives = itertools.cycle([True, False, False])
+    methods = itertools.cycle([Total, Leximax, Leximax])
     budgets = itertools.cycle([0.002, 0.05, 0.3, 0.8])
     for seed, problem, scores in problems:
-        portfolio = Portfolio(problem, first_timetable(problem), seed, cores, next(objectives))
+        portfolio = Portfolio(
+            space_of(problem), CurriculumProver(problem), next(methods), seed, cores
+        )
         portfolio.run(next(budgets))
-        scored, least = score(problem, portfolio.timetable), min(s.total_penalty for s in scores)
+        scored, least = score(problem, portfolio.solution), min(s.total_penalty for s in scores)
         assert scored.feasible
         assert portfolio.bound <= worst_first(scores[0].allocation), seed
         assert portfolio.total_bound <= least, seed
-        if portfolio.met and portfolio.cheapest and not portfolio.by_total:
+        if portfolio.met and portfolio.cheapest and portfolio.objective == LEXIMAX:
             assert scored.total_penalty == scores[0].total_penalty, seed
         proofs += portfolio.met
     assert proofs > 3
@@ -191,12 +204,12 @@ def test_no_bound_exceeds_a_record_or_a_published_total(name, method, data, refe
     )
     least = min(cheapest.total_penalty, int(reference[name]["total_best_2026"]))
     assert floor(problem) <= worst_first(fairest.allocation) and total_floor(problem) <= least
-    for one in told(problem, method == "total", fairest, Clock(0.8), b""):
+    for one in told(problem, OBJECTIVES[method], fairest, Clock(0.8), b""):
         assert one.bound <= worst_first(fairest.allocation) and one.total_bound <= least
 
 
 def test_a_killed_prover_leaves_its_bound_and_a_note(example):
-    with closing(ProverProcess(Problem(example), True, 60)) as child:
+    with closing(ProverProcess(prove, (Problem(example), TOTAL), 60)) as child:
         child.child.kill()
         with pytest.warns(FairttWarning, match="bound so far holds"):
             assert list(child.news(Clock(60))) == []
@@ -229,9 +242,13 @@ def test_comp01_is_proven_through_its_rooms(data):
 
 
 def test_the_verdict_in_words():
-    assert "no fairer timetable" in verdict([0, 5], [5, 0], "curricula")
-    assert verdict([6, 6, 4, 2], [6, 6, 2, 0], "teachers") == (
+    assert "no fairer timetable" in verdict(
+        [0, 5], [5, 0], Words("curriculum", "curricula", "timetable")
+    )
+    assert verdict([6, 6, 4, 2], [6, 6, 2, 0], Words("teacher", "teachers", "timetable")) == (
         "The worst 2 teachers cannot do better (proven). "
         "Below that, this timetable has 4 2 and the bound is 2 0."
     )
-    assert verdict([6, 2], [0, 0], "curricula").startswith("Not proven")
+    assert verdict([6, 2], [0, 0], Words("curriculum", "curricula", "timetable")).startswith(
+        "Not proven"
+    )

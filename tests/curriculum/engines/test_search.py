@@ -5,16 +5,15 @@ import pytest
 import fairtt
 from fairtt.core.errors import NoTimetableError
 from fairtt.core.front import non_dominated
+from fairtt.core.objectives import LEXIMAX, OBJECTIVES
+from fairtt.curriculum.examples.faculty import generate_faculty
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.scoring import rank, score
+from fairtt.curriculum.model.scoring import score
 from fairtt.curriculum.start import first_timetable
-from fairtt.search.chain import METHODS, Chain
-from fairtt.search.settings import Settings
+from fairtt.search.methods import NAMED
+from tests import faculties
+from tests.subjects import chain_of
 from tests.support import brute_force
-
-
-def chain_of(problem, seed=0, **settings):
-    return Chain(problem, Settings.of(**settings), seed, first_timetable(problem))
 
 
 @pytest.mark.parametrize("with_constraints", [False, True])
@@ -28,8 +27,8 @@ def test_the_optimum_of_brute_force_is_found(with_constraints):
             assert caught.value.proven
             continue
         fairest = chain_of(problem, moves=30_000).run()[1]
-        assert rank(fairest.allocation, fairest.total_penalty) == min(
-            rank(s.allocation, s.total_penalty) for s in scores
+        assert LEXIMAX.rank(fairest.allocation, fairest.total_penalty) == min(
+            LEXIMAX.rank(s.allocation, s.total_penalty) for s in scores
         ), seed
         cheapest = chain_of(problem, method="total", moves=30_000).run()[1]
         assert cheapest.total_penalty == min(s.total_penalty for s in scores), seed
@@ -75,31 +74,30 @@ def test_merged_points_enter_the_archive(two_chains):
     archive = one.method.archive
     expected = non_dominated(theirs + own)
     assert archive.total[: archive.size[0]].tolist() == [point.total_penalty for point in expected]
-    assert score(one.problem, one.method.best()).total_penalty == expected[0].total_penalty
+    assert one.space.score(one.method.best()).total_penalty == expected[0].total_penalty
 
 
-def test_drafts_pass_between_chains_and_are_rescored_before_they_are_stored(two_chains):
+def test_unscored_points_pass_between_chains_and_are_rescored_before_they_are_stored(two_chains):
     one, other = two_chains
-    theirs, own = other.method.new_drafts(), one.method.new_drafts()
+    theirs, own = other.method.new_unscored(), one.method.new_unscored()
     one.method.merge(theirs)
-    assert not one.method.new_drafts()
+    assert not one.method.new_unscored()
     assert [(p.total_penalty, round(p.unfairness, 9)) for p in one.method.new_points()] == [
-        (draft.total_penalty, round(draft.unfairness, 9)) for draft in non_dominated(theirs + own)
+        (point.total_penalty, round(point.unfairness, 9)) for point in non_dominated(theirs + own)
     ]
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", NAMED)
 def test_moves_repeat_and_a_start_is_never_made_worse(example, method):
     first, again, other = (
         fairtt.solve(example, method=method, moves=60_000, seed=s) for s in (1, 1, 2)
     )
     assert first.timetable == again.timetable != other.timetable
     after = fairtt.solve(example, method=method, moves=2_000, start=first.timetable).score
-    keys = [
-        rank(s.allocation, s.total_penalty, method in ("total", "amosa"))
-        for s in (after, first.score)
+    values = [
+        NAMED[method].objective.value(s.allocation, s.total_penalty) for s in (after, first.score)
     ]
-    assert keys[0][:1] <= keys[1][:1] if method in ("total", "amosa") else keys[0] <= keys[1]
+    assert values[0] <= values[1]
 
 
 def test_leximax_is_visibly_fairer_than_total_on_the_example(example):
@@ -128,4 +126,30 @@ def test_every_benchmark_instance_gets_a_start(data):
     assert len(files) > 30
     for file in files:
         problem = Problem(fairtt.read_instance(file))
-        assert score(problem, first_timetable(problem).timetable).feasible, file.name
+        assert score(problem, first_timetable(problem).solution).feasible, file.name
+
+
+@pytest.mark.parametrize(
+    ("seeds", "constrained"),
+    [pytest.param(range(85), False, id="free"), pytest.param(range(300, 345), True, id="pinned")],
+)
+@pytest.mark.parametrize("method", ["leximax", "total"])
+def test_the_search_finds_the_optimum_of_tiny_faculties(method, seeds, constrained):
+    value = OBJECTIVES[method].value
+    solved = 0
+    for seed in seeds:
+        problem, scores = faculties.brute_force(seed, constrained)
+        if scores:
+            _, found = chain_of(problem, seed, method=method, moves=30_000, t_max=4).run()
+            best = min(value(s.allocation, s.total_penalty) for s in scores)
+            assert value(found.allocation, found.total_penalty) == best, seed
+            solved += 1
+    assert solved > len(seeds) / 3
+
+
+@pytest.mark.parametrize("courses", [1, 9, 70])
+def test_a_generated_faculty_has_its_hidden_timetable(courses):
+    for seed in range(4):
+        instance, hidden = generate_faculty(courses, seed=seed)
+        assert score(Problem(instance), hidden).feasible
+        assert score(Problem(instance), first_timetable(Problem(instance)).solution).feasible
