@@ -6,12 +6,16 @@ from dataclasses import replace
 from functools import cache
 
 from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.rule_table import (
+    RELATIONS,
+    ClosureKind,
+    LimitKind,
+    RelationKind,
+)
 from fairtt.curriculum.model.rules import STANDARD
 from fairtt.curriculum.model.scoring import score
 from fairtt.curriculum.model.shapes import (
-    LIMITS,
     NO_ROOM,
-    RELATIONS,
     Closure,
     Limit,
     Relation,
@@ -20,6 +24,16 @@ from fairtt.curriculum.model.shapes import (
 )
 from fairtt.curriculum.model.timetable import Timetable
 from tests.support import CHOICES, constrained, random_instance
+
+AT_LEAST_ONE = (
+    LimitKind.MAX_DAYS,
+    LimitKind.MAX_SLOTS_A_DAY,
+    LimitKind.MIN_SLOTS_A_DAY,
+    LimitKind.MAX_SLOTS_IN_A_ROW,
+    LimitKind.MAX_LATE_SLOTS_A_DAY,
+    LimitKind.MAX_LATE_SLOTS_A_WEEK,
+    LimitKind.MIN_SLOTS_BETWEEN_BUILDINGS,
+)
 
 
 def with_shapes(instance, seed, rules, hard=0.3):
@@ -41,27 +55,40 @@ def with_shapes(instance, seed, rules, hard=0.3):
         return None if dice.random() < hard else dice.randint(1, 4)
 
     def closure():
-        kind = dice.choice(["everyone", "group", "group", "course", "start", "room"])
+        kind = ClosureKind(dice.choice(["everyone", "group", "group", "course", "start", "room"]))
         who = {"everyone": [0], "group": groups, "room": rooms}.get(kind, courses)
         price = weight()
         periods = dice.sample(range(instance.periods), 3 if price else 1)
         return Closure(kind, dice.choice(who), tuple(sorted(periods)), price)
 
     def limit():
-        kind, group = dice.choice(LIMITS), dice.choice(groups)
-        rule = Limit(kind, dice.randint("max days" in kind or "slots" in kind, 2), group, weight())
-        if kind == "max lectures a day":
+        kind, group = dice.choice(list(LimitKind)), dice.choice(groups)
+        least = 1 if kind in AT_LEAST_ONE else 0
+        rule = Limit(kind, dice.randint(least, 2), group, weight())
+        if kind == LimitKind.MAX_LECTURES_A_DAY:
             return rule._replace(group=None, courses=tuple(dice.sample(courses, 2)))
-        if kind in ("max days", "max slots a day") and dice.random() < 0.4:
+        if kind in (LimitKind.MAX_DAYS, LimitKind.MAX_SLOTS_A_DAY) and dice.random() < 0.4:
             return rule._replace(slots=(0, 1))
         members = replace(instance, shapes=shapes).groups[group].courses
         return rule._replace(courses=members[:1]) if dice.random() < 0.2 else rule
 
     def relation():
-        kind, one, other = dice.choice(RELATIONS), dice.choice(courses), dice.choice(courses)
+        kind, one, other = (
+            dice.choice(list(RelationKind)),
+            dice.choice(courses),
+            dice.choice(courses),
+        )
         if one == other:
-            kind = dice.choice(["same day", "days apart", "directly before", "slots apart"])
-        return Relation(kind, one, other, dice.randint(1, 2) * ("apart" in kind), weight())
+            kind = dice.choice(
+                [
+                    RelationKind.SAME_DAY,
+                    RelationKind.DAYS_APART,
+                    RelationKind.DIRECTLY_BEFORE,
+                    RelationKind.SLOTS_APART,
+                ]
+            )
+        value = dice.randint(1, 2)
+        return Relation(kind, one, other, value if RELATIONS[kind].takes_value else 0, weight())
 
     def some(make):
         return tuple(make() for _ in range(dice.randint(0, 2 * rules)))

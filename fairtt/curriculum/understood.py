@@ -8,8 +8,11 @@ from fairtt.core.errors import plural, some
 from fairtt.core.score import Score
 from fairtt.curriculum.model import reasons
 from fairtt.curriculum.model.breaches import rule_in_words
-from fairtt.curriculum.model.instance import Instance
+from fairtt.curriculum.model.instance import GroupKind, Instance
 from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.rule_table import (
+    ClosureKind,
+)
 from fairtt.curriculum.model.shapes import NO_ROOM, Closure
 from fairtt.curriculum.model.terms import Grid, room_constraints
 from fairtt.curriculum.model.timetable import Timetable
@@ -74,14 +77,15 @@ def _closed(instance: Instance) -> list[str]:
         shared = left[list(group.courses)].all(axis=0)
         left[list(group.courses)] &= ~shared
         periods = tuple(np.flatnonzero(shared).tolist())
-        closures.append(Closure("group", len(instance.curricula) + at, periods))
+        closures.append(Closure(ClosureKind.GROUP, len(instance.curricula) + at, periods))
     closures += [
-        Closure("course", at, tuple(np.flatnonzero(r).tolist())) for at, r in enumerate(left)
+        Closure(ClosureKind.COURSE, at, tuple(np.flatnonzero(r).tolist()))
+        for at, r in enumerate(left)
     ]
     return [
-        f"{'starts of ' * (closure.kind == 'start')}{instance.subject(closure)}: "
+        f"{'starts of ' * (closure.kind == ClosureKind.START)}{instance.subject(closure)}: "
         f"{instance.periods_name(closure.periods, 8)}"
-        for closure in sorted(closures, key=lambda closure: closure.kind != "everyone")
+        for closure in sorted(closures, key=lambda closure: closure.kind != ClosureKind.EVERYONE)
         if closure.periods
     ]
 
@@ -116,8 +120,9 @@ def worst_in_words(problem: Problem, timetable: Timetable, scored: Score) -> str
         for _, what, _ in parts
     ]
     tied = Counter(scored.allocation)[worst] - 1
+    who = "teacher" if group.kind == GroupKind.TEACHER else "group"
     return (
-        f"The worst-off {'teacher' if group.kind == 'teacher' else 'group'}, {group.name}, has "
+        f"The worst-off {who}, {group.name}, has "
         f"{some(troubles, 3)}."
         + f" It shares last place with {plural(tied, 'other')}."
         * bool(tied)

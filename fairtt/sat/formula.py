@@ -8,13 +8,18 @@ import numpy as np
 from pysat.card import CardEnc, EncType
 from pysat.solvers import Solver
 
+from fairtt.core.arrays import Bools, Ints
 from fairtt.core.clock import Clock
-from fairtt.curriculum.model.instance import Array
 
 Term = tuple[int, int]  # a weight, and the literal that costs it
 TRUE = 1
 SLICE = 3_000  # conflicts between two looks at the clock; CaDiCaL cannot be interrupted
 PAIRWISE_UP_TO = 12
+
+
+def steps(sums: dict[int, int]) -> list[Term]:
+    """The result of `Formula.sums` as terms again: each literal costs the rise to its sum."""
+    return [(value - lower, sums[value]) for lower, value in pairwise([0, *sums])]
 
 
 class Formula:
@@ -24,9 +29,9 @@ class Formula:
         self.top = TRUE
         self.add = self.solver.add_clause
         self.add([TRUE])
-        self.values: Array = np.zeros(0, bool)  # by variable, in the last solution
+        self.values: Bools = np.zeros(0, bool)  # by variable, in the last solution
         self.slice = SLICE
-        self._deferred: list[tuple[Array, int]] = []
+        self._deferred: list[tuple[Ints, int]] = []
 
     def new(self) -> int:
         self.top += 1
@@ -39,13 +44,16 @@ class Formula:
         literals = [literal for literal in literals if literal != -TRUE]
         if len(literals) < 2:
             return literals[0] if literals else -TRUE
-        self.add([-(either := self.new()), *literals])
+        either = self.new()
+        self.add([-either, *literals])
         for literal in literals:
             self.add([-literal, either])
         return either
 
     def all_of(self, literals: Sequence[int]) -> int:
-        return -self.any_of([-literal for literal in literals]) if -TRUE not in literals else -TRUE
+        if -TRUE in literals:
+            return -TRUE
+        return -self.any_of([-literal for literal in literals])
 
     def at_most(self, literals: Sequence[int], most: int) -> None:
         if most >= len(literals):
@@ -119,20 +127,26 @@ class Formula:
         """One slice of solving. None means undecided."""
         self.clock.check()
         self.solver.conf_budget(self.slice)
-        if not (outcome := self.solver.solve_limited(assumptions=assumptions)):
-            return None if outcome is None else False
+        outcome = self.solver.solve_limited(assumptions=assumptions)
+        if outcome is None:
+            return None
+        if not outcome:
+            return False
         model = np.array(self.solver.get_model())
         self.values = np.zeros(self.top + 1, bool)
         self.values[model[model > 0]] = True
-        kept = []
-        limits = self._deferred
-        for literals, most in limits:
+        return None if self._enforce_broken() else True
+
+    def _enforce_broken(self) -> bool:
+        """Encodes the deferred limits that the last solution breaks. Returns whether any does."""
+        deferred = self._deferred
+        self._deferred = []
+        for literals, most in deferred:
             if self.values[literals].sum() > most:
                 self.at_most(literals.tolist(), most)
             else:
-                kept.append((literals, most))
-        self._deferred = kept
-        return len(kept) == len(limits) or None
+                self._deferred.append((literals, most))
+        return len(self._deferred) < len(deferred)
 
     def solve(self, assumptions: Sequence[int] = ()) -> bool:
         while (outcome := self.attempt(assumptions)) is None:

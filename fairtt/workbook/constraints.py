@@ -3,13 +3,23 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from typing import TypeVar
 
 import numpy as np
 
+from fairtt.core.arrays import Bools
 from fairtt.core.errors import InputError, suggestion
 from fairtt.curriculum.formats.labels import week_of
-from fairtt.curriculum.model import shapes
-from fairtt.curriculum.model.instance import Array, Instance
+from fairtt.curriculum.model.instance import Instance
+from fairtt.curriculum.model.rule_table import (
+    LIMITS,
+    OFFERED_LIMITS,
+    OFFERED_RELATIONS,
+    RELATIONS,
+    ClosureKind,
+    LimitKind,
+    RelationKind,
+)
 from fairtt.curriculum.model.rules import MAX_WEIGHT, STANDARD, Rules
 from fairtt.curriculum.model.shapes import Closure, Limit, Relation
 from fairtt.curriculum.model.terms import TERMS
@@ -23,7 +33,8 @@ _WORDINGS = (
     ("periods?", "slots"), ("windows?", "gaps"), ("consecutive slots", "slots in a row"),
     ("days +a +week", "days"), ("no overlap$", "not overlapping"), ("immediately", "directly"),
 )  # fmt: skip
-_OPPOSITES = {"min slots a day": "max slots a day", "min days": "max days"}
+Kind = TypeVar("Kind", LimitKind, RelationKind)
+Owner = tuple[ClosureKind, int]  # of a closure
 
 
 class Constraints:
@@ -53,7 +64,8 @@ class Constraints:
         return self.reader.number(row, text, "the weight (empty for a hard rule)", 1, MAX_WEIGHT)
 
     def closures(self, table: Table, breaks: Iterable[int]) -> list[Closure]:
-        hard: dict[tuple[str, int], set[int]] = defaultdict(set, {("everyone", 0): set(breaks)})
+        hard: dict[Owner, set[int]] = defaultdict(set)
+        hard[ClosureKind.EVERYONE, 0] = set(breaks)
         wishes = []
         above = None
         for row in table.rows:
@@ -72,14 +84,14 @@ class Constraints:
                 self.reader.doubt(row, "an empty Day means every day, not the day above.")
             above = row
             periods = self._periods(row, table, day, slot, start, end)
-            owners = [("group", at) for at in self._groups(row, teacher, curriculum)]
-            owners += [("room", at) for at in self._named(self.rooms, row, room)]
+            owners = [(ClosureKind.GROUP, at) for at in self._groups(row, teacher, curriculum)]
+            owners += [(ClosureKind.ROOM, at) for at in self._named(self.rooms, row, room)]
             if not any(row.fields[4:8]) or (
                 course not in self.courses.exact and means_all(course, "c")
             ):
-                owners.append(("everyone", 0))
+                owners.append((ClosureKind.EVERYONE, 0))
             else:
-                owners += [("course", at) for at in self.courses.several(row, course)]
+                owners += [(ClosureKind.COURSE, at) for at in self.courses.several(row, course)]
             price = self._weight(row, weight)
             for owner in dict.fromkeys(owners):
                 if price:
@@ -118,34 +130,34 @@ class Constraints:
         return [day * instance.slots + slot for day in days for slot in slots]
 
     def _kind(
-        self, row: Row, text: str, what: str, typed: Sequence[str], all_: Sequence[str]
-    ) -> str:
+        self, row: Row, text: str, what: str, offered: Sequence[str], kinds: Iterable[Kind]
+    ) -> Kind | None:
         worded = text.casefold()
         for other, usual in _WORDINGS:
             worded = re.sub(other, usual, worded.replace("_", " "))
         for spelling in (text, worded):
-            if kind := next((kind for kind in all_ if key(kind) == key(spelling)), ""):
-                return kind
-        self.reader.problem(
-            row, f'"{text}" is not a {what}.{suggestion(text, typed)} They are: {", ".join(typed)}.'
-        )
-        return ""
+            for kind in kinds:
+                if key(kind) == key(spelling):
+                    return kind
+        hint = suggestion(text, offered)
+        self.reader.problem(row, f'"{text}" is not a {what}.{hint} They are: {", ".join(offered)}.')
+        return None
 
     def limits(self, table: Table) -> list[Limit]:
         found: dict[Limit, Row] = {}
         for row in table.rows:
             text, number, teacher, curriculum, either, weight = row.fields
-            kind = self._kind(row, text, "limit", shapes.TYPED_LIMITS, shapes.LIMITS)
+            kind = self._kind(row, text, "limit", OFFERED_LIMITS, LIMITS)
             value = self.reader.number(row, number, "the limit's value", 0, 1000)
             if not (teacher or curriculum or either):
                 self.reader.problem(row, "name a teacher or a curriculum, or write all.")
             groups = self._groups(row, teacher, curriculum) + self._either(row, either)
             price = self._weight(row, weight)
-            for group in groups if kind and value is not None else ():
-                if (
-                    found.setdefault(Limit(kind, value or 0, group, price), row) is not row
-                    and price
-                ):
+            if kind is None or value is None:
+                continue
+            for group in groups:
+                first_row = found.setdefault(Limit(kind, value, group, price), row)
+                if price and first_row is not row:
                     self.reader.doubt(row, f"an earlier row says the same of {self._who(group)}.")
         self._require_in_order(found)
         return sorted(found, key=lambda limit: (limit.group, *limit[:2], limit.weight or 0))
@@ -171,12 +183,12 @@ class Constraints:
         return both.several(row, text) if both else []
 
     def _require_in_order(self, found: dict[Limit, Row]) -> None:
-        maxima = defaultdict(list)
+        maxima: dict[tuple[LimitKind | None, int | None], list[Limit]] = defaultdict(list)
         told = set()
         for limit in found:
             maxima[limit.kind, limit.group].append(limit)
         for limit, row in found.items():
-            for most in maxima[_OPPOSITES.get(limit.kind, ""), limit.group]:
+            for most in maxima[LIMITS[limit.kind].maximum, limit.group]:
                 if limit.value > most.value and row.line not in told:
                     told.add(row.line)
                     self.reader.problem(
@@ -191,28 +203,30 @@ class Constraints:
         read = self.reader
         for row in table.rows:
             name, text, other, number, weight = row.fields
-            kind = self._kind(row, text, "relation", shapes.TYPED_RELATIONS, shapes.RELATIONS)
+            kind = self._kind(row, text, "relation", OFFERED_RELATIONS, RELATIONS)
             course = self.courses.one(row, name)
             price = self._weight(row, weight)
-            value = 0
-            if "apart" in kind:
-                value = (
-                    read.number(row, number, f'the value of "{kind}"', "most" not in kind, 1000)
-                    or 0
-                )
-            elif number and kind:
-                read.problem(row, f'"{kind}" takes no Value. Was "{number}" meant as the Weight?')
+            value = self._relation_value(row, kind, number) if kind else 0
             others = self.courses.several(row, other) if other else [course]
             if course is None or not kind:
                 continue
-            if course in others and kind not in shapes.AMONG_OWN:
+            is_idle = self.instance.courses[course].lectures < 2 or RELATIONS[kind].is_conflict
+            if course in others and not RELATIONS[kind].among_own:
                 read.problem(row, f'"{kind}" needs another course under Other.')
-            elif course in others and (self.instance.courses[course].lectures < 2 or "lap" in kind):
+            elif course in others and is_idle:
                 read.doubt(row, f'"{kind}" among the lectures of {name} always holds.')
             found += [Relation(kind, course, at or 0, value, price) for at in others]
         return sorted(found, key=lambda relation: (*relation[:4], relation.weight or 0))
 
-    def unsuitable(self, table: Table) -> Array:
+    def _relation_value(self, row: Row, kind: RelationKind, text: str) -> int:
+        least = RELATIONS[kind].least_value
+        if least is not None:
+            return self.reader.number(row, text, f'the value of "{kind}"', least, 1000) or 0
+        if text:
+            self.reader.problem(row, f'"{kind}" takes no Value. Was "{text}" meant as the Weight?')
+        return 0
+
+    def unsuitable(self, table: Table) -> Bools:
         courses = self.courses
         rooms = self.rooms
         marked = np.zeros((len(self.instance.courses), len(self.instance.rooms)), dtype=bool)
@@ -252,7 +266,7 @@ class Constraints:
 
 def _summed(wishes: list[Closure]) -> list[Closure]:
     """One closure for each owner and weight, however the rows divide the times."""
-    weights: dict[tuple[str, int], dict[int, int]] = defaultdict(lambda: defaultdict(int))
+    weights: dict[Owner, dict[int, int]] = defaultdict(lambda: defaultdict(int))
     for kind, who, periods, weight in wishes:
         for period in periods:
             weights[kind, who][period] += weight or 0

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from fairtt.curriculum.model.shapes import TYPED_LIMITS, TYPED_RELATIONS
+from fairtt.curriculum.model.rule_table import OFFERED_LIMITS, OFFERED_RELATIONS
 from fairtt.tables.tables import Column, heading
 
 
@@ -84,7 +84,7 @@ LAYOUTS = {
         "Weight": _WEIGHT,
     }),
     "Limits": Layout("limit", 2, "Optional. Limits on a teacher's or a group's day or week.", {
-        "Limit": Column("rule kind type", help=", ".join(TYPED_LIMITS) + "."),
+        "Limit": Column("rule kind type", help=", ".join(OFFERED_LIMITS) + "."),
         "Value": Column("number amount", help="The limit's number."),
         "Teacher": Column(_TEACHER, True, "A name, or all."),
         "Curriculum": Column(_CURRICULUM, True, "In place of Teacher: a name, or all."),
@@ -93,7 +93,7 @@ LAYOUTS = {
     }),
     "Relations": Layout("relation", 2, "Optional. How two courses' lectures must lie.", {
         "Course": Column(f"{_COURSE} course1 coursea first", help="The first course."),
-        "Relation": Column("rule kind type", help=", ".join(TYPED_RELATIONS) + "."),
+        "Relation": Column("rule kind type", help=", ".join(OFFERED_RELATIONS) + "."),
         "Other": Column(
             "othercourse course2 courseb second with", True,
             "The second course. Empty: among the first one's own lectures."),

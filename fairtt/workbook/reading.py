@@ -10,6 +10,9 @@ import numpy as np
 from fairtt.core.errors import plural, suggestion
 from fairtt.curriculum.formats.listing import Listing
 from fairtt.curriculum.model.instance import Instance, Labels
+from fairtt.curriculum.model.rule_table import (
+    ClosureKind,
+)
 from fairtt.curriculum.model.shapes import MOST_SLOTS, NO_ROOM, Closure, Shapes
 from fairtt.tables import names, tables
 from fairtt.tables.cells import Reader, Row
@@ -250,14 +253,14 @@ def _constrained(
     )
 
     def is_plain(closure: Closure) -> bool:
-        teacher = closure.kind == "group" and closure.who >= len(instance.curricula)
-        return closure.weight is None and (teacher or closure.kind == "course")
+        teacher = closure.kind == ClosureKind.GROUP and closure.who >= len(instance.curricula)
+        return closure.weight is None and (teacher or closure.kind == ClosureKind.COURSE)
 
     # Where nothing else is used, a teacher's absence is their courses', as in a benchmark file.
     plain = not any(shapes) and all(map(is_plain, closures))
     kept = []
     for closure in closures:
-        if plain or (closure.kind == "course" and closure.weight is None):
+        if plain or (closure.kind == ClosureKind.COURSE and closure.weight is None):
             instance.unavailable[np.ix_(instance.courses_under(closure), closure.periods)] = True
         else:
             kept.append(closure)

@@ -3,7 +3,7 @@
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from fairtt.curriculum.model.shapes import TYPED_LIMITS, TYPED_RELATIONS
+from fairtt.curriculum.model.rule_table import OFFERED_LIMITS, OFFERED_RELATIONS
 from fairtt.curriculum.model.terms import TERMS
 from fairtt.tables import books
 from fairtt.workbook.layouts import LAYOUTS
@@ -61,8 +61,8 @@ TABLES: dict[str, Rows] = {
     ],
 }
 _FIXED = {
-    "Limit": TYPED_LIMITS,
-    "Relation": TYPED_RELATIONS,
+    "Limit": OFFERED_LIMITS,
+    "Relation": OFFERED_RELATIONS,
     "Term": [term.replace("_", " ") for term in TERMS],
 }
 # The sheet and column that define what other sheets choose from.

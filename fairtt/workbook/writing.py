@@ -6,9 +6,15 @@ from itertools import groupby
 
 import numpy as np
 
+from fairtt.core.arrays import Bools
 from fairtt.curriculum.formats.labels import day_label, slot_label
 from fairtt.curriculum.formats.listing import pairs
-from fairtt.curriculum.model.instance import Array, Instance
+from fairtt.curriculum.model.instance import GroupKind, Instance
+from fairtt.curriculum.model.rule_table import (
+    RELATIONS,
+    ClosureKind,
+    LimitKind,
+)
 from fairtt.curriculum.model.shapes import NO_ROOM, Closure, Limit
 from fairtt.tables import books
 from fairtt.tables.names import key, listed
@@ -46,8 +52,8 @@ def tables_of(instance: Instance) -> dict[str, Rows]:
         "Unavailability": _table("Unavailability", 2, list(writer.unavailability()), (4, 5)),
         "Limits": _table("Limits", 4, list(writer.limits()), (5,)),
         "Relations": _table("Relations", 5, [
-            [courses[one].name, kind, "" if one == other else courses[other].name,
-             value if "apart" in kind else "", weight or ""]
+            [courses[one].name, str(kind), "" if one == other else courses[other].name,
+             value if RELATIONS[kind].takes_value else "", weight or ""]
             for kind, one, other, value, weight in instance.shapes.relations
         ]),
         "Unsuitable rooms": _table("Unsuitable rooms", 2, [
@@ -71,7 +77,9 @@ def losses(instance: Instance) -> list[str]:
     shapes = instance.shapes
     lost = {
         "wishes for rooms": shapes.room_wishes,
-        "rules on starting times": any(closure.kind == "start" for closure in shapes.closures),
+        "rules on starting times": any(
+            closure.kind == ClosureKind.START for closure in shapes.closures
+        ),
         "limits on some lectures or hours only": not all(map(_is_whole, shapes.limits)),
     }
     return [what for what, present in lost.items() if present]
@@ -128,35 +136,50 @@ class _Writer:
             if len(members) > 1 and not any(instance.shapes):
                 shared = np.logical_and.reduce(closed[members])
                 closed[members] &= ~shared
-                yield from self._closed(Closure("group", at, ()), shared)
+                yield from self._closed(Closure(ClosureKind.GROUP, at, ()), shared)
         for course, periods in enumerate(closed):
-            yield from self._closed(Closure("course", course, ()), periods)
+            yield from self._closed(Closure(ClosureKind.COURSE, course, ()), periods)
         named = [is_break(label) for label in instance.labels.slots or [""] * instance.slots]
         for closure in instance.shapes.closures:
             periods = np.isin(np.arange(instance.periods), closure.periods)
-            if closure.kind == "everyone" and closure.weight is None:
+            if closure.kind == ClosureKind.EVERYONE and closure.weight is None:
                 periods &= ~np.tile(named, instance.days)
-            if closure.kind != "start":
+            if closure.kind != ClosureKind.START:
                 yield from self._closed(closure, periods)
 
-    def _closed(self, closure: Closure, periods: Array) -> Iterator[list[object]]:
+    def _closed(self, closure: Closure, periods: Bools) -> Iterator[list[object]]:
         instance = self.instance
-        who = dict.fromkeys(("course", "teacher", "room", "curriculum"), "")
-        if closure.kind == "group":
-            group = instance.groups[closure.who]
-            who[group.kind] = self.names([group.name])
-        elif closure.kind != "everyone":
-            named = instance.rooms if closure.kind == "room" else instance.courses
-            who[closure.kind] = named[closure.who].name
-        for day, slots in enumerate(periods.reshape(instance.days, -1) if periods.any() else ()):
+        if not periods.any():
+            return
+        who = self._who(closure)
+        for day, slots in enumerate(periods.reshape(instance.days, -1)):
             labels = [slot_label(instance, slot) for slot in slots.nonzero()[0].tolist()]
             for label in [""] if slots.all() else labels:
-                yield [day_label(instance, day), label, "", "", *who.values(), closure.weight or ""]
+                yield [day_label(instance, day), label, "", "", *who, closure.weight or ""]
+
+    def _who(self, closure: Closure) -> list[str]:
+        """The cells under Course, Teacher, Room and Curriculum."""
+        instance = self.instance
+        course = teacher = room = curriculum = ""
+        match closure.kind:
+            case ClosureKind.GROUP if instance.groups[closure.who].kind == GroupKind.TEACHER:
+                teacher = self.names([instance.groups[closure.who].name])
+            case ClosureKind.GROUP:
+                curriculum = self.names([instance.groups[closure.who].name])
+            case ClosureKind.COURSE:
+                course = instance.courses[closure.who].name
+            case ClosureKind.ROOM:
+                room = instance.rooms[closure.who].name
+            case ClosureKind.EVERYONE:
+                pass
+            case _:
+                raise ValueError(f"No sheet can hold {closure}.")
+        return [course, teacher, room, curriculum]
 
     def limits(self) -> Iterator[list[object]]:
         instance = self.instance
 
-        def alike(limit: Limit) -> tuple[str, str, int, int]:
+        def alike(limit: Limit) -> tuple[GroupKind, LimitKind, int, int]:
             return (
                 instance.groups[limit.group or 0].kind,
                 limit.kind,
@@ -167,10 +190,10 @@ class _Writer:
         whole = sorted(filter(_is_whole, instance.shapes.limits), key=alike)
         for (kind, limit, value, weight), same in groupby(whole, alike):
             cells = [self.names([instance.groups[one.group or 0].name]) for one in same]
-            everyone = len(instance.teachers if kind == "teacher" else instance.curricula)
+            everyone = len(instance.teachers if kind == GroupKind.TEACHER else instance.curricula)
             for cell in ["all"] if len(set(cells)) == everyone > 1 else cells:
-                who = (cell, "") if kind == "teacher" else ("", cell)
-                yield [limit, value, *who, "", weight or ""]
+                who = (cell, "") if kind == GroupKind.TEACHER else ("", cell)
+                yield [str(limit), value, *who, "", weight or ""]
 
 
 def render(instance: Instance) -> bytes:

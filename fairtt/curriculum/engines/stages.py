@@ -31,7 +31,7 @@ def propose(tables: Tables, state: State, rulebook: Shaped, heat: Heat) -> int:
             return room_moves.propose_rooms(tables, state, number, dice >> 8)
         return period_moves.propose_periods(tables, state, heat, number, dice >> 8)
     balance = rulebook.balance[0]
-    balance.breaking = balance.watches = balance.rules = balance.groups = 0
+    balance.breaking = balance.course_sets = balance.rules = balance.groups = 0
     if tally.stamp % rulebook.round_length == 0:
         shaped.adapt_prices(state, rulebook, heat)
     if balance.broken and dice >> 48 & 0xFF < heat.culprits:

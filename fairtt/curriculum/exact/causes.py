@@ -12,6 +12,7 @@ from fairtt.curriculum.exact.periods import Scope
 from fairtt.curriculum.exact.relaxation import Relaxation
 from fairtt.curriculum.model.problem import Problem
 from fairtt.sat.cores import Cores, NoSolutionError
+from fairtt.sat.formula import steps
 
 SECONDS = 0.5  # for each kind of cause
 DEAREST = 200  # a higher penalty makes too large a model
@@ -66,7 +67,8 @@ def _fewest(suspects: list[int], suffice: Callable[[list[int]], bool]) -> list[i
     with suppress(OutOfTimeError, NoSolutionError):
         for suspect in list(suspects):
             kept = [other for other in suspects if other != suspect]
-            suspects = kept if suffice(kept) else suspects
+            if suffice(kept):
+                suspects = kept
     return suspects
 
 
@@ -109,8 +111,6 @@ def _one_bears(problem: Problem, groups: Sequence[int], penalty: int, clock: Clo
 def _least(problem: Problem, group: int, top: int, clock: Clock) -> int:
     scope = Scope(problem.instance.groups[group].courses, [group])
     model = Relaxation(problem, scope, [group], top, clock)
-    sums = model.reaching[0]
-    steps = [(value - below, sums[value]) for below, value in zip([0, *sums], sums, strict=False)]
-    cores = Cores(model.formula, steps)
+    cores = Cores(model.formula, steps(model.reaching[0]))
     cores.minimise(lambda _: None)
     return cores.bound

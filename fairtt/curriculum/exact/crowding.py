@@ -24,19 +24,22 @@ def is_overcrowded(problem: Problem, scope: Scope, clock: Clock) -> bool:
     for row in members:  # courses that clash in pairs are as one group
         while row.any() and (more := np.flatnonzero(clash[row].all(axis=0) & ~row)).size:
             row[more[np.argmax(instance.column("lectures")[courses[more]])]] = True
+    # Sets of courses, and how many lectures of each set a period can hold.
     sets = [members]
-    room = [np.ones((len(members), instance.periods))]
+    capacities = [np.ones((len(members), instance.periods))]
     usable = problem.usable_rooms[courses]
-    for rooms in np.unique(usable[~usable[:, NO_ROOM]], axis=0) if scope.rooms else ():
-        sets.append(np.atleast_2d(~usable[:, ~rooms].any(axis=1)))
-        room.append((~instance.closed_rooms[rooms]).sum(axis=0)[None])
+    if scope.rooms:
+        for rooms in np.unique(usable[~usable[:, NO_ROOM]], axis=0):
+            confined = ~usable[:, ~rooms].any(axis=1)
+            sets.append(np.atleast_2d(confined))
+            capacities.append((~instance.closed_rooms[rooms]).sum(axis=0)[None])
     slots = (instance.column("lectures") * instance.durations)[courses]
     if not len(courses) or not clock.left:
         return False
     found = linprog(
         np.zeros(len(courses) * instance.periods),
         A_ub=sparse.kron(sparse.csr_array(np.vstack(sets) * 1.0), sparse.eye(instance.periods)),
-        b_ub=np.vstack(room).ravel(),
+        b_ub=np.vstack(capacities).ravel(),
         A_eq=sparse.kron(sparse.eye(len(courses)), np.ones((1, instance.periods))),
         b_eq=slots,
         bounds=np.column_stack(

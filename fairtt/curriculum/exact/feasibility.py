@@ -1,10 +1,10 @@
 """Decides whether a problem has a timetable, and if not, which parts clash."""
 
-import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from enum import Enum, auto
+from typing import NamedTuple, TypeVar, assert_never
 
 import numpy as np
 
@@ -15,6 +15,10 @@ from fairtt.curriculum.exact.periods import Periods, Scope
 from fairtt.curriculum.exact.rooms import Rooms
 from fairtt.curriculum.model.breaches import rule_in_words
 from fairtt.curriculum.model.problem import Pin, Problem
+from fairtt.curriculum.model.rule_table import (
+    LIMITS,
+    RELATIONS,
+)
 from fairtt.curriculum.model.rules import Rules
 from fairtt.curriculum.model.scoring import score
 from fairtt.curriculum.model.shapes import NO_ROOM
@@ -25,14 +29,25 @@ from fairtt.sat.formula import Formula
 T = TypeVar("T")
 LARGEST_MODEL = 20_000_000  # clauses; about 2 GB
 FEWEST_CHANGES_SECONDS = 5.0
-_RULES = ("closures", "limits", "relations")
+
+
+class PartKind(Enum):
+    GROUP = auto()  # its courses are kept apart
+    UNAVAILABLE = auto()  # a course's own closed periods
+    CHOICES = auto()  # a course's choice of rooms
+    PIN = auto()
+    CLOSURE = auto()
+    LIMIT = auto()
+    RELATION = auto()
+    ROOMS = auto()  # each holds one lecture at a time
+    CHANGES = auto()  # --max-changes
 
 
 class Part(NamedTuple):
     """A constraint that can be dropped on its own."""
 
-    kind: str  # group, unavailable, rooms, choices, pin, changes, or one of _RULES
-    number: int = 0
+    kind: PartKind
+    number: int = 0  # its place among the groups, courses, pins or rules
 
 
 def find_timetable(problem: Problem, clock: Clock) -> Timetable:
@@ -59,16 +74,16 @@ def _solved(problem: Problem, scope: Scope, clock: Clock) -> Rooms | None:
     choosy |= bool(problem.shapes_in_force) or problem.max_changes is not None
     roomed = [course for course in courses if choosy[course]]
     seats = problem.usable_rooms[roomed].sum(axis=1) @ instance.durations[roomed]
-    if (
-        instance.conflicts[np.ix_(courses, courses)].sum() // 2 + 5 * seats
-    ) * instance.periods > LARGEST_MODEL:
+    conflicts = instance.conflicts[np.ix_(courses, courses)].sum() // 2
+    if (conflicts + 5 * seats) * instance.periods > LARGEST_MODEL:
         raise OutOfTimeError
     formula = Formula(clock)
     rooms = Rooms(Periods(problem, scope, formula), set(roomed), {})
-    if (outcome := formula.attempt()) is None:
-        outcome = (
-            not is_overcrowded(problem, scope, clock.within(clock.left / 3)) and formula.solve()
-        )
+    outcome = formula.attempt()
+    if outcome is None:
+        if is_overcrowded(problem, scope, clock.within(clock.left / 3)):
+            return None
+        outcome = formula.solve()
     return rooms if outcome else None
 
 
@@ -105,52 +120,62 @@ class _Clash:
         problem = self.problem
         chosen = set(courses)
         instance = problem.instance
-        parts = [Part("group", index) for index, group in enumerate(instance.groups)
-                 if len(chosen.intersection(group.courses)) > 1]  # fmt: skip
-        parts += [Part("unavailable", c) for c in courses if instance.unavailable[c].any()]
         suitable = replace(problem, pins=()).allowed_rooms
-        parts += [Part("choices", c) for c in courses if not suitable[c, :NO_ROOM].all()]
-        parts += [Part("pin", i) for i, pin in enumerate(problem.pins) if pin.course in chosen]
-        closures, limits, relations = (getattr(instance.shapes, kind) for kind in _RULES)
-        for kind, rules, concerns in (
-            ("closures", closures, lambda rule: chosen.intersection(instance.courses_under(rule))),
-            ("limits", limits, lambda rule: chosen.issuperset(instance.courses_limited(rule))),
-            ("relations", relations, lambda rule: chosen.issuperset(rule[1:3])),
-        ):
-            parts += [Part(kind, i) for i, r in enumerate(rules) if not r.weight and concerns(r)]
-        return parts + [Part("rooms")] + [Part("changes")] * (problem.max_changes is not None)
+        parts = []
+        for index, group in enumerate(instance.groups):
+            if len(chosen.intersection(group.courses)) > 1:
+                parts.append(Part(PartKind.GROUP, index))
+        parts += [Part(PartKind.UNAVAILABLE, c) for c in courses if instance.unavailable[c].any()]
+        parts += [Part(PartKind.CHOICES, c) for c in courses if not suitable[c, :NO_ROOM].all()]
+        for index, pin in enumerate(problem.pins):
+            if pin.course in chosen:
+                parts.append(Part(PartKind.PIN, index))
+        for index, closure in enumerate(instance.shapes.closures):
+            if not closure.weight and chosen.intersection(instance.courses_under(closure)):
+                parts.append(Part(PartKind.CLOSURE, index))
+        for index, limit in enumerate(instance.shapes.limits):
+            if not limit.weight and chosen.issuperset(instance.courses_limited(limit)):
+                parts.append(Part(PartKind.LIMIT, index))
+        for index, relation in enumerate(instance.shapes.relations):
+            if not relation.weight and chosen.issuperset(relation.courses):
+                parts.append(Part(PartKind.RELATION, index))
+        parts.append(Part(PartKind.ROOMS))
+        if problem.max_changes is not None:
+            parts.append(Part(PartKind.CHANGES))
+        return parts
 
     def _impossible(self, courses: Sequence[int], parts: Sequence[Part]) -> bool:
-        def kept(kind: str) -> list[int]:
-            return [part.number for part in parts if part.kind == kind]
+        def kept(kind: PartKind) -> list[int]:
+            return [part.number for part in parts if part.kind is kind]
 
         instance = self.problem.instance
         shapes = self.problem.instance.shapes
         unavailable = np.zeros_like(instance.unavailable)
-        unavailable[kept("unavailable")] = instance.unavailable[kept("unavailable")]
+        unavailable[kept(PartKind.UNAVAILABLE)] = instance.unavailable[kept(PartKind.UNAVAILABLE)]
         # A course that is freed from its choice of rooms may still do without one.
         allowed = np.ones_like(instance.room_choices)
         allowed[:, NO_ROOM] = instance.room_choices[:, NO_ROOM]
-        allowed[kept("choices")] = replace(self.problem, pins=()).allowed_rooms[kept("choices")]
-        rules = {kind: tuple(getattr(shapes, kind)[at] for at in kept(kind)) for kind in _RULES}
-        if len(kept("closures")) < sum(part.kind == "closures" for part in self._parts(courses)):
+        allowed[kept(PartKind.CHOICES)] = replace(self.problem, pins=()).allowed_rooms[
+            kept(PartKind.CHOICES)
+        ]
+        closures = tuple(shapes.closures[index] for index in kept(PartKind.CLOSURE))
+        limits = tuple(shapes.limits[index] for index in kept(PartKind.LIMIT))
+        relations = tuple(shapes.relations[index] for index in kept(PartKind.RELATION))
+        if len(closures) < sum(part.kind is PartKind.CLOSURE for part in self._parts(courses)):
             # An opened slot would be a gap, and no break, so these rules would get stricter.
-            rules["limits"] = tuple(
-                r for r in rules["limits"] if not re.search("gaps|late", r.kind)
-            )
-            rules["relations"] = tuple(r for r in rules["relations"] if "breaks" not in r.kind)
+            limits = tuple(rule for rule in limits if not LIMITS[rule.kind].measure.skips_closed)
+            relations = tuple(rule for rule in relations if not RELATIONS[rule.kind].skips_breaks)
         numbers = np.append(np.arange(len(instance.rooms)), NO_ROOM)
         rooms = tuple(tuple(numbers[row].tolist()) for row in allowed)
+        shapes = shapes._replace(rooms=rooms, closures=closures, limits=limits, relations=relations)
         problem = replace(
             self.problem,
-            instance=replace(
-                instance, unavailable=unavailable, shapes=shapes._replace(rooms=rooms, **rules)
-            ),
+            instance=replace(instance, unavailable=unavailable, shapes=shapes),
             rules=Rules({}),
-            pins=tuple(self.problem.pins[index] for index in kept("pin")),
-            max_changes=self.problem.max_changes if kept("changes") else None,
+            pins=tuple(self.problem.pins[index] for index in kept(PartKind.PIN)),
+            max_changes=self.problem.max_changes if kept(PartKind.CHANGES) else None,
         )
-        scope = Scope(courses, kept("group"), bool(kept("rooms")))
+        scope = Scope(courses, kept(PartKind.GROUP), bool(kept(PartKind.ROOMS)))
         try:
             return not _solved(problem, scope, self.clock.within(max(self.clock.left / 8, 1)))
         except OutOfTimeError:
@@ -159,10 +184,7 @@ class _Clash:
 
     def describe(self) -> str:
         instance = self.problem.instance
-        courses = [instance.courses[index] for index in self.courses]
-        lengths = [f" of {n} slots" * (n > 1) for n in instance.durations[self.courses].tolist()]
-        sizes = zip(courses, lengths, strict=True)
-        listed = some((f"{c.name} ({plural(c.lectures, 'lecture')}{n})" for c, n in sizes), 40)
+        listed = some(map(self._course, self.courses), 40)
         lines = [f"the courses {listed}, in a week of {plural(instance.periods, 'period')}"]
         lines += [self._sentence(part) for part in self.parts[:60]]
         closing = (
@@ -176,29 +198,51 @@ class _Clash:
             + [closing]
         )
 
+    def _course(self, index: int) -> str:
+        instance = self.problem.instance
+        course = instance.courses[index]
+        size = plural(course.lectures, "lecture")
+        if instance.durations[index] > 1:
+            size += f" of {instance.durations[index]} slots"
+        return f"{course.name} ({size})"
+
     def _sentence(self, part: Part) -> str:
         problem = self.problem
         instance = self.problem.instance
-        if part.kind == "group":
-            group = instance.groups[part.number]
-            members = (instance.courses[c].name for c in group.courses if c in self.courses)
-            return f"{group} keeps {some(members, 40)} apart"
-        if part.kind == "rooms":
-            return f"each period has {plural(len(instance.rooms), 'room')}"
-        if part.kind == "changes":
-            return (
-                f"at most {plural(problem.max_changes or 0, 'lecture')} may change (--max-changes)"
-            )
-        if part.kind == "pin":
-            return self._pin(problem.pins[part.number])
-        if part.kind in _RULES:
-            return rule_in_words(instance, getattr(instance.shapes, part.kind)[part.number])
-        name = instance.courses[part.number].name
-        if part.kind == "choices":
-            allowed = np.flatnonzero(replace(problem, pins=()).allowed_rooms[part.number, :NO_ROOM])
-            rooms = some((instance.rooms[room].name for room in allowed), 12)
-            return f"{name} suits only these rooms: {rooms or 'none'}"
-        closed = instance.unavailable[part.number]
+        match part.kind:
+            case PartKind.GROUP:
+                group = instance.groups[part.number]
+                members = (instance.courses[c].name for c in group.courses if c in self.courses)
+                return f"{group} keeps {some(members, 40)} apart"
+            case PartKind.UNAVAILABLE:
+                return self._unavailable(part.number)
+            case PartKind.CHOICES:
+                return self._choices(part.number)
+            case PartKind.PIN:
+                return self._pin(problem.pins[part.number])
+            case PartKind.CLOSURE:
+                return rule_in_words(instance, instance.shapes.closures[part.number])
+            case PartKind.LIMIT:
+                return rule_in_words(instance, instance.shapes.limits[part.number])
+            case PartKind.RELATION:
+                return rule_in_words(instance, instance.shapes.relations[part.number])
+            case PartKind.ROOMS:
+                return f"each period has {plural(len(instance.rooms), 'room')}"
+            case PartKind.CHANGES:
+                lectures = plural(problem.max_changes or 0, "lecture")
+                return f"at most {lectures} may change (--max-changes)"
+        assert_never(part.kind)
+
+    def _choices(self, course: int) -> str:
+        instance = self.problem.instance
+        allowed = np.flatnonzero(replace(self.problem, pins=()).allowed_rooms[course, :NO_ROOM])
+        rooms = some((instance.rooms[room].name for room in allowed), 12)
+        return f"{instance.courses[course].name} suits only these rooms: {rooms or 'none'}"
+
+    def _unavailable(self, course: int) -> str:
+        instance = self.problem.instance
+        name = instance.courses[course].name
+        closed = instance.unavailable[course]
         wording = "unavailable except on"
         periods = ~closed
         if closed.mean() <= 0.5:

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from fairtt.core.arrays import Ints
 from fairtt.core.fairness import worst_first
-from fairtt.curriculum.model.instance import Array, Group
+from fairtt.curriculum.model.instance import Group
 from fairtt.curriculum.model.problem import Problem
 
 
-def _of_courses(problem: Problem) -> Array:
+def _of_courses(problem: Problem) -> Ints:
     instance = problem.instance
     lectures = instance.column("lectures")
     dearest = problem.seat_cost.max(axis=1, keepdims=True)
@@ -18,7 +19,7 @@ def _of_courses(problem: Problem) -> Array:
     return lectures * cheapest + problem.rules.weight("min_working_days") * short
 
 
-def _alone(problem: Problem, group: Group, slots: Array) -> int:
+def _alone(problem: Problem, group: Group, slots: Ints) -> int:
     return problem.rules.weight("isolated_lectures") * int(slots[list(group.courses)].sum() == 1)
 
 

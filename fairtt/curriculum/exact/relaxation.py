@@ -1,7 +1,7 @@
 """Penalties in a model that every timetable satisfies, with no penalty above its real one.
 
-So the model's least allocation and least total are lower bounds. Travel and double lectures are
-never counted, and room stability only for the courses that are given rooms.
+So the model's least allocation and least total are lower bounds. Rules and terms that are
+`LEFT_OUT` are never counted, and room stability only for the courses that are given rooms.
 """
 
 from collections import defaultdict
@@ -12,8 +12,12 @@ from fairtt.core.clock import Clock
 from fairtt.curriculum.exact.periods import Periods, Scope
 from fairtt.curriculum.exact.rooms import Rooms
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.shapes import Limit
-from fairtt.sat.formula import TRUE, Formula, Term
+from fairtt.curriculum.model.rule_table import (
+    CLOSURES,
+    Bounds,
+    WishCost,
+)
+from fairtt.sat.formula import TRUE, Formula, Term, steps
 
 MOST_UNITS = 12  # by which one limit is told to be broken, in a day or a week
 
@@ -44,21 +48,18 @@ class Relaxation:
         self.of_course = cache(self._of_course)
         self._alike: dict[object, list[Term]] = {}
         self.shaped_terms: list[Term] = []
-        self.borne: dict[int, list[Term]] = defaultdict(list)  # of those, by group
+        self.charged: dict[int, list[Term]] = defaultdict(list)  # those, by the group that pays
         self._add_shapes()
-        steps = cache(self._steps)
-        sums = cache(self._capped)
+        # Groups share courses, and some share all their terms, so no sum is encoded twice.
+        course_steps = cache(self._steps)
+        capped = cache(self._capped)
         # For each stakeholder and each penalty: a literal that holds if they reach it.
-        self.reaching = [
-            sums(
-                (
-                    *self.of_group(g),
-                    *self.borne[g],
-                    *(t for c in self._members(g) for t in steps(c)),
-                )
-            )
-            for g in stakeholders
-        ]
+        self.reaching: list[dict[int, int]] = []
+        for group in stakeholders:
+            terms = self.of_group(group) + self.charged[group]
+            for course in self._members(group):
+                terms += course_steps(course)
+            self.reaching.append(capped(tuple(terms)))
 
     def _members(self, group: int) -> tuple[int, ...]:
         return tuple(sorted(self.instance.groups[group].courses))
@@ -72,19 +73,17 @@ class Relaxation:
 
     def _steps(self, course: int) -> list[Term]:
         """The course's penalty, summed once for all of its groups."""
-        sums = self._capped(tuple(self.of_course(course)))
-        return [
-            (value - below, sums[value]) for below, value in zip([0, *sums], sums, strict=False)
-        ]
+        return steps(self._capped(tuple(self.of_course(course))))
 
     def _of_course(self, course: int) -> list[Term]:
         problem = self.problem
         starts = self.periods.starts[course]
         terms = [(int(problem.start_cost[course, period]), x) for period, x in starts.items()]
-        wanted = self.instance.courses[course].min_days
-        if wanted and (weight := problem.rules.weight("min_working_days")):
-            spread = Limit("min days", wanted, None, weight, (course,))
-            terms += [(weight, unit) for unit in self.periods.limit_units(spread, wanted)]
+        for measure, value, weight in problem.term_parts(course, of_course=True):
+            # A minimum cannot be missed by more than its value.
+            most = value if measure.bounds is Bounds.WEEK_FROM_BELOW else MOST_UNITS
+            units = self.periods.rules.units(measure, value, [course], self.instance.breaks, most)
+            terms += [(weight, unit) for unit in units]
         return [term for term in terms + self.rooms.terms[course] if term[0]]
 
     def of_group(self, group: int) -> list[Term]:
@@ -94,47 +93,36 @@ class Relaxation:
         return self._alike[key]
 
     def _day_terms(self, group: int) -> list[Term]:
-        weight = self.problem.rules.weight
+        courses = self._members(group)
+        closed = self.instance.closed_to[group]
         terms = []
-        if price := weight("isolated_lectures"):
-            terms += [(price, unit) for unit in self.periods.isolated(self._members(group))]
-        least, most = self.instance.daily_lectures or (0, 0)
-        for term, kind, value in (
-            ("windows", "max gaps a day", 0),
-            ("student_load", "min slots a day", least),
-            ("student_load", "max slots a day", most),
-        ):
-            if price := weight(term):
-                units = self.periods.limit_units(Limit(kind, value, group), MOST_UNITS)
-                terms += [(price, unit) for unit in units]
+        for measure, value, weight in self.problem.term_parts(group, of_course=False):
+            units = self.periods.rules.units(measure, value, courses, closed, MOST_UNITS)
+            terms += [(weight, unit) for unit in units]
         return terms
 
     def _add_shapes(self) -> None:
         instance = self.instance
-        periods = self.periods
-
-        def add(weight: int, units: list[int], group: int | None, courses: Sequence[int]) -> None:
-            terms = [(weight, unit) for unit in units]
-            self.shaped_terms += terms
-            own = {g for course in courses for g in instance.groups_of[course]}
-            for bearer in own if group is None else [group]:
-                self.borne[bearer] += terms
-
-        for kind, who, closed, weight in instance.shapes.closures:
-            if kind == "group" and weight and periods.courses.issuperset(self._members(who)):
-                busy = [literal for day in periods.week(self._members(who)) for literal in day]
-                add(weight, [busy[period] for period in closed], who, ())
+        rules = self.periods.rules
+        for kind, who, periods, weight in instance.shapes.closures:
+            on_group = CLOSURES[kind].wish_cost is WishCost.GROUP
+            if weight and on_group and rules.has(self._members(who)):
+                busy = [literal for day in rules.week(self._members(who)) for literal in day]
+                self._charge({who}, weight, [busy[period] for period in periods])
         for limit in instance.shapes.limits:
             if limit.weight:
-                add(
-                    limit.weight,
-                    periods.limit_units(limit, MOST_UNITS),
-                    limit.group,
-                    limit.courses or (),
-                )
+                groups = instance.groups_charged(limit.group, limit.courses or ())
+                self._charge(groups, limit.weight, rules.limit_units(limit, MOST_UNITS))
         for relation in instance.shapes.relations:
             if relation.weight:
-                add(relation.weight, periods.relation_units(relation), None, relation[1:3])
+                groups = instance.groups_charged(None, relation.courses)
+                self._charge(groups, relation.weight, rules.relation_units(relation))
+
+    def _charge(self, groups: set[int], weight: int, units: list[int]) -> None:
+        terms = [(weight, unit) for unit in units]
+        self.shaped_terms += terms
+        for group in groups:
+            self.charged[group] += terms
 
     def total_terms(self) -> list[Term]:
         """The scope must be whole."""

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from fairtt.core.arrays import Bools, Ints
 from fairtt.curriculum.exact.periods import Periods
-from fairtt.curriculum.model.instance import Array
 from fairtt.curriculum.model.shapes import NO_ROOM
 from fairtt.curriculum.model.timetable import Timetable
 from fairtt.sat.formula import TRUE, Term
@@ -43,12 +43,14 @@ class Rooms:
             self._limit_room_sets()
         self.stays = self._limit_changes()
 
-    def _prices(self, course: int) -> tuple[Array, Array]:
+    def _prices(self, course: int) -> tuple[Ints, Bools]:
         """What each room costs the course, and whether it can afford it."""
-        prices = self.problem.seat_cost[course] * (course in self.dearest)
+        prices = self.problem.seat_cost[course]
+        if course not in self.dearest:
+            prices = np.zeros_like(prices)
         return prices, prices <= self.dearest.get(course, 0)
 
-    def _confine(self, course: int, rooms: Array, by_period: dict[int, int]) -> None:
+    def _confine(self, course: int, rooms: Bools, by_period: dict[int, int]) -> None:
         if not rooms[NO_ROOM]:
             bits = sum(1 << room for room in np.flatnonzero(rooms).tolist())
             self._confined[course].append((bits, by_period))
@@ -56,7 +58,7 @@ class Rooms:
     def _in_rooms(self, course: int) -> list[Term]:
         formula = self.formula
         problem = self.problem
-        (prices, affordable) = self._prices(course)
+        prices, affordable = self._prices(course)
         duration = int(self.instance.durations[course])
         none = len(self.instance.rooms)
         open_rooms = self.instance.stretches(~self.instance.closed_rooms, duration)
@@ -73,11 +75,12 @@ class Rooms:
                 formula.add([-seat, used[room]])
                 wishes = problem.room_cost[room, period : period + duration].sum()
                 terms.append((int(prices[room] + wishes), seat))
-                for during in range(period, period + duration if room < none else 0):
-                    self._claims[during, room].append(seat)
-        weight = problem.rules.weight("room_stability") * (course in self.dearest)
+                if room != none:
+                    for during in range(period, period + duration):
+                        self._claims[during, room].append(seat)
+        weight = problem.rules.weight("room_stability")
         extra = self.instance.courses[course].lectures - 1
-        if weight and extra > 0:
+        if weight and extra > 0 and course in self.dearest:
             terms += [(weight, unit) for unit in formula.beyond(list(used.values()), 1, extra)]
         return [term for term in terms if term[0]]
 
@@ -85,7 +88,7 @@ class Rooms:
         """A lecture is in one of its cheapest rooms, or pays to be let into the next tier."""
         formula = self.formula
         starts = self.periods.starts[course]
-        (prices, usable) = self._prices(course)
+        prices, usable = self._prices(course)
         usable &= self.problem.usable_rooms[course]
         lectures = self.instance.courses[course].lectures
         duration = self.instance.durations[course]
@@ -99,7 +102,8 @@ class Rooms:
             inside = {period: formula.new() for period in self.periods.covers[course]}
             self._confine(course, usable & (prices <= price), inside)
             for period, start in starts.items():
-                terms.append((dearer - price, pays := formula.new()))
+                pays = formula.new()
+                terms.append((dearer - price, pays))
                 for during in range(period, period + duration):
                     formula.add([-start, pays, inside[during]])
         return terms
@@ -111,11 +115,12 @@ class Rooms:
         for bits in sorted(sets | {(1 << len(instance.rooms)) - 1}):
             self.formula.clock.check()
             rooms = [room for room in range(len(instance.rooms)) if bits >> room & 1]
-            inside = [
-                max(fitting, key=lambda tier: tier[0].bit_count())[1]
-                for tiers in self._confined.values()
-                if (fitting := [tier for tier in tiers if not tier[0] & ~bits])
-            ]
+            inside = []
+            for tiers in self._confined.values():
+                fitting = [tier for tier in tiers if not tier[0] & ~bits]
+                if fitting:
+                    _, widest = max(fitting, key=lambda tier: tier[0].bit_count())
+                    inside.append(widest)
             for period, count in enumerate((~instance.closed_rooms[rooms]).sum(axis=0).tolist()):
                 literals = [by_period[period] for by_period in inside if period in by_period]
                 self.formula.at_most_when_broken(literals, count)
@@ -125,24 +130,28 @@ class Rooms:
         starts = self.periods.starts
         if problem.start is None or problem.max_changes is None:
             return []
-        stays = [
-            self.seats[course, period].get(room % (len(self.instance.rooms) + 1), -TRUE)
-            if (course, period) in self.seats
-            else starts[course].get(period, -TRUE)
-            for course, period, room in dict.fromkeys(problem.start.rows())
-            if course in starts
-        ]
+        stays = []
+        for course, period, room in dict.fromkeys(problem.start.rows()):
+            if (course, period) in self.seats:
+                stays.append(self.seats[course, period].get(self._column(room), -TRUE))
+            elif course in starts:
+                stays.append(starts[course].get(period, -TRUE))
         stays = [stay for stay in stays if stay != -TRUE]
         lectures = sum(self.instance.courses[course].lectures for course in starts)
         self.formula.at_most([-s for s in stays], len(stays) - lectures + problem.max_changes)
         return stays
 
+    def _column(self, room: int) -> int:
+        """`seats` numbers NO_ROOM after the last room."""
+        return len(self.instance.rooms) if room == NO_ROOM else room
+
     def chosen(self, timetable: Timetable | None = None) -> list[int]:
         """The starts and seats of the last solution; of its seats, those that `timetable` took."""
         literals = [x for starts in self.periods.starts.values() for x in starts.values()]
-        for course, period, room in timetable.rows() if timetable else ():
-            if (course, period) in self.seats:
-                literals.append(self.seats[course, period][room % (len(self.instance.rooms) + 1)])
+        if timetable is not None:
+            for course, period, room in timetable.rows():
+                if (course, period) in self.seats:
+                    literals.append(self.seats[course, period][self._column(room)])
         return list(filter(self.formula.holds, literals))
 
     def timetable(self) -> Timetable | None:
@@ -154,16 +163,21 @@ class Rooms:
         waiting: dict[int, list[int]] = defaultdict(list)
 
         def seat(course: int, period: int, room: int) -> None:
-            rows.append((course, period, NO_ROOM if room >= len(instance.rooms) else room))
-            taken[rows[-1][2], period : period + instance.durations[course]] = rows[-1][2] >= 0
+            if room >= len(instance.rooms):
+                rows.append((course, period, NO_ROOM))
+            else:
+                rows.append((course, period, room))
+                taken[room, period : period + instance.durations[course]] = True
 
         for course, starts in self.periods.starts.items():
-            for period in (period for period, start in starts.items() if holds(start)):
-                if seats := [
-                    r for r, s in self.seats.get((course, period), {}).items() if holds(s)
-                ]:
-                    kept = [r for r in seats if self.seats[course, period][r] in self.stays]
-                    seat(course, period, (kept or seats)[0])
+            for period, start in starts.items():
+                if not holds(start):
+                    continue
+                seats = self.seats.get((course, period), {})
+                given = [room for room, literal in seats.items() if holds(literal)]
+                if given:
+                    kept = [room for room in given if seats[room] in self.stays]
+                    seat(course, period, (kept or given)[0])
                 else:
                     waiting[period].append(course)
         for period, courses in sorted(waiting.items()):
@@ -174,7 +188,7 @@ class Rooms:
                 seat(course, period, room)
         return Timetable(instance, *np.array(rows).reshape(-1, 3).T)
 
-    def _match(self, period: int, courses: list[int], taken: Array) -> list[int] | None:
+    def _match(self, period: int, courses: list[int], taken: Bools) -> list[int] | None:
         from scipy.optimize import linear_sum_assignment
 
         cost = self.problem.seat_cost[courses].astype(float)

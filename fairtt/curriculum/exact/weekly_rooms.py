@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from fairtt.core.arrays import Floats, Ints
 from fairtt.core.clock import Clock
-from fairtt.curriculum.model.instance import Array
 from fairtt.curriculum.model.problem import Problem
 
 MOST_PLACES = 1_500  # pairs of a course and a room
@@ -29,7 +29,7 @@ class WeeklyRooms:
         self.count = len(problem.stakeholder_range)
         places = np.arange(len(courses))
 
-        def by(rows: Array, height: int, values: Array) -> sparse.csr_array:
+        def by(rows: Ints, height: int, values: Ints | Floats) -> sparse.csr_array:
             return sparse.csr_array((values.astype(float), (rows, places)), (height, len(places)))
 
         def block(*parts: sparse.csr_array | None) -> sparse.csr_array:
@@ -69,7 +69,7 @@ class WeeklyRooms:
             problem.usable_rooms.sum() <= MOST_PLACES and len(problem.stakeholder_range) < 500
         )
 
-    def _least(self, objective: Array, more: list[LinearConstraint]) -> int:
+    def _least(self, objective: Floats, more: list[LinearConstraint]) -> int:
         """A proven lower bound on a whole number."""
         self.clock.check()
         found = milp(

@@ -14,7 +14,12 @@ from fairtt.core.errors import InputError
 from fairtt.curriculum.examples.generator import COHORT, CORE, SIZES
 from fairtt.curriculum.examples.names import cohort_names, track_name
 from fairtt.curriculum.model.breaches import breaches
-from fairtt.curriculum.model.instance import Course, Group, Instance, Labels, Room
+from fairtt.curriculum.model.instance import Course, Group, GroupKind, Instance, Labels, Room
+from fairtt.curriculum.model.rule_table import (
+    ClosureKind,
+    LimitKind,
+    RelationKind,
+)
 from fairtt.curriculum.model.shapes import NO_ROOM, Closure, Limit, Relation, Shapes
 from fairtt.curriculum.model.timetable import Timetable
 from fairtt.tables import limits
@@ -166,7 +171,7 @@ class _Faculty:
                 tuple(plan.duration for plan in self.plans),
                 tuple(tuple(plan.teachers) for plan in self.plans),
                 tuple(lists[plan.kind] for plan in self.plans),
-                (Closure("everyone", 0, tuple(sorted(self.breaks))),),
+                (Closure(ClosureKind.EVERYONE, 0, tuple(sorted(self.breaks))),),
             ),
             labels=Labels(
                 tuple("Lunch" * (slot == self.lunch) for slot in range(self.slots)),
@@ -181,28 +186,36 @@ class _Faculty:
         wishes = []
         week = [range(day * self.slots, (day + 1) * self.slots) for day in range(self.days)]
         for index, group in enumerate(instance.groups):
-            is_teacher = group.kind == "teacher"
+            is_teacher = group.kind == GroupKind.TEACHER
             busy = self.busy[group.name if is_teacher else index]
             share = unavailable if is_teacher else unavailable / 2
             parts = week if is_teacher else [day[self.lunch + 1 :] for day in week[:-1]]
             if away := [
                 p for d in parts if busy.isdisjoint(d) and dice.random() < share for p in d
             ]:
-                yield Closure("group", index, tuple(away))
+                yield Closure(ClosureKind.GROUP, index, tuple(away))
             if is_teacher and dice.random() < 0.3:
-                wishes.append(Closure("group", index, tuple(day[0] for day in week), 1))
+                wishes.append(Closure(ClosureKind.GROUP, index, tuple(day[0] for day in week), 1))
         for room, taken in enumerate(self.taken):
             free = sorted(set(range(instance.periods)) - taken)
             if free and dice.random() < 0.3:
-                yield Closure("room", room, (dice.choice(free),))
-        yield Closure("everyone", 0, tuple(day[-1] for day in week[:-1]), 1)
+                yield Closure(ClosureKind.ROOM, room, (dice.choice(free),))
+        yield Closure(ClosureKind.EVERYONE, 0, tuple(day[-1] for day in week[:-1]), 1)
         yield from wishes
 
     def limits(self, hidden: Timetable) -> Iterator[Limit]:
         """The hard ones are as tight as is usual, or else as the hidden timetable allows."""
         usual = {
-            "curriculum": {"max slots a day": 6, "max gaps a day": 2, "max gaps a week": 3},
-            "teacher": {"max slots a day": 5, "max slots in a row": 3, "max days": 3},
+            GroupKind.CURRICULUM: {
+                LimitKind.MAX_SLOTS_A_DAY: 6,
+                LimitKind.MAX_GAPS_A_DAY: 2,
+                LimitKind.MAX_GAPS_A_WEEK: 3,
+            },
+            GroupKind.TEACHER: {
+                LimitKind.MAX_SLOTS_A_DAY: 5,
+                LimitKind.MAX_SLOTS_IN_A_ROW: 3,
+                LimitKind.MAX_DAYS: 3,
+            },
         }
         hard = [
             Limit(kind, value, index)
@@ -214,8 +227,10 @@ class _Faculty:
             hard = [one._replace(value=one.value + (one in broken)) for one in hard]
             if not broken:
                 break
-        wishes = [Limit("min slots a day", 2, g, 2) for g in range(len(hidden.instance.curricula))]
-        wishes += [Limit("min days", 4, wish.group, 1) for wish in wishes[::3]]
+        wishes = [
+            Limit(LimitKind.MIN_SLOTS_A_DAY, 2, g, 2) for g in range(len(hidden.instance.curricula))
+        ]
+        wishes += [Limit(LimitKind.MIN_DAYS, 4, wish.group, 1) for wish in wishes[::3]]
         yield from sorted([*hard, *wishes], key=lambda limit: (limit.group, limit.kind))
 
     def relations(self, hidden: Timetable) -> Iterator[Relation]:
@@ -224,15 +239,21 @@ class _Faculty:
         count = len(self.plans)
         for one, other in pairwise(range(count)):
             if one % COHORT == 0 and min(self.plans[one].lectures, self.plans[other].lectures) > 1:
-                tried += [Relation("days apart", one, one, 2)]
-                tried += [Relation("days apart", other, other, 1)]
-                yield Relation("days apart", one, one, 3, 2)
+                tried += [Relation(RelationKind.DAYS_APART, one, one, 2)]
+                tried += [Relation(RelationKind.DAYS_APART, other, other, 1)]
+                yield Relation(RelationKind.DAYS_APART, one, one, 3, 2)
             if one % COHORT == 2:
-                tried += [Relation(kind, one, other) for kind in ("same time", "same day")]
-                tried += [Relation("before", one - 2, one), Relation("not overlapping", one, other)]
-                yield Relation("before", one - 1, other, 0, 1)
+                tried += [
+                    Relation(kind, one, other)
+                    for kind in (RelationKind.SAME_TIME, RelationKind.SAME_DAY)
+                ]
+                tried += [
+                    Relation(RelationKind.BEFORE, one - 2, one),
+                    Relation(RelationKind.NOT_OVERLAPPING, one, other),
+                ]
+                yield Relation(RelationKind.BEFORE, one - 1, other, 0, 1)
             if one % COHORT == 4 and one + 2 < count:
-                tried.append(Relation("directly before", one + 2, one))
+                tried.append(Relation(RelationKind.DIRECTLY_BEFORE, one + 2, one))
         broken = {breach.rule for breach in breaches(_under(hidden, relations=tuple(tried)))}
         yield from (relation for relation in tried if relation not in broken)
 

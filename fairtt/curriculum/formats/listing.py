@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from fairtt.core.arrays import Bools
 from fairtt.core.errors import plural, some, warn
-from fairtt.curriculum.model.instance import Array, Course, Group, Instance, Room
+from fairtt.curriculum.model.instance import Course, Group, Instance, Room
 from fairtt.tables import limits
 from fairtt.tables.cells import Reader, Row
 from fairtt.tables.times import Times, Week
@@ -143,7 +144,7 @@ class Listing:
                     courses[course] = None
         return tuple(Group(name, tuple(courses)) for name, courses in members.items())
 
-    def _unavailable(self, course_index: dict[str, int]) -> Array:
+    def _unavailable(self, course_index: dict[str, int]) -> Bools:
         week = Week(self.days or 0, self.slots or 0)
         read = self.reader
         closed = np.zeros((len(self.courses), week.days * week.slots), bool)
@@ -155,7 +156,7 @@ class Listing:
                 closed[course, period] = True
         return closed
 
-    def _unsuitable(self, courses: dict[str, int], rooms: dict[str, int]) -> Array | None:
+    def _unsuitable(self, courses: dict[str, int], rooms: dict[str, int]) -> Bools | None:
         if self.unsuitable is None:
             return None
         unsuitable = np.zeros((len(self.courses), len(self.rooms)), dtype=bool)
@@ -179,6 +180,6 @@ class Listing:
         return least, most
 
 
-def pairs(matrix: Array | None) -> Iterable[list[int]]:
+def pairs(matrix: Bools | None) -> Iterable[list[int]]:
     """The (row, column) of each true entry, for the writers."""
     return [] if matrix is None else np.argwhere(matrix).tolist()

@@ -5,9 +5,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from fairtt.core.errors import some
-from fairtt.curriculum.model import limits, relations
 from fairtt.curriculum.model.instance import Instance
-from fairtt.curriculum.model.relations import Held
+from fairtt.curriculum.model.limits import Day, Week
+from fairtt.curriculum.model.relations import Held, Related
+from fairtt.curriculum.model.rule_table import (
+    CLOSURES,
+    LIMITS,
+    RELATIONS,
+    ClosureKind,
+)
 from fairtt.curriculum.model.shapes import NO_ROOM, Closure, Limit, Relation, RoomWish
 from fairtt.curriculum.model.timetable import Timetable
 
@@ -28,10 +34,8 @@ class Breach(NamedTuple):
     def penalty(self) -> int:
         return self.units * (self.rule.weight or 0)
 
-    def bearers(self, instance: Instance) -> set[int]:
-        if self.group is not None:
-            return {self.group}
-        return {group for course in self.courses for group in instance.groups_of[course]}
+    def groups_charged(self, instance: Instance) -> set[int]:
+        return instance.groups_charged(self.group, self.courses)
 
 
 def breaches(timetable: Timetable) -> list[Breach]:
@@ -48,34 +52,45 @@ def breaches(timetable: Timetable) -> list[Breach]:
 
 
 def _wishes(instance: Instance, held: list[list[Held]]) -> Iterator[Breach]:
-    for closure in (closure for closure in instance.shapes.closures if closure.weight):
-        group = closure.who if closure.kind == "group" else None
-        periods = set(closure.periods)
-        for course in instance.courses_under(closure):
-            for day, slot, end, room in held[course]:
-                first = day * instance.slots + slot
-                covered = range(first, first + (1 if closure.kind == "start" else end - slot))
-                units = len(periods.intersection(covered))
-                if units and (closure.kind != "room" or room == closure.who):
-                    yield Breach("wishes", closure, group, (course,), first, units)
+    for closure in instance.shapes.closures:
+        if closure.weight:
+            yield from _wish_for_periods(instance, closure, held)
     for wish in instance.shapes.room_wishes:
         for day, slot, _, room in held[wish.course]:
             if room not in wish.rooms:
                 yield Breach("wishes", wish, None, (wish.course,), day * instance.slots + slot, 1)
 
 
+def _wish_for_periods(
+    instance: Instance, closure: Closure, held: list[list[Held]]
+) -> Iterator[Breach]:
+    group = closure.who if closure.kind == ClosureKind.GROUP else None
+    periods = set(closure.periods)
+    for course in instance.courses_under(closure):
+        for day, slot, end, room in held[course]:
+            if closure.kind == ClosureKind.ROOM and room != closure.who:
+                continue
+            first = day * instance.slots + slot
+            length = 1 if closure.kind == ClosureKind.START else end - slot
+            if units := len(periods.intersection(range(first, first + length))):
+                yield Breach("wishes", closure, group, (course,), first, units)
+
+
 def _limits(instance: Instance, held: list[list[Held]]) -> Iterator[Breach]:
-    seen = None
-    week = dict[int, limits.Day]()
+    # Limits on the same lectures mostly stand together, and then share one week.
+    laid_out = None
+    week = Week()
     for limit in instance.shapes.limits:
-        if seen != (seen := (limit.group, limit.courses, limit.slots)):
+        lectures = (limit.group, limit.courses, limit.slots)
+        if lectures != laid_out:
             week = _week(instance, limit, held)
-        for day, units in limits.excess(limit, week).items():
+            laid_out = lectures
+        for day, units in LIMITS[limit.kind].counts(week, limit.value).items():
             period = day * instance.slots + (week[day].busy[0] if day in week else 0)
             yield Breach("limits", limit, limit.group, limit.courses or (), period, units)
 
 
-def _week(instance: Instance, limit: Limit, held: list[list[Held]]) -> dict[int, limits.Day]:
+def _week(instance: Instance, limit: Limit, held: list[list[Held]]) -> Week:
     rooms: dict[int, dict[int, int]] = defaultdict(dict)  # by day, then slot
     lectures: Counter[int] = Counter()
     for course in instance.courses_limited(limit):
@@ -84,7 +99,7 @@ def _week(instance: Instance, limit: Limit, held: list[list[Held]]) -> dict[int,
             for slot in range(first, end):
                 if limit.slots is None or slot in limit.slots:
                     rooms[day][slot] = room
-    closed = instance.breaks if limit.group is None else instance.closed_to[limit.group]
+    closed = instance.closed_under(limit)
     week = {}
     for day, by_slot in sorted(rooms.items()):
         sites = [
@@ -93,7 +108,7 @@ def _week(instance: Instance, limit: Limit, held: list[list[Held]]) -> dict[int,
             if room != NO_ROOM and (site := instance.rooms[room].building)
         ]
         shut = closed[day * instance.slots : (day + 1) * instance.slots].tolist()
-        week[day] = limits.Day(sorted(by_slot), shut, lectures[day], sites)
+        week[day] = Day(sorted(by_slot), shut, lectures[day], sites)
     return week
 
 
@@ -102,29 +117,51 @@ def _relations(instance: Instance, held: list[list[Held]]) -> Iterator[Breach]:
     for relation in instance.shapes.relations:
         ones = held[relation.course]
         others = held[relation.other]
-        if units := relations.broken(relation, ones, others, breaks):
+        related = Related(ones, others, relation.own, relation.value, breaks)
+        if units := RELATIONS[relation.kind].counts(related):
             period = ones[0].day * instance.slots + ones[0].slot
-            yield Breach("relations", relation, None, relation[1:3], period, units)
+            yield Breach("relations", relation, None, relation.courses, period, units)
 
 
 def rule_in_words(instance: Instance, rule: Rule) -> str:
     """In the office's own names."""
-    courses = instance.courses
-    if isinstance(rule, RoomWish):
-        rooms = some(map(instance.room_name, rule.rooms), 3)
-        return f"the wish of {courses[rule.course].name} for {rooms}"
-    if isinstance(rule, Relation):
-        value = f" {rule.value}" * ("apart" in rule.kind)
-        own = rule.course == rule.other
-        other = "'s lectures" if own else f" and {courses[rule.other].name}"
-        return f'"{rule.kind}{value}" for {courses[rule.course].name}{other}'
-    if isinstance(rule, Limit):
-        who = [] if rule.group is None else [str(instance.groups[rule.group])]
-        who += [some((courses[c].name for c in rule.courses), 3)] if rule.courses else []
-        within = f" within {some(map(instance.slot_name, rule.slots), 3)}" if rule.slots else ""
-        return f'"{rule.kind} {rule.value}"{within} for {" in ".join(who)}'
-    when = instance.periods_name(rule.periods)
-    if rule.weight:
-        return f"the wish to keep {instance.subject(rule)} free on {when}"
-    verb = "may not start" if rule.kind == "start" else "is unavailable"
-    return f"{instance.subject(rule)} {verb} on {when}"
+    match rule:
+        case RoomWish():
+            rooms = some(map(instance.room_name, rule.rooms), 3)
+            return f"the wish of {instance.courses[rule.course].name} for {rooms}"
+        case Relation():
+            return _relation_in_words(instance, rule)
+        case Limit():
+            return _limit_in_words(instance, rule)
+        case Closure():
+            return _closure_in_words(instance, rule)
+
+
+def _relation_in_words(instance: Instance, relation: Relation) -> str:
+    words = str(relation.kind)
+    if RELATIONS[relation.kind].takes_value:
+        words += f" {relation.value}"
+    name = instance.courses[relation.course].name
+    if relation.own:
+        return f'"{words}" for {name}\'s lectures'
+    return f'"{words}" for {name} and {instance.courses[relation.other].name}'
+
+
+def _limit_in_words(instance: Instance, limit: Limit) -> str:
+    words = f'"{limit.kind} {limit.value}"'
+    if limit.slots:
+        words += f" within {some(map(instance.slot_name, limit.slots), 3)}"
+    who = []
+    if limit.group is not None:
+        who.append(str(instance.groups[limit.group]))
+    if limit.courses:
+        who.append(some((instance.courses[course].name for course in limit.courses), 3))
+    return f"{words} for {' in '.join(who)}"
+
+
+def _closure_in_words(instance: Instance, closure: Closure) -> str:
+    who = instance.subject(closure)
+    when = instance.periods_name(closure.periods)
+    if closure.weight:
+        return f"the wish to keep {who} free on {when}"
+    return f"{who} {CLOSURES[closure.kind].verb} on {when}"

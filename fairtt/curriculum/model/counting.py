@@ -5,10 +5,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from fairtt.core.arrays import Bools, Ints
 from fairtt.core.errors import plural, some
 from fairtt.curriculum.model.breaches import rule_in_words
-from fairtt.curriculum.model.instance import Array, Instance
+from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.rule_table import (
+    LimitKind,
+    RelationKind,
+)
 from fairtt.curriculum.model.shapes import NO_ROOM, Limit
 
 MOST_ROOM_SETS = 500  # to compare with each other
@@ -25,26 +30,26 @@ def shortages(problem: Problem) -> list[str]:
     ]
 
 
-def _slots(instance: Instance) -> Array:
-    """What each course needs in a week."""
+def _slots(instance: Instance) -> Ints:
+    """[course]: the slots that it needs in a week."""
     return instance.column("lectures") * instance.durations
 
 
-def _usable(instance: Instance) -> Array:
-    """bool [course, period]: some lecture of the course could cover it."""
+def _usable(instance: Instance) -> Bools:
+    """[course, period]: some lecture of the course could cover it."""
     usable = instance.starts.copy()
     for offset in range(1, int(instance.durations.max())):
         usable |= np.roll(instance.starts, offset, axis=1) & (instance.durations > offset)[:, None]
     return usable
 
 
-def _most_lectures(free: Array, duration: int) -> int:
+def _most_lectures(free: Bools, duration: int) -> int:
     """How many fit, one after the other, given the periods in which they may start."""
     count = 0
     ready = 0
     for period in np.flatnonzero(free).tolist():
         if period >= ready:
-            count = count + 1
+            count += 1
             ready = period + duration
     return count
 
@@ -94,7 +99,8 @@ def _rooms(problem: Problem) -> Iterator[str]:
         return
     unpinned = lectures.copy()
     for (course, _), room in problem.pinned.items():
-        unpinned[course] -= room is not None
+        if room is not None:
+            unpinned[course] -= 1
     allowed = problem.allowed_rooms[:, :NO_ROOM]
     for index in np.flatnonzero(~allowed.any(axis=1) & (unpinned > 0)):
         yield f"course {instance.courses[index].name} has no room that it is allowed to use."
@@ -107,21 +113,27 @@ def _rooms(problem: Problem) -> Iterator[str]:
             yield from _room_set(instance, chosen, inside, unpinned[inside], usable)
 
 
+def _rooms_in_words(instance: Instance, rooms: list[int]) -> str:
+    """Named after a feature, if they are just the rooms that have it."""
+    names = some(instance.rooms[room].name for room in rooms)
+    features = instance.labels.features
+    for feature in sorted({feature for own in features for feature in own}):
+        having = [room for room, own in enumerate(features) if feature in own]
+        if having == rooms:
+            many = feature if feature.endswith("s") else f"{feature}s"
+            return f"the {many} ({names})"
+    return f"the rooms {names}"
+
+
 def _room_set(
-    instance: Instance, chosen: Array, courses: Array, lectures: Array, usable: Array
+    instance: Instance, chosen: Bools, courses: Ints, lectures: Ints, usable: Bools
 ) -> Iterator[str]:
     """The courses can use no other rooms."""
     free = ~instance.closed_rooms[:NO_ROOM][chosen] & usable[courses].any(axis=0)
     durations = instance.durations[courses]
     names = some(instance.courses[index].name for index in courses)
     rooms = some(instance.rooms[room].name for room in np.flatnonzero(chosen))
-    having = [
-        {room for room, own in enumerate(instance.labels.features) if feature in own}
-        == set(np.flatnonzero(chosen).tolist())
-        and f"the {feature}{'' if feature.endswith('s') else 's'} ({rooms})"
-        for feature in sorted({feature for own in instance.labels.features for feature in own})
-    ]
-    who = next(filter(None, having), f"the rooms {rooms}")
+    who = _rooms_in_words(instance, np.flatnonzero(chosen).tolist())
     needed = int((lectures * durations).sum())
     if needed > free.sum():
         if chosen.sum() == 1 and not any(instance.shapes):
@@ -155,22 +167,27 @@ def _limits(instance: Instance) -> Iterator[str]:
         needed = int(_slots(instance)[members].sum())
         longest = instance.durations[members].max()
         days = usable[members].any(axis=0).reshape(instance.days, -1).sum(axis=1)
-        days = np.sort(days)[::-1]
+        days = np.sort(days)[::-1]  # the open slots of each, most first
         binding = []
         for limit in limits:
             words = rule_in_words(instance, limit)
-            if limit.kind in ("max slots a day", "max slots in a row") and longest > limit.value:
+            if (
+                limit.kind in (LimitKind.MAX_SLOTS_A_DAY, LimitKind.MAX_SLOTS_IN_A_ROW)
+                and longest > limit.value
+            ):
                 yield f"{words} leaves no place for a lecture of {plural(longest, 'slot')}."
             most_days = min(int(lectures[members].sum()), int(np.count_nonzero(days)))
-            if limit.kind == "min days" and limit.value > most_days:
+            if limit.kind == LimitKind.MIN_DAYS and limit.value > most_days:
                 yield f"{words} cannot hold: the lectures can fill {plural(most_days, 'day')}."
-            if limit.kind == "min slots a day" and limit.value > needed:
+            if limit.kind == LimitKind.MIN_SLOTS_A_DAY and limit.value > needed:
                 yield f"{words} cannot hold: the whole week has {plural(needed, 'slot')}."
         for limit in limits:
-            if limit.kind in ("max slots a day", "max days"):
+            if limit.kind == LimitKind.MAX_SLOTS_A_DAY:
+                days = np.minimum(days, limit.value)
                 binding.append(rule_in_words(instance, limit))
-                daily = limit.kind == "max slots a day"
-                days = np.minimum(days, limit.value) if daily else days[: limit.value]
+            elif limit.kind == LimitKind.MAX_DAYS:
+                days = days[: limit.value]
+                binding.append(rule_in_words(instance, limit))
         if binding and needed > days.sum():
             yield (
                 f"{instance.groups[limits[0].group or 0]} needs {plural(needed, 'slot')} and has "
@@ -179,14 +196,17 @@ def _limits(instance: Instance) -> Iterator[str]:
 
 
 def _relations(instance: Instance) -> Iterator[str]:
-    for relation in (rule for rule in instance.shapes.relations if rule.weight is None):
-        words, one, other = rule_in_words(instance, relation), *relation[1:3]
+    for relation in instance.shapes.relations:
+        if relation.weight is not None:
+            continue
+        words = rule_in_words(instance, relation)
+        one, other = relation.courses
         lectures = min(instance.courses[one].lectures, instance.courses[other].lectures)
-        if relation.kind == "days apart" and one == other and relation.value:
+        if relation.kind == RelationKind.DAYS_APART and one == other and relation.value:
             open_days = instance.starts[one].reshape(instance.days, -1).any(axis=1)
             if (fit := _most_lectures(open_days, relation.value)) < lectures:
                 yield f"{words} leaves days for {fit} of its {lectures} lectures."
-        if relation.kind == "same time" and instance.conflicts[one, other] and lectures:
+        if relation.kind == RelationKind.SAME_TIME and instance.conflicts[one, other] and lectures:
             shared = next(g for g in instance.groups if {one, other} <= set(g.courses))
             yield f"{words} cannot hold: they share {shared}."
 

@@ -2,15 +2,20 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 from functools import cached_property
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, assert_never
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fairtt.core.arrays import Bools, Ints
 from fairtt.core.errors import some
 from fairtt.core.hashing import digest
+from fairtt.curriculum.model.rule_table import (
+    ClosureKind,
+)
 from fairtt.curriculum.model.shapes import NO_ROOM, Closure, Limit, Shapes
 
 Array = NDArray[Any]
@@ -31,12 +36,17 @@ class Room(NamedTuple):
     building: str | None = None
 
 
+class GroupKind(StrEnum):
+    CURRICULUM = "curriculum"
+    TEACHER = "teacher"
+
+
 class Group(NamedTuple):
     """Courses that cannot share a period: a curriculum's or a teacher's."""
 
     name: str
     courses: tuple[int, ...]
-    kind: str = "curriculum"
+    kind: GroupKind = GroupKind.CURRICULUM
 
     def __str__(self) -> str:
         return f"{self.kind} {self.name}"
@@ -69,13 +79,16 @@ class Instance:
     courses: tuple[Course, ...]
     rooms: tuple[Room, ...]
     curricula: tuple[Group, ...]
-    unavailable: Array  # bool [course, period]
-    unsuitable: Array | None = None  # bool [course, room]
+    unavailable: Bools  # [course, period]
+    unsuitable: Bools | None = None  # [course, room]
     daily_lectures: tuple[int, int] | None = None
     day_names: tuple[str, ...] | None = None
     slot_times: tuple[tuple[str, str], ...] | None = None  # ("08:00", "09:30")
     shapes: Shapes = Shapes()  # noqa: RUF009
     labels: Labels = Labels()  # noqa: RUF009
+
+    def __post_init__(self) -> None:
+        self.shapes.require_known_kinds()
 
     def __repr__(self) -> str:
         return (
@@ -93,8 +106,8 @@ class Instance:
         return sum(course.lectures for course in self.courses)
 
     @cached_property
-    def durations(self) -> Array:
-        """int [course]: slots per lecture."""
+    def durations(self) -> Ints:
+        """[course]: slots per lecture."""
         return np.array(self.shapes.durations or [1] * len(self.courses), dtype=np.int64)
 
     @cached_property
@@ -108,7 +121,9 @@ class Instance:
         for index, names in enumerate(self.teachers_of):
             for name in names:
                 taught.setdefault(name, []).append(index)
-        return tuple(Group(name, tuple(courses), "teacher") for name, courses in taught.items())
+        return tuple(
+            Group(name, tuple(courses), GroupKind.TEACHER) for name, courses in taught.items()
+        )
 
     @cached_property
     def groups(self) -> tuple[Group, ...]:
@@ -116,7 +131,7 @@ class Instance:
         return self.curricula + self.teachers
 
     @cached_property
-    def membership(self) -> tuple[Array, Array]:
+    def membership(self) -> tuple[Ints, Ints]:
         """Every (group, course) pair as two arrays, ordered by group."""
         sizes = [len(group.courses) for group in self.groups]
         courses = [course for group in self.groups for course in group.courses]
@@ -132,18 +147,33 @@ class Instance:
                 found[course].append(index)
         return found
 
+    def groups_charged(self, group: int | None, courses: Iterable[int] = ()) -> set[int]:
+        """Those who pay for a rule: its own group, or else each group of any of its courses."""
+        if group is not None:
+            return {group}
+        return {index for course in courses for index in self.groups_of[course]}
+
     def courses_under(self, closure: Closure) -> Sequence[int]:
-        if closure.kind == "group":
-            return self.groups[closure.who].courses
-        return [closure.who] if closure.kind in ("course", "start") else range(len(self.courses))
+        match closure.kind:
+            case ClosureKind.GROUP:
+                return self.groups[closure.who].courses
+            case ClosureKind.COURSE | ClosureKind.START:
+                return [closure.who]
+            case ClosureKind.EVERYONE | ClosureKind.ROOM:
+                return range(len(self.courses))
+        assert_never(closure.kind)
 
     def courses_limited(self, limit: Limit) -> tuple[int, ...]:
         if limit.courses is not None or limit.group is None:
             return limit.courses or ()
         return self.groups[limit.group].courses
 
-    def _shut(self, kind: str, rows: int) -> Array:
-        """bool [who, period]: the hard closures of one kind."""
+    def closed_under(self, limit: Limit) -> Bools:
+        """[period]: closed to the limit's group, or if it has none, to everyone."""
+        return self.breaks if limit.group is None else self.closed_to[limit.group]
+
+    def _shut(self, kind: ClosureKind, rows: int) -> Bools:
+        """[who, period]: the hard closures of one kind."""
         shut = np.zeros((rows, self.periods), dtype=bool)
         for closure in self.shapes.closures:
             if closure.kind == kind and closure.weight is None:
@@ -151,40 +181,40 @@ class Instance:
         return shut
 
     @cached_property
-    def breaks(self) -> Array:
-        """bool [period]: closed to everyone."""
-        return self._shut("everyone", 1)[0]
+    def breaks(self) -> Bools:
+        """[period]: closed to everyone."""
+        return self._shut(ClosureKind.EVERYONE, 1)[0]
 
     @cached_property
-    def closed_to(self) -> Array:
-        """bool [group, period]"""
-        return self._shut("group", len(self.groups)) | self.breaks
+    def closed_to(self) -> Bools:
+        """[group, period]"""
+        return self._shut(ClosureKind.GROUP, len(self.groups)) | self.breaks
 
     @cached_property
-    def closed(self) -> Array:
-        """bool [course, period]: closed to the course, to one of its groups or to everyone."""
-        closed = self.unavailable | self.breaks | self._shut("course", len(self.courses))
+    def closed(self) -> Bools:
+        """[course, period]: closed to the course, to one of its groups or to everyone."""
+        closed = self.unavailable | self.breaks | self._shut(ClosureKind.COURSE, len(self.courses))
         for closure in self.shapes.closures:
-            if closure.kind == "group" and closure.weight is None:
+            if closure.kind == ClosureKind.GROUP and closure.weight is None:
                 closed[list(self.groups[closure.who].courses)] |= self.closed_to[closure.who]
         return closed
 
     @cached_property
-    def closed_rooms(self) -> Array:
-        """bool [room or NO_ROOM, period]"""
-        return self._shut("room", len(self.rooms) + 1)
+    def closed_rooms(self) -> Bools:
+        """[room or NO_ROOM, period]"""
+        return self._shut(ClosureKind.ROOM, len(self.rooms) + 1)
 
     @cached_property
-    def starts(self) -> Array:
-        """bool [course, period]: a lecture may begin here, and meets no closed slot or night."""
-        starts = ~self._shut("start", len(self.courses))
+    def starts(self) -> Bools:
+        """[course, period]: a lecture may begin here, and meets no closed slot or night."""
+        starts = ~self._shut(ClosureKind.START, len(self.courses))
         for duration in np.unique(self.durations).tolist():
             rows = self.durations == duration
             starts[rows] &= self.stretches(~self.closed[rows], duration)
         return starts
 
-    def stretches(self, free: Array, duration: int) -> Array:
-        """bool [row, period]: so many slots of one day are free from here on."""
+    def stretches(self, free: Bools, duration: int) -> Bools:
+        """[row, period]: so many slots of one day are free from here on."""
         by_day = free.reshape(len(free), self.days, self.slots)
         whole = by_day.copy()
         for offset in range(1, min(duration, self.slots + 1)):
@@ -193,8 +223,8 @@ class Instance:
         return whole.reshape(free.shape)
 
     @cached_property
-    def room_choices(self) -> Array:
-        """bool [course, room or NO_ROOM]"""
+    def room_choices(self) -> Bools:
+        """[course, room or NO_ROOM]"""
         choices = np.ones((len(self.courses), len(self.rooms) + 1), dtype=bool)
         choices[:, NO_ROOM] = False
         for row, rooms in zip(choices, self.shapes.rooms, strict=False):
@@ -204,8 +234,8 @@ class Instance:
         return choices
 
     @cached_property
-    def conflicts(self) -> Array:
-        """bool [course, course]: different courses that share a curriculum or a teacher."""
+    def conflicts(self) -> Bools:
+        """[course, course]: different courses that share a curriculum or a teacher."""
         matrix = np.zeros((len(self.courses),) * 2, dtype=bool)
         for group in self.groups:
             members = np.array(group.courses, dtype=np.int64)
@@ -214,17 +244,17 @@ class Instance:
         return matrix
 
     @cached_property
-    def buildings(self) -> Array:
+    def buildings(self) -> Ints:
         """Each room's building, numbered from 0."""
         return np.unique([room.building or "" for room in self.rooms], return_inverse=True)[1]
 
-    def column(self, field: str) -> Array:
+    def column(self, field: str) -> Ints:
         """One numeric field of every course."""
         return np.array([getattr(course, field) or 0 for course in self.courses], dtype=np.int64)
 
     @cached_property
-    def overflow(self) -> Array:
-        """int [course, room]: students who find no seat."""
+    def overflow(self) -> Ints:
+        """[course, room]: students who find no seat."""
         capacity = np.array([room.capacity for room in self.rooms], dtype=np.int32)
         return np.maximum(self.column("students").astype(np.int32)[:, None] - capacity, 0)
 
@@ -250,18 +280,30 @@ class Instance:
         runs = groupby(enumerate(sorted(periods)), lambda p: (p[1] - p[0], p[1] // self.slots))
         for (_, day), run in runs:
             slots = [period % self.slots for _, period in run]
-            last = self.slot_times[slots[-1]][1] if self.slot_times else self.slot_name(slots[-1])
-            hours = f" {self.slot_name(slots[0])}" + f" to {last}" * (len(slots) > 1)
-            parts.append(self.day_name(day) + hours * (len(slots) < self.slots))
+            parts.append(self._stretch_name(day, slots[0], slots[-1]))
         return some(parts, most)
+
+    def _stretch_name(self, day: int, first: int, last: int) -> str:
+        if last - first + 1 == self.slots:
+            return self.day_name(day)
+        start = f"{self.day_name(day)} {self.slot_name(first)}"
+        if first == last:
+            return start
+        end = self.slot_times[last][1] if self.slot_times else self.slot_name(last)
+        return f"{start} to {end}"
 
     def subject(self, closure: Closure) -> str:
         """Whom the closure is for."""
-        if closure.kind == "group":
-            return str(self.groups[closure.who])
-        if closure.kind == "room":
-            return f"room {self.rooms[closure.who].name}"
-        return "everyone" if closure.kind == "everyone" else self.courses[closure.who].name
+        match closure.kind:
+            case ClosureKind.EVERYONE:
+                return "everyone"
+            case ClosureKind.GROUP:
+                return str(self.groups[closure.who])
+            case ClosureKind.COURSE | ClosureKind.START:
+                return self.courses[closure.who].name
+            case ClosureKind.ROOM:
+                return f"room {self.rooms[closure.who].name}"
+        assert_never(closure.kind)
 
     def content(self) -> dict[str, Any]:
         """Everything that bears on a timetable, as plain values."""
@@ -283,5 +325,5 @@ class Instance:
         return digest(self.content())
 
 
-def _listed(matrix: Array) -> list[list[int]]:
+def _listed(matrix: Bools) -> list[list[int]]:
     return [np.flatnonzero(row).tolist() for row in matrix]

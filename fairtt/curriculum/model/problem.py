@@ -6,10 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fairtt.core.arrays import Bools, Ints
 from fairtt.core.errors import InputError
-from fairtt.curriculum.model.instance import Array, Group, Instance
+from fairtt.curriculum.model.instance import Group, Instance
+from fairtt.curriculum.model.rule_table import (
+    CLOSURES,
+    Measure,
+    WishCost,
+)
 from fairtt.curriculum.model.rules import UD2, Rules
 from fairtt.curriculum.model.shapes import NO_ROOM
+from fairtt.curriculum.model.terms import TERMS
 from fairtt.curriculum.model.timetable import Timetable
 
 # Each choice, with its words for one and for many.
@@ -18,6 +25,14 @@ STAKEHOLDERS = {
     "teachers": ("teacher", "teachers"),
     "both": ("curriculum or teacher", "curricula and teachers"),
 }
+
+
+class TermPart(NamedTuple):
+    """A part of a penalty term, as it applies to one course or group."""
+
+    measure: Measure
+    value: int
+    weight: int
 
 
 class Pin(NamedTuple):
@@ -63,8 +78,8 @@ class Problem:
         return tuple(self.instance.groups[index] for index in self.stakeholder_range)
 
     @cached_property
-    def allowed_rooms(self) -> Array:
-        """bool [course, room or NO_ROOM], for the lectures that have no room pin of their own."""
+    def allowed_rooms(self) -> Bools:
+        """[course, room or NO_ROOM], for the lectures that have no room pin of their own."""
         allowed = self._suitable.copy()
         for course, period, room in self.pins:
             if period is None:
@@ -72,15 +87,15 @@ class Problem:
         return allowed
 
     @cached_property
-    def _suitable(self) -> Array:
+    def _suitable(self) -> Bools:
         suitable = self.instance.room_choices.copy()
         if self.rules.forbid_unsuitable and self.instance.unsuitable is not None:
             suitable[:, :NO_ROOM] &= ~self.instance.unsuitable
         return suitable
 
     @cached_property
-    def usable_rooms(self) -> Array:
-        """bool [course, room or NO_ROOM]: those that any of the course's lectures may have."""
+    def usable_rooms(self) -> Bools:
+        """[course, room or NO_ROOM]: those that any of the course's lectures may have."""
         usable = self.allowed_rooms.copy()
         for course, period in self.pinned:
             usable[course] |= self.rooms_for(course, period)
@@ -91,16 +106,16 @@ class Problem:
         """The room, if any, of each pinned (course, period)."""
         return {(course, period): room for course, period, room in self.pins if period is not None}
 
-    def rooms_for(self, course: int, period: int) -> Array:
-        """bool [room or NO_ROOM]: where the course may begin in this period, closures aside."""
+    def rooms_for(self, course: int, period: int) -> Bools:
+        """[room or NO_ROOM]: where the course may begin in this period, closures aside."""
         room = self.pinned.get((course, period))
         if room is None:
             return self.allowed_rooms[course]
         return (np.arange(len(self.instance.rooms) + 1) == room) & self._suitable[course]
 
     @cached_property
-    def seat_cost(self) -> Array:
-        """int [course, room or NO_ROOM]: the penalties that depend on one lecture's room alone."""
+    def seat_cost(self) -> Ints:
+        """[course, room or NO_ROOM]: the penalties that depend on one lecture's room alone."""
         instance = self.instance
         cost = np.zeros(instance.room_choices.shape, dtype=np.int64)
         cost[:, :NO_ROOM] = self.rules.weight("room_capacity") * instance.overflow.astype(np.int64)
@@ -112,26 +127,40 @@ class Problem:
         return cost
 
     @cached_property
-    def start_cost(self) -> Array:
-        """int [course, period]: the wishes about times that name no group and no room."""
+    def start_cost(self) -> Ints:
+        """[course, period]: the wishes about times that name no group and no room."""
         instance = self.instance
-        cost, by_slot = np.zeros((2, *instance.unavailable.shape), dtype=np.int32)
-        for kind, who, periods, weight in instance.shapes.closures:
-            if weight and kind in ("everyone", "course", "start"):
-                rows = slice(None) if kind == "everyone" else who
-                (cost if kind == "start" else by_slot)[rows, list(periods)] += weight
+        cost = np.zeros(instance.unavailable.shape, dtype=np.int32)
+        by_slot = np.zeros_like(cost)
+        for closure in instance.shapes.closures:
+            row = CLOSURES[closure.kind]
+            if closure.weight and row.wish_cost is WishCost.START:
+                costs = cost if row.starts_only else by_slot
+                costs[np.ix_(instance.courses_under(closure), closure.periods)] += closure.weight
         for offset in range(int(instance.durations.max())):
             cost += np.roll(by_slot, -offset, axis=1) * (instance.durations > offset)[:, None]
         return cost
 
     @cached_property
-    def room_cost(self) -> Array:
-        """int [room or NO_ROOM, period]: the wishes to keep a room free."""
+    def room_cost(self) -> Ints:
+        """[room or NO_ROOM, period]: the wishes to keep a room free."""
         cost = np.zeros(self.instance.closed_rooms.shape, dtype=np.int64)
         for kind, who, periods, weight in self.instance.shapes.closures:
-            if weight and kind == "room":
+            if weight and CLOSURES[kind].wish_cost is WishCost.ROOM:
                 cost[who, list(periods)] += weight
         return cost
+
+    def term_parts(self, owner: int, of_course: bool) -> list[TermPart]:
+        """What the weighted terms ask of a course or a group, beyond the cost of its seats."""
+        found = []
+        for name, weight in self.rules.weights.items():
+            if TERMS[name].of_course != of_course:
+                continue
+            for part in TERMS[name].parts:
+                value = part.value(self.instance, owner)
+                if value is not None:
+                    found.append(TermPart(part.measure, value, weight))
+        return found
 
     @cached_property
     def unit(self) -> int:
@@ -165,9 +194,8 @@ class Problem:
         lectures = int(instance.column("lectures").max())
         relations = sum(relation.weight or 0 for relation in instance.shapes.relations)
         by_rule = sum(instance.shapes.weights) * instance.periods + relations * lectures**2
-        by_rule += sum((limit.weight or 0) * limit.value for limit in instance.shapes.limits) * (
-            instance.days
-        )
+        minima = sum((limit.weight or 0) * limit.value for limit in instance.shapes.limits)
+        by_rule += minima * instance.days
         return int(by_group.max()) + by_week + by_rule
 
     @cached_property

@@ -24,7 +24,7 @@ class Reasons:
             owners[charge.owner].append(charge)
         self.breaches: dict[int, list[Breach]] = defaultdict(list)  # the weighted ones, by group
         for breach in breaches(timetable):
-            for group in breach.bearers(self.instance) if breach.penalty else ():
+            for group in breach.groups_charged(self.instance) if breach.penalty else ():
                 self.breaches[group].append(breach)
 
     def explain(self, group: int) -> list[str]:

@@ -1,77 +1,105 @@
-"""How often lectures break a relation, as the scorer counts it."""
+"""Lectures as the scorer sees them, for the counts of the relations in `rule_table`."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import combinations, product
 from typing import NamedTuple
 
-from fairtt.curriculum.model.instance import Array
-from fairtt.curriculum.model.shapes import PAIRING, Relation
+from fairtt.core.arrays import Bools
 
 
 class Held(NamedTuple):
     day: int
     slot: int
     end: int  # the slot after its last
-    room: int
+    room: int  # negative for none
 
 
-def broken(relation: Relation, ones: Sequence[Held], others: Sequence[Held], breaks: Array) -> int:
-    """Lectures left without a partner, or else pairs that break it. `breaks` is [day, slot]."""
-    own = relation.course == relation.other
-    if relation.kind == "directly before":
-        ends = Counter((one.day, one.end) for one in ones)
-        paired = ends & Counter((other.day, other.slot) for other in others)
-        return max(min(len(ones), len(others)) - own - paired.total(), 0)
-    if relation.kind in PAIRING and not own:
-        width = 2 if relation.kind == "same time" else 1
-        shared = Counter(one[:width] for one in ones) & Counter(o[:width] for o in others)
-        return min(len(ones), len(others)) - shared.total()
-    pairs = combinations(sorted(ones), 2) if own else product(ones, others)
-    return sum(not holds(relation, one, other, breaks) for one, other in pairs)
+class Pair(NamedTuple):
+    """Two lectures under a relation."""
+
+    one: Held
+    other: Held
+    value: int  # the relation's
+    breaks: Bools  # [day, slot]
+
+    @property
+    def days(self) -> int:
+        return abs(self.one.day - self.other.day)
+
+    @property
+    def between(self) -> int:
+        """The slots between them if they were on one day; negative if they would overlap."""
+        return max(self.other.slot - self.one.end, self.one.slot - self.other.end)
+
+    @property
+    def wait(self) -> int:
+        """The slots from the end of `one` to the start of `other`, if they were on one day."""
+        return self.other.slot - self.one.end
+
+    @property
+    def adjacent(self) -> bool:
+        return self.days == 0 and self.between == 0
+
+    @property
+    def leads(self) -> bool:
+        """Whether `other` follows `one` on its day, with nothing but breaks between them."""
+        if self.days > 0 or self.wait < 0:
+            return False
+        return bool(self.breaks[self.one.day, self.one.end : self.other.slot].all())
+
+    @property
+    def follows(self) -> bool:
+        return self._replace(one=self.other, other=self.one).leads
+
+    @property
+    def in_one_room(self) -> bool:
+        """A lecture without a room goes with any other."""
+        return self.one.room == self.other.room or min(self.one.room, self.other.room) < 0
 
 
-def holds(relation: Relation, one: Held, other: Held, breaks: Array) -> bool:
-    """Of two lectures."""
-    days = abs(one.day - other.day)
-    between = max(other.slot - one.end, one.slot - other.end)  # negative if they overlap
+class Related(NamedTuple):
+    """All the lectures under a relation."""
 
-    def leads(first: Held, second: Held) -> bool:
-        in_order = not days and first.end <= second.slot
-        return in_order and bool(breaks[first.day, first.end : second.slot].all())
+    ones: Sequence[Held]
+    others: Sequence[Held]
+    own: bool  # whether they are the same course's
+    value: int
+    breaks: Bools  # [day, slot]
 
-    match relation.kind:
-        case "same time":
-            return one[:2] == other[:2]
-        case "same day":
-            return not days
-        case "not overlapping":
-            return days > 0 or between >= 0
-        case "before":
-            return (one.day, one.end) <= (other.day, other.slot)
-        case "directly before":
-            return not days and one.end == other.slot
-        case "days apart":
-            return days >= relation.value
-        case "at most days apart":
-            return days <= relation.value
-        case "slots apart":
-            return days > 0 or between >= relation.value
-        case "slots apart if before":
-            return days > 0 or not 0 <= other.slot - one.end < relation.value
-        case "same slot":
-            return one.slot == other.slot
-        case "before if same day":
-            return days > 0 or one.end <= other.slot
-        case "adjacent if same day":
-            return days > 0 or between == 0
-        case "directly before but for breaks":
-            return leads(one, other)
-        case "adjacent but for breaks":
-            return leads(one, other) or leads(other, one)
-        case "same room":
-            return one.room == other.room or min(one.room, other.room) < 0
-        case "same room if adjacent":
-            apart = days > 0 or between != 0
-            return apart or one.room == other.room or min(one.room, other.room) < 0
-    raise AssertionError(relation.kind)
+    def pairs(self) -> Iterator[Pair]:
+        both = combinations(sorted(self.ones), 2) if self.own else product(self.ones, self.others)
+        for one, other in both:
+            yield Pair(one, other, self.value, self.breaks)
+
+    @property
+    def fewest(self) -> int:
+        return min(len(self.ones), len(self.others))
+
+
+RelationCount = Callable[[Related], int]  # how often the relation is broken
+
+
+def every_pair(holds: Callable[[Pair], bool]) -> RelationCount:
+    """Counts the pairs of lectures for which the relation does not hold."""
+    return lambda related: sum(not holds(pair) for pair in related.pairs())
+
+
+def paired_by(key: Callable[[Held], Hashable]) -> RelationCount:
+    """Counts the lectures left without a partner of the same key; within a course, unlike pairs."""
+
+    def count(related: Related) -> int:
+        if related.own:
+            return sum(key(pair.one) != key(pair.other) for pair in related.pairs())
+        partners = Counter(map(key, related.ones)) & Counter(map(key, related.others))
+        return related.fewest - partners.total()
+
+    return count
+
+
+def paired_back_to_back(related: Related) -> int:
+    """Counts the lectures that no partner follows at once. Within a course, the last needs none."""
+    ends = Counter((one.day, one.end) for one in related.ones)
+    starts = Counter((other.day, other.slot) for other in related.others)
+    wanted = related.fewest - 1 if related.own else related.fewest
+    return max(wanted - (ends & starts).total(), 0)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fairtt.core import fairness
+from fairtt.core.arrays import Ints
 from fairtt.core.score import Score
 from fairtt.curriculum.model.breaches import Breach, breaches
-from fairtt.curriculum.model.instance import Array
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.terms import ABSENT, TERMS, Grid, room_constraints
 from fairtt.curriculum.model.timetable import Timetable
@@ -46,7 +46,7 @@ def _add_breaches(
     found: list[Breach],
     violations: dict[str, int],
     penalties: dict[str, int],
-    by_group: Array,
+    by_group: Ints,
 ) -> None:
     """Each kind of rule that the instance has is listed, even at zero."""
     shapes = problem.instance.shapes
@@ -54,16 +54,19 @@ def _add_breaches(
         penalties["wishes"] = 0
     for term, rules in (("limits", shapes.limits), ("relations", shapes.relations)):
         for rule in rules:
-            (violations if rule.weight is None else penalties)[term] = 0
+            if rule.weight is None:
+                violations[term] = 0
+            else:
+                penalties[term] = 0
     for breach in found:
         if breach.rule.weight is None:
             violations[breach.term] += breach.units
         else:
             penalties[breach.term] += breach.penalty
-            by_group[list(breach.bearers(problem.instance))] += breach.penalty
+            by_group[list(breach.groups_charged(problem.instance))] += breach.penalty
 
 
-def _counts(term: str, grid: Grid) -> Array:
+def _counts(term: str, grid: Grid) -> Ints:
     counts = TERMS[term].counts(grid)
     return counts.reshape(len(counts), grid.instance.periods)
 

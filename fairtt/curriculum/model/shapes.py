@@ -3,67 +3,23 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from fairtt.curriculum.model.rule_table import (
+    CLOSURES,
+    LIMITS,
+    RELATIONS,
+    ClosureKind,
+    LimitKind,
+    RelationKind,
+)
+
 NO_ROOM = -1  # so that it indexes the last column of a table that has one more than the rooms
 MOST_SLOTS = 62  # a day, in an instance with shapes: the search holds a day in one word
-
-# The first seven limits and the first six relations can be typed in a workbook.
-LIMITS = (
-    "max slots a day",
-    "min slots a day",
-    "max slots in a row",
-    "max days",
-    "min days",
-    "max gaps a day",
-    "max gaps a week",
-    "max span a day",
-    "max late slots a day",
-    "max late slots a week",
-    "max lectures a day",
-    "max building changes a day",
-    "max building changes a week",
-    "min slots between buildings",
-)
-RELATIONS = (
-    "same time",
-    "same day",
-    "not overlapping",
-    "before",
-    "directly before",
-    "days apart",
-    "at most days apart",
-    "slots apart",
-    "slots apart if before",
-    "same slot",
-    "before if same day",
-    "adjacent if same day",
-    "directly before but for breaks",
-    "adjacent but for breaks",
-    "same room",
-    "same room if adjacent",
-)
-TYPED_LIMITS = LIMITS[:7]
-TYPED_RELATIONS = RELATIONS[:6]
-# These pair off two courses' lectures. Any other relation holds between every two lectures.
-PAIRING = ("same time", "same day", "directly before")
-# Those that can hold among the lectures of one course.
-AMONG_OWN = (
-    "same day",
-    "not overlapping",
-    "directly before",
-    "days apart",
-    "at most days apart",
-    "slots apart",
-    "same slot",
-    "adjacent if same day",
-    "same room",
-    "same room if adjacent",
-)
 
 
 class Closure(NamedTuple):
     """Periods to keep free. A wish costs its weight per slot used, or per `start`."""
 
-    kind: str  # everyone, group, course, start (of a course's lectures) or room
+    kind: ClosureKind
     who: int  # a place in `Instance.groups`, `courses` or `rooms`
     periods: tuple[int, ...]
     weight: int | None = None
@@ -78,7 +34,7 @@ class RoomWish(NamedTuple):
 
 
 class Limit(NamedTuple):
-    kind: str
+    kind: LimitKind
     value: int
     group: int | None  # a place in `Instance.groups`; None for a limit on `courses` alone
     weight: int | None = None
@@ -87,11 +43,19 @@ class Limit(NamedTuple):
 
 
 class Relation(NamedTuple):
-    kind: str
+    kind: RelationKind
     course: int
     other: int  # the course itself for a relation among its own lectures
     value: int = 0
     weight: int | None = None
+
+    @property
+    def courses(self) -> tuple[int, int]:
+        return self.course, self.other
+
+    @property
+    def own(self) -> bool:
+        return self.course == self.other
 
 
 class Shapes(NamedTuple):
@@ -110,12 +74,27 @@ class Shapes(NamedTuple):
 
     @classmethod
     def of(cls, content: Mapping[str, Any]) -> "Shapes":
-        """From `content`, after a passage through JSON."""
-        kinds = dict(closures=Closure, room_wishes=RoomWish, limits=Limit, relations=Relation)
-        fields = {name: frozen(value) for name, value in content.items()}
-        for name in fields.keys() & kinds.keys():
-            fields[name] = tuple(kinds[name](*rule) for rule in fields[name])
-        return cls(**fields)
+        """From `content`, after a passage through JSON. An unknown kind raises ValueError."""
+        stored = {name: frozen(value) for name, value in content.items()}
+        closures = stored.pop("closures", ())
+        room_wishes = stored.pop("room_wishes", ())
+        limits = stored.pop("limits", ())
+        relations = stored.pop("relations", ())
+        return cls(
+            **stored,
+            closures=tuple(Closure(ClosureKind(kind), *rest) for kind, *rest in closures),
+            room_wishes=tuple(RoomWish(*wish) for wish in room_wishes),
+            limits=tuple(Limit(LimitKind(kind), *rest) for kind, *rest in limits),
+            relations=tuple(Relation(RelationKind(kind), *rest) for kind, *rest in relations),
+        )
+
+    def require_known_kinds(self) -> None:
+        """So that no rule is passed over by code that looks for the kinds that it knows."""
+        unknown: list[object] = [rule for rule in self.closures if rule.kind not in CLOSURES]
+        unknown += [rule for rule in self.limits if rule.kind not in LIMITS]
+        unknown += [rule for rule in self.relations if rule.kind not in RELATIONS]
+        if unknown:
+            raise ValueError(f"{unknown[0]} is of no kind that the table of rules has.")
 
     @property
     def weights(self) -> list[int]:
@@ -131,7 +110,9 @@ class Shapes(NamedTuple):
         used = {
             "lectures of several slots": self.durations,
             "lectures without a room": any(NO_ROOM in (rooms or ()) for rooms in self.rooms),
-            "closed rooms": any(c.kind == "room" and c.weight is None for c in self.closures),
+            "closed rooms": any(
+                c.kind == ClosureKind.ROOM and c.weight is None for c in self.closures
+            ),
             "wishes": self.room_wishes or any(closure.weight for closure in self.closures),
             "limits": self.limits,
             "relations": self.relations,

@@ -1,4 +1,4 @@
-"""The penalty terms, as the scorer counts them.
+"""The penalty terms: the scorer's count of each, and the names of its kernel and clauses.
 
 A term returns unweighted counts as [course, period] or [group, period], each in the
 period where a reader of the timetable would look for it.
@@ -6,14 +6,25 @@ period where a reader of the timetable would look for it.
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from fairtt.curriculum.model.instance import Array, Instance
+from fairtt.core.arrays import Bools, Ints
+from fairtt.curriculum.model.instance import Instance
+from fairtt.curriculum.model.rule_table import (
+    LEFT_OUT,
+    LIMITS,
+    Bounds,
+    Kernel,
+    LimitClauses,
+    LimitKind,
+    Measure,
+)
 from fairtt.curriculum.model.timetable import Timetable
 
 ABSENT = -2  # in place of a room
+Matrix = TypeVar("Matrix", Bools, Ints)
 
 
 class Grid:
@@ -37,10 +48,11 @@ class Grid:
             np.copyto(during[:, :, offset:], first[:, :, :-offset], where=lasts)
         self.busy = self.room_during != ABSENT
 
-    def by_day(self, matrix: Array) -> Array:
+    def by_day(self, matrix: Matrix) -> Matrix:
+        """[row, day, slot], from [row, period]."""
         return matrix.reshape(len(matrix), self.instance.days, self.instance.slots)
 
-    def by_group(self, by_course: Array) -> Array:
+    def by_group(self, by_course: Bools | Ints) -> Ints:
         """Sums rows over each group's courses."""
         groups, courses = self.instance.membership
         sums = np.zeros((len(self.instance.groups), *by_course.shape[1:]), dtype=np.int64)
@@ -49,7 +61,7 @@ class Grid:
             sums[present] = np.add.reduceat(by_course[courses], starts, dtype=np.int64)
         return sums
 
-    def in_room(self, table: Array) -> Array:
+    def in_room(self, table: Bools | Ints) -> Ints:
         """[course, period]: the entry of a [course, room] table for each lecture."""
         entries = np.zeros(self.room.shape, dtype=np.int64)
         courses, periods = np.nonzero(self.room >= 0)
@@ -57,21 +69,21 @@ class Grid:
         return entries
 
     @cached_property
-    def attended(self) -> Array:
+    def attended(self) -> Ints:
         """[group, day, slot]: the number of lectures."""
         return self.by_day(self.by_group(self.busy))
 
 
-def room_capacity(grid: Grid) -> Array:
+def room_capacity(grid: Grid) -> Ints:
     return grid.in_room(grid.instance.overflow)
 
 
-def min_working_days(grid: Grid) -> Array:
+def min_working_days(grid: Grid) -> Ints:
     days = grid.by_day(grid.held).any(axis=2).sum(axis=1)
     return _at_first(grid.held, np.maximum(grid.instance.column("min_days") - days, 0))
 
 
-def room_stability(grid: Grid) -> Array:
+def room_stability(grid: Grid) -> Ints:
     courses, periods = np.nonzero(grid.held)
     pairs = courses * (len(grid.instance.rooms) + 1) + grid.room[courses, periods]
     _, first, uses = np.unique(pairs, return_index=True, return_counts=True)
@@ -83,12 +95,12 @@ def room_stability(grid: Grid) -> Array:
     return counts
 
 
-def room_constraints(grid: Grid) -> Array:
+def room_constraints(grid: Grid) -> Ints:
     assert grid.instance.unsuitable is not None
     return grid.in_room(grid.instance.unsuitable)
 
 
-def double_lectures(grid: Grid) -> Array:
+def double_lectures(grid: Grid) -> Ints:
     room = grid.by_day(grid.room)
     held = grid.by_day(grid.held)
     paired = np.zeros_like(held)
@@ -101,19 +113,20 @@ def double_lectures(grid: Grid) -> Array:
     return flagged * (held & ~paired & (held.sum(axis=2, keepdims=True) >= 2))
 
 
-def isolated_lectures(grid: Grid) -> Array:
+def isolated_lectures(grid: Grid) -> Ints:
     attended = grid.attended
     return attended * (_shifted(attended, 1) + _shifted(attended, -1) == 0)
 
 
-def windows(grid: Grid) -> Array:
+def windows(grid: Grid) -> Ints:
     busy = grid.attended > 0
     begun = np.logical_or.accumulate(busy, axis=2)
     unfinished = np.logical_or.accumulate(busy[:, :, ::-1], axis=2)[:, :, ::-1]
-    return begun & unfinished & ~busy & ~grid.by_day(grid.instance.closed_to)
+    closed = grid.by_day(grid.instance.closed_to)
+    return (begun & unfinished & ~busy & ~closed).astype(np.int8)
 
 
-def student_load(grid: Grid) -> Array:
+def student_load(grid: Grid) -> Ints:
     assert grid.instance.daily_lectures is not None
     least, most = grid.instance.daily_lectures
     load = grid.attended.sum(axis=2)
@@ -121,7 +134,7 @@ def student_load(grid: Grid) -> Array:
     return _at_first(grid.attended > 0, excess * (load > 0))
 
 
-def travel_distance(grid: Grid) -> Array:
+def travel_distance(grid: Grid) -> Ints:
     housed = grid.room_during >= 0
     building = np.append(grid.instance.buildings, [-1, -1])[grid.room_during]
     attended = grid.by_day(grid.by_group(housed))
@@ -132,21 +145,34 @@ def travel_distance(grid: Grid) -> Array:
     return pairs
 
 
-def _shifted(by_day: Array, by: int) -> Array:
+def _shifted(by_day: Ints, by: int) -> Ints:
     """What each slot has before it (`by` = 1) or after it (-1) on the same day."""
     shifted = np.roll(by_day, by, axis=2)
     shifted[:, :, 0 if by > 0 else -1] = 0
     return shifted
 
 
-def _at_first(held: Array, amounts: Array) -> Array:
+def _at_first(held: Bools, amounts: Ints) -> Ints:
     counts = np.zeros(held.shape, dtype=np.int64)
     np.put_along_axis(counts, held.argmax(axis=-1)[..., None], amounts[..., None], axis=-1)
     return counts
 
 
+class Part(NamedTuple):
+    """A term, or one side of it, as a limit on each course or group."""
+
+    measure: Measure
+    # The limit's value for one course or group, or None if the term leaves that one alone.
+    value: Callable[[Instance, int], int | None] = lambda instance, owner: 0
+
+
+# In place of parts: the kernels and the relaxation charge the term as they give a lecture a room.
+BY_SEAT: tuple[Part, ...] = ()
+
+
 class Term(NamedTuple):
-    counts: Callable[[Grid], Array]
+    counts: Callable[[Grid], Ints]
+    parts: tuple[Part, ...]  # for the shaped kernels and the relaxation
     of_course: bool  # else of a group
     unit: str
     units: str
@@ -154,24 +180,99 @@ class Term(NamedTuple):
     has_data: Callable[[Instance], bool] = lambda instance: True
 
 
-TERMS = {
-    term.counts.__name__: term
-    for term in (
-        Term(room_capacity, True, "student without a seat", "students without a seat",
-             "students and room capacities"),
-        Term(min_working_days, True, "working day too few", "working days too few",
-             "minimum working days"),
-        Term(isolated_lectures, False, "isolated lecture", "isolated lectures"),
-        Term(windows, False, "free slot between lectures", "free slots between lectures"),
-        Term(room_stability, True, "extra room", "extra rooms"),
-        Term(student_load, False, "lecture off the daily load", "lectures off the daily load",
-             "daily minimum and maximum", lambda i: i.daily_lectures is not None),
-        Term(travel_distance, False, "walk between buildings", "walks between buildings",
-             "buildings", lambda i: any(room.building is not None for room in i.rooms)),
-        Term(room_constraints, True, "lecture in an unsuitable room",
-             "lectures in unsuitable rooms", "unsuitable rooms",
-             lambda i: i.unsuitable is not None),
-        Term(double_lectures, True, "lecture without its double", "lectures without their double",
-             "double lectures", lambda i: any(c.double_lectures is not None for c in i.courses)),
-    )
-}  # fmt: skip
+def _min_days(instance: Instance, course: int) -> int | None:
+    return instance.courses[course].min_days or None
+
+
+def _daily_minimum(instance: Instance, group: int) -> int | None:
+    return instance.daily_lectures[0] if instance.daily_lectures else None
+
+
+def _daily_maximum(instance: Instance, group: int) -> int | None:
+    return instance.daily_lectures[1] if instance.daily_lectures else None
+
+
+def _if_doubled(instance: Instance, course: int) -> int | None:
+    return 0 if instance.courses[course].double_lectures else None
+
+
+_WORKING_DAYS = Measure(Kernel.WORKING_DAYS, LimitClauses.MISSING_DAYS, Bounds.WEEK_FROM_BELOW)
+_TERMS = (
+    Term(
+        counts=room_capacity,
+        parts=BY_SEAT,
+        of_course=True,
+        unit="student without a seat",
+        units="students without a seat",
+        data="students and room capacities",
+    ),
+    Term(
+        counts=min_working_days,
+        parts=(Part(_WORKING_DAYS, _min_days),),
+        of_course=True,
+        unit="working day too few",
+        units="working days too few",
+        data="minimum working days",
+    ),
+    Term(
+        counts=isolated_lectures,
+        parts=(Part(Measure(Kernel.ISOLATED, LimitClauses.ISOLATED)),),
+        of_course=False,
+        unit="isolated lecture",
+        units="isolated lectures",
+    ),
+    Term(
+        counts=windows,
+        parts=(Part(LIMITS[LimitKind.MAX_GAPS_A_DAY].measure),),
+        of_course=False,
+        unit="free slot between lectures",
+        units="free slots between lectures",
+    ),
+    Term(
+        counts=room_stability,
+        parts=BY_SEAT,
+        of_course=True,
+        unit="extra room",
+        units="extra rooms",
+    ),
+    Term(
+        counts=student_load,
+        parts=(
+            Part(LIMITS[LimitKind.MIN_SLOTS_A_DAY].measure, _daily_minimum),
+            Part(LIMITS[LimitKind.MAX_SLOTS_A_DAY].measure, _daily_maximum),
+        ),
+        of_course=False,
+        unit="lecture off the daily load",
+        units="lectures off the daily load",
+        data="daily minimum and maximum",
+        has_data=lambda instance: instance.daily_lectures is not None,
+    ),
+    Term(
+        counts=travel_distance,
+        parts=(Part(Measure(Kernel.TRAVEL, LEFT_OUT)),),
+        of_course=False,
+        unit="walk between buildings",
+        units="walks between buildings",
+        data="buildings",
+        has_data=lambda instance: any(room.building is not None for room in instance.rooms),
+    ),
+    Term(
+        counts=room_constraints,
+        parts=BY_SEAT,
+        of_course=True,
+        unit="lecture in an unsuitable room",
+        units="lectures in unsuitable rooms",
+        data="unsuitable rooms",
+        has_data=lambda instance: instance.unsuitable is not None,
+    ),
+    Term(
+        counts=double_lectures,
+        parts=(Part(Measure(Kernel.DOUBLES, LEFT_OUT), _if_doubled),),
+        of_course=True,
+        unit="lecture without its double",
+        units="lectures without their double",
+        data="double lectures",
+        has_data=lambda instance: any(c.double_lectures is not None for c in instance.courses),
+    ),
+)
+TERMS = {term.counts.__name__: term for term in _TERMS}

@@ -7,11 +7,13 @@ import pytest
 
 from fairtt.curriculum.model.instance import Course, Group, Instance, Room
 from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.rule_table import (
+    LIMITS,
+    RELATIONS,
+)
 from fairtt.curriculum.model.rules import Rules
 from fairtt.curriculum.model.scoring import score
 from fairtt.curriculum.model.shapes import (
-    LIMITS,
-    RELATIONS,
     Closure,
     Limit,
     Relation,

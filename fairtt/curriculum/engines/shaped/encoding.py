@@ -6,255 +6,285 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fairtt.core.arrays import I64, Bools, Records
 from fairtt.curriculum.engines.layout import EMPTY, FORBIDDEN
-from fairtt.curriculum.engines.shaped import layout as kinds
-from fairtt.curriculum.engines.shaped.layout import NO_LIMIT, Rulebook
-from fairtt.curriculum.model.instance import Array, Instance
+from fairtt.curriculum.engines.shaped.layout import (
+    BALANCE,
+    COURSE_SET,
+    COURSE_SHAPE,
+    NO_LIMIT,
+    RULE,
+    Rulebook,
+)
+from fairtt.curriculum.model.instance import GroupKind, Instance
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.shapes import Limit
+from fairtt.curriculum.model.rule_table import (
+    CLOSURES,
+    LIMITS,
+    RELATIONS,
+    Bounds,
+    Kernel,
+    Measure,
+    Reads,
+    WishCost,
+)
+from fairtt.curriculum.model.shapes import Limit, Relation
 
-FIRST_PRICE = 10.0
+FIRST_PRICE = 10.0  # every hard rule's constraint weight at first
 SHORTEST_ROUND = 200  # moves
-
-# What each limit sums, and whether its value bounds each day, or the week from above or below.
-LIMITS = {
-    "max slots a day": (kinds.OVER, "value"),
-    "min slots a day": (kinds.UNDER, "value"),
-    "max slots in a row": (kinds.IN_A_ROW, "value"),
-    "max days": (kinds.WORKS, "high"),
-    "min days": (kinds.WORKS, "low"),
-    "max gaps a day": (kinds.GAPS, "value"),
-    "max gaps a week": (kinds.GAPS, "high"),
-    "max span a day": (kinds.SPAN, "value"),
-    "max late slots a day": (kinds.LATE, "value"),
-    "max late slots a week": (kinds.LATE, "high"),
-    "max lectures a day": (kinds.LECTURES, "value"),
-    "max building changes a day": (kinds.WALKS, "value"),
-    "max building changes a week": (kinds.WALKS, "high"),
-    "min slots between buildings": (kinds.HURRIED, "value"),
-}
-RELATIONS = {
-    "same time": kinds.SAME_TIME,
-    "same day": kinds.SAME_DAY,
-    "not overlapping": kinds.APART,
-    "before": kinds.BEFORE,
-    "directly before": kinds.DIRECTLY_BEFORE,
-    "days apart": kinds.DAYS_APART,
-    "at most days apart": kinds.DAYS_WITHIN,
-    "slots apart": kinds.APART,
-    "slots apart if before": kinds.APART_IF_BEFORE,
-    "same slot": kinds.SAME_SLOT,
-    "before if same day": kinds.BEFORE_IF_SAME_DAY,
-    "adjacent if same day": kinds.ADJACENT_IF_SAME_DAY,
-    "directly before but for breaks": kinds.LEADS,
-    "adjacent but for breaks": kinds.LEADS_OR_FOLLOWS,
-    "same room": kinds.SAME_ROOM,
-    "same room if adjacent": kinds.SAME_ROOM_IF_ADJACENT,
-}
-_BINDING = (kinds.SAME_TIME, kinds.DIRECTLY_BEFORE, kinds.LEADS, kinds.LEADS_OR_FOLLOWS)
+WHOLE_WEEK = 0  # the slot set that has every slot
 
 
 class Rule(NamedTuple):
-    """A row of `Rulebook.rules`, with its groups."""
+    """The fields of a RULE that never change, with its charged groups."""
 
-    kind: int
+    kernel: Kernel
     weight: int
-    groups: Sequence[int] = ()
-    counted: bool = True
+    groups: Sequence[int]
+    in_total: bool = True
+    binds: bool = False
+    pairs_off: bool = False
     value: int = 0
     low: int = 0
     high: int = 0
-    row: int = 0
-    watch: int = 0
+    slot_set: int = WHOLE_WEEK
+    course_set: int = 0
     one: int = 0
     other: int = 0
 
 
-def kept_apart(instance: Instance) -> Array:
-    """bool [course, course]: a hard relation keeps them from overlapping, as a group does."""
+class CourseSet(NamedTuple):
+    courses: tuple[int, ...]
+    counts_lectures: bool
+
+
+def kept_apart(instance: Instance) -> Bools:
+    """[course, course]: a hard relation keeps them from overlapping, as a group does."""
     apart = np.zeros((len(instance.courses),) * 2, bool)
-    for kind, one, other, _, weight in instance.shapes.relations:
-        if kind == "not overlapping" and weight is None and one != other:
-            apart[one, other] = apart[other, one] = True
+    for relation in instance.shapes.relations:
+        if _is_hard_conflict(relation) and not relation.own:
+            apart[relation.course, relation.other] = True
+            apart[relation.other, relation.course] = True
     return apart
 
 
-class _Builder:
+def _is_hard_conflict(relation: Relation) -> bool:
+    """No move makes a clash, so such a relation needs no rule."""
+    return relation.weight is None and RELATIONS[relation.kind].is_conflict
+
+
+def _measured(measure: Measure, value: int, weight: int, groups: Sequence[int]) -> Rule:
+    rule = Rule(measure.kernel, weight, groups)
+    match measure.bounds:
+        case Bounds.EACH_DAY:
+            return rule._replace(value=value)
+        case Bounds.WEEK_FROM_ABOVE:
+            return rule._replace(high=value)
+        case Bounds.WEEK_FROM_BELOW:
+            return rule._replace(low=value, high=NO_LIMIT)
+
+
+def _day_masks(instance: Instance, periods: Bools) -> I64:
+    """[..., day], from [..., period]."""
+    by_day = periods.reshape(*periods.shape[:-1], instance.days, instance.slots)
+    return by_day @ (1 << np.arange(instance.slots, dtype=np.int64))
+
+
+class _Collector:
+    """Lists a problem's rules. The penalties of the first `tracked` groups are kept."""
+
     def __init__(self, problem: Problem, tracked: int) -> None:
         self.problem = problem
-        self.instance = problem.instance
+        self.instance = instance = problem.instance
         self.tracked = tracked
-        self.slot_sets: dict[tuple[int, ...], int] = {}
-        self.whole_week = self.row(np.ones(self.instance.periods, bool))
-        self.watches: dict[tuple[tuple[int, ...], bool], list[Rule]] = {}
-        self.ties: list[Rule] = []
+        every_slot = tuple(_day_masks(instance, np.ones(instance.periods, bool)).tolist())
+        self.slot_sets = {every_slot: WHOLE_WEEK}
+        self.set_rules: dict[CourseSet, list[Rule]] = {}
+        self.course_rules: list[Rule] = []
+        for group in range(max(tracked, len(instance.curricula))):
+            self._add_group_terms(group)
+        self._add_group_wishes()
+        for limit in instance.shapes.limits:
+            self._add_limit(limit)
+        for course in range(len(instance.courses)):
+            self._add_course_terms(course)
+        for relation in instance.shapes.relations:
+            if not _is_hard_conflict(relation):
+                self._add_relation(relation)
 
-    def masks(self, periods: Array) -> Array:
-        by_day = periods.reshape(*periods.shape[:-1], self.instance.days, self.instance.slots)
-        return by_day @ (1 << np.arange(self.instance.slots, dtype=np.int64))
+    def _slot_set(self, periods: Bools) -> int:
+        masks = tuple(_day_masks(self.instance, periods).tolist())
+        return self.slot_sets.setdefault(masks, len(self.slot_sets))
 
-    def row(self, periods: Array) -> int:
-        return self.slot_sets.setdefault(tuple(self.masks(periods).tolist()), len(self.slot_sets))
+    def _add_set_rule(self, courses: Iterable[int], rule: Rule) -> None:
+        course_set = CourseSet(tuple(sorted(courses)), rule.kernel is Kernel.LECTURES)
+        self.set_rules.setdefault(course_set, []).append(rule)
 
-    def watch(self, courses: Iterable[int], rule: Rule) -> None:
-        key = tuple(sorted(courses)), rule.kind == kinds.LECTURES
-        self.watches.setdefault(key, []).append(rule)
+    def _charged(self, group: int | None, courses: Iterable[int] = ()) -> list[int]:
+        groups = self.instance.groups_charged(group, courses)
+        return sorted(index for index in groups if index < self.tracked)
 
-    def bearers(self, group: int | None, courses: Iterable[int] = ()) -> list[int]:
-        groups = self.instance.groups_of
-        found = {group} if group is not None else {g for course in courses for g in groups[course]}
-        return sorted(group for group in found if group < self.tracked)
+    def _add_group_terms(self, index: int) -> None:
+        group = self.instance.groups[index]
+        for measure, value, weight in self.problem.term_parts(index, of_course=False):
+            rule = _measured(measure, value, weight, self._charged(index))
+            rule = rule._replace(in_total=group.kind == GroupKind.CURRICULUM)
+            if measure.skips_closed:
+                rule = rule._replace(slot_set=self._slot_set(~self.instance.closed_to[index]))
+            self._add_set_rule(group.courses, rule)
 
-    def add_group_terms(self) -> None:
-        instance = self.instance
-        weight = self.problem.rules.weight
-        least, most = instance.daily_lectures or (0, instance.slots)
-        for index, group in enumerate(
-            instance.groups[: max(self.tracked, len(instance.curricula))]
-        ):
-            open_slots = self.row(~instance.closed_to[index])
-            for term, kind, value, row in (
-                ("isolated_lectures", kinds.ISOLATED, 0, 0),
-                ("windows", kinds.GAPS, 0, open_slots),
-                ("student_load", kinds.UNDER, least, 0),
-                ("student_load", kinds.OVER, most, self.whole_week),
-                ("travel_distance", kinds.TRAVEL, 1, 0),
-            ):
-                if weight(term):
-                    counted = group.kind == "curriculum"
-                    rule = Rule(kind, weight(term), self.bearers(index), counted, value, row=row)
-                    self.watch(group.courses, rule)
-
-    def add_group_wishes(self) -> None:
+    def _add_group_wishes(self) -> None:
         instance = self.instance
         for kind, who, periods, weight in instance.shapes.closures:
-            if kind == "group" and weight:
-                row = self.row(np.isin(np.arange(instance.periods), periods))
-                rule = Rule(kinds.OVER, weight, self.bearers(who), row=row)
-                self.watch(instance.groups[who].courses, rule)
+            if weight and CLOSURES[kind].wish_cost is WishCost.GROUP:
+                slot_set = self._slot_set(np.isin(np.arange(instance.periods), periods))
+                rule = Rule(Kernel.OVER, weight, self._charged(who), slot_set=slot_set)
+                self._add_set_rule(instance.groups[who].courses, rule)
 
-    def add_limit(self, limit: Limit) -> None:
+    def _add_limit(self, limit: Limit) -> None:
         instance = self.instance
-        (kind, field) = LIMITS[limit.kind]
+        measure = LIMITS[limit.kind].measure
         courses = instance.courses_limited(limit)
-        row = self.whole_week
-        if kind in (kinds.GAPS, kinds.LATE):
-            closed = instance.breaks if limit.group is None else instance.closed_to[limit.group]
-            row = self.row(~closed)
+        slot_set = WHOLE_WEEK
+        if measure.skips_closed:
+            slot_set = self._slot_set(~instance.closed_under(limit))
         elif limit.slots is not None:
-            row = self.row(np.isin(np.arange(instance.periods) % instance.slots, limit.slots))
-        groups = self.bearers(limit.group, courses) if limit.weight else ()
-        bounds = {"high": NO_LIMIT if field == "low" else 0} | {field: limit.value}
-        self.watch(courses, Rule(kind, limit.weight or 0, groups, True, row=row, **bounds))
+            slots = np.arange(instance.periods) % instance.slots
+            slot_set = self._slot_set(np.isin(slots, limit.slots))
+        groups = self._charged(limit.group, courses) if limit.weight else ()
+        rule = _measured(measure, limit.value, limit.weight or 0, groups)
+        self._add_set_rule(courses, rule._replace(slot_set=slot_set))
 
-    def add_ties(self) -> None:
-        instance = self.instance
-        weight = self.problem.rules.weight
-        for index, course in enumerate(instance.courses):
-            own = Rule(0, 0, self.bearers(None, [index]), one=index, other=index)
-            if weight("min_working_days") and course.min_days > min(course.lectures, 1):
-                spread = own._replace(kind=kinds.SPREAD, low=course.min_days, high=NO_LIMIT)
-                self.ties.append(spread._replace(weight=weight("min_working_days")))
-            if weight("double_lectures") and course.double_lectures:
-                self.ties.append(own._replace(kind=kinds.DOUBLES, weight=weight("double_lectures")))
-        for kind, one, other, value, price in instance.shapes.relations:
-            if price or kind != "not overlapping":
-                groups = self.bearers(None, (one, other)) if price else ()
-                value *= "apart" in kind
-                tie = Rule(RELATIONS[kind], price or 0, groups, True, value, one=one, other=other)
-                self.ties.append(tie)
+    def _add_course_terms(self, course: int) -> None:
+        sure_days = min(self.instance.courses[course].lectures, 1)
+        for measure, value, weight in self.problem.term_parts(course, of_course=True):
+            if measure.kernel is Kernel.WORKING_DAYS and value <= sure_days:
+                continue
+            rule = _measured(measure, value, weight, self._charged(None, [course]))
+            self.course_rules.append(rule._replace(one=course, other=course))
 
-    def tabulate(self) -> tuple[Array, Array, list[Rule]]:
-        """The watches and the rules as records, and the rules in the same order."""
-        watches = np.zeros(len(self.watches), kinds.WATCH)
-        listed = list[Rule]()
-        for index, ((_, counts), rules) in enumerate(self.watches.items()):
-            rules = sorted(_merged(rules), key=lambda rule: rule.kind)
-            by_mask = sum(rule.kind < kinds.WALKS for rule in rules)
-            first = len(listed)
-            watches[index] = first, first + by_mask, first + len(rules), 0, 0, counts, 0
-            listed += [rule._replace(watch=index) for rule in rules]
-        watches["courses_from"], watches["courses_to"] = _spans(c for c, _ in self.watches)
-        listed += self.ties
-        records = np.zeros(len(listed), kinds.RULE)
-        for field in Rule._fields:
-            if field != "groups":
-                records[field] = [getattr(rule, field) for rule in listed]
-        records["groups_from"], records["groups_to"] = _spans(rule.groups for rule in listed)
-        records["price"] = FIRST_PRICE
-        return watches, records, listed
+    def _add_relation(self, relation: Relation) -> None:
+        row = RELATIONS[relation.kind]
+        rule = Rule(
+            kernel=row.kernel,
+            weight=relation.weight or 0,
+            groups=self._charged(None, relation.courses) if relation.weight else (),
+            binds=row.binds and not relation.weight,
+            pairs_off=row.pairs_off(relation.own),
+            value=relation.value if row.takes_value else 0,
+            one=relation.course,
+            other=relation.other,
+        )
+        self.course_rules.append(rule)
 
 
 def _merged(rules: list[Rule]) -> list[Rule]:
     """Groups with the same courses often have the same hard rules."""
-    return [rule for rule in rules if rule.weight] + list(
-        dict.fromkeys(rule for rule in rules if not rule.weight)
-    )
+    soft = [rule for rule in rules if rule.weight]
+    hard = dict.fromkeys(rule for rule in rules if not rule.weight)
+    return [*soft, *hard]
 
 
-def _spans(lists: Iterable[Sequence[int]]) -> tuple[Array, Array]:
+def _ranges(lists: Iterable[Sequence[int]]) -> tuple[I64, I64]:
+    """Where each list begins and ends, when they stand one after the other."""
     sizes = np.array([len(entries) for entries in lists], np.int64)
-    return np.cumsum(sizes) - sizes, np.cumsum(sizes)
+    ends = np.cumsum(sizes)
+    return ends - sizes, ends
 
 
-def _flat(lists: Iterable[Sequence[int]], kind: str) -> Array:
-    return np.fromiter(chain.from_iterable(lists), kind)
+def _set_records(set_rules: dict[CourseSet, list[Rule]]) -> tuple[Records, list[Rule]]:
+    """The course sets, and their rules in the order in which the records refer to them."""
+    records = np.zeros(len(set_rules), COURSE_SET)
+    listed: list[Rule] = []
+    for index, own in enumerate(set_rules.values()):
+        rules = sorted(_merged(own), key=lambda rule: rule.kernel)
+        on_days = sum(rule.kernel.reads is Reads.DAYS for rule in rules)
+        records["rules_from"][index] = len(listed)
+        records["walks_from"][index] = len(listed) + on_days
+        records["rules_to"][index] = len(listed) + len(rules)
+        listed += [rule._replace(course_set=index) for rule in rules]
+    records["counts_lectures"] = [course_set.counts_lectures for course_set in set_rules]
+    records["courses_from"], records["courses_to"] = _ranges(one.courses for one in set_rules)
+    return records, listed
+
+
+def _rule_records(rules: list[Rule]) -> Records:
+    records = np.zeros(len(rules), RULE)
+    for field in Rule._fields:
+        if field != "groups":
+            records[field] = [getattr(rule, field) for rule in rules]
+    records["reads"] = [rule.kernel.reads for rule in rules]
+    records["groups_from"], records["groups_to"] = _ranges(rule.groups for rule in rules)
+    records["price"] = FIRST_PRICE
+    return records
+
+
+def _sets_of(instance: Instance, course_sets: Iterable[CourseSet]) -> list[list[int]]:
+    sets_of: list[list[int]] = [[] for _ in instance.courses]
+    for index, course_set in enumerate(course_sets):
+        for course in course_set.courses:
+            sets_of[course].append(index)
+    return sets_of
+
+
+def _rules_of(instance: Instance, rules: list[Rule], first: int) -> list[list[int]]:
+    """Each course's rules, of those from `first` on. Those that read rooms come last."""
+    rules_of: list[list[int]] = [[] for _ in instance.courses]
+    for index in sorted(range(first, len(rules)), key=lambda index: rules[index].kernel):
+        for course in {rules[index].one, rules[index].other}:
+            rules_of[course].append(index)
+    return rules_of
+
+
+def _shape_records(
+    problem: Problem, rules: Records, sets_of: list[list[int]], rules_of: list[list[int]]
+) -> Records:
+    records = np.zeros(len(problem.instance.courses), COURSE_SHAPE)
+    records["duration"] = problem.instance.durations
+    records["choices"] = np.maximum(problem.allowed_rooms.sum(axis=1), 1)
+    records["has_partners"] = [rules["binds"][own].any() for own in rules_of]
+    records["sets_from"], records["sets_to"] = _ranges(sets_of)
+    records["rules_from"], records["rules_to"] = _ranges(rules_of)
+    on_periods = [np.count_nonzero(rules["reads"][own] == Reads.PERIODS) for own in rules_of]
+    records["room_rules_from"] = records["rules_from"] + np.array(on_periods)
+    return records
 
 
 def rulebook_of(problem: Problem, tracked: int) -> Rulebook:
     """The penalties of the first `tracked` groups are kept."""
     instance = problem.instance
-    builder = _Builder(problem, tracked)
-    builder.add_group_terms()
-    builder.add_group_wishes()
-    for limit in instance.shapes.limits:
-        builder.add_limit(limit)
-    builder.add_ties()
-    watches, rules, listed = builder.tabulate()
-    watches_of: list[list[int]] = [[] for _ in instance.courses]
-    for index, (courses, _) in enumerate(builder.watches):
-        for course in courses:
-            watches_of[course].append(index)
-    spans = np.zeros(len(instance.courses), kinds.SPAN_OF_COURSE)
-    ties_of: list[list[int]] = [[] for _ in instance.courses]
-    for index in sorted(
-        range(len(rules) - len(builder.ties), len(rules)), key=lambda at: listed[at].kind
-    ):
-        tie = listed[index]
-        for course in {tie.one, tie.other}:
-            ties_of[course].append(index)
-            spans["room_ties_from"][course] += tie.kind < kinds.SAME_ROOM
-            spans["bound"][course] |= tie.kind in _BINDING and not tie.weight
-    spans["duration"] = instance.durations
-    spans["choices"] = np.maximum(problem.allowed_rooms.sum(axis=1), 1)
-    spans["watches_from"], spans["watches_to"] = _spans(watches_of)
-    spans["ties_from"], spans["ties_to"] = _spans(ties_of)
-    spans["room_ties_from"] += spans["ties_from"]
-    walks = bool((watches["walks_from"] < watches["rules_to"]).any())
+    found = _Collector(problem, tracked)
+    course_sets, set_rules = _set_records(found.set_rules)
+    listed = set_rules + found.course_rules
+    rules = _rule_records(listed)
+    sets_of = _sets_of(instance, found.set_rules)
+    rules_of = _rules_of(instance, listed, first=len(set_rules))
+    walks = bool((rules["reads"] == Reads.BUILDINGS).any())
     hard = np.flatnonzero(rules["weight"] == 0).astype("u4")
     known = [bool(room.building) for room in instance.rooms]
     return Rulebook(
         walks=walks,
         round_length=max(SHORTEST_ROUND, (len(hard) + instance.lectures) // 4),
-        spans=spans,
-        watches_of=_flat(watches_of, "u4"),
-        ties_of=_flat(ties_of, "u4"),
-        watched=_flat((courses for courses, _ in builder.watches), "u2"),
-        bearers=_flat((rule.groups for rule in listed), "u4"),
-        slot_sets=np.array(list(builder.slot_sets), "i8"),
+        shapes=_shape_records(problem, rules, sets_of, rules_of),
+        sets_of=np.fromiter(chain.from_iterable(sets_of), "u4"),
+        rules_of=np.fromiter(chain.from_iterable(rules_of), "u4"),
+        set_courses=np.array([course for one in found.set_rules for course in one.courses], "u2"),
+        charged_groups=np.array([group for rule in listed for group in rule.groups], "u4"),
+        slot_sets=np.array(list(found.slot_sets), "i8"),
         start_cost=np.where(instance.starts, problem.start_cost, FORBIDDEN).astype("i4"),
         room_cost=np.pad(problem.room_cost.cumsum(axis=1), ((0, 0), (1, 0))).astype("i4"),
         open_rank=np.cumsum(np.append(0, ~instance.breaks)).astype("i4"),
-        sited=np.append((instance.buildings + 1) * known, 0).astype("u2"),
+        known_building=np.append((instance.buildings + 1) * known, 0).astype("u2"),
         hard=hard,
-        balance=np.zeros(1, kinds.BALANCE),
+        balance=np.zeros(1, BALANCE),
         rules=rules,
-        watches=watches,
-        masks=np.zeros((len(watches), instance.days), "i8"),
-        shifts=np.zeros((len(watches), instance.days), "i8"),
-        room_masks=np.ascontiguousarray(builder.masks(instance.closed_rooms).T),
-        sites=np.full((len(watches) * walks, instance.periods), EMPTY, "u2"),
-        touched_watches=np.zeros(len(watches) + 1, "u4"),
+        course_sets=course_sets,
+        masks=np.zeros((len(course_sets), instance.days), "i8"),
+        shifts=np.zeros((len(course_sets), instance.days), "i8"),
+        room_masks=np.ascontiguousarray(_day_masks(instance, instance.closed_rooms).T),
+        set_rooms=np.full((len(course_sets) if walks else 0, instance.periods), EMPTY, "u2"),
+        sides=np.zeros(instance.lectures + 1, "u1"),
+        touched_sets=np.zeros(len(course_sets) + 1, "u4"),
         touched_rules=np.zeros(len(rules) + 1, "u4"),
         broken=np.zeros(len(rules) + 1, "u4"),
         last_feasible=np.zeros((2, instance.lectures), "u2"),
@@ -262,5 +292,6 @@ def rulebook_of(problem: Problem, tracked: int) -> Rulebook:
 
 
 def own_copy(rulebook: Rulebook) -> Rulebook:
+    """For one chain. It shares the arrays that never change."""
     changing = Rulebook._fields[Rulebook._fields.index("balance") :]
     return rulebook._replace(**{name: getattr(rulebook, name).copy() for name in changing})

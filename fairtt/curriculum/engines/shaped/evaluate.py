@@ -1,4 +1,9 @@
-"""Scores a move among shapes, in the two stages of `kernels.evaluate`."""
+"""Scores a move among shapes, in the two stages of `plain.evaluate`.
+
+`score_periods` counts what the new periods change, as if each lecture got its cheapest room. Most
+moves end there. For the others, `reseat` finds rooms and `score_rooms` counts the rest. Then comes
+`take` or `take_back`. Each score is a change in the energy and a change in the total penalty.
+"""
 
 from fairtt.curriculum.engines.layout import EMPTY, FORBIDDEN, Heat, State, Tables
 from fairtt.curriculum.engines.plain.evaluate import charge
@@ -13,6 +18,7 @@ from fairtt.kernels.records import Record
 
 @kernel
 def _charge(state: State, rulebook: Rulebook, levels: int, group: int, amount: int) -> float:
+    """Adds to the group's penalty, and lists the group the first time."""
     balance = rulebook.balance[0]
     state.changed[balance.groups] = group
     balance.groups += state.groups[group].stamp != state.tally[0].stamp
@@ -50,56 +56,58 @@ def _settle(
     energy = 0.0
     amount = rule.weight * (after - before)
     for member in range(rule.groups_from, rule.groups_to):
-        energy += _charge(state, rulebook, heat.levels, rulebook.bearers[member], amount)
-    return energy, amount * rule.counted
+        energy += _charge(state, rulebook, heat.levels, rulebook.charged_groups[member], amount)
+    return energy, amount * rule.in_total
 
 
 @kernel
-def _score_ties(
+def _score_course_rules(
     state: State, rulebook: Rulebook, heat: Heat, size: int, with_rooms: bool
 ) -> tuple[float, int]:
+    """Counts afresh the moved courses' rules: those that read rooms, or those that do not."""
     energy = 0.0
     total = 0
     stamp = state.tally[0].stamp
     for position in range(size):
-        span = rulebook.spans[state.lectures[state.move[position].lecture].course]
-        first = span.room_ties_from if with_rooms else span.ties_from
-        for member in range(first, span.ties_to if with_rooms else span.room_ties_from):
-            index = rulebook.ties_of[member]
+        shape = rulebook.shapes[state.lectures[state.move[position].lecture].course]
+        first = shape.room_rules_from if with_rooms else shape.rules_from
+        last = shape.rules_to if with_rooms else shape.room_rules_from
+        for member in range(first, last):
+            index = rulebook.rules_of[member]
             rule = rulebook.rules[index]
             if rule.stamp != stamp:
                 rule.stamp = stamp
-                change = _settle(
-                    state, rulebook, heat, index, rules.of_lectures(state, rulebook, rule)
-                )
-                energy = energy + change[0]
-                total = total + change[1]
+                summed = rules.of_lectures(state, rulebook, rule)
+                energy_change, total_change = _settle(state, rulebook, heat, index, summed)
+                energy += energy_change
+                total += total_change
     return energy, total
 
 
 @kernel
 def _shift_days(state: State, rulebook: Rulebook, step: Record, course: int) -> None:
-    span = rulebook.spans[course]
+    """Notes in `shifts` what the step does to the days of each of its course sets."""
+    shape = rulebook.shapes[course]
     balance = rulebook.balance[0]
     stamp = state.tally[0].stamp
     day = state.periods[step.period].day
     to_day = state.periods[step.to_period].day
     left = seats.slots_of(state, rulebook, course, step.period)
     joined = seats.slots_of(state, rulebook, course, step.to_period)
-    for member in range(span.watches_from, span.watches_to):
-        index = rulebook.watches_of[member]
-        watch = rulebook.watches[index]
-        rulebook.touched_watches[balance.watches] = index
-        balance.watches += watch.stamp != stamp
-        watch.stamp = stamp
-        rulebook.shifts[index, day] -= 1 if watch.counts else left
-        rulebook.shifts[index, to_day] += 1 if watch.counts else joined
+    for member in range(shape.sets_from, shape.sets_to):
+        index = rulebook.sets_of[member]
+        course_set = rulebook.course_sets[index]
+        rulebook.touched_sets[balance.course_sets] = index
+        balance.course_sets += course_set.stamp != stamp
+        course_set.stamp = stamp
+        rulebook.shifts[index, day] -= 1 if course_set.counts_lectures else left
+        rulebook.shifts[index, to_day] += 1 if course_set.counts_lectures else joined
 
 
 @kernel
 def _score_days(state: State, rulebook: Rulebook, heat: Heat, index: int) -> tuple[float, int]:
-    """Leaves the watch's shifts at zero."""
-    watch = rulebook.watches[index]
+    """Scores a course set's rules on the days that change, and leaves its shifts at zero."""
+    course_set = rulebook.course_sets[index]
     energy = 0.0
     total = 0
     changed = False
@@ -108,16 +116,19 @@ def _score_days(state: State, rulebook: Rulebook, heat: Heat, index: int) -> tup
         if shift:
             rulebook.shifts[index, day] = 0
             mask = rulebook.masks[index, day]
-            for number in range(watch.rules_from, watch.walks_from):
+            for number in range(course_set.rules_from, course_set.walks_from):
                 rule = rulebook.rules[number]
-                slots = rulebook.slot_sets[rule.row, day]
+                slots = rulebook.slot_sets[rule.slot_set, day]
                 change = rules.of_day(rule, mask + shift, slots) - rules.of_day(rule, mask, slots)
                 rule.trial = (rule.trial if changed else rule.sum) + change
             changed = True
-    for number in range(watch.rules_from, watch.walks_from if changed else 0):
-        settled = _settle(state, rulebook, heat, number, signed(rulebook.rules[number].trial))
-        energy = energy + settled[0]
-        total = total + settled[1]
+    if not changed:
+        return energy, total
+    for number in range(course_set.rules_from, course_set.walks_from):
+        summed = signed(rulebook.rules[number].trial)
+        energy_change, total_change = _settle(state, rulebook, heat, number, summed)
+        energy += energy_change
+        total += total_change
     return energy, total
 
 
@@ -132,8 +143,9 @@ def score_periods(
         lecture = state.lectures[step.lecture]
         index = lecture.course
         course = state.courses[index]
-        end = step.period + rulebook.spans[index].duration
+        end = step.period + rulebook.shapes[index].duration
         alone = (state.room_count[index, step.room] == 1) & (course.lectures > 1)
+        # The most that a better room could save. `reseat` takes back what it does not.
         step.cost = (
             tables.seat_cost[lecture.row, step.room]
             - lecture.cheapest
@@ -146,45 +158,49 @@ def score_periods(
         total += wishes - step.cost
         energy += _charge_course(tables, state, rulebook, heat.levels, course, wishes - step.cost)
         _shift_days(state, rulebook, step, index)
-        lecture.period = step.to_period
-    change = _score_ties(state, rulebook, heat, size, False)
-    energy = energy + change[0]
-    total = total + change[1]
+        lecture.period = step.to_period  # only while the course rules are counted
+    energy_change, total_change = _score_course_rules(state, rulebook, heat, size, False)
+    energy += energy_change
+    total += total_change
     for position in range(size):
         state.lectures[state.move[position].lecture].period = state.move[position].period
-    for position in range(rulebook.balance[0].watches):
-        change = _score_days(state, rulebook, heat, rulebook.touched_watches[position])
-        energy = energy + change[0]
-        total = total + change[1]
+    for position in range(rulebook.balance[0].course_sets):
+        energy_change, total_change = _score_days(
+            state, rulebook, heat, rulebook.touched_sets[position]
+        )
+        energy += energy_change
+        total += total_change
     return energy, total
 
 
 @kernel
 def reseat(tables: Tables, state: State, rulebook: Rulebook, size: int) -> bool:
-    """Lifts the lectures, and seats first those that have a room in view or can keep theirs."""
+    """Lifts the lectures and seats them in their new periods. False if one finds no room."""
     for position in range(size):
         step = state.move[position]
         step.cost -= seats.unseat(tables, state, rulebook, step.lecture)
-    for turn in range(2 * size):
-        step = state.move[turn if turn < size else turn - size]
+    # First come those that the move gives a room, and those that can keep a cheapest one.
+    for position in range(size):
+        step = state.move[position]
         lecture = state.lectures[step.lecture]
         period = signed(step.to_period)
-        if lecture.room != EMPTY:
+        room = signed(step.room if step.to_room == EMPTY else step.to_room)
+        if not seats.is_free(state, rulebook, lecture.course, period, room):
             continue
-        if turn < size:
-            room = signed(step.room if step.to_room == EMPTY else step.to_room)
-            if not seats.is_free(state, rulebook, lecture.course, period, room):
-                continue
-            added = seats.seat_penalty(tables, state, rulebook, lecture, period, room)
-            keeps = added <= lecture.cheapest and tables.max_changes < 0
-            if added >= FORBIDDEN or not (keeps or step.to_room != EMPTY):
-                continue
-        else:
+        added = seats.seat_penalty(tables, state, rulebook, lecture, period, room)
+        keeps = added <= lecture.cheapest and tables.max_changes < 0
+        if added < FORBIDDEN and (keeps or step.to_room != EMPTY):
+            step.to_room = room
+            step.cost += seats.seat(tables, state, rulebook, step.lecture, period, room)
+    for position in range(size):
+        step = state.move[position]
+        if state.lectures[step.lecture].room == EMPTY:
+            period = signed(step.to_period)
             room = free_room(tables, state, rulebook, step.lecture, period)
             if room == EMPTY:
                 return False
-        step.to_room = room
-        step.cost += seats.seat(tables, state, rulebook, step.lecture, period, room)
+            step.to_room = room
+            step.cost += seats.seat(tables, state, rulebook, step.lecture, period, room)
     return True
 
 
@@ -192,7 +208,7 @@ def reseat(tables: Tables, state: State, rulebook: Rulebook, size: int) -> bool:
 def score_rooms(
     tables: Tables, state: State, rulebook: Rulebook, heat: Heat, size: int
 ) -> tuple[float, int]:
-    energy, total = _score_ties(state, rulebook, heat, size, True)
+    energy, total = _score_course_rules(state, rulebook, heat, size, True)
     stamp = state.tally[0].stamp
     for position in range(size):
         step = state.move[position]
@@ -201,27 +217,32 @@ def score_rooms(
         energy += _charge_course(
             tables, state, rulebook, heat.levels, state.courses[index], step.cost
         )
-        span = rulebook.spans[index]
-        for member in range(span.watches_from, span.watches_to if rulebook.walks else 0):
-            watch = rulebook.watches[rulebook.watches_of[member]]
-            for number in range(watch.walks_from, watch.rules_to):
+        if not rulebook.walks:
+            continue
+        shape = rulebook.shapes[index]
+        for member in range(shape.sets_from, shape.sets_to):
+            course_set = rulebook.course_sets[rulebook.sets_of[member]]
+            for number in range(course_set.walks_from, course_set.rules_to):
                 rule = rulebook.rules[number]
                 if rule.stamp != stamp:
                     rule.stamp = stamp
                     walks = rules.of_walks(tables, rulebook, rule)
-                    change = _settle(state, rulebook, heat, number, walks)
-                    energy = energy + change[0]
-                    total = total + change[1]
+                    energy_change, total_change = _settle(state, rulebook, heat, number, walks)
+                    energy += energy_change
+                    total += total_change
     return energy, total
 
 
 @kernel
 def take(tables: Tables, state: State, rulebook: Rulebook, size: int) -> None:
-    for turn in range(2 * size):
-        step = state.move[turn if turn < size else turn - size]
-        if step.period != step.to_period:
-            period, sign = (step.period, -1) if turn < size else (step.to_period, 1)
-            seats.mark(tables, state, rulebook, step.lecture, period, sign)
+    """Completes a move whose lectures `reseat` has seated."""
+    # All leave before any arrives. A second call of `mark` would lengthen compilation.
+    for sign in (-1, 1):
+        for position in range(size):
+            step = state.move[position]
+            if step.period != step.to_period:
+                period = step.period if sign < 0 else step.to_period
+                seats.mark(tables, state, rulebook, step.lecture, period, sign)
     for position in range(rulebook.balance[0].rules):
         index = rulebook.touched_rules[position]
         rule = rulebook.rules[index]
@@ -236,6 +257,7 @@ def take(tables: Tables, state: State, rulebook: Rulebook, size: int) -> None:
 
 @kernel
 def take_back(tables: Tables, state: State, rulebook: Rulebook, size: int) -> None:
+    """Undoes `reseat`, however far it came."""
     for position in range(size):
         if state.lectures[state.move[position].lecture].room != EMPTY:
             seats.unseat(tables, state, rulebook, state.move[position].lecture)

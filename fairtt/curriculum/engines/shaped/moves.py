@@ -1,52 +1,57 @@
-"""Moves among lectures of any length: a Kempe chain between two stretches, and changes of room."""
+"""Moves among lectures of any length: a Kempe chain between two stretches, and changes of room.
+
+A proposal lists its steps in `state.move` and returns their number, or 0 if it is infeasible.
+A step's `to_period` and `to_room` are EMPTY for as long as they are not known.
+"""
 
 from fairtt.curriculum.engines.layout import COUNT, EMPTY, FORBIDDEN, Heat, State, Tables
 from fairtt.curriculum.engines.plain.period_moves import add_rivals, add_step, open_period
-from fairtt.curriculum.engines.shaped import layout as kinds
 from fairtt.curriculum.engines.shaped import rules
+from fairtt.curriculum.engines.shaped.draws import LAST_BYTE, period_draws, room_draws
 from fairtt.curriculum.engines.shaped.layout import Rulebook
 from fairtt.curriculum.engines.shaped.state import is_free, seat_penalty, slots_of
+from fairtt.curriculum.model.rule_table import Reads
 from fairtt.kernels.bits import below, signed
 from fairtt.kernels.compiler import kernel
 from fairtt.kernels.records import Record
 
 SHORT_CHAIN = 5  # lectures; a long lecture displaces several short ones
 LONGEST_CHAIN = 40
-# While a chain grows, the `to_period` of a step that is still to be looked at holds its side.
+# The two sides of a chain: with its first lecture, and the other way.
 THERE = 0
 BACK = 1
 
 
 @kernel
 def add_in_the_way(
-    tables: Tables, state: State, rulebook: Rulebook, size: int, course: int, period: int, side: int
+    tables: Tables, state: State, rulebook: Rulebook, size: int, course: int, period: int
 ) -> int:
     """Adds the lectures that one of this course would clash with, if it began in the period."""
-    for during in range(period, period + rulebook.spans[course].duration):
-        size = add_rivals(tables, state, size, course, during, side)
+    for during in range(period, period + rulebook.shapes[course].duration):
+        size = add_rivals(tables, state, size, course, during, EMPTY)
         if state.of_course[during, course] != EMPTY:
-            size = add_step(state, size, state.of_course[during, course], side, EMPTY)
+            size = add_step(state, size, state.of_course[during, course], EMPTY, EMPTY)
     return size
 
 
 @kernel
 def add_occupants(
-    state: State, rulebook: Rulebook, size: int, course: int, period: int, room: int, side: int
+    state: State, rulebook: Rulebook, size: int, course: int, period: int, room: int
 ) -> int:
-    for during in range(period, period + rulebook.spans[course].duration):
+    """Adds those in the room that a lecture of this course would need from this period on."""
+    for during in range(period, period + rulebook.shapes[course].duration):
         if state.in_room[during, room] != EMPTY:
-            size = add_step(state, size, state.in_room[during, room], side, EMPTY)
+            size = add_step(state, size, state.in_room[during, room], EMPTY, EMPTY)
     return size
 
 
 @kernel
-def _add_partners(state: State, rulebook: Rulebook, size: int, lecture: Record, side: int) -> int:
+def _add_partners(state: State, rulebook: Rulebook, size: int, lecture: Record) -> int:
     """Those that a hard relation holds at the lecture's time or next to it move with it."""
-    span = rulebook.spans[lecture.course]
-    for member in range(span.ties_from, span.room_ties_from):
-        rule = rulebook.rules[rulebook.ties_of[member]]
-        adjoins = rule.kind == kinds.DIRECTLY_BEFORE or rule.kind >= kinds.LEADS
-        if rule.weight or not (adjoins or rule.kind == kinds.SAME_TIME):
+    shape = rulebook.shapes[lecture.course]
+    for member in range(shape.rules_from, shape.room_rules_from):
+        rule = rulebook.rules[rulebook.rules_of[member]]
+        if not rule.binds:
             continue
         leads = rule.one == lecture.course
         partners = state.courses[rule.other if leads else rule.one]
@@ -56,8 +61,14 @@ def _add_partners(state: State, rulebook: Rulebook, size: int, lecture: Record, 
                 rule.other == lecture.course
                 and rules.holds(state, rulebook, rule, partner, lecture)
             ):
-                size = add_step(state, size, number, side, EMPTY)
+                size = add_step(state, size, number, EMPTY, EMPTY)
     return size
+
+
+@kernel
+def _put_on_side(rulebook: Rulebook, first: int, size: int, side: int) -> None:
+    for position in range(first, size):
+        rulebook.sides[position] = side
 
 
 @kernel
@@ -65,11 +76,11 @@ def _sides_collide(state: State, rulebook: Rulebook, size: int) -> bool:
     """Lectures that go the same way keep their distances, so only opposite ones can meet."""
     for position in range(1, size):
         step = state.move[position]
-        end = step.to_period + rulebook.spans[state.lectures[step.lecture].course].duration
+        end = step.to_period + rulebook.shapes[state.lectures[step.lecture].course].duration
         for earlier in range(position):
             other = state.move[earlier]
-            if other.second_chain != step.second_chain and other.to_period < end:
-                duration = rulebook.spans[state.lectures[other.lecture].course].duration
+            if rulebook.sides[earlier] != rulebook.sides[position] and other.to_period < end:
+                duration = rulebook.shapes[state.lectures[other.lecture].course].duration
                 if step.to_period < other.to_period + duration:
                     return True
     return False
@@ -83,35 +94,40 @@ def kempe_chain(
     size: int,
     shift: int,
     longest: int,
-    rooms: bool,
+    keep_rooms: bool,
 ) -> int:
     """Sends one side `shift` periods on and the other back, until nothing clashes.
 
     A lecture that moves by less than its length changes places with what it runs into.
-    With `rooms`, needing the same room is a clash too.
+    With `keep_rooms`, needing the same room is a clash too.
     """
-    length = rulebook.spans[state.lectures[state.move[0].lecture].course].duration
-    back = -shift if abs(shift) >= length else -length if shift > 0 else length
+    length = rulebook.shapes[state.lectures[state.move[0].lecture].course].duration
+    distance_back = max(abs(shift), length)
+    back = -distance_back if shift > 0 else distance_back
     done = 0
     while done < size:
         step = state.move[done]
         lecture = state.lectures[step.lecture]
-        side = signed(step.to_period)
+        side = signed(rulebook.sides[done])
         course = lecture.course
-        span = rulebook.spans[lecture.course]
+        shape = rulebook.shapes[lecture.course]
         period = signed(step.period) + (back if side == BACK else shift)
         if lecture.pinned or size > longest or not 0 <= period < len(state.periods):
             return 0
         if rulebook.start_cost[course, period] == FORBIDDEN:
             return 0
         step.to_period = period
-        step.second_chain = side
-        size = add_in_the_way(tables, state, rulebook, size, course, period, 1 - side)
-        if rooms or span.choices == 1:
-            size = add_occupants(state, rulebook, size, course, period, step.room, 1 - side)
-            step.to_room = step.room if step.to_room == EMPTY else step.to_room
-        if span.bound:
-            size = _add_partners(state, rulebook, size, lecture, side)
+        known = size
+        size = add_in_the_way(tables, state, rulebook, size, course, period)
+        if keep_rooms or shape.choices == 1:
+            size = add_occupants(state, rulebook, size, course, period, step.room)
+            if step.to_room == EMPTY:
+                step.to_room = step.room
+        _put_on_side(rulebook, known, size, THERE if side == BACK else BACK)
+        if shape.has_partners:
+            known = size
+            size = _add_partners(state, rulebook, size, lecture)
+            _put_on_side(rulebook, known, size, side)
         done += 1
     return 0 if _sides_collide(state, rulebook, size) else size
 
@@ -120,7 +136,7 @@ def kempe_chain(
 def _any_room(tables: Tables, state: State, rulebook: Rulebook, lecture: Record) -> int:
     """The product of two draws favours the rooms that fit best."""
     tally = state.tally[0]
-    rank = below(tally, below(tally, rulebook.spans[lecture.course].choices) + 1)
+    rank = below(tally, below(tally, rulebook.shapes[lecture.course].choices) + 1)
     return signed(tables.seat_order[lecture.row, rank])
 
 
@@ -128,52 +144,58 @@ def _any_room(tables: Tables, state: State, rulebook: Rulebook, lecture: Record)
 def propose_periods(
     tables: Tables, state: State, rulebook: Rulebook, heat: Heat, number: int, dice: int
 ) -> int:
+    """The lecture goes to another period, and a Kempe chain makes way for it."""
+    draws = period_draws(dice)
     lecture = state.lectures[number]
     course = lecture.course
     start = signed(lecture.period)
     period = open_period(tables, state, number)
     second = open_period(tables, state, number)
     fewer = state.clashes[second, course] & 0xFFFF < state.clashes[period, course] & 0xFFFF
-    to = signed(second if fewer and dice >> 26 & 1 else period)
+    to = signed(second if fewer and draws.fewer_clashes else period)
     clash = signed(state.clashes[to, course])
-    if clash & COUNT == 1 and dice >> 27 & 3:  # lectures that start together swap most easily
-        to = signed(state.lectures[clash >> 16].period)
+    if clash & COUNT == 1 and draws.align:  # lectures that start together swap most easily
+        only_rival = clash >> 16
+        to = signed(state.lectures[only_rival].period)
     sibling = state.of_course[to, course]
     if sibling != EMPTY and state.lectures[sibling].period == to:
         return 0
-    size = add_step(state, 0, number, THERE, EMPTY)
-    kind = dice & 0xFF
-    length = (dice >> 8) & 0xFF
-    block = (dice >> 16) & 0xFF
-    if block < heat.blocks:
-        beside = start + rulebook.spans[course].duration if dice >> 24 & 1 else start - 1
+    size = add_step(state, 0, number, EMPTY, EMPTY)
+    if draws.block < heat.blocks:
+        beside = start + rulebook.shapes[course].duration if draws.block_after else start - 1
         if 0 <= beside < len(state.periods):
-            size = add_rivals(tables, state, size, course, beside, THERE)
+            size = add_rivals(tables, state, size, course, beside, EMPTY)
             if state.of_course[beside, course] != EMPTY:
-                size = add_step(state, size, state.of_course[beside, course], THERE, EMPTY)
-    if kind < 2 * heat.swaps and rulebook.start_cost[course, to] < FORBIDDEN:
-        state.move[0].to_room = room = _any_room(tables, state, rulebook, lecture)
-        size = add_occupants(state, rulebook, size, course, to, room, BACK)
-    longest = min(heat.longest, LONGEST_CHAIN) if length < heat.long_chains else SHORT_CHAIN
-    keep_rooms = kind > 0xFF - 3 * heat.keep_rooms
+                size = add_step(state, size, state.of_course[beside, course], EMPTY, EMPTY)
+    going_there = size
+    if draws.rooms < 2 * heat.swaps and rulebook.start_cost[course, to] < FORBIDDEN:
+        room = _any_room(tables, state, rulebook, lecture)
+        state.move[0].to_room = room
+        size = add_occupants(state, rulebook, size, course, to, room)
+    for position in range(size):
+        rulebook.sides[position] = THERE if position < going_there else BACK
+    longest = min(heat.longest, LONGEST_CHAIN) if draws.length < heat.long_chains else SHORT_CHAIN
+    keep_rooms = draws.rooms > LAST_BYTE - 3 * heat.keep_rooms
     return kempe_chain(tables, state, rulebook, size, to - start, longest, keep_rooms)
 
 
 @kernel
 def propose_rooms(tables: Tables, state: State, rulebook: Rulebook, number: int, dice: int) -> int:
-    """The lecture or its whole course goes to a room, and whoever is there looks for another."""
+    """The lecture or its whole course goes to a room, and whoever is there gets the old one."""
+    draws = room_draws(dice)
     lecture = state.lectures[number]
     course = state.courses[lecture.course]
     room = signed(state.lectures[course.first + below(state.tally[0], course.lectures)].room)
-    if room == lecture.room or dice & 4:
+    if room == lecture.room or draws.any_room:
         room = _any_room(tables, state, rulebook, lecture)
-    first, last = (course.first, course.first + course.lectures) if dice & 3 == 0 else (0, 0)
+    first = signed(course.first) if draws.whole_course else number
+    count = signed(course.lectures) if draws.whole_course else 1
     size = 0
-    for sibling in range(signed(first) if last else number, signed(last) if last else number + 1):
+    for sibling in range(first, first + count):
         mover = state.lectures[sibling]
         if mover.room != room:
-            size = known = add_step(state, size, sibling, mover.period, room)
-            size = add_occupants(state, rulebook, size, mover.course, signed(mover.period), room, 0)
+            known = add_step(state, size, sibling, mover.period, room)
+            size = add_occupants(state, rulebook, known, mover.course, signed(mover.period), room)
             for position in range(known, size):
                 step = state.move[position]
                 step.to_period = step.period
@@ -186,14 +208,16 @@ def culprit(state: State, rulebook: Rulebook) -> int:
     """A lecture that has a part in a broken hard rule, or -1."""
     tally = state.tally[0]
     rule = rulebook.rules[rulebook.broken[below(tally, rulebook.balance[0].broken)]]
-    if rule.kind >= kinds.SPREAD:
+    if rule.reads == Reads.PERIODS or rule.reads == Reads.ROOMS:
         course = state.courses[rule.one if below(tally, 2) else rule.other]
     else:
-        watch = rulebook.watches[rule.watch]
-        if watch.courses_to == watch.courses_from:
+        course_set = rulebook.course_sets[rule.course_set]
+        if course_set.courses_to == course_set.courses_from:
             return -1
-        pick = watch.courses_from + below(tally, watch.courses_to - watch.courses_from)
-        course = state.courses[rulebook.watched[pick]]
+        pick = course_set.courses_from + below(
+            tally, course_set.courses_to - course_set.courses_from
+        )
+        course = state.courses[rulebook.set_courses[pick]]
     return course.first + below(tally, course.lectures) if course.lectures else -1
 
 
@@ -205,11 +229,12 @@ def free_room(tables: Tables, state: State, rulebook: Rulebook, number: int, per
     best = EMPTY
     least = FORBIDDEN
     course = state.courses[index]
-    if tables.max_changes >= 0:
+    if tables.max_changes >= 0:  # its room at the start is no change
         room = signed(tables.home[index, period])
         allowed = room != EMPTY and tables.seat_cost[lecture.row, room] < FORBIDDEN
         if allowed and is_free(state, rulebook, index, period, room):
             return room
+    # The rooms that the course has already cost no stability, so they are tried first.
     for sibling in range(course.first, course.first + course.lectures):
         room = signed(state.lectures[sibling].room)
         if room != EMPTY and is_free(state, rulebook, index, period, room):
@@ -217,10 +242,12 @@ def free_room(tables: Tables, state: State, rulebook: Rulebook, number: int, per
             if penalty < least:
                 best = room
                 least = penalty
+    if least <= lecture.cheapest:
+        return best
     taken = rulebook.room_masks[state.periods[period].day]
     order = tables.seat_order[lecture.row]
     slots = slots_of(state, rulebook, index, period)
-    for rank in range(rulebook.spans[index].choices if least > lecture.cheapest else 0):
+    for rank in range(rulebook.shapes[index].choices):
         room = order[rank]
         if taken[room] & slots == 0:
             if tables.seat_cost[lecture.row, room] + tables.weights.room_stability >= least:

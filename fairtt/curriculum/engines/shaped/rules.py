@@ -1,8 +1,11 @@
-"""Each rule's sum, as the kernels count it. `model.limits` and `model.relations` are its twins."""
+"""Each rule's sum, as the kernels count it: one branch for each `Kernel` of `model.rule_table`.
+
+A day is a mask, with a bit for each busy slot. `mask & -mask` is its first busy slot alone.
+"""
 
 from fairtt.curriculum.engines.layout import EMPTY, State, Tables
-from fairtt.curriculum.engines.shaped import layout as kinds
 from fairtt.curriculum.engines.shaped.layout import Rulebook
+from fairtt.curriculum.model.rule_table import Kernel
 from fairtt.kernels.bits import highest_bit, popcount, signed
 from fairtt.kernels.compiler import kernel
 from fairtt.kernels.records import Record
@@ -10,133 +13,170 @@ from fairtt.kernels.records import Record
 
 @kernel
 def units(rule: Record, summed: int) -> int:
+    """By how much a rule with this sum is broken."""
     return max(summed - rule.high, rule.low - summed, 0)
 
 
 @kernel
 def of_day(rule: Record, mask: int, slots: int) -> int:
-    """`slots` is the rule's set for that day."""
-    kind = rule.kind
-    if kind == kinds.ISOLATED:
+    """One day's share of the sum. `slots` is the rule's slot set for that day."""
+    kind = rule.kernel
+    if kind == Kernel.ISOLATED:
         return popcount(mask & ~(mask << 1 | mask >> 1))
-    if kind == kinds.GAPS:
+    if kind == Kernel.GAPS:
         between = ((1 << highest_bit(mask | 1)) - 1) & -(mask & -mask)
         return max(popcount(between & ~mask & slots) - rule.value, 0)
-    if kind == kinds.OVER:
+    if kind == Kernel.OVER:
         return max(popcount(mask & slots) - rule.value, 0)
-    if kind == kinds.WORKS:
+    if kind == Kernel.WORKS:
         return signed(mask & slots != 0)
-    if mask == 0:
+    if mask == 0:  # the kernels below ask nothing of a day without lectures
         return 0
-    if kind == kinds.UNDER:
+    if kind == Kernel.UNDER:
         return max(rule.value - popcount(mask), 0)
-    if kind == kinds.IN_A_ROW:
-        for _ in range(rule.value):
+    if kind == Kernel.IN_A_ROW:
+        for _ in range(rule.value):  # each turn shortens every run by one slot
             mask &= mask >> 1
         return popcount(mask)
-    if kind == kinds.LATE:
+    if kind == Kernel.LATE:
         return max(popcount(((mask & -mask) - 1) & slots) - rule.value, 0)
-    if kind == kinds.SPAN:
+    if kind == Kernel.SPAN:
         return max(highest_bit(mask) - highest_bit(mask & -mask) + 1 - rule.value, 0)
-    return max(mask - rule.value, 0)
+    if kind == Kernel.LECTURES:
+        return max(mask - rule.value, 0)  # see `COURSE_SET.counts_lectures`
+    raise AssertionError("This Kernel has no branch in of_day.")
 
 
 @kernel
 def of_week(rulebook: Rulebook, rule: Record) -> int:
     summed = 0
     for day in range(rulebook.masks.shape[1]):
-        summed += of_day(rule, rulebook.masks[rule.watch, day], rulebook.slot_sets[rule.row, day])
+        summed += of_day(
+            rule, rulebook.masks[rule.course_set, day], rulebook.slot_sets[rule.slot_set, day]
+        )
     return summed
 
 
 @kernel
 def of_walks(tables: Tables, rulebook: Rulebook, rule: Record) -> int:
+    """The sum of a rule on changes of building."""
+    kind = rule.kernel
+    # To the term, the rooms whose building is not given are one more building.
+    travel = kind == Kernel.TRAVEL
     summed = 0
-    travel = rule.kind == kinds.TRAVEL
     for day in range(rulebook.masks.shape[1]):
-        walks = here = since = 0
+        walks = 0
+        hurried = 0  # walks with fewer slots for the way than the rule's value
+        back_to_back = 0  # walks with none
+        here = 0
+        since = 0
         for slot in range(tables.slots):
-            room = rulebook.sites[rule.watch, day * tables.slots + slot]
-            site = 0 if room == EMPTY else tables.building[room] if travel else rulebook.sited[room]
-            if site:
-                counts = rule.kind == kinds.WALKS or since < rule.value
-                walks += here != 0 and here != site and counts
-                here = signed(site)
-                since = 0
-            else:
+            room = rulebook.set_rooms[rule.course_set, day * tables.slots + slot]
+            building = 0
+            if room != EMPTY:
+                building = tables.building[room] if travel else rulebook.known_building[room]
+            if building == 0:
                 since += 1
-        summed += max(walks - rule.value, 0) if rule.kind == kinds.WALKS else walks
+                continue
+            walked = (here != 0) & (here != building)
+            walks += walked
+            hurried += walked & (since < rule.value)
+            back_to_back += walked & (since == 0)
+            here = signed(building)
+            since = 0
+        if kind == Kernel.WALKS:
+            summed += max(walks - rule.value, 0)
+        elif kind == Kernel.HURRIED:
+            summed += hurried
+        elif kind == Kernel.TRAVEL:
+            summed += back_to_back
+        else:
+            raise AssertionError("This Kernel has no branch in of_walks.")
     return summed
 
 
 @kernel
 def holds(state: State, rulebook: Rulebook, rule: Record, one: Record, other: Record) -> bool:
-    """Of two lectures, the first of which is `rule.one`'s."""
-    kind = rule.kind
+    """Whether a relation holds between two lectures, the first of which is `rule.one`'s."""
+    kind = rule.kernel
     start = signed(one.period)
     other_start = signed(other.period)
     days = abs(signed(state.periods[one.period].day) - signed(state.periods[other.period].day))
-    if kind == kinds.DAYS_APART:
+    if kind == Kernel.DAYS_APART:
         return days >= rule.value
-    end = start + rulebook.spans[one.course].duration
-    other_end = other_start + rulebook.spans[other.course].duration
-    between = max(other_start - end, start - other_end)
-    if kind == kinds.ADJACENT_IF_SAME_DAY:
+    end = start + rulebook.shapes[one.course].duration
+    other_end = other_start + rulebook.shapes[other.course].duration
+    between = max(other_start - end, start - other_end)  # negative if they overlap
+    if kind == Kernel.ADJACENT_IF_SAME_DAY:
         return days > 0 or between == 0
-    if kind == kinds.SAME_TIME:
+    if kind == Kernel.SAME_TIME:
         return start == other_start
-    if kind == kinds.SAME_DAY or kind == kinds.DAYS_WITHIN:
+    if kind == Kernel.SAME_DAY or kind == Kernel.DAYS_WITHIN:
         return days <= rule.value
-    if kind == kinds.APART:
+    if kind == Kernel.APART:
         return days > 0 or between >= rule.value
-    if kind == kinds.BEFORE or kind == kinds.BEFORE_IF_SAME_DAY:
-        return end <= other_start or (days > 0 and kind != kinds.BEFORE)
-    if kind == kinds.DIRECTLY_BEFORE:
+    if kind == Kernel.BEFORE:
+        return end <= other_start
+    if kind == Kernel.BEFORE_IF_SAME_DAY:
+        return days > 0 or end <= other_start
+    if kind == Kernel.DIRECTLY_BEFORE:
         return days == 0 and end == other_start
-    if kind == kinds.APART_IF_BEFORE:
+    if kind == Kernel.APART_IF_BEFORE:
         return days > 0 or not 0 <= other_start - end < rule.value
-    if kind == kinds.SAME_SLOT:
+    if kind == Kernel.SAME_SLOT:
         return state.periods[one.period].slot == state.periods[other.period].slot
-    if kind == kinds.LEADS or kind == kinds.LEADS_OR_FOLLOWS:
+    if kind == Kernel.LEADS or kind == Kernel.LEADS_OR_FOLLOWS:
         rank = rulebook.open_rank
         leads = end <= other_start and rank[end] == rank[other_start]
         follows = other_end <= start and rank[other_end] == rank[start]
-        return days == 0 and (leads or (follows and kind != kinds.LEADS))
-    if kind == kinds.SAME_ROOM_IF_ADJACENT and (days > 0 or between != 0):
-        return True
-    return one.room == other.room or max(one.room, other.room) == state.in_room.shape[1] - 1
-
-
-@kernel
-def pairs_off(rule: Record) -> bool:
-    kind = rule.kind
-    own = rule.one == rule.other
-    same = kind == kinds.SAME_TIME or kind == kinds.SAME_DAY
-    return kind == kinds.DIRECTLY_BEFORE or (same and not own)
+        return days == 0 and (leads or (follows and kind != Kernel.LEADS))
+    no_room = state.in_room.shape[1] - 1
+    in_one_room = one.room == other.room or max(one.room, other.room) == no_room
+    if kind == Kernel.SAME_ROOM:
+        return in_one_room
+    if kind == Kernel.SAME_ROOM_IF_ADJACENT:
+        return in_one_room or days > 0 or between != 0
+    raise AssertionError("This Kernel has no branch in holds.")
 
 
 @kernel
 def of_lectures(state: State, rulebook: Rulebook, rule: Record) -> int:
+    """The sum of a course rule."""
+    if rule.kernel == Kernel.WORKING_DAYS:
+        return _working_days(state, state.courses[rule.one])
+    if rule.kernel == Kernel.DOUBLES:
+        return _without_double(state, state.courses[rule.one], rulebook.shapes[rule.one].duration)
+    return _of_relation(state, rulebook, rule)
+
+
+@kernel
+def _of_relation(state: State, rulebook: Rulebook, rule: Record) -> int:
+    """The pairs that break it, or if it pairs lectures off, those left without a partner.
+
+    One loop counts both, since a second copy of `holds` would lengthen compilation.
+    """
     lectures = state.lectures
     ones = state.courses[rule.one]
     others = state.courses[rule.other]
-    if rule.kind == kinds.SPREAD or rule.kind == kinds.DOUBLES:
-        return _of_course(state, rulebook, rule, ones)
     own = rule.one == rule.other
-    pairing = pairs_off(rule)
-    summed = 0
+    broken_pairs = 0
+    partnered = 0
     for one in range(ones.first, ones.first + ones.lectures):
         partners = 0
-        first = one + 1 if own and not pairing else signed(others.first)
+        first = one + 1 if own and not rule.pairs_off else signed(others.first)
         for other in range(first, others.first + others.lectures):
             kept = holds(state, rulebook, rule, lectures[one], lectures[other])
             partners += kept
-            summed += not (kept or pairing)
-        if pairing:
-            if rule.kind == kinds.SAME_DAY:
+            broken_pairs += not kept
+        if rule.pairs_off:
+            if rule.kernel == Kernel.SAME_DAY:  # each earlier one has taken a partner
                 partners -= _earlier_that_day(state, ones, one)
-            summed -= partners > 0
-    return max(summed + pairing * (signed(min(ones.lectures, others.lectures)) - own), 0)
+            partnered += partners > 0
+    if not rule.pairs_off:
+        return broken_pairs
+    # Among a course's own lectures, the last needs no partner.
+    wanted = signed(min(ones.lectures, others.lectures)) - own
+    return max(wanted - partnered, 0)
 
 
 @kernel
@@ -150,21 +190,25 @@ def _earlier_that_day(state: State, course: Record, number: int) -> int:
 
 
 @kernel
-def _of_course(state: State, rulebook: Rulebook, rule: Record, course: Record) -> int:
-    """Its working days, or its lectures that lack a double."""
-    summed = 0
+def _working_days(state: State, course: Record) -> int:
+    days = 0
+    for number in range(course.first, course.first + course.lectures):
+        days += _earlier_that_day(state, course, number) == 0
+    return days
+
+
+@kernel
+def _without_double(state: State, course: Record, duration: int) -> int:
+    """The lectures that share their day with another, but adjoin none in their own room."""
     lectures = state.lectures
+    alone = 0
     for one in range(course.first, course.first + course.lectures):
-        if rule.kind == kinds.SPREAD:
-            summed += _earlier_that_day(state, course, one) == 0
-            continue
         same_day = 0
         paired = False
         for other in range(course.first, course.first + course.lectures):
             if state.periods[lectures[other].period].day == state.periods[lectures[one].period].day:
                 same_day += 1
                 apart = abs(signed(lectures[other].period) - signed(lectures[one].period))
-                adjacent = apart == rulebook.spans[rule.one].duration
-                paired |= adjacent and lectures[other].room == lectures[one].room
-        summed += same_day > 1 and not paired
-    return summed
+                paired |= apart == duration and lectures[other].room == lectures[one].room
+        alone += same_day > 1 and not paired
+    return alone

@@ -7,6 +7,11 @@ from itertools import combinations
 
 from fairtt.curriculum.formats.fet.document import Activity, Document, Element
 from fairtt.curriculum.model.instance import Group
+from fairtt.curriculum.model.rule_table import (
+    ClosureKind,
+    LimitKind,
+    RelationKind,
+)
 from fairtt.curriculum.model.shapes import Closure, Limit, Relation
 
 IDLE_WEIGHT = 2
@@ -14,36 +19,45 @@ IDLE_WEIGHT = 2
 WISH_STEPS = (80, 95)
 
 _LIMITS = {
-    "MaxHoursDaily": ("max slots a day", "Maximum_Hours_Daily"),
-    "MinHoursDaily": ("min slots a day", "Minimum_Hours_Daily"),
-    "MaxHoursContinuously": ("max slots in a row", "Maximum_Hours_Continuously"),
-    "MaxDaysPerWeek": ("max days", "Max_Days_Per_Week"),
-    "IntervalMaxDaysPerWeek": ("max days", "Max_Days_Per_Week"),
-    "MinDaysPerWeek": ("min days", "Minimum_Days_Per_Week"),
-    "MaxGapsPerDay": ("max gaps a day", "Max_Gaps"),
-    "MaxGapsPerWeek": ("max gaps a week", "Max_Gaps"),
-    "MaxSpanPerDay": ("max span a day", "Max_Span"),
-    "EarlyMaxBeginningsAtSecondHour": ("max late slots a week", "Max_Beginnings_At_Second_Hour"),
-    "MaxBuildingChangesPerDay": ("max building changes a day", "Max_Building_Changes_Per_Day"),
-    "MaxBuildingChangesPerWeek": ("max building changes a week", "Max_Building_Changes_Per_Week"),
+    "MaxHoursDaily": (LimitKind.MAX_SLOTS_A_DAY, "Maximum_Hours_Daily"),
+    "MinHoursDaily": (LimitKind.MIN_SLOTS_A_DAY, "Minimum_Hours_Daily"),
+    "MaxHoursContinuously": (LimitKind.MAX_SLOTS_IN_A_ROW, "Maximum_Hours_Continuously"),
+    "MaxDaysPerWeek": (LimitKind.MAX_DAYS, "Max_Days_Per_Week"),
+    "IntervalMaxDaysPerWeek": (LimitKind.MAX_DAYS, "Max_Days_Per_Week"),
+    "MinDaysPerWeek": (LimitKind.MIN_DAYS, "Minimum_Days_Per_Week"),
+    "MaxGapsPerDay": (LimitKind.MAX_GAPS_A_DAY, "Max_Gaps"),
+    "MaxGapsPerWeek": (LimitKind.MAX_GAPS_A_WEEK, "Max_Gaps"),
+    "MaxSpanPerDay": (LimitKind.MAX_SPAN_A_DAY, "Max_Span"),
+    "EarlyMaxBeginningsAtSecondHour": (
+        LimitKind.MAX_LATE_SLOTS_A_WEEK,
+        "Max_Beginnings_At_Second_Hour",
+    ),
+    "MaxBuildingChangesPerDay": (
+        LimitKind.MAX_BUILDING_CHANGES_A_DAY,
+        "Max_Building_Changes_Per_Day",
+    ),
+    "MaxBuildingChangesPerWeek": (
+        LimitKind.MAX_BUILDING_CHANGES_A_WEEK,
+        "Max_Building_Changes_Per_Week",
+    ),
     "MinGapsBetweenBuildingChanges": (
-        "min slots between buildings",
+        LimitKind.MIN_SLOTS_BETWEEN_BUILDINGS,
         "Min_Gaps_Between_Building_Changes",
     ),
 }
 _RELATIONS = {
-    "MinDaysBetweenActivities": ("days apart", "MinDays"),
-    "MaxDaysBetweenActivities": ("at most days apart", "MaxDays"),
-    "MinGapsBetweenActivities": ("slots apart", "MinGaps"),
-    "ActivitiesSameStartingTime": ("same time", ""),
-    "ActivitiesSameStartingDay": ("same day", ""),
-    "ActivitiesSameStartingHour": ("same slot", ""),
-    "ActivitiesNotOverlapping": ("not overlapping", ""),
-    "ActivitiesSameRoomIfConsecutive": ("same room if adjacent", ""),
-    "TwoActivitiesOrdered": ("before", ""),
-    "TwoActivitiesOrderedIfSameDay": ("before if same day", ""),
-    "TwoActivitiesConsecutive": ("directly before but for breaks", ""),
-    "TwoActivitiesGrouped": ("adjacent but for breaks", ""),
+    "MinDaysBetweenActivities": (RelationKind.DAYS_APART, "MinDays"),
+    "MaxDaysBetweenActivities": (RelationKind.AT_MOST_DAYS_APART, "MaxDays"),
+    "MinGapsBetweenActivities": (RelationKind.SLOTS_APART, "MinGaps"),
+    "ActivitiesSameStartingTime": (RelationKind.SAME_TIME, ""),
+    "ActivitiesSameStartingDay": (RelationKind.SAME_DAY, ""),
+    "ActivitiesSameStartingHour": (RelationKind.SAME_SLOT, ""),
+    "ActivitiesNotOverlapping": (RelationKind.NOT_OVERLAPPING, ""),
+    "ActivitiesSameRoomIfConsecutive": (RelationKind.SAME_ROOM_IF_ADJACENT, ""),
+    "TwoActivitiesOrdered": (RelationKind.BEFORE, ""),
+    "TwoActivitiesOrderedIfSameDay": (RelationKind.BEFORE_IF_SAME_DAY, ""),
+    "TwoActivitiesConsecutive": (RelationKind.DIRECTLY_BEFORE_BUT_FOR_BREAKS, ""),
+    "TwoActivitiesGrouped": (RelationKind.ADJACENT_BUT_FOR_BREAKS, ""),
 }
 _OF_PEOPLE = re.compile(r"(Teachers|Teacher|StudentsSet|Students)(ActivityTag)?(\w+)")
 _TIMES = re.compile(r"(Activity|Activities|Subactivities)Preferred(StartingTimes?|TimeSlots)")
@@ -107,10 +121,10 @@ class Translation:
                 weight,
             )
         elif kind == "BreakTimes":
-            self.closures.append(Closure("everyone", 0, self._periods(element), weight))
+            self.closures.append(Closure(ClosureKind.EVERYONE, 0, self._periods(element), weight))
         elif kind == "RoomNotAvailableTimes":
             room = self.document.index(element, element.get("Room"), self.document.rooms, "room")
-            self.closures.append(Closure("room", room, self._periods(element), weight))
+            self.closures.append(Closure(ClosureKind.ROOM, room, self._periods(element), weight))
         elif times:
             self._preferred_times(element, times[1], times[2], weight)
         elif _ROOMS.fullmatch(kind):
@@ -123,20 +137,21 @@ class Translation:
             for last in self._listed(element) if element.all(*_IDS) else self._matching(element):
                 subgroups = self.activities[last].subgroups
                 for other in self._where(lambda a, own=subgroups: not own.isdisjoint(a.subgroups)):  # type: ignore[misc]
-                    self._relate([other, last] * (other != last), "before if same day", 0, weight)
+                    if other != last:
+                        self._relate([other, last], RelationKind.BEFORE_IF_SAME_DAY, 0, weight)
         elif kind == "ThreeActivitiesGrouped" and weight is None:
             courses = self._listed(element)
-            self._relate(courses, "not overlapping", 0, None)
-            self._relate(courses, "same day", 0, None)
-            self.limits += [Limit("max gaps a day", 0, None, None, tuple(courses))] * (
-                len(courses) == 3
-            )
+            self._relate(courses, RelationKind.NOT_OVERLAPPING, 0, None)
+            self._relate(courses, RelationKind.SAME_DAY, 0, None)
+            if len(courses) == 3:
+                self.limits.append(Limit(LimitKind.MAX_GAPS_A_DAY, 0, None, None, tuple(courses)))
         elif kind == "ActivitiesOccupyMaxDifferentRooms":
             courses = self._listed(element)
             most = self.document.number(element, "Max_Number_of_Different_Rooms")
             if 1 < most < len(courses):
                 raise UnheldError(" with a maximum above 1")
-            self._relate(courses * (most == 1), "same room", 0, weight)
+            if most == 1:
+                self._relate(courses, RelationKind.SAME_ROOM, 0, weight)
         else:
             raise UnheldError
 
@@ -197,7 +212,9 @@ class Translation:
             raise UnheldError(" with a virtual room")
         return frozenset(rooms)
 
-    def _relate(self, courses: Iterable[int], kind: str, value: int, weight: int | None) -> None:
+    def _relate(
+        self, courses: Iterable[int], kind: RelationKind, value: int, weight: int | None
+    ) -> None:
         self.relations += [
             Relation(kind, *pair, value, weight) for pair in combinations(courses, 2)
         ]
@@ -207,9 +224,11 @@ class Translation:
         if percent < 100:
             courses = self._listed(element)
             if element.says("Consecutive_If_Same_Day"):
-                self._relate(courses, "adjacent if same day", 0, None)
+                self._relate(courses, RelationKind.ADJACENT_IF_SAME_DAY, 0, None)
             elif len(courses) > 2:
-                self.limits.append(Limit("max lectures a day", 2, None, None, tuple(courses)))
+                self.limits.append(
+                    Limit(LimitKind.MAX_LECTURES_A_DAY, 2, None, None, tuple(courses))
+                )
 
     def _preferred_times(self, element: Element, of: str, what: str, weight: int | None) -> None:
         document = self.document
@@ -229,7 +248,7 @@ class Translation:
                 for p in range(self.periods)
                 if not wanted.issuperset(range(p, p + min(length, self.slots)))
             )
-            self.closures.append(Closure("start", course, tuple(starts), weight))
+            self.closures.append(Closure(ClosureKind.START, course, tuple(starts), weight))
 
     def _of_people(self, element: Element, who: str, what: str, weight: int | None) -> None:
         document = self.document
@@ -247,7 +266,9 @@ class Translation:
             for one in people:
                 self.away[one].update(self._periods(element))
         elif what == "NotAvailableTimes":
-            self.closures += [Closure("group", g, self._periods(element), weight) for g in groups]
+            self.closures += [
+                Closure(ClosureKind.GROUP, g, self._periods(element), weight) for g in groups
+            ]
         elif what in ("HomeRoom", "HomeRooms"):
             rooms = self._rooms(element)
             for course in self._where(
@@ -276,12 +297,15 @@ class Translation:
         }
         for pair in sorted(pairs):
             self._relate(
-                pair, "slots apart if before", self.document.number(element, "MinGaps"), weight
+                pair,
+                RelationKind.SLOTS_APART_IF_BEFORE,
+                self.document.number(element, "MinGaps"),
+                weight,
             )
 
     def _limit(self, element: Element, what: str, groups: list[int], weight: int | None) -> None:
         document = self.document
-        (kind, field) = _LIMITS[what]
+        kind, field = _LIMITS[what]
         slots = None
         value = document.number(element, field)
         tag = element.get("Activity_Tag_Name", "Activity_Tag")
@@ -289,7 +313,7 @@ class Translation:
             first, end = (element.get(f"Interval_{end}_Hour") for end in ("Start", "End"))
             last = document.index(element, end, document.hours, "hour") if end else self.slots
             slots = tuple(range(document.index(element, first, document.hours, "hour"), last))
-        if kind == "min slots a day" and not element.says(
+        if kind == LimitKind.MIN_SLOTS_A_DAY and not element.says(
             "Allow_Empty_Days", "Teacher" in element.tag
         ):
             if tag or weight:
@@ -301,4 +325,4 @@ class Translation:
                     Limit(kind, min(value, self.periods), group, weight, courses, slots)
                 )
             if what.startswith("Early") and value:
-                self.limits.append(Limit("max late slots a day", 1, group, weight))
+                self.limits.append(Limit(LimitKind.MAX_LATE_SLOTS_A_DAY, 1, group, weight))

@@ -11,6 +11,10 @@ from fairtt.core.errors import InputError, plural, some, warn
 from fairtt.curriculum.formats.fet.constraints import IDLE_WEIGHT, Translation
 from fairtt.curriculum.formats.fet.document import Document
 from fairtt.curriculum.model.instance import Course, Group, Instance, Labels, Room
+from fairtt.curriculum.model.rule_table import (
+    ClosureKind,
+    LimitKind,
+)
 from fairtt.curriculum.model.shapes import MOST_SLOTS, NO_ROOM, Closure, Limit, RoomWish, Shapes
 from fairtt.tables import limits
 from fairtt.tables.times import clock, ends_of, minutes
@@ -62,7 +66,7 @@ def read(text: str, source: str, name: str, skip_unsupported: bool) -> Instance:
     closed = replace(instance, shapes=shapes).closed_to.reshape(-1, instance.days, instance.slots)
     open_days = (~closed).any(axis=2).sum(axis=1)
     every_day = [
-        Limit("min days", int(open_days[group]), group) for group in sorted(rules.every_day)
+        Limit(LimitKind.MIN_DAYS, int(open_days[group]), group) for group in sorted(rules.every_day)
     ]
     ordered = sorted(dict.fromkeys(rules.limits + every_day), key=lambda limit: limit.group or 0)
     labels = instance.labels._replace(
@@ -135,7 +139,7 @@ def _absences(instance: Instance, rules: Translation) -> Iterable[Closure]:
         members[group].append(rules.away[person])
     for group, away in sorted(members.items()):
         shared = set.intersection(*away)
-        yield Closure("group", group, tuple(sorted(shared)))
+        yield Closure(ClosureKind.GROUP, group, tuple(sorted(shared)))
         if some_only := sorted(set.union(*away) - shared):
             instance.unavailable[np.ix_(instance.groups[group].courses, some_only)] = True
 
