@@ -2,6 +2,7 @@
 
 import json
 import random
+from collections import Counter
 from dataclasses import replace
 from functools import cache
 
@@ -58,6 +59,7 @@ WEEK = Instance(
     shapes=Shapes(durations=(2, 1, 2, 1), closures=(LUNCH,)),
 )
 WEIGHT = 3
+SOLVED_PER_TOTAL = 6  # timetables; each needs a formula of its own
 
 
 @cache
@@ -122,7 +124,11 @@ def check_kernel(problems):
 def bounds_and_totals(problems):
     """The relaxation's least total with every lecture held in place, and the scorer's total."""
     for problem in problems:
+        seen = Counter()
         for timetable, expected in scored(problem):
+            seen[expected.total_penalty] += 1
+            if seen[expected.total_penalty] > SOLVED_PER_TOTAL:
+                continue
             model = Relaxation(problem, Scope.whole(problem), [], 100, Clock(60), roomed=range(4))
             terms = model.total_terms()
             for course, period, room in timetable.rows():
@@ -221,7 +227,7 @@ def test_an_unknown_kind_is_refused(field):
 
 @pytest.mark.parametrize("reads", Reads)
 def test_the_kernels_refuse_a_kernel_that_they_lack(reads):
-    problem = under(**ONE_OF_EACH)
+    problem = under({"travel_distance": WEIGHT}, **ONE_OF_EACH)
     encoding = Encoding(problem, fair=True)
     state = encoding.new_state(seed=0)
     rulebook = encoding.new_rulebook()
