@@ -283,7 +283,7 @@ def rulebook_of(problem: Problem, tracked: int) -> Rulebook:
         shifts=np.zeros((len(course_sets), instance.days), "i8"),
         room_masks=np.ascontiguousarray(_day_masks(instance, instance.closed_rooms).T),
         set_rooms=np.full((len(course_sets) if walks else 0, instance.periods), EMPTY, "u2"),
-        sides=np.zeros(instance.lectures + 1, "u1"),
+        sides=np.zeros(instance.lectures + 1, "i4"),
         touched_sets=np.zeros(len(course_sets) + 1, "u4"),
         touched_rules=np.zeros(len(rules) + 1, "u4"),
         broken=np.zeros(len(rules) + 1, "u4"),

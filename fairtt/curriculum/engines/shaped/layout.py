@@ -13,7 +13,7 @@ at the cost of its *constraint weight* (`price`), which rises for as long as it 
 
 from typing import NamedTuple
 
-from fairtt.core.arrays import I32, I64, U8, U16, U32, Records
+from fairtt.core.arrays import I32, I64, U16, U32, Records
 from fairtt.kernels.records import record
 
 NO_LIMIT = 1 << 30
@@ -91,7 +91,7 @@ class Rulebook(NamedTuple):
     shifts: I64  # [course set, day]: what the move adds to `masks`
     room_masks: I64  # [day, room]: taken or closed; the last room is none, and always free
     set_rooms: U16  # [course set, period]: the room, or EMPTY
-    sides: U8  # [lecture + 1]: which way each step of a Kempe chain goes
+    sides: I32  # [lecture + 1]: which way each step of a Kempe chain goes
     touched_sets: U32  # [course set + 1]: by the move
     touched_rules: U32  # [rule + 1]: by the move
     broken: U32  # [rule + 1]: the hard rules that are broken now
