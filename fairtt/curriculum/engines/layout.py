@@ -12,8 +12,6 @@ import numpy as np
 from fairtt.core.arrays import F64, I32, U16, U32, Records
 from fairtt.kernels.records import record
 
-Array = Any
-
 EMPTY = 0xFFFF  # no lecture, period or room
 FORBIDDEN = 1 << 30  # the seat cost of a room that a lecture may not have
 WORD = 32  # slots per word of a day mask

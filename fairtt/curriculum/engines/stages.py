@@ -45,7 +45,7 @@ def propose(tables: Tables, state: State, rulebook: Shaped, heat: Heat) -> int:
         return period_moves.propose_periods(tables, state, heat, number, dice)
     balance = rulebook.balance[0]
     balance.breaking = 0
-    balance.watches = 0
+    balance.course_sets = 0
     balance.rules = 0
     balance.groups = 0
     if tally.stamp % rulebook.round_length == 0:
