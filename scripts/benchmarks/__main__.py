@@ -2,7 +2,17 @@
 
 import typer
 
-from benchmarks import cooperation, faculty, fairness, fet, overhead, peers, records, speed
+from benchmarks import (
+    cooperation,
+    faculty,
+    fairness,
+    fet,
+    overhead,
+    own_problem,
+    peers,
+    records,
+    speed,
+)
 from benchmarks.common import run_app
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None)
@@ -21,6 +31,7 @@ for command in (
     faculty.faculty,
     fet.fet,
     peers.peers,
+    own_problem.own_problem,
     speed.rate,
     speed.size,
     speed.reading,

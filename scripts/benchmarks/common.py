@@ -14,11 +14,13 @@ from typing import Any, NamedTuple
 
 import fairtt
 from fairtt.core import machine
+from fairtt.core.engine import SearchSpace
 from fairtt.core.fairness import parse_short_form, worst_first
-from fairtt.curriculum.formats.problems import read_problem
-from fairtt.curriculum.model.problem import Problem
+from fairtt.core.family import Asked
+from fairtt.families import BUNDLED, family_of, open_problem
 from fairtt.report.grid import Grid
-from fairtt.search.settings import Settings
+from fairtt.search.chain import Chain
+from fairtt.search.options import settings_of
 
 ROOT = Path(__file__).parents[2]
 DATA = Path(os.environ.get("FAIRTT_DATA", ROOT.parent / "shared" / "data"))
@@ -41,7 +43,7 @@ def file_of(name: str) -> str:
     for place in (f"ctt/{name}.ctt", f"ectt/{name}", f"ectt/{name}.ectt", f"field/{name}.xml"):
         if (DATA / place).is_file():
             return str(DATA / place)
-    if name != "example" and not os.path.exists(name):
+    if name not in BUNDLED and not os.path.exists(name):
         raise fairtt.InputError(
             f"{name} is not in {DATA}. Set FAIRTT_DATA: see docs/benchmarks.md."
         )
@@ -69,21 +71,32 @@ class Outcome(NamedTuple):
 
 
 @cache
-def prepared(name: str, rules: str, stakeholders: str) -> tuple[Problem, Any]:
-    from fairtt.curriculum.start import first_timetable
+def problem_of(name: str, rules: str | None = None, who: str | None = None) -> Any:
+    return open_problem(file_of(name), Asked(rules, who))[1]
 
-    problem = read_problem(file_of(name), rules, stakeholders)
-    return problem, first_timetable(problem)
+
+@cache
+def space_of(name: str, rules: str | None = None, who: str | None = None) -> SearchSpace:
+    problem = problem_of(name, rules, who)
+    family = family_of(problem.instance)
+    return family.space(problem, family.first_solution(problem, 60))
+
+
+def outcome_of(run: Chain) -> Outcome:
+    timetable, scored = run.run()
+    return Outcome(timetable, scored, run.engine.evaluated / run.seconds, run.moves / run.seconds)
 
 
 def chain(
-    name: str, method: str, seconds: float, seed: int, rules: str = "UD2", who: str = "curricula"
+    name: str,
+    method: str,
+    seconds: float,
+    seed: int,
+    rules: str | None = None,
+    who: str | None = None,
 ) -> Outcome:
-    from fairtt.search.chain import Chain
-
-    problem, start = prepared(name, rules, who)
-    run = Chain(problem, Settings.of(method=method, seconds=seconds), seed, start)
-    return Outcome(*run.run(), run.method.evaluated / run.seconds, run.moves / run.seconds)
+    settings = settings_of(method=method, seconds=seconds)
+    return outcome_of(Chain(space_of(name, rules, who), settings, seed))
 
 
 def _claim_core(free: Any) -> None:

@@ -9,23 +9,32 @@ from typing import Annotated
 from typer import Option
 
 import fairtt
-from benchmarks.common import chain, file_of, on_each_core, prepared, reference, show, timed
-from fairtt.curriculum.model.scoring import rank
+from benchmarks.common import (
+    chain,
+    file_of,
+    on_each_core,
+    problem_of,
+    reference,
+    show,
+    space_of,
+    timed,
+)
 from fairtt.report.grid import allocation_cell
 from fairtt.search.chain import Chain
-from fairtt.search.settings import Settings
+from fairtt.search.methods import objective_of
+from fairtt.search.options import settings_of
 
 FIRST_SEED = 1000  # the selection was tried out on lower ones
 
 
 def _best(name: str, method: str, size: int, moves: int, seed: int, together: bool) -> fairtt.Score:
-    problem, start = prepared(name, "UD2", "curricula")
     if together:
         given = {"method": method, "moves": moves, "seed": seed, "population": size}
-        return fairtt.solve(problem.instance, workers=1, **given).score
-    settings = Settings.of(method=method, moves=moves)
-    scores = [Chain(problem, settings, seed * size + n, start).run()[1] for n in range(size)]
-    return min(scores, key=lambda s: rank(s.allocation, s.total_penalty, method == "total"))
+        return fairtt.solve(problem_of(name).instance, workers=1, **given).score
+    settings = settings_of(method=method, moves=moves)
+    scores = [Chain(space_of(name), settings, seed * size + n).run()[1] for n in range(size)]
+    rank = objective_of(method).rank
+    return min(scores, key=lambda scored: rank(scored.allocation, scored.total_penalty))
 
 
 def population(size: int = 32, moves: int = 4_000_000, repeats: int = 2) -> None:

@@ -6,26 +6,24 @@ from pathlib import Path
 from statistics import median
 
 import fairtt
-from benchmarks.common import prepared, show
+from benchmarks.common import outcome_of, show, space_of
 from benchmarks.overhead import watched
 from fairtt.curriculum.examples.faculty import generate_faculty
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.start import first_timetable
-from fairtt.search.chain import Chain, compile_kernels
-from fairtt.search.settings import Settings
+from fairtt.search.chain import Chain
+from fairtt.search.options import settings_of
 
 
 def _rates(name: str, seconds: float) -> tuple[float, float]:
     """Moves proposed and evaluated a second, from a start that is there already."""
-    problem, start = prepared(name, "UD2", "curricula")
-    run = Chain(problem, Settings.of(seconds=seconds, shared_start=True), 0, start)
-    run.run()
-    return run.moves / run.seconds, run.method.evaluated / run.seconds
+    found = outcome_of(Chain(space_of(name), settings_of(seconds=seconds, shared_start=True), 0))
+    return found.proposed, found.rate
 
 
 def faculty(seeds: int = 10, seconds: float = 3) -> None:
     """The first timetable, the rate of moves and a worker's memory, at two sizes."""
-    compile_kernels("leximax", shaped=True)
+    space_of("example-faculty").compile(None)
     rows = []
     for courses, count in ((500, seeds), (5000, 2)):
         firsts = []

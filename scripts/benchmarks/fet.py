@@ -12,11 +12,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 import fairtt
-from benchmarks.common import show
+from benchmarks.common import show, space_of
 from fairtt.curriculum.formats.problems import read_problem
 from fairtt.curriculum.model.terms import Grid, windows
 from fairtt.curriculum.start import first_timetable
-from fairtt.search.chain import compile_kernels
 
 SOLVED = (
     "ET2012-2013-S1 ET2012-2013-S2 EXAM-2013-2014-S1 input_Lectures_40 THE-2008-2009-exams-sep "
@@ -91,7 +90,7 @@ def fet(
     if read:
         show(["outcome", "files"], Counter(map(outcome, examples.rglob("*.fet"))).most_common())
         return
-    compile_kernels("leximax", shaped=True)
+    space_of("example-faculty").compile(None)
     rows = []
     for name in (HARD if hard else SOLVED).split():
         file = next((examples / "FET-5-official").rglob(f"{name}.fet"))

@@ -16,7 +16,7 @@ from fairtt.report.grid import Allocation, Grid, allocation_cell
 from fairtt.results import fronts
 from fairtt.results.catalogue import Catalogue
 from fairtt.results.comparison import compare
-from fairtt.results.summary import best_timetables, summarise
+from fairtt.results.summary import best_solutions, summarise
 
 SPECS = ROOT / "scripts" / "paper"
 # Experiment: its folder, and its seeds and seconds at the small scale. Specs hold the full scale.
@@ -102,7 +102,7 @@ def _table1(folder: Path, given: Path | None) -> Grid:
         found = {i.name: fairtt.read_timetable(i, file_for(i, given)) for i in instances}
     else:
         catalogue = Catalogue([folder])
-        found = best_timetables(catalogue, summarise(catalogue))
+        found = best_solutions(catalogue, summarise(catalogue))
     rows = []
     for name, timetable in sorted(found.items()):
         scored = fairtt.score(timetable.instance, timetable)

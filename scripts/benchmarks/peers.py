@@ -10,11 +10,10 @@ from typing import Annotated
 from typer import Option
 
 import fairtt
-from benchmarks.common import LARGE, SEVEN, chain, file_of, on_each_core, show, timed
+from benchmarks.common import LARGE, SEVEN, chain, file_of, on_each_core, problem_of, show, timed
 from fairtt.core.fairness import worst_first
-from fairtt.curriculum.formats.problems import read_problem
 from fairtt.report.grid import allocation_cell
-from fairtt.search.settings import Settings
+from fairtt.search.options import outside_settings
 from fairtt.sweeps.outside import SolverError, run_outside
 
 OWN_SECONDS = (0.02, 0.05, 0.1, 0.2, 1, 5, 20)
@@ -40,11 +39,11 @@ def peers(
 
 def _outside(template: str, name: str, seconds: int, seed: int) -> tuple[int | None, float]:
     """The total penalty, or None without a feasible timetable; and the whole process's time."""
-    problem = read_problem(file_of(name))
+    problem = problem_of(name)
     began = time.perf_counter()
     with suppress(SolverError):
         _, scored, wall = run_outside(
-            problem, Settings.outside(f"peer={template}", seconds), seed + 1
+            problem, outside_settings(f"peer={template}", seconds), seed + 1
         )
         return scored.total_penalty, wall
     return None, time.perf_counter() - began

@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import median
 
 import fairtt
-from benchmarks.common import chain, file_of, prepared, show, timed
+from benchmarks.common import chain, file_of, problem_of, show, timed
 from fairtt.curriculum.examples.generator import generate
 from fairtt.curriculum.model.problem import STAKEHOLDERS
 from fairtt.curriculum.model.rules import STANDARD
@@ -51,7 +51,7 @@ def size(seconds: float = 3) -> None:
                     generate(**{k: factor * v for k, v in COMP07.items()})[0], Path(name)
                 )
             outcomes = [chain(name, method, seconds, 0) for method in ("total", "leximax")]
-            encoding = encode(prepared(name, "UD2", "curricula")[0], True)
+            encoding = encode(problem_of(name), True)
             arrays = sum(
                 getattr(part, "nbytes", 0) for part in (*encoding.tables, *encoding.new_state(0))
             )

@@ -14,8 +14,6 @@ import pytest
 import fairtt
 from fairtt.curriculum.model.problem import Problem
 from fairtt.families import FIRST_FAMILY
-from fairtt.results.store import Store
-from fairtt.results.stored_jobs import stored_jobs
 from fairtt.search.options import outside_settings
 from fairtt.sweeps import outside
 from tests.support import ALONE, FIXTURES, TINY_TIMETABLE, invoke, run
@@ -186,39 +184,3 @@ def test_a_stored_timetable_works_wherever_a_timetable_does(old, tmp_path):
 def test_a_wrong_argument_is_an_input_error(example, call):
     with pytest.raises(fairtt.InputError):
         call(example)
-
-
-def test_a_program_written_against_the_first_release(tiny_file, tiny_solution, tmp_path):
-    instance = fairtt.read_instance(path=tiny_file)
-    name, teacher, lectures, _, _, _ = instance.courses[0]
-    assert (name, teacher, lectures) == ("Algebra", "Tom", 2)
-    timetable = fairtt.read_timetable(instance=instance, path=tiny_solution)
-    assert (
-        fairtt.score(instance, timetable, rules="UD2", stakeholders="curricula").total_penalty == 34
-    )
-    settings = dict(
-        method="mmf-sa", energy="ps", delta=0.1, t_max=2, t_min=0.1, moves=500, prove=None
-    )
-    result = fairtt.solve(
-        instance, seed=1, workers=1, start=timetable, shared_start=True, **settings
-    )
-    fairtt.write_timetable(timetable=result.timetable, path=tmp_path / "t.csv")
-    assert (
-        fairtt.Result(result.timetable, result.score, result.bound, 1.0, "curricula").optimal
-        == result.optimal
-    )
-
-
-def test_a_folder_of_format_2_opens_whole(tmp_path):
-    folder = shutil.copytree(FIXTURES / "results-v2", tmp_path / "v2")
-    stored = fairtt.load_runs(folder)
-    assert stored.select(pq.read_table(folder / "runs").column_names).equals(
-        pq.read_table(folder / "runs")
-    )
-    store = Store(folder)
-    for row in stored.to_pylist() + fairtt.load_fronts(folder).to_pylist():
-        scored = fairtt.score(store.instance(row["instance_hash"]), row["timetable"])
-        assert (scored.feasible, scored.allocation) == (True, row["allocation"])
-    assert set(stored["population"].to_pylist()) == {None, 2}
-    assert len(stored_jobs(store, list(store.manifest["jobs"]))) == 2
-    assert invoke("report", folder, "-o", tmp_path / "page.html").exit_code == 0

@@ -4,6 +4,7 @@ import itertools
 import subprocess
 import sys
 from contextlib import closing
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from fairtt.curriculum.exact import prover
 from fairtt.curriculum.exact.causes import cause, sharers
 from fairtt.curriculum.exact.floors import floor, total_floor
 from fairtt.curriculum.exact.prover import prove
+from fairtt.curriculum.model.instance import Group
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.scoring import score
 from fairtt.curriculum.proofs import CurriculumProver
@@ -252,3 +254,8 @@ def test_the_verdict_in_words():
     assert verdict([6, 2], [0, 0], Words("curriculum", "curricula", "timetable")).startswith(
         "Not proven"
     )
+
+
+def test_a_curriculum_without_courses_bears_no_room_that_is_too_small(tiny):
+    empty = replace(tiny, curricula=(Group("Nobody", ()),))
+    assert fairtt.bound(empty, seconds=60).bound == [0]
