@@ -4,7 +4,6 @@ import os
 import traceback
 from array import array
 from collections.abc import Iterable, Mapping, Set
-from contextlib import suppress
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -27,6 +26,7 @@ class Scored(NamedTuple):
     solution: Any
     fingerprint: bytes  # from when it was made
     allocation: list[int]
+    ranked: list[int]  # the same, worst first
     total: int
 
 
@@ -72,8 +72,10 @@ class Calls:
             given = self._ask("total", solution, before, maker)
             total = self._whole("total", given, MOST_TOTAL, "", solution)
         else:
-            total = self._whole("allocation", sum(allocation), MOST_TOTAL, " in all", solution)
-        return Scored(solution, before, allocation, total)
+            total = sum(allocation)
+            if total > MOST_TOTAL:
+                self._whole("allocation", total, MOST_TOTAL, " in all", solution)
+        return Scored(solution, before, allocation, sorted(allocation, reverse=True), total)
 
     def require_json(self, maker: str, solution: object) -> None:
         """Too slow for every move, but called before any solution leaves the engine."""
@@ -94,19 +96,21 @@ class Calls:
         return answer
 
     def _require_unchanged(self, method: str, solution: object, before: bytes) -> None:
-        with suppress(ValueError):
-            if fingerprint(solution) == before:
-                return
-        raise self.error(
-            method,
-            f"changed its argument in place, to {shown(solution)}. Change a copy instead, and "
-            "copy each inner list or dict that you change too.",
-        )
+        try:
+            changed = fingerprint(solution) != before
+        except ValueError:
+            changed = True
+        if changed:
+            raise self.error(
+                method,
+                f"changed its argument in place, to {shown(solution)}. Change a copy instead, "
+                "and copy each inner list or dict that you change too.",
+            )
 
     def _allocation(self, given: Any, solution: object) -> list[int]:
-        if isinstance(given, np.ndarray):
-            given = given.tolist()
         if type(given) is not list:
+            if isinstance(given, np.ndarray):
+                given = given.tolist()
             if isinstance(given, str | bytes | Mapping | Set) or not isinstance(given, Iterable):
                 raise self.error(
                     "allocation",

@@ -43,7 +43,7 @@ class PythonEngine(Engine):
         return self._standing(self._best)
 
     def _standing(self, scored: Scored) -> Standing:
-        return Standing(scored.total, self._levelling.level(max(scored.allocation)))
+        return Standing(scored.total, self._levelling.level(scored.ranked[0]))
 
     @property
     def levels(self) -> Ints:  # type: ignore[override]
@@ -73,15 +73,16 @@ class PythonEngine(Engine):
         return self._best_rank
 
     def _rank(self, scored: Scored) -> tuple[int, ...]:
-        ranked = sorted(scored.allocation, reverse=True)
-        return (*ranked, scored.total) if self.request.fair else (scored.total, *ranked)
+        if self.request.fair:
+            return (*scored.ranked, scored.total)
+        return (scored.total, *scored.ranked)
 
     def claim(self) -> Claim:
         return Claim(self._current.total, self._current.allocation)
 
     def best_claim(self) -> Claim:
         assert self._best
-        return Claim(self._best.total, sorted(self._best.allocation, reverse=True))
+        return Claim(self._best.total, self._best.ranked)
 
     def disagreement(self, claim: Claim, scored: Score) -> Exception:
         if claim.allocation in (scored.allocation, sorted(scored.allocation, reverse=True)):
@@ -133,16 +134,15 @@ class PythonEngine(Engine):
         difference = DIFFERENCES[measure]
 
         def rise(old: Scored, new: Scored) -> float:
-            before = sorted(old.allocation, reverse=True)
-            after = sorted(new.allocation, reverse=True)
-            return difference(before, after, delta) if after > before else 0.0
+            return difference(old.ranked, new.ranked, delta) if new.ranked > old.ranked else 0.0
 
         self._metropolis(rise, temperature, moves)
 
     def _metropolis(self, rise: Rise, temperature: float, moves: int) -> None:
         improvements = self._improvements
         for allowance in self._rng.exponential(temperature, moves).tolist():
-            candidate = self._neighbour(self._current, self._rng)
+            pulse.beat()
+            candidate = self.calls.neighbour(self._current, self._rng)
             if candidate is self._current:
                 continue
             self._evaluated += 1
@@ -154,16 +154,13 @@ class PythonEngine(Engine):
         if self._best and self._improvements != improvements:
             self.calls.require_json("neighbour", self._best.solution)
 
-    def _neighbour(self, of: Scored, rng: np.random.Generator) -> Scored:
-        pulse.beat()
-        return self.calls.neighbour(of, rng)
-
     def build(self, seed: int) -> bool:
         rng = np.random.default_rng(seed)
         start = self.calls.initial(rng)
 
         def step(before: Scored) -> Scored:
-            after = self._neighbour(before, rng)
+            pulse.beat()
+            after = self.calls.neighbour(before, rng)
             self.calls.require_json("neighbour", after.solution)
             return after
 
@@ -231,7 +228,8 @@ class PythonEngine(Engine):
     def restore(self, values: Values) -> None:
         self._steps = Steps(*values["steps"])
         allocation, total = values["best_figures"]  # as claimed, for the scorer to check
-        self._current = self._scored(values["best"])._replace(allocation=allocation, total=total)
+        claimed = dict(allocation=allocation, ranked=sorted(allocation, reverse=True), total=total)
+        self._current = self._scored(values["best"])._replace(**claimed)
         self.keep()
         self._take(self._scored(values["placement"]), Levelling(*values["levelling"]))
         self._rng.bit_generator.state = values["random"]

@@ -14,7 +14,11 @@ def _lex(x: Sequence[int], y: Sequence[int], delta: float) -> float:
 
 def _component_wise(x: Sequence[int], y: Sequence[int], delta: float) -> float:
     worst = y[0]
-    return max((worst - a + delta) / (worst - b + delta) for a, b in zip(x, y, strict=True)) - 1
+    ratio = 1.0
+    for before, after in zip(x, y, strict=True):
+        if after > before:  # no other ratio is above 1
+            ratio = max(ratio, (worst - before + delta) / (worst - after + delta))
+    return ratio - 1
 
 
 def _partial_sums(x: Sequence[int], y: Sequence[int], delta: float) -> float:

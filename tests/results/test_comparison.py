@@ -33,7 +33,7 @@ def test_ranks_are_by_leximax_unless_the_method_is_total(filled):
 
     out = filled(outcome, method=["leximax", "total"], t_max=[1, 2], seeds=5)
     winners = {
-        each.measure: [test.one for test in each.tests if test.significant]
+        each.objective.name: [test.one for test in each.tests if test.significant]
         for each in compare(Catalogue([out]), "t-max")
     }
     assert winners == {"leximax": ["t_max=1"], "total": ["t_max=2"]}

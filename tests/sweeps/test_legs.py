@@ -16,6 +16,7 @@ def checkpoint(out):
     return b"".join(file.read_bytes() for file in out.glob("checkpoints/*"))
 
 
+@pytest.mark.thorough
 def test_a_chain_that_is_killed_again_and_again_ends_with_its_row(launch, tmp_path, undisturbed):
     slow = "usual = Chain.advance\nChain.advance = lambda self: time.sleep(0.02) or usual(self)"
     environment, out = (

@@ -33,6 +33,7 @@ def bucket(monkeypatch, request):
     server.stop()
 
 
+@pytest.mark.thorough
 def test_sweep_resume_and_read(bucket, tmp_path):
     out = f"{bucket}/deep/sweep"
     for seeds in (2, 4):

@@ -119,6 +119,7 @@ def test_interrupts_kills_and_a_second_driver(tmp_path, launch, undisturbed):
     assert_undisturbed(out, undisturbed, 60)
 
 
+@pytest.mark.thorough
 def test_a_hung_actor_is_replaced_however_many_starts_fail(tmp_path, launch, undisturbed):
     broken = tmp_path / "broken"
     impatient = patched_driver(f"""
@@ -169,6 +170,7 @@ pool.Worker, pool.Pool._failed_start = Worker, failed_start
     assert re.search("No worker has started.*out of order", done.stderr)
 
 
+@pytest.mark.thorough
 def test_a_run_that_keeps_failing_is_recorded_and_tried_at_the_next_launch(tmp_path, undisturbed):
     breaking = """
 usual = Chain.__init__

@@ -68,6 +68,7 @@ SCENARIOS = {
     "rooms-later-constrained-steered": Scenario(ROOMS_LATER, range(400, 455), True, True),
     "clusters-constrained": Scenario(CLUSTERS, range(455, 480), constrained=True),
 }
+QUICK = ("rooms-first", "rooms-first-constrained-steered", "clusters")
 MOST_LOOKS = 117  # at the clock, before a prover is interrupted
 MODELLED_IN_FULL = ("UD1", "UD2", "UD3")  # rules with neither travel nor double lectures
 
@@ -120,7 +121,13 @@ def check_floors_and_causes(problem, scores):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("scenario", SCENARIOS.values(), ids=SCENARIOS)
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        pytest.param(scenario, id=name, marks=() if name in QUICK else pytest.mark.thorough)
+        for name, scenario in SCENARIOS.items()
+    ],
+)
 def test_no_bound_exceeds_the_optimum(kind, scenario, monkeypatch):
     for name, value in {"PATIENCE": 0, "TOTAL_PATIENCE": 0, **scenario.route}.items():
         monkeypatch.setattr(prover, name, value)

@@ -43,9 +43,12 @@ def triangle(example):
 
 
 @pytest.mark.parametrize("brute_force", [support.brute_force, faculties.brute_force])
-def test_sat_and_counting_agree_with_brute_force(brute_force):
+@pytest.mark.parametrize(
+    "seeds", [range(50), pytest.param(range(50, 200), marks=pytest.mark.thorough)], ids=str
+)
+def test_sat_and_counting_agree_with_brute_force(brute_force, seeds):
     outcomes = set()
-    for seed in range(200):
+    for seed in seeds:
         problem, scores = brute_force(seed, seed % 4 > 2 or seed % 8 == 2)
         assert not (scores and shortages(problem)), seed
         assert not (scores and is_overcrowded(problem, Scope.whole(problem), Clock(30))), seed
