@@ -1,0 +1,1 @@
+"""The compiled annealer: it moves classes, and sections students."""

@@ -1,0 +1,1 @@
+"""What can be proven: the clashes that a student cannot escape."""

@@ -1,0 +1,1 @@
+"""Instances, timetables and the scorer. It shares no code with the engine."""
