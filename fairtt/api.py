@@ -67,7 +67,7 @@ def score(
 ) -> Score:
     """Violations, penalties and the allocation of a `Timetable`, or of a stored row's.
 
-    For a FairProblem, give the solution itself: `json.loads` of a stored row's.
+    For a FairProblem, give the solution itself, or a stored row's.
     """
     family, problem = families.open_problem(instance, Asked(rules, stakeholders))
     return family.score(problem, family.as_solution(problem.instance, timetable))

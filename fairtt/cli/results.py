@@ -155,6 +155,7 @@ def front(
     where: WhereOption = None,
 ) -> None:
     """Show the trade-off between total penalty and fairness, and pick from it."""
+    from fairtt.core.family import TimetableFamily
     from fairtt.report import tables
     from fairtt.results import fronts
     from fairtt.results.catalogue import Catalogue
@@ -162,6 +163,8 @@ def front(
     catalogue = Catalogue(
         [folder], [*(where or ()), *([f"instance={instance}"] if instance else [])]
     )
+    if not isinstance(catalogue.family, TimetableFamily):
+        raise InputError(f"{folder} holds runs of {catalogue.family.title}, which have no fronts.")
     found = fronts.read_fronts(catalogue)
     if not found:
         raise InputError(

@@ -217,8 +217,9 @@ def _summarise(jobs: "list[Job]", out: str, progress: "Progress") -> None:
     if summaries := summarise(catalogue):
         print(summary_table(catalogue, summaries).render(), flush=True)
     folder = catalogue.stores[0].folder
+    solutions = catalogue.family.solution_column + "s"
     earlier = f" ({progress.earlier:,} were there already)" if progress.earlier else ""
     say(
-        f"{progress.done:,}/{progress.total:,} runs done{earlier}. For the timetables: "
-        f"fairtt-dist collect {shlex.quote(str(folder))} --best timetables"
+        f"{progress.done:,}/{progress.total:,} runs done{earlier}. For the {solutions}: "
+        f"fairtt-dist collect {shlex.quote(str(folder))} --best {solutions}"
     )

@@ -1,9 +1,10 @@
 """Calls a FairProblem's methods, and holds each to its contract."""
 
+import json
 import os
 import traceback
 from array import array
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Set
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -11,7 +12,15 @@ import numpy as np
 
 from fairtt.core.errors import InputError, RunError, plural
 from fairtt.custom.problem import FairProblem
-from fairtt.custom.solutions import fault_in, fingerprint, frozen, shown, thawed
+from fairtt.custom.solutions import (
+    as_json,
+    fault_in,
+    fingerprint,
+    frozen,
+    shown,
+    thawed,
+    with_tuples,
+)
 
 MOST_PENALTY = 10**12
 MOST_TOTAL = 10**18
@@ -83,6 +92,37 @@ class Calls:
             raise self.error(maker, "returned None. It must return a solution.")
         if fault := fault_in(solution):
             raise self.error(maker, f"returned what JSON cannot hold: {fault}. {_JSON}")
+
+    def require_storable(self, scored: Scored, like: object) -> None:
+        """A stored solution must score as it did, with only the tuples that `like` shows."""
+        stored = with_tuples(json.loads(as_json(scored.solution)), like)
+        if stored == scored.solution:
+            return
+        again = self.scored(stored, "neighbour")
+        if (again.allocation, again.total) != (scored.allocation, scored.total):
+            raise self.error(
+                "allocation" if again.allocation != scored.allocation else "total",
+                f"tells {shown(scored.solution)} from {shown(stored)}, which is how JSON stores "
+                "it. Use lists in place of those tuples.",
+            )
+
+    def repeated(
+        self, method: str, call: Callable[[np.random.Generator], Scored], rng: np.random.Generator
+    ) -> Scored:
+        """Calls it twice with the same random numbers, which must give the same solution."""
+        state = rng.bit_generator.state
+        first = call(rng)
+        self.require_json(method, first.solution)
+        rng.bit_generator.state = state
+        second = call(rng)
+        self.require_json(method, second.solution)
+        if first.solution != second.solution:
+            raise self.error(
+                method,
+                f"returned {shown(first.solution)} and then {shown(second.solution)} for the same "
+                "random numbers. Take all randomness from `rng`, and keep no state.",
+            )
+        return second
 
     def _ask(self, method: str, solution: Any, before: bytes, maker: str) -> Any:
         try:

@@ -1,6 +1,7 @@
 """The engine of a FairProblem. A placement is a solution as `solutions.frozen` writes it."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -156,13 +157,11 @@ class PythonEngine(Engine):
 
     def build(self, seed: int) -> bool:
         rng = np.random.default_rng(seed)
-        start = self.calls.initial(rng)
+        start = self.calls.repeated("initial", self.calls.initial, rng)
 
         def step(before: Scored) -> Scored:
             pulse.beat()
-            after = self.calls.neighbour(before, rng)
-            self.calls.require_json("neighbour", after.solution)
-            return after
+            return self.calls.repeated("neighbour", partial(self.calls.neighbour, before), rng)
 
         if self._steps is None:
             self._steps = scales.walk(start, step, self.request.seconds)

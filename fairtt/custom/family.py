@@ -15,7 +15,7 @@ from fairtt.core.errors import InputError
 from fairtt.core.family import Asked, Family
 from fairtt.core.score import Score
 from fairtt.custom import solutions
-from fairtt.custom.calls import Calls, ProblemError
+from fairtt.custom.calls import Calls, ProblemError, Scored
 from fairtt.custom.engine import PythonEngine
 from fairtt.custom.identity import OwnInstance
 from fairtt.tables.text import write_file
@@ -23,7 +23,7 @@ from fairtt.tables.text import write_file
 if TYPE_CHECKING:
     import pyarrow as pa
 
-COUNTING_SEEDS = 8
+SAMPLED_SEEDS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +36,21 @@ class OwnProblem:
 
     @cached_property
     def stakeholders(self) -> int | None:
-        """All runs must have as many as the first seed that gives a solution."""
-        for seed in range(COUNTING_SEEDS):
-            with suppress(ProblemError):
-                return len(self.calls().initial(np.random.default_rng(seed)).allocation)
-        return None
+        """All runs must have as many as the sample."""
+        sample = self.sample
+        return len(sample.allocation) if sample else None
+
+    @cached_property
+    def sample(self) -> Scored | None:
+        return _sample(self.instance)
+
+
+def _sample(instance: OwnInstance) -> Scored | None:
+    """The first solution of the first seed that gives one."""
+    for seed in range(SAMPLED_SEEDS if instance.problem is not None else 0):
+        with suppress(ProblemError):
+            return OwnProblem(instance).calls().initial(np.random.default_rng(seed))
+    return None
 
 
 class Custom(Family):
@@ -75,6 +85,8 @@ class Custom(Family):
 
     def score(self, problem: OwnProblem, solution: Any) -> Score:
         scored = problem.calls().scored(solution, "neighbour")
+        if problem.sample:
+            problem.calls().require_storable(scored, problem.sample.solution)
         return Score({}, {"total": scored.total}, scored.allocation)
 
     def first_solution(self, problem: OwnProblem, seconds: float) -> Start:
@@ -95,10 +107,20 @@ class Custom(Family):
         return solutions.thawed(packed)
 
     def as_solution(self, instance: OwnInstance, given: object) -> Any:
+        sample = _sample(instance)
+        like = sample.solution if sample else None
+        if hasattr(given, "as_py"):  # a stored row's cell
+            given = json.loads(given.as_py())
+        elif isinstance(given, str) and not isinstance(like, str):
+            try:
+                given = json.loads(given)
+            except ValueError:
+                shown = solutions.shown(given)
+                raise InputError(f"{shown} is no solution of {instance.name} as JSON.") from None
         fault = "None" if given is None else solutions.fault_in(given)
         if fault:
             raise InputError(f"A solution of {instance.name} is what JSON holds, and not {fault}.")
-        return solutions.thawed(solutions.frozen(given))
+        return solutions.with_tuples(solutions.thawed(solutions.frozen(given)), like)
 
     def write_solution(self, solution: Any, path: Path) -> None:
         write_file(path, solutions.as_json(solution) + "\n")

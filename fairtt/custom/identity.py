@@ -7,9 +7,11 @@ libraries count by name alone.
 
 import ast
 import dataclasses
+import dis
 import functools
 import hashlib
 import inspect
+import io
 import linecache
 import pickle
 import site
@@ -103,11 +105,11 @@ class _Walk:
         if isinstance(value, np.ndarray | np.generic):
             return self.value(value.tolist(), strict)
         if isinstance(value, list | tuple | deque):
-            return each(value)
+            return self._container(value, each(value), strict)
         if isinstance(value, Mapping):
-            return {"pairs": each(list(value.items()))}
+            return self._container(value, {"pairs": each(list(value.items()))}, strict)
         if isinstance(value, Set):
-            return {"set": sorted(each(value), key=digest)}
+            return self._container(value, {"set": sorted(each(value), key=digest)}, strict)
         if isinstance(value, Path):
             content = _sha(value.read_bytes()) if value.is_file() else None
             return {"path": str(value), "content": content}
@@ -121,6 +123,13 @@ class _Walk:
             return self.object(value, strict)
         return self._foreign(value, strict)
 
+    def _container(self, value: Any, items: Any, strict: bool) -> Any:
+        """Any but the plainest may hold more than its items."""
+        if type(value) in (list, tuple, dict, set, frozenset):
+            return items
+        more = [getattr(value, name, None) for name in ("default_factory", "_fields", "maxlen")]
+        return [items, self.object(value, strict), self.value(more, strict)]
+
     def object(self, value: Any, strict: bool) -> dict[str, Any]:
         kind = type(value)
         return {
@@ -132,8 +141,18 @@ class _Walk:
     def _foreign(self, value: Any, strict: bool) -> dict[str, str]:
         """Of a library's type, such as a data frame. The pickle is only hashed."""
         kind = type(value).__qualname__
+        walk = self
+
+        class Describer(pickle.Pickler):
+            def persistent_id(self, part: Any) -> str | None:
+                """Pickle would hold code by its name, and a set in any order."""
+                if isinstance(part, type | FunctionType | set | frozenset):
+                    return digest(walk.value(part, strict))
+                return None
+
         try:
-            return {"type": kind, "state": _sha(pickle.dumps(value, 4))}
+            Describer(state := io.BytesIO(), 4).dump(value)
+            return {"type": kind, "state": _sha(state.getvalue())}
         except Exception:
             if strict:
                 raise InputError(
@@ -163,6 +182,8 @@ class _Walk:
     def _function(self, function: FunctionType) -> list[Any]:
         names = sorted({name for code in _nested(function.__code__) for name in code.co_names})
         named = {name: function.__globals__[name] for name in names if name in function.__globals__}
+        named |= _imported_within(function)
+        named |= {f".{name}": part for name, part in vars(function).items() if name[0] != "_"}
         for name, cell in zip(
             function.__code__.co_freevars, function.__closure__ or (), strict=True
         ):
@@ -171,9 +192,34 @@ class _Walk:
         for prefix, module in list(named.items()):
             if isinstance(module, ModuleType) and self.is_own(module.__name__):
                 members = vars(module)
-                named |= {f"{prefix}.{name}": members[name] for name in names if name in members}
+                used = [name for name in (*names, *_texts(function)) if name in members]
+                named |= {f"{prefix}.{name}": members[name] for name in used}
         defaults = function.__defaults__, function.__kwdefaults__
         return [_logic_of(function), self.value([named, defaults], strict=False)]
+
+
+def _texts(function: FunctionType) -> list[str]:
+    """Its constant strings, any of which may be a name for `getattr`."""
+    constants = (part for code in _nested(function.__code__) for part in code.co_consts)
+    return [part for part in constants if isinstance(part, str)]
+
+
+def _imported_within(function: FunctionType) -> dict[str, ModuleType]:
+    """The modules that its own `import` statements name."""
+    found = {}
+    for code in _nested(function.__code__):
+        steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+        for level, wanted, step in zip(steps, steps[1:], steps[2:], strict=False):
+            if step.opname == "IMPORT_NAME":
+                with suppress(Exception):  # the run will report it, if it gets there
+                    members = wanted.argval or ["__name__"]
+                    module = __import__(
+                        step.argval, function.__globals__, {}, members, level.argval
+                    )
+                    for one in (module, *(getattr(module, name, None) for name in members)):
+                        if isinstance(one, ModuleType):
+                            found[f"import {one.__name__}"] = one
+    return found
 
 
 def _fields(value: Any) -> Iterator[tuple[str, Any]]:
@@ -192,6 +238,8 @@ def _wrapped(value: Any) -> list[Any] | None:
         return [value.func, value.args, value.keywords]
     if isinstance(value, MethodType):
         return [value.__func__, value.__self__]
+    if isinstance(value, np.vectorize):
+        return [value.pyfunc, value.otypes, value.signature, value.excluded]
     if isinstance(value, property):
         return [value.fget]
     if isinstance(value, functools.cached_property):

@@ -80,7 +80,7 @@ def walk(start: Scored, step: Callable[[Scored], Scored], seconds: float | None)
         typical_total=mean(totals),
         least_total=max(math.gcd(*totals), FINEST * median(totals)),
         total_per_penalty=total_per_penalty,
-        moves_per_second=moves / (time.perf_counter() - began),
+        moves_per_second=2 * moves / (time.perf_counter() - began),  # each step is made twice
     )
 
 

@@ -57,6 +57,19 @@ def as_json(solution: object) -> str:
     return json.dumps(solution, default=lambda number: number.item(), separators=(",", ":"))
 
 
+def with_tuples(value: Any, like: Any) -> Any:
+    """JSON turns tuples into lists. This turns back those where `like` has a tuple."""
+    if isinstance(value, dict) and isinstance(like, dict) and like:
+        usual = next(iter(like.values()))
+        return {key: with_tuples(part, like.get(key, usual)) for key, part in value.items()}
+    if isinstance(value, list | tuple) and isinstance(like, list | tuple):
+        usual = next(filter(None, like), None)  # an empty part shows nothing
+        models = [part or usual for part in like] + [usual] * len(value)
+        parts = [with_tuples(part, model) for part, model in zip(value, models, strict=False)]
+        return tuple(parts) if isinstance(value, tuple) or isinstance(like, tuple) else parts
+    return value
+
+
 def frozen(solution: object) -> str:
     """Text from which `thawed` gives an equal solution, in which tuples are still tuples."""
     return as_json(_tagged(solution))

@@ -77,9 +77,9 @@ def solve_problem(
 ) -> Result:
     seed = whole("seed", seed, 0) or 0
     cores = whole("workers", workers, 1) or machine.cores()
+    require_capable(settings, family.lacks(problem))
     if settings.prove:
         raise InputError("prove is a setting of sweep; solve looks for a proof by default.")
-    require_capable(settings, family.lacks(problem))
     solving = _Solving(family, problem, settings, seed, watch)
     try:
         solving.run(cores)

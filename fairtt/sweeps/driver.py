@@ -1,18 +1,15 @@
 """The driver's loop: hands out runs, takes in results, and is the only writer."""
 
-import pickle
 import signal
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 
 import ray
-from ray import cloudpickle
 
 from fairtt.core.engine import Start
-from fairtt.core.errors import InputError, SweepError, warn
+from fairtt.core.errors import RunError, SweepError, warn
 from fairtt.core.fairness import worst_first
 from fairtt.core.family import Problem
 from fairtt.results import schemas
@@ -21,9 +18,10 @@ from fairtt.results.writer import Writer
 from fairtt.sweeps.backlog import MOST_ATTEMPTS, Backlog, Task
 from fairtt.sweeps.merging import MergedFront
 from fairtt.sweeps.messages import Order, Proof, Reference, Report
-from fairtt.sweeps.pool import POLL_SECONDS, Event, Pool
+from fairtt.sweeps.pool import POLL_SECONDS, Actor, Event, Pool
 from fairtt.sweeps.progress import Progress
 from fairtt.sweeps.rounds import Rounds
+from fairtt.sweeps.shipping import ship
 
 TICK_SECONDS = 0.1
 GRACE_SECONDS = 3.0
@@ -84,9 +82,7 @@ class Driver:
         ready = self.pool.ready
         for actor in ready:
             if actor.task is None and (task := self._next()):
-                task.sent = time.monotonic()
-                self.pool.send(actor, task, self._order(task))
-                self.progress.begin()
+                self._send(actor, task)
         self.pool.resize(self._busy() + self.backlog.usable_workers() + self.rounds.members)
         self.pool.poll(self._question)
         if self.writer.due:
@@ -95,6 +91,14 @@ class Driver:
         self.watch(self.progress)
         for event in self.pool.events(TICK_SECONDS):
             self._handle(event)
+
+    def _send(self, actor: Actor, task: Task) -> None:
+        task.sent = time.monotonic()
+        try:
+            self.pool.send(actor, task, self._order(task))
+        except RunError as error:
+            self._failed(task, dict.fromkeys(task.seeds, str(error)), str(error), final=True)
+        self.progress.begin()
 
     def _next(self) -> Task | None:
         """A population under way comes first, and a worker that it cannot use starts another."""
@@ -109,7 +113,8 @@ class Driver:
         job = task.job
         if job.problem not in self._bundles:
             related = [p for p in self.starts if p.instance is job.problem.instance]
-            bundle = self._put(job, related)
+            pairs = [(problem, self.starts[problem]) for problem in related]
+            bundle = ship(pairs, job.family.own_modules(job.problem))
             self._bundles |= {problem: (bundle, at) for at, problem in enumerate(related)}
         proof = self.proofs.get(job.bound_id) if job.settings.prove else None
         order = Order(
@@ -129,22 +134,6 @@ class Driver:
             return order
         population = run.population
         return order._replace(resumed={task.seeds[0]: population.best_chain}, work=population.work)
-
-    def _put(self, job: Job, problems: list[Problem]) -> Reference:
-        """The user's own modules travel whole, since a worker may be unable to import them."""
-        with ExitStack() as stack:
-            for name in job.family.own_modules(job.problem):
-                cloudpickle.register_pickle_by_value(sys.modules[name])
-                stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
-            bundle = [(problem, self.starts[problem]) for problem in problems]
-            try:
-                return ray.put(bundle)
-            except (TypeError, pickle.PicklingError) as error:
-                raise InputError(
-                    f"{job.problem.instance.name} cannot be sent to the workers: "
-                    f"{error.__cause__ or error}. Its fields, and the globals that its methods "
-                    "use, must be things that pickle can hold."
-                ) from None
 
     def _question(self, task: Task, age: float) -> tuple[object, ...] | None:
         interval = task.job.settings.merge_every

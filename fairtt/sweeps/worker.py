@@ -102,10 +102,10 @@ class Worker:
         return self._run_batch(job, space, order)
 
     def _fetch(self, bundle: Reference) -> list[tuple[Problem, Start]]:
-        import ray
+        from fairtt.sweeps.shipping import receive  # it imports Ray
 
         if (key := bundle.binary()) not in self._bundles:
-            self._bundles[key] = ray.get(bundle)
+            self._bundles[key] = receive(bundle)
             if len(self._bundles) > CACHED_INSTANCES:
                 self._bundles.popitem(last=False)
         return self._bundles[key]

@@ -5,10 +5,13 @@ import random
 import subprocess
 import sys
 import threading
-from collections import defaultdict
+from collections import defaultdict, namedtuple
 from dataclasses import dataclass
+from functools import singledispatch
+from types import ModuleType, SimpleNamespace
 
 import numpy as np
+import pyarrow as pa
 import pytest
 
 import fairtt
@@ -198,3 +201,65 @@ def test_identity_follows_fields_code_and_what_the_code_names(tmp_path, has_sour
         identity(helper="def extra(x): return 1"),
     ]
     assert len({first, *changed}) == 5
+
+
+ALIKE = {
+    "vectorize": "f = np.vectorize(lambda x: {k})",
+    "default factory": "f = defaultdict(lambda: {k})",
+    "named tuple": "f = namedtuple('N', 'a{k} b')(1, 2)",
+    "attribute": "f = lambda: 0\nf.weight = {k}",
+    "list subclass": "class L(list): pass\nf = L()\nf.weight = {k}",
+    "inside a library's object": "f = SimpleNamespace(cost=lambda: {k})",
+    "overload": "f = singledispatch(lambda x: 0)\nf.register(int, lambda x: {k})",
+    "import within": "def f():\n    from lazy import W\n    return W",
+    "getattr": "import lazy\nf = lambda: getattr(lazy, 'W')",
+}
+
+
+@pytest.mark.parametrize("case", ALIKE)
+def test_problems_that_look_alike_are_told_apart(case, monkeypatch, tmp_path):
+    def identity(k):
+        lazy = ModuleType("lazy")
+        vars(lazy).update(W=k, __file__=str(tmp_path / "lazy.py"))
+        monkeypatch.setitem(sys.modules, "lazy", lazy)
+        names = dict(np=np, defaultdict=defaultdict, namedtuple=namedtuple, Walk=Walk)
+        names |= dict(SimpleNamespace=SimpleNamespace, singledispatch=singledispatch)
+        problem = "\nclass P(Walk):\n    def total(self, solution): return f"
+        exec(ALIKE[case].format(k=k) + problem, names := names | {"__name__": "__main__"})
+        return identified(names["P"]()).hash
+
+    assert identity(1) == identity(1)
+    assert identity(1) != identity(2)
+
+
+def test_randomness_from_elsewhere_is_noticed():
+    class Stray(Walk):
+        def neighbour(self, solution, rng):
+            return [[0], [random.randrange(500)]]
+
+    with pytest.raises(fairtt.InputError, match="Stray.neighbour .* the same random numbers"):
+        fairtt.solve(Stray(), moves=500)
+
+
+def test_a_stored_solution_scores_as_it_did_or_is_refused():
+    class Pairs(Walk):
+        def initial(self, rng):
+            return [(0, 1)]
+
+        def neighbour(self, solution, rng):
+            return [(0, 1), (2, 3)]
+
+        def allocation(self, solution):
+            return [5 * ((0, 1) in solution) + 3 - len(solution)]
+
+    class Late(Pairs):
+        def initial(self, rng):
+            return []
+
+        def allocation(self, solution):
+            return [9 - ((0, 1) in solution)]
+
+    for stored in ("[[0,1],[2,3]]", [[0, 1], [2, 3]], pa.scalar("[[0,1],[2,3]]")):
+        assert fairtt.score(Pairs(), stored).allocation == [6]
+    with pytest.raises(fairtt.InputError, match="Late.allocation tells .* how JSON stores"):
+        fairtt.solve(Late(), moves=100)

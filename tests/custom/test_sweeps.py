@@ -84,17 +84,40 @@ sys.path.insert(0, "elsewhere")
 exec(sys.argv[1])
 """
 FAULTY = """
+import functools, threading
 import helpers
+LOCK = threading.Lock()
+@functools.cache
+def twice(n):
+    return twice(n - 1) + 2 if n else 0
+class Cached(Roster):
+    @functools.cached_property
+    def size(self):
+        return twice(3)
+    def total(self, solution):
+        import lazy
+        return self.size + lazy.SIX
+class Locked(Roster):
+    def total(self, solution):
+        return int(LOCK.locked())
 class Unlucky(Roster):
     def initial(self, rng):
         return helpers.unless_unlucky(super().initial(rng))
 class Negative(Roster):
     def allocation(self, solution):
         return [-1]
-problems = [Unlucky(ward.dislike), Negative(ward.dislike), ward]
+problems = [Unlucky(ward.dislike), Negative(ward.dislike)]
+problems += [Locked(ward.dislike), Cached(ward.dislike)]
 fairtt.sweep(problems, out="out", workers=1, moves=300, population=[1, 2], seeds=4)
 """
+REASONS = {
+    "Unlucky": "initial raised ValueError (six)",
+    "Negative": "returned -1",
+    "Locked": "cannot be sent to the workers",
+}
 HELPERS = """
+import functools
+unused = functools.singledispatch(lambda x: x)
 def unless_unlucky(solution):
     if solution[0] == 6:
         raise ValueError("six")
@@ -105,16 +128,16 @@ def unless_unlucky(solution):
 def test_a_class_without_a_file_is_swept_and_its_failures_spare_the_other_runs(tmp_path):
     (tmp_path / "elsewhere").mkdir()
     (tmp_path / "elsewhere" / "helpers.py").write_text(HELPERS)
+    (tmp_path / "elsewhere" / "lazy.py").write_text("SIX = 6")
     done = python(tmp_path, NOTEBOOK, WARD + FAULTY)
     assert "SweepError" in done.stderr
     runs = fairtt.load_runs(tmp_path / "out")["instance"].to_pylist()
     failures = pq.read_table(tmp_path / "out" / "failures").to_pylist()
-    assert runs.count("Roster") == 8
+    assert runs.count("Cached") == 8, failures
     assert 0 < runs.count("Unlucky") < 8
-    assert len(runs) + len(failures) == 24
+    assert len(runs) + len(failures) == 32
     for row in failures:
-        words = "initial raised ValueError (six)" if row["instance"] == "Unlucky" else "returned -1"
-        assert words in row["reason"]
+        assert REASONS[row["instance"]] in row["reason"]
         assert row["attempts"] == 1
 
 

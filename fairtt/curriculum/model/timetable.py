@@ -54,7 +54,9 @@ class Timetable:
                 case (str(course), str() | None as room, Integral() as day, Integral() as slot):
                     found.append(Lecture(course, room, int(day), int(slot)))
                 case _:
-                    raise InputError(f"{entry!r:.80} is not a lecture: course, room, day and slot.")
+                    raise InputError(
+                        f"{entry!r:.80} is no lecture of a timetable: course, room, day and slot."
+                    )
         return found
 
     @classmethod
