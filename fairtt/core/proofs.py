@@ -28,6 +28,8 @@ class News(NamedTuple):
     optimal: bool = False  # the candidate is optimal in the relaxation
     complete: bool = False  # the relaxation is solved
     impossible: bool = False
+    floors: tuple[int, ...] = ()  # by stakeholder: no solution gives them a lower penalty
+    grounds: tuple[str, ...] = ()  # sentences: what the worst off cannot escape, and why
 
 
 class Prover(ABC):

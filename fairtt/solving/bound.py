@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from fairtt.core.clock import Clock
 from fairtt.core.engine import Capability
@@ -21,6 +21,7 @@ class Bound:
     total_bound: int  # no solution's total penalty is lower
     complete: bool = False  # the relaxation was solved to the end
     total_optimal: bool = False  # a solution with a total of `total_bound` was seen
+    grounds: list[str] = field(default_factory=list)  # what the worst off cannot escape, and why
 
 
 def bounded_objective(method: str) -> Objective:
@@ -40,7 +41,7 @@ def raise_bound(
     require(Capability.PROOFS, "bound", family.lacks(problem))
     prover = family.prover(problem)
     floors = prover.floors()
-    found = Bound(list(floors.bound), floors.total_bound)
+    found = Bound(list(floors.bound), floors.total_bound, grounds=list(floors.grounds))
     watch(found)
     with closing(prover.news(objective, Clock(seconds), lambda: None)) as stream:
         for news in stream:
@@ -51,6 +52,7 @@ def raise_bound(
                 )
             found.bound = max(found.bound, list(news.bound))
             found.total_bound = max(found.total_bound, news.total_bound)
+            found.grounds = list(news.grounds) or found.grounds
             found.complete |= news.complete
             if news.optimal:
                 seen = family.score(problem, family.unpack(problem.instance, news.candidate))
