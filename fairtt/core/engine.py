@@ -9,7 +9,7 @@ from collections.abc import Callable
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
-from fairtt.core.arrays import Floats, Ints
+from fairtt.core.arrays import Bools, Floats, Ints
 from fairtt.core.packing import Values
 from fairtt.core.score import Score
 
@@ -96,6 +96,7 @@ class Engine(ABC):
     weights: Floats  # [stakeholder]; methods change them in place
     histogram: Ints  # [level]: how many stakeholders are there
     best_histogram: Ints
+    floors: Ints | int = 0  # [stakeholder]: proven least levels; whoever is there is left alone
 
     @property
     @abstractmethod
@@ -104,6 +105,10 @@ class Engine(ABC):
     @property
     @abstractmethod
     def best(self) -> Standing: ...
+
+    def above(self, level: int) -> Bools:
+        """[stakeholder]: who is above this level, and above their floor."""
+        return (self.levels > level) & (self.levels > self.floors)
 
     @property
     def feasible(self) -> bool:
@@ -204,6 +209,7 @@ class Start(NamedTuple):
     warm: bool = False  # it is good, so worth staying near
     bound: tuple[int, ...] | None = None  # proven, worst first
     given: bool = False  # it is the user's, as by --start
+    floors: Ints | None = None  # [stakeholder]: proven least penalties
 
 
 class Request(NamedTuple):

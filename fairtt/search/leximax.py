@@ -232,7 +232,7 @@ class Leximax(Method):
         rise = self.speed_up * tuned.rise
         decay = self.speed_up * tuned.decay
         adapt(self.multipliers, crowded, rise, decay, tuned.most_multiplier)
-        adapt(engine.weights, engine.levels >= ceiling, rise, decay, heaviest)
+        adapt(engine.weights, engine.above(ceiling - 1), rise, decay, heaviest)
 
     def _polish(self, progress: float) -> Energy:
         tuned = self.parameters

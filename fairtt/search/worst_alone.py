@@ -55,5 +55,5 @@ def _anneal_below(method: Method, worst: int, moves: int) -> None:
     steps = tuned.fall ** (below / unit) / unit
     rise = tuned.rise * moves / tuned.moves_per_adaptation
     decay = tuned.decay * moves / tuned.moves_per_adaptation
-    adapt(engine.weights, engine.levels >= worst, rise, decay, tuned.heaviest)
+    adapt(engine.weights, engine.above(worst - 1), rise, decay, tuned.heaviest)
     method.anneal(Energy(tuned.temperature, total_weight=0.0, steps=steps), moves)

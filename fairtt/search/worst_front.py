@@ -101,7 +101,7 @@ class WorstFront(FrontMethod):
         energy = capped(engine, temperature, self.cap, self.parameters.price, worst)
         rise = self.fair_end.speed_up * self.fair_end.parameters.rise
         decay = self.fair_end.speed_up * self.fair_end.parameters.decay
-        adapt(engine.weights, engine.levels > self.cap, rise, decay, self.parameters.heaviest)
+        adapt(engine.weights, engine.above(self.cap), rise, decay, self.parameters.heaviest)
         self.turns.anneal(energy, moves, progress)
 
     def _begin(self, phase: int) -> None:

@@ -1,0 +1,106 @@
+"""Metropolis steps at one temperature. The energy of a timetable is
+
+    E = total_weight * total + the sum over students s of weights[s] * level_energy[penalty[s]]
+        + change_price * changes.
+
+A move may add to it at most its *allowance*, -temperature * log(u) for a uniform u. That is drawn
+first, so that most moves are dropped long before they are complete. No move breaks a hard rule.
+"""
+
+from fairtt.enrolment.engine import chains, limits, sections, settling, students
+from fairtt.enrolment.engine.layout import NONE, Heat, State, Tables
+from fairtt.kernels.bits import Draw, below, drawn, exponential, random_bits, signed
+from fairtt.kernels.compiler import entry, kernel
+from fairtt.kernels.histogram import beats_best
+
+STUDENT_MOVE = Draw(first_bit=0, bits=8)  # against `Heat.student_moves`
+AIMED = Draw(first_bit=8, bits=8)
+MENDING = Draw(first_bit=16, bits=8)  # `chains` has the further draws
+
+
+@entry
+def anneal(tables: Tables, state: State, heat: Heat, moves: int) -> None:
+    tally = state.tally[0]
+    _list_payers(state)
+    for _ in range(moves):
+        settling.begin_move(state)
+        dice = signed(random_bits(tally))
+        allowance = heat.temperature * exponential(tally)
+        moves_student = drawn(dice, STUDENT_MOVE) < heat.student_moves
+        aiming = heat.aimed_student_moves if moves_student else heat.aimed_class_moves
+        seat = _clashing_seat(tables, state, heat) if drawn(dice, AIMED) < aiming else NONE
+        if moves_student:
+            is_taken = _move_student(tables, state, heat, seat, allowance)
+        else:
+            is_taken = _move_class(tables, state, heat, seat, dice, allowance)
+        if not is_taken:
+            settling.take_back(tables, state)
+            continue
+        settling.take(tables, state)
+        if beats_best(state, tables.fair, heat.max_worst):
+            settling.keep_as_best(state)
+
+
+@kernel
+def _list_payers(state: State) -> None:
+    """In the students' order, so that a slice depends on no list that a checkpoint lacks."""
+    state.move[0].payers = 0
+    for student in range(len(state.penalty)):
+        state.payer_place[student] = NONE
+        settling.file_payer(state, student)
+
+
+@kernel
+def _clashing_seat(tables: Tables, state: State, heat: Heat) -> int:
+    """A seat that has a clash, of the dearer of two students who pay; or NONE."""
+    tally = state.tally[0]
+    payers = state.move[0].payers
+    if payers == 0:
+        return NONE
+    student = state.payers[below(tally, payers)]
+    if heat.levels > 1:
+        other = state.payers[below(tally, payers)]
+        if students.level_rise(state, heat, other, -1) < students.level_rise(
+            state, heat, student, -1
+        ):
+            student = other
+    first = tables.first_seat[student]
+    count = tables.first_seat[student + 1] - first
+    for _ in range(count):
+        seat = first + below(tally, count)
+        if students.clashes_with(tables, state, student, state.seat_class[seat]) > 1:
+            return seat
+    return NONE
+
+
+@kernel
+def _move_student(tables: Tables, state: State, heat: Heat, seat: int, allowance: float) -> bool:
+    tally = state.tally[0]
+    if seat == NONE:
+        seat = tables.flexible_seats[below(tally, len(tables.flexible_seats))]
+    tally.evaluated += 1
+    return sections.try_another_section(tables, state, heat, seat, allowance) != sections.REFUSED
+
+
+@kernel
+def _move_class(
+    tables: Tables, state: State, heat: Heat, seat: int, dice: int, allowance: float
+) -> bool:
+    tally = state.tally[0]
+    move = state.move[0]
+    first = tables.movable[below(tally, len(tables.movable))]
+    if seat != NONE:
+        first = state.seat_class[seat]
+    is_mending = drawn(dice, MENDING) < heat.mending_moves
+    mendable_share = heat.mendable_share if is_mending else 1.0
+    if not chains.make_chain(tables, state, heat, first, dice, allowance, mendable_share):
+        return False
+    if tally.changes + move.changes > tables.max_changes or not limits.count_limits(tables, state):
+        return False
+    tally.evaluated += 1
+    energy = heat.total_weight * move.rule_total + heat.change_price * move.changes
+    if move.meets_students:
+        energy += students.charge_moved_classes(tables, state, heat)
+        if is_mending:
+            energy = sections.mend(tables, state, heat, energy, allowance)
+    return energy <= allowance
