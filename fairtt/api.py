@@ -11,9 +11,12 @@ from fairtt.core.family import Asked, Source
 from fairtt.core.score import Score
 from fairtt.core.values import as_path, number
 from fairtt.curriculum.formats import exports
-from fairtt.curriculum.model.instance import Instance
+from fairtt.curriculum.model.instance import Instance as Instance  # `fairtt.Instance`
 from fairtt.curriculum.model.timetable import Lectures, Timetable
 from fairtt.custom.problem import FairProblem
+from fairtt.enrolment import storage as term_storage
+from fairtt.enrolment.model.timetable import Timetable as TermTimetable
+from fairtt.families import AnyInstance
 from fairtt.search.options import require_used, settings_of
 from fairtt.search.settings import Settings
 from fairtt.solving.bound import Bound, bounded_objective, raise_bound
@@ -24,43 +27,57 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 Swept: TypeAlias = T | Iterable[T] | None
+AnyTimetable: TypeAlias = Timetable | TermTimetable
+GivenTimetable: TypeAlias = Lectures | TermTimetable  # a stored row's, of either family, too
+GivenProblem: TypeAlias = AnyInstance | Source | FairProblem
 
 
-def read_timetable(instance: Instance | Source, path: Source) -> Timetable:
-    """Reads lines of `course room day slot`, a CSV file, a workbook, or a timetable of FET's."""
+def read_timetable(instance: AnyInstance | Source, path: Source) -> AnyTimetable:
+    """Reads lines of `course room day slot`, a CSV file, a workbook, or a timetable of FET's.
+
+    For a term of ITC2019 it reads the competition's XML, into a class of its own.
+    """
     instance = families.as_instance(instance)
     family = families.timetable_family_of(instance, "read_timetable")
-    timetable: Timetable = family.read_solution(instance, as_path("path", path))
+    timetable: AnyTimetable = family.read_solution(instance, as_path("path", path))
     return timetable
 
 
 def write_timetable(
-    timetable: Lectures, path: Source, *, instance: Instance | Source | None = None
+    timetable: GivenTimetable, path: Source, *, instance: AnyInstance | Source | None = None
 ) -> None:
     """Writes `.csv`, `.xlsx`, `.fet`, or for any other name lines of `course room day slot`.
 
     A stored row's `timetable` holds no teachers, times or day names. Give its `instance` to
     have them written, and for a workbook or a `.fet` file.
+
+    A term of ITC2019 is written as the competition's `.xml` or `.xml.gz`, or as a list in `.csv`
+    or `.xlsx`. A stored row of such a term always needs its `instance`.
     """
     target = as_path("path", path)
     if instance is not None:
         instance = families.as_instance(instance)
         family = families.timetable_family_of(instance, "write_timetable")
         family.write_solution(family.as_solution(instance, timetable), target)
-    elif isinstance(timetable, Timetable):
-        exports.write_timetable(timetable, target)
+    elif isinstance(timetable, Timetable | TermTimetable):
+        families.family_of(timetable.instance).write_solution(timetable, target)
+    elif term_storage.is_stored(timetable):
+        raise InputError(f"{target}: a term's timetable needs its instance. Give instance=...")
     else:
         exports.write_lectures(Timetable.lectures(timetable), target)
 
 
-def write_instance(instance: Instance | Source, path: Source) -> None:
-    """Writes `.xlsx`, `.ctt`, `.ectt`, `.xml`, or with no extension a folder of CSV files."""
+def write_instance(instance: AnyInstance | Source, path: Source) -> None:
+    """Writes `.xlsx`, `.ctt`, `.ectt`, `.xml`, or with no extension a folder of CSV files.
+
+    A term of ITC2019 is written as `.xml` or `.xml.gz` only.
+    """
     families.write_instance(families.as_instance(instance), as_path("path", path))
 
 
 def score(
-    instance: Instance | Source | FairProblem,
-    timetable: Lectures | Any,
+    instance: GivenProblem,
+    timetable: GivenTimetable | Any,
     *,
     rules: Source | None = None,
     stakeholders: str | None = None,
@@ -86,13 +103,13 @@ class Check:
 
 
 def check(
-    instance: Instance | Source,
+    instance: AnyInstance | Source,
     *,
     seconds: float = 60,
     rules: Source | None = None,
     stakeholders: str | None = None,
     pin: Source | None = None,
-    start: Lectures | Source | None = None,
+    start: GivenTimetable | Source | None = None,
     max_changes: int | None = None,
 ) -> Check:
     """Whether the instance has a timetable, and if not, why."""
@@ -106,14 +123,14 @@ def check(
 
 
 def bound(
-    instance: Instance | Source,
+    instance: AnyInstance | Source,
     *,
     seconds: float = 30,
     method: str = "leximax",
     rules: Source | None = None,
     stakeholders: str | None = None,
     pin: Source | None = None,
-    start: Lectures | Source | None = None,
+    start: GivenTimetable | Source | None = None,
     max_changes: int | None = None,
 ) -> Bound:
     """A proven lower bound on the allocation, or with `method="total"` on the total penalty."""
@@ -123,14 +140,14 @@ def bound(
 
 
 def solve(
-    instance: Instance | Source | FairProblem,
+    instance: GivenProblem,
     *,
     seed: int = 0,
     workers: int | None = None,
     rules: Source | None = None,
     stakeholders: str | None = None,
     pin: Source | None = None,
-    start: Lectures | Source | None = None,
+    start: GivenTimetable | Source | None = None,
     max_changes: int | None = None,
     method: str | None = None,
     seconds: float | None = None,
@@ -157,9 +174,10 @@ def solve(
         workers: At most so many cores. Default: all.
         rules: UD1 to UD5, or a TOML file of weights. Default: the instance's own, or UD2.
         stakeholders: Whom to be fair to: curricula (the default), teachers or both.
+            For a term of ITC2019 it is students, and neither `rules` nor `pin` applies.
         pin: A file of lectures that keep their period, their room or both.
         start: A timetable to go on from, a stored row's, or its file. A broken one is repaired.
-        max_changes: Move at most so many lectures of `start`.
+        max_changes: Move at most so many lectures of `start`, or classes and enrolments.
         method: leximax (the default), total, mmf-sa or amosa.
         seconds: The search time. Default: 10.
         moves: A budget in moves instead, which repeats exactly.
@@ -169,7 +187,7 @@ def solve(
         shared_start: Begin at the instance's one start, whatever the seed.
         energy: For mmf-sa: lex, cw or ps.
         delta: For mmf-sa: the offset of cw and ps.
-        max_worst: For amosa: allow no penalty above this.
+        max_worst: For total and amosa: allow no penalty above this.
         fairness: For amosa: the second objective, jain or worst.
         merge_every: For amosa in a sweep. One chain has nothing to merge with.
     """
@@ -183,7 +201,7 @@ def solve(
 
 
 def sweep(
-    instances: Iterable[Instance | Source | FairProblem] | Instance | Source | FairProblem,
+    instances: Iterable[GivenProblem] | GivenProblem,
     *,
     out: Source,
     seeds: int | str | Iterable[int] = 2,
@@ -208,7 +226,7 @@ def sweep(
     rules: Swept[Source] = None,
     stakeholders: Swept[str] = None,
     pin: Swept[Source] = None,
-    start: Swept[Lectures | Source] = None,
+    start: Swept[GivenTimetable | Source] = None,
     max_changes: Swept[int] = None,
     **unknown: None,
 ) -> "pa.Table":

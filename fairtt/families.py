@@ -7,10 +7,11 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from fairtt.core.errors import InputError, noting
 from fairtt.core.family import Asked, Family, Problem, TimetableFamily
+from fairtt.core.version import ROOT
 from fairtt.curriculum.family import Curriculum
 from fairtt.curriculum.formats import instances as curriculum_files
 from fairtt.curriculum.formats.xml import declared_encoding
@@ -19,16 +20,28 @@ from fairtt.curriculum.model.rules import STANDARD
 from fairtt.custom.family import Custom
 from fairtt.custom.identity import identified
 from fairtt.custom.problem import FairProblem
+from fairtt.enrolment import exports as enrolment_exports
+from fairtt.enrolment.family import Enrolment
+from fairtt.enrolment.formats import instances as enrolment_files
+from fairtt.enrolment.formats.document import root_of
+from fairtt.enrolment.model.instance import Instance as Term
 from fairtt.tables import spreadsheets, text
 from fairtt.workbook import files as workbook_files
 from fairtt.workbook import reading as workbook_reading
 
+AnyInstance: TypeAlias = Instance | Term  # of either family of timetables
+
 FIRST_FAMILY = Curriculum()  # that of a results folder which names none
-FAMILIES: dict[str, Family] = {family.name: family for family in (FIRST_FAMILY, Custom())}
+FAMILIES: dict[str, Family] = {
+    family.name: family for family in (FIRST_FAMILY, Enrolment(), Custom())
+}
 
 SKIP_UNSUPPORTED = ContextVar("skip_unsupported", default=False)  # the command line's flag
-_EXAMPLES = Path(__file__).parent / "curriculum" / "examples"
-BUNDLED = {name: _EXAMPLES / name for name in ("example", "example-faculty")}
+BUNDLED = {
+    "example": ROOT / "curriculum" / "examples" / "example",
+    "example-faculty": ROOT / "curriculum" / "examples" / "example-faculty",
+    "example-term": ROOT / "enrolment" / "examples" / "example-term.xml.gz",
+}
 
 
 def family_of(instance: object) -> Family:
@@ -74,15 +87,24 @@ def open_timetabling(given: object, asked: Asked, purpose: str) -> tuple[Timetab
     return family, family.problem(instance, asked)
 
 
-def read_instance(path: str | os.PathLike[str], *, skip_unsupported: bool = False) -> Instance:
+def read_instance(path: str | os.PathLike[str], *, skip_unsupported: bool = False) -> AnyInstance:
     """Reads `.ctt`, `.ectt`, `.fet`, XML, a workbook, a folder of CSV files or a bundled example.
 
+    A term of ITC2019, `.xml` or `.xml.gz`, is of a class of its own, and no `fairtt.Instance`.
     With `skip_unsupported`, a FET file's hard constraints that cannot be held are left out.
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"An instance is read from a path, not from {type(path).__name__}.")
+    source = os.fspath(path)
+    path = Path(path)
+    if source in BUNDLED and not path.is_file() and not workbook_files.holds_tables(path):
+        path = BUNDLED[source]
     with noting() as doubts, _collector_paused():
-        instance = _read(os.fspath(path), Path(path), skip_unsupported or SKIP_UNSUPPORTED.get())
+        if enrolment_files.recognises(path):
+            return enrolment_files.read_instance(path)
+        if root_of(path) == "solution":
+            raise InputError(f"{source} is a solution of ITC2019. Its instance belongs here.")
+        instance = _read(source, path, skip_unsupported or SKIP_UNSUPPORTED.get())
     return replace(instance, labels=instance.labels._replace(doubts=tuple(doubts)))
 
 
@@ -100,8 +122,6 @@ def _collector_paused() -> Iterator[None]:
 
 def _read(source: str, path: Path, skip_unsupported: bool) -> Instance:
     """The form is told by the content."""
-    if source in BUNDLED and not path.is_file() and not workbook_files.holds_tables(path):
-        path = BUNDLED[source]
     if os.path.isdir(path):
         return workbook_reading.read(workbook_files.read_folder(path), source, path.resolve().name)
     data = text.read_bytes(path)
@@ -122,7 +142,14 @@ def write_instance(instance: Any, path: Path) -> None:
     """In the form of the file's name. A path without an extension becomes a folder of CSV files."""
     timetable_family_of(instance, "write_instance")
     suffix = path.suffix.lower()
-    if suffix in curriculum_files.WRITERS:
+    if isinstance(instance, Term):
+        if not enrolment_exports.is_xml(path):
+            raise InputError(
+                f"{path}: {instance.name} is a term of ITC2019, with students and weeks that only "
+                ".xml and .xml.gz can hold."
+            )
+        enrolment_files.write_instance(instance, path)
+    elif suffix in curriculum_files.WRITERS:
         curriculum_files.write_instance(instance, path)
     elif suffix in (".xlsx", ""):
         workbook_files.write_workbook(instance, path)

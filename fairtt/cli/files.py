@@ -12,7 +12,7 @@ from fairtt.cli.options import InstanceArgument, RulesOption, StakeholdersOption
 from fairtt.core.errors import InputError, warn
 
 if TYPE_CHECKING:
-    from fairtt.curriculum.model.instance import Instance
+    from fairtt.families import AnyInstance
 
 DATE = ["%Y-%m-%d"]
 
@@ -99,7 +99,7 @@ def _require_new(target: Path, force: bool) -> None:
         raise InputError(f"{target} exists already. Give another name, or --force to replace it.")
 
 
-def _write_new(instance: "Instance", target: Path, force: bool) -> None:
+def _write_new(instance: "AnyInstance", target: Path, force: bool) -> None:
     from fairtt.families import write_instance
 
     _require_new(target, force)
@@ -110,22 +110,28 @@ def _write_new(instance: "Instance", target: Path, force: bool) -> None:
 def export(
     instance: InstanceArgument,
     timetable: TimetableArgument,
-    output: Annotated[Path, Option("--output", "-o", help=".csv, .xlsx, .ics, .fet or .sol.")],
+    output: Annotated[
+        Path, Option("--output", "-o", help=".csv, .xlsx, .ics, .fet or .sol. ITC2019: .xml too.")
+    ],
     term_start: Annotated[
         datetime | None, Option(formats=DATE, help="Calendar: the term's first day.")
     ] = None,
     term_end: Annotated[
-        datetime | None, Option(formats=DATE, help="Calendar: the term's last day.")
+        datetime | None,
+        Option(formats=DATE, help="Calendar: the term's last day. ITC2019 needs none."),
     ] = None,
     timezone: Annotated[str | None, Option(help="Calendar: as in Europe/Berlin.")] = None,
     holiday: Annotated[
-        list[datetime] | None, Option(formats=DATE, help="Calendar: a day without lectures.")
+        list[datetime] | None, Option(formats=DATE, help="Calendar: a day without teaching.")
     ] = None,
     slot_times: Annotated[
         str | None, Option(help="Calendar, if the instance has none: 08:00-09:30,09:45-11:15,...")
     ] = None,
     only: Annotated[
-        str | None, Option(metavar="NAME", help="Only this curriculum, teacher or room.")
+        str | None,
+        Option(
+            metavar="NAME", help='Only this curriculum, teacher or room, or as in "student 12".'
+        ),
     ] = None,
     previous: Annotated[
         Path | None, Option(help="Calendar: the one sent before. Default: the file it replaces.")
@@ -145,17 +151,17 @@ def export(
     if output.suffix.lower() == ".ics":
         from fairtt.report import calendar
 
-        if not (term_start and term_end and timezone):
+        schedule = family.schedule(problem, solution)
+        first = term_start.date() if term_start else None
+        last = term_end.date() if term_end else first and calendar.last_day(schedule, first)
+        if not (first and last and timezone):
             raise InputError(
                 "A calendar needs the term's dates and time zone, as in: --term-start 2027-04-12 "
                 "--term-end 2027-07-16 --timezone Europe/Berlin"
             )
-        term = calendar.Term(
-            term_start.date(), term_end.date(), timezone, [d.date() for d in holiday or ()]
-        )
+        term = calendar.Term(first, last, timezone, [day.date() for day in holiday or ()])
         earlier = previous or (output if output.is_file() else None)
         sent = calendar.read_sent(earlier, required=bool(previous)) if earlier else {}
-        schedule = family.schedule(problem, solution)
         write_file(output, calendar.render(schedule, term, slot_times, name, sent))
     elif name is None:
         family.write_solution(solution, output)
@@ -169,17 +175,21 @@ def generate(
         Path | None,
         Option("--output", "-o", help="Any form of `convert`. Without it, .ectt is printed."),
     ] = None,
-    courses: Annotated[int, Option(help="The size of the faculty.")] = 60,
+    students: Annotated[
+        int | None, Option(help="Make a term of ITC2019 with so many students, as .xml.")
+    ] = None,
+    classes: Annotated[int | None, Option(help="Of that term. Default: 0.3 per student.")] = None,
+    courses: Annotated[int | None, Option(help="The size of the faculty. Default: 60.")] = None,
     rooms: Annotated[int | None, Option(help="Default: enough to be 85% full.")] = None,
     curricula: Annotated[int | None, Option(help="Default: 0.6 per course.")] = None,
-    days: int = 5,
+    days: Annotated[int | None, Option(help="Default: 5.")] = None,
     slots: Annotated[int | None, Option(help="Per day. Default: 5, or 9 with --faculty.")] = None,
     faculty: Annotated[
         bool, Option("--faculty", help="With long lectures, labs, breaks, limits and relations.")
     ] = False,
     unavailable: Annotated[
-        float, Option(help="The share of days that teachers would like free.")
-    ] = 0.25,
+        float | None, Option(help="The share of days that teachers would like free. Default: 0.25.")
+    ] = None,
     seed: int = 0,
     timetable: Annotated[
         Path | None, Option(help="Also write the timetable that it was built around.")
@@ -192,10 +202,23 @@ def generate(
     from fairtt.curriculum.formats import ctt
     from fairtt.curriculum.formats.exports import write_timetable
 
+    if students is not None or classes is not None:
+        of_faculties: dict[str, object] = dict(
+            courses=courses, rooms=rooms, curricula=curricula, days=days
+        )
+        of_faculties |= dict(slots=slots, faculty=faculty or None, unavailable=unavailable)
+        for name, value in of_faculties.items():
+            if value is not None:
+                raise InputError(f"--{name} does not apply to a term of --students and --classes.")
+        _generate_term(students, classes, seed, output, timetable, force)
+        return
     if faculty and (output is None or curricula is not None):
         raise InputError(
             "--faculty needs --output, a workbook or folder, and takes no --curricula."
         )
+    courses = 60 if courses is None else courses
+    days = 5 if days is None else days
+    unavailable = 0.25 if unavailable is None else unavailable
     slots = (9 if faculty else 5) if slots is None else slots
     instance, hidden = (
         generate_faculty(courses, rooms, days, slots, unavailable, seed)
@@ -208,3 +231,32 @@ def generate(
         print(ctt.render(instance, extended=True), end="")
     if timetable:
         write_timetable(hidden, timetable)
+
+
+def _generate_term(
+    students: int | None,
+    classes: int | None,
+    seed: int,
+    output: Path | None,
+    timetable: Path | None,
+    force: bool,
+) -> None:
+    from fairtt.enrolment import exports
+    from fairtt.enrolment.examples.generator import generate_term, usual_classes
+
+    if students is None:
+        raise InputError(
+            "--classes is the size of a term: give its --students too, which may be 0."
+        )
+    if output is None or not exports.is_xml(output):
+        raise InputError("A term is written as XML: give --output FILE.xml, or FILE.xml.gz.")
+    if timetable:
+        if timetable.resolve() == output.resolve():
+            raise InputError(f"{output} cannot hold both the term and its timetable.")
+        exports.require_timetable_path(timetable)
+    _require_new(output, force)
+    classes = usual_classes(students) if classes is None else classes
+    instance, hidden = generate_term(classes, students, seed)
+    _write_new(instance, output, force)
+    if timetable:
+        exports.write_timetable(hidden, timetable)

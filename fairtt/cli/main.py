@@ -52,7 +52,7 @@ def root(
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """University timetables that are fair to each curriculum.
+    """University timetables that are fair to each curriculum, or to each student.
 
     Try: fairtt-dist sweep example --out results
     """

@@ -14,17 +14,21 @@ class Form(StrEnum):
 
 
 RULES_HELP = "UD1 to UD5, or a TOML file of weights. Default: the instance's own, or UD2."
-STAKEHOLDERS_HELP = "Whom to be fair to: curricula (default), teachers or both."
+STAKEHOLDERS_HELP = "Whom to be fair to: curricula (default), teachers or both. ITC2019: students."
+MAX_CHANGES_HELP = "Move at most this many lectures of --start, or classes and enrolments."
+MAX_WORST_HELP = "total, amosa: allow no penalty above this."
+FAIRNESS_HELP = "amosa: jain (default) or worst, against the total."
 
 InstanceArgument = Annotated[
     str,
     Argument(
         metavar="INSTANCE",
-        help="A workbook, a CSV folder, a .fet, .ctt, .ectt or XML file, or `example`.",
+        help="A workbook, a CSV folder, a .fet, .ctt, .ectt or XML file (ITC2019 too), "
+        "`example` or `example-term`.",
     ),
 ]
 TimetableArgument = Annotated[
-    Path, Argument(metavar="TIMETABLE", help="A .sol, .csv or .xlsx file.")
+    Path, Argument(metavar="TIMETABLE", help="A .sol, .csv or .xlsx file. ITC2019: .xml.")
 ]
 FolderArgument = Annotated[str, Argument(metavar="DIR", help="A results folder, or s3://...")]
 FoldersArgument = Annotated[
@@ -38,9 +42,7 @@ PinOption = Annotated[
 StartOption = Annotated[
     Path | None, Option("--start", help="A timetable to go on from. A broken one is repaired.")
 ]
-MaxChangesOption = Annotated[
-    int | None, Option("--max-changes", help="Move at most this many lectures of --start.")
-]
+MaxChangesOption = Annotated[int | None, Option("--max-changes", help=MAX_CHANGES_HELP)]
 JsonOption = Annotated[bool, Option("--json", help="Print JSON.")]
 FormOption = Annotated[Form, Option("--format", case_sensitive=False, help="How to print tables.")]
 WhereOption = Annotated[

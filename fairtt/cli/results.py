@@ -74,7 +74,7 @@ def collect(
     from fairtt.report import tables
     from fairtt.results.catalogue import Catalogue
     from fairtt.results.export import export_runs
-    from fairtt.results.summary import best_solutions, summarise
+    from fairtt.results.summary import best_runs, summarise
 
     catalogue = Catalogue(folders, where or ())
     summaries = summarise(catalogue)
@@ -85,10 +85,10 @@ def collect(
         say(f"Wrote {to}." if whole else f"Wrote {to}, without the timetables.")
     if best:
         family = catalogue.family
-        solutions = best_solutions(catalogue, summaries)
-        for name, solution in solutions.items():
+        solutions = best_runs(catalogue, summaries)
+        for name, (solution, effort) in solutions.items():
             file_name = re.sub(r"[/\\]", "_", name) + family.solution_suffix
-            family.write_solution(solution, best / file_name)
+            family.write_found(solution, best / file_name, effort)
         say(f"Wrote {plural(len(solutions), family.solution_column)} to {best}.")
     grids = [tables.summary_table(catalogue, summaries), tables.bounds_table(catalogue)]
     print("\n\n".join(grid.render(form) for grid in grids if grid.rows))

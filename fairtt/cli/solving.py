@@ -9,6 +9,8 @@ from typer import Exit, Option
 
 from fairtt.cli.console import compile_notice, progress_line, require_not_input, say
 from fairtt.cli.options import (
+    FAIRNESS_HELP,
+    MAX_WORST_HELP,
     InstanceArgument,
     JsonOption,
     MaxChangesOption,
@@ -18,6 +20,7 @@ from fairtt.cli.options import (
     StartOption,
     TimetableArgument,
 )
+from fairtt.core import machine
 from fairtt.core.errors import NoTimetableError
 
 if TYPE_CHECKING:
@@ -28,7 +31,9 @@ def solve(
     instance: InstanceArgument,
     output: Annotated[
         Path | None,
-        Option("--output", "-o", help="Write the timetable: .sol, .csv, .xlsx or .fet."),
+        Option(
+            "--output", "-o", help="Write the timetable: .sol, .csv, .xlsx or .fet. ITC2019: .xml."
+        ),
     ] = None,
     seconds: Annotated[float | None, Option(help="Search time (default 10).")] = None,
     moves: Annotated[
@@ -40,6 +45,8 @@ def solve(
     population: Annotated[
         int | None, Option(help="Run so many cooperating chains, each with the whole budget.")
     ] = None,
+    max_worst: Annotated[int | None, Option(help=MAX_WORST_HELP)] = None,
+    fairness: Annotated[str | None, Option(help=FAIRNESS_HELP)] = None,
     seed: Annotated[int, Option(help="The random seed.")] = 0,
     workers: Annotated[int | None, Option(help="At most this many cores (default all).")] = None,
     rules: RulesOption = None,
@@ -54,15 +61,16 @@ def solve(
     It stops early at a proof. Ctrl-C writes the best so far.
     """
 
-    from fairtt.core.family import Asked
+    from fairtt.core.family import Asked, Effort
     from fairtt.families import open_timetabling
     from fairtt.report import outcome
     from fairtt.search.methods import objective_of
     from fairtt.search.options import require_used, settings_of
     from fairtt.solving.solve import Interrupted, solve_problem
 
-    settings = settings_of(method=method, seconds=seconds, moves=moves, population=population)
-    require_used({"population": population}, [settings.method])
+    own = {"population": population, "max_worst": max_worst, "fairness": fairness}
+    settings = settings_of(method=method, seconds=seconds, moves=moves, **own)
+    require_used(own, [settings.method])
     objective = objective_of(settings.method)
     if output:
         require_not_input(output, instance, pin, rules)
@@ -88,11 +96,13 @@ def solve(
             result = stop.result
             interrupted = True
     if output:
-        family.write_solution(result.solution, output)
+        one_chain = settings.moves and not settings.population
+        cores = 1 if one_chain else min(workers or machine.cores(), machine.cores())
+        family.write_found(result.solution, output, Effort(result.seconds, cores))
     if as_json:
         print(json.dumps(outcome.result_as_json(family, problem, asked, result)))
     else:
-        print(outcome.result_in_words(family, problem, asked, result, settings.method), flush=True)
+        print(outcome.result_in_words(family, problem, asked, result, settings), flush=True)
     written = f"Wrote {output}." if output else "--output FILE would save the timetable."
     say(f"{'Interrupted' if interrupted else 'Done'} after {result.seconds:.1f} s. {written}")
     if interrupted:
@@ -139,13 +149,15 @@ def bound(
         except KeyboardInterrupt:
             interrupted = True
     if as_json:
-        printed = {"bound": found.bound, "complete": found.complete}
+        printed = {"bound": found.bound, "complete": found.complete, "grounds": found.grounds}
         totals = {"total_bound": found.total_bound, "total_optimal": found.total_optimal}
         print(json.dumps(printed | ({} if objective.fair else totals)))
     else:
         below = f"has a total penalty below {found.total_bound}"
         fairer = f"is fairer than {short_form(found.bound)}"
         print(f"No timetable of {problem.instance.name} {fairer if objective.fair else below}.")
+        for ground in found.grounds:
+            print(f"  {ground}")
         if not family.prover(problem).models_whole:
             print("The instance is too large to model whole, so this bound may be weak.")
         elif not found.complete:

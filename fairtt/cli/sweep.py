@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option, confirm
 
 from fairtt.cli.console import Show, duration, progress_line, say
-from fairtt.cli.options import RULES_HELP, STAKEHOLDERS_HELP, FolderArgument, PinOption, StartOption
+from fairtt.cli.options import (
+    FAIRNESS_HELP,
+    MAX_CHANGES_HELP,
+    MAX_WORST_HELP,
+    RULES_HELP,
+    STAKEHOLDERS_HELP,
+    FolderArgument,
+    PinOption,
+    StartOption,
+)
 from fairtt.core.errors import InputError, plural
 
 if TYPE_CHECKING:
@@ -34,7 +43,7 @@ RedoOption = Annotated[
 
 def sweep(
     instances: Annotated[
-        Texts, Argument(metavar="INSTANCE...", help="Instance files, or `example`.")
+        Texts, Argument(metavar="INSTANCE...", help="Instance files, `example` or `example-term`.")
     ] = None,
     out: Annotated[
         str | None, Option(metavar="DIR", help="The results folder, or s3://...")
@@ -55,10 +64,8 @@ def sweep(
     merge_every: Annotated[
         Numbers, Option(help="amosa: seconds between merges; 0, the default, for none.")
     ] = None,
-    max_worst: Annotated[Counts, Option(help="amosa: allow no penalty above this.")] = None,
-    fairness: Annotated[
-        Texts, Option(help="amosa: jain (default) or worst, against the total.")
-    ] = None,
+    max_worst: Annotated[Counts, Option(help=MAX_WORST_HELP)] = None,
+    fairness: Annotated[Texts, Option(help=FAIRNESS_HELP)] = None,
     population: Annotated[
         Counts, Option(help="leximax, total: so many cooperating chains make one run.")
     ] = None,
@@ -76,9 +83,7 @@ def sweep(
     stakeholders: Annotated[Texts, Option(help=STAKEHOLDERS_HELP)] = None,
     pin: PinOption = None,
     start: StartOption = None,
-    max_changes: Annotated[
-        Counts, Option(help="Move at most this many lectures of --start.")
-    ] = None,
+    max_changes: Annotated[Counts, Option(help=MAX_CHANGES_HELP)] = None,
     workers: WorkersOption = None,
     address: AddressOption = None,
     wait: WaitOption = 60,

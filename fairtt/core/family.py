@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol
 
 from fairtt.core import version
 from fairtt.core.engine import Capability, Engine, Request, SearchSpace, Solution, Start
+from fairtt.core.errors import InputError
 from fairtt.core.proofs import Prover
 from fairtt.core.schedule import Account, Schedule
 from fairtt.core.score import Score
@@ -53,6 +54,31 @@ class Words(NamedTuple):
     stakeholder: str = "stakeholder"
     stakeholders: str = "stakeholders"
     solution: str = "solution"
+
+
+class Effort(NamedTuple):
+    """What the search for a solution took."""
+
+    seconds: float
+    cores: int
+
+
+def file_for(instance: Instance, source: Source, suffix: str = ".sol") -> Path:
+    """The file itself, or in a folder the one that is named after the instance."""
+    path = Path(source)
+    if not path.is_dir():
+        return path
+    found = [
+        file
+        for file in path.iterdir()
+        if instance.name in (file.stem, Path(file.name.removesuffix(".gz")).stem)
+    ]
+    if len(found) != 1:
+        raise InputError(
+            f"{path} must hold one file for {instance.name}, such as {instance.name}{suffix}; "
+            f"it has {len(found)}."
+        )
+    return found[0]
 
 
 class Family(ABC):
@@ -138,6 +164,10 @@ class Family(ABC):
 
     @abstractmethod
     def write_solution(self, solution: Solution, path: Path) -> None: ...
+
+    def write_found(self, solution: Solution, path: Path, effort: Effort) -> None:
+        """As `write_solution`, with the effort too if the file has a place for it."""
+        self.write_solution(solution, path)
 
     # Storage
 

@@ -5,7 +5,7 @@ including, the slot `end`, within one day. Records name each other by their plac
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -25,6 +25,7 @@ class Kind(NamedTuple):
 
     name: str
     plural: str
+    numerous: bool = False  # too many to list, or to print all at once
 
 
 TEACHER = Kind("teacher", "teachers")
@@ -46,6 +47,7 @@ class Party(NamedTuple):
     closed: tuple[Closed, ...] = ()
     penalty: int | None = None  # None for one that is not judged, such as a room
     titles: tuple[str, ...] = ()  # if given, the order in which it lists its meetings
+    note: str = ""  # beside its name on a page
 
 
 class Meeting(NamedTuple):
@@ -88,6 +90,7 @@ class Schedule:
     from_monday: bool = False  # the days count from Monday, whatever their names
     # The slots are too short to be rows: a grid has a row from each start or end to the next.
     fine: bool = False
+    by_id: bool = False  # parties are named by ids, which those of two kinds share by chance
 
     @cached_property
     def meetings_of(self) -> list[list[int]]:
@@ -105,19 +108,43 @@ class Schedule:
         return sorted(held, key=lambda index: place.get(self.meetings[index].title, len(place)))
 
     def select(self, name: str) -> list[int]:
-        """The meetings of all parties of this name. "room 12" tells one from "student 12"."""
-        named = [at for at, party in enumerate(self.parties) if party.name == name]
-        if not named:
-            named = [
-                at
-                for at, party in enumerate(self.parties)
-                if f"{party.kind.name} {party.name}" == name
-            ]
-        if not named:
-            kinds = _either(kind.name for kind in self.kinds)
-            nearest = suggestion(name, (party.name for party in self.parties))
-            raise InputError(f'"{name}" is no {kinds}.{nearest}')
+        """The meetings of `parties_named`."""
+        named = self.parties_named(name)
         return sorted({meeting for party in named for meeting in self.meetings_of[party]})
+
+    def parties_named(self, name: str) -> list[int]:
+        """All of this name, or with `by_id` the one. "room 12" tells one from "student 12"."""
+        kind, _, rest = name.partition(" ")
+        plain = [at for at, party in enumerate(self.parties) if party.name == name]
+        qualified = [
+            at
+            for at, party in enumerate(self.parties)
+            if party.name == rest and party.kind.name == kind.lower()
+        ]
+        named = (qualified or plain) if self.by_id else (plain or qualified)
+        if not named:
+            raise InputError(self._unknown(name))
+        if self.by_id and len(named) > 1:
+            ways = _either(f'"{self.parties[at].kind.name} {name}"' for at in named)
+            raise InputError(f'"{name}" has several meanings. Say {ways}.')
+        return named
+
+    def _unknown(self, name: str) -> str:
+        kinds = [kind.name for kind in self.kinds]
+        if not self.by_id:
+            nearest = suggestion(name, (party.name for party in self.parties))
+            return f'"{name}" is no {_either(kinds)}.{nearest}'
+        first = self.parties[0] if self.parties else Party(ROOM, "1")
+        example = f"{first.kind.name} {first.name}"
+        return f'"{name}" is no {_either(kinds)}. Give its kind and its id, as in "{example}".'
+
+    def week_of(self, party: int) -> "Schedule":
+        """A schedule whose grids show only this party."""
+        chosen = self.parties[party]
+        hidden = Kind("", "")
+        parties = [one._replace(kind=hidden) for one in self.parties]
+        parties[party] = chosen
+        return replace(self, kinds=(chosen.kind,), parties=tuple(parties))
 
     def room_name(self, meeting: Meeting) -> str:
         if meeting.room is None:
@@ -203,3 +230,4 @@ class Account(NamedTuple):
     legend: str  # how penalties fall on stakeholders
     worst_off: list[WorstOff]
     comparison: Comparison | None = None
+    counted: tuple[str, str] | None = None  # if a penalty counts something: ("clash", "clashes")

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 import icalendar
 
-from fairtt.core.errors import InputError, suggestion
+from fairtt.core.errors import InputError, plural, suggestion, warn
 from fairtt.core.hashing import digest
 from fairtt.core.schedule import TEACHER, Meeting, Schedule
 from fairtt.report.zones import timezone_component
@@ -28,6 +28,15 @@ class Term(NamedTuple):
     last: date
     zone: str
     holidays: Collection[date] = ()
+
+
+def last_day(schedule: Schedule, first: date) -> date | None:
+    """The Sunday of the last week with a meeting, or None if meetings name no weeks."""
+    weeks = [meeting.weeks for meeting in schedule.meetings]
+    if not weeks or None in weeks:
+        return None
+    last = max((week for listed in weeks for week in listed or ()), default=0)
+    return first + timedelta(weeks=last, days=6 - first.weekday())
 
 
 def read_sent(path: Path, required: bool) -> dict[str, icalendar.Event]:
@@ -54,6 +63,7 @@ def render(
     _require_valid(term)
     times = _times(schedule, slot_times)
     weekdays = _weekdays(schedule)
+    _warn_of_dates_left_out([schedule.meetings[index] for index in shown], term, weekdays)
     now = datetime.now(UTC)
     sent = sent or {}
     calendar = icalendar.Calendar()
@@ -89,6 +99,19 @@ def _require_valid(term: Term) -> None:
     if term.zone not in (zones := available_timezones()):
         raise InputError(
             f'"{term.zone}" is not a time zone such as Europe/Berlin.{suggestion(term.zone, zones)}'
+        )
+
+
+def _warn_of_dates_left_out(meetings: list[Meeting], term: Term, weekdays: list[int]) -> None:
+    left_out = sum(
+        len(meeting.weeks) - len(_dates(meeting, term, weekdays[meeting.day]))
+        for meeting in meetings
+        if meeting.weeks is not None
+    )
+    if left_out:
+        warn(
+            f"{plural(left_out, 'meeting falls', 'meetings fall')} outside {term.first} to "
+            f"{term.last}, and so out of the calendar. Week 1 is the week of --term-start."
         )
 
 

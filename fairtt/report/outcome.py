@@ -6,6 +6,7 @@ from fairtt.core.fairness import short_form
 from fairtt.core.family import Asked, Problem, TimetableFamily
 from fairtt.core.objectives import TOTAL, Objective
 from fairtt.core.score import Score
+from fairtt.search.settings import Settings
 from fairtt.solving.solve import Result
 from fairtt.solving.verdict import total_verdict, verdict
 
@@ -40,6 +41,7 @@ def result_as_json(
     printed = score_as_json(result.score) | {
         "bound": result.bound,
         "optimal": result.optimal,
+        "worst_optimal": result.score.worst_penalty == max(result.bound, default=0),
         "total_bound": result.total_bound,
         "total_optimal": result.total_optimal,
         "proven_after": None if result.proven_after is None else round(result.proven_after, 3),
@@ -52,20 +54,24 @@ def result_as_json(
 
 
 def result_in_words(
-    family: TimetableFamily, problem: Problem, asked: Asked, result: Result, method: str
+    family: TimetableFamily, problem: Problem, asked: Asked, result: Result, settings: Settings
 ) -> str:
     lines = [family.describe(problem, result.solution, result.score, causes=True)]
     if asked.start is not None:
         most = asked.max_changes or CHANGES_LISTED
         lines.append(family.describe_changes(problem, result.solution, most))
-    if method == TOTAL.name:
+    if settings.method == TOTAL.name:
         said = total_verdict(result.score.total_penalty, result.total_bound)
     else:
         said = verdict(result.score.allocation, result.bound, family.words(problem))
         if result.optimal and result.cheapest:
             said += " None that is as fair has a lower total."
-    if family.columns(problem).get("pins") or asked.max_changes is not None:
-        said += " (Given the pins and the limit on changes.)"
+    limits = {
+        "the pins": family.columns(problem).get("pins"),
+        "the limit on changes": asked.max_changes is not None,
+    }
+    if given := [limit for limit, holds in limits.items() if holds]:
+        said += f" (Given {' and '.join(given)}.)"
     lines.append(said)
     lines += [f"Mind: {doubt}" for doubt in family.doubts(problem)]
     return "\n".join(lines)

@@ -1,7 +1,8 @@
 """The page of one timetable. Its script draws the grids, only as many as are on show."""
 
+from collections import Counter
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from fairtt.core.fairness import format_jain, jain
 from fairtt.core.schedule import (
@@ -18,6 +19,16 @@ from fairtt.report.grid import Grid, allocation_cell
 from fairtt.report.html import page
 
 LEVELS_SHOWN = 10
+CHANGES_SHOWN = 100  # of the gains, and of the losses, where the stakeholders are numerous
+
+
+class Level(NamedTuple):
+    """A row of the histogram."""
+
+    penalty: int
+    stakeholders: int
+    share: float
+    earlier: int  # stakeholders, in the other timetable
 
 
 def timetable_page(schedule: Schedule, account: Account) -> str:
@@ -26,15 +37,20 @@ def timetable_page(schedule: Schedule, account: Account) -> str:
     if comparison:
         summary += _summary_rows(comparison.name, comparison.standing)
     header = ["", "stakeholders", "penalties, worst first", "worst", "Jain", "total"]
+    most_changes = CHANGES_SHOWN if any(kind.numerous for kind in schedule.kinds) else None
+    unit = account.counted[1] if account.counted else "penalty"
+    separator = "\n" if account.counted else "; "  # what is counted gets a line each
     return page(
         "timetable.html",
         title=f"Timetable: {account.title}",
         account=account,
         summary=Grid(header, summary),
-        worst=Grid(["who", "penalty", "why"], [_worst_row(one) for one in account.worst_off]),
-        against=_gains_and_losses(comparison) if comparison else [],
+        levels=_levels(account) if account.counted else [],
+        worst=Grid(["who", unit, "why"], [_worst_row(one, separator) for one in account.worst_off]),
+        against=_gains_and_losses(comparison, most_changes) if comparison else [],
         kinds=schedule.kinds,
-        data=_data(schedule),
+        by_id=schedule.by_id,
+        data=_data(schedule) | {"counted": account.counted},
     )
 
 
@@ -54,47 +70,79 @@ def _summary_rows(name: str, standing: Standing) -> list[list[object]]:
     ]
 
 
-def _worst_row(one: WorstOff) -> list[object]:
-    why = "; ".join(one.reasons)
+def _levels(account: Account) -> list[Level]:
+    """Of the first kind of stakeholder, from the best off to the worst."""
+
+    def histogram(standing: Standing) -> Counter[int]:
+        return Counter(next(iter(standing.allocations.values())))
+
+    now = histogram(account.standing)
+    earlier = histogram(account.comparison.standing) if account.comparison else Counter()
+    return [
+        Level(penalty, now[penalty], now[penalty] / now.total(), earlier[penalty])
+        for penalty in sorted(now | earlier)
+    ]
+
+
+def _worst_row(one: WorstOff, separator: str) -> list[object]:
+    why = separator.join(one.reasons)
     if one.cause:
         why += f". Proven: {one.cause}."
     return [one.who, one.penalty, why]
 
 
-def _gains_and_losses(comparison: Comparison) -> list[Grid]:
+def _gains_and_losses(comparison: Comparison, most: int | None) -> list[Grid]:
     largest_first = sorted(comparison.changes, key=lambda one: -abs(one.after - one.before))
     gains = [one for one in largest_first if one.after < one.before]
     losses = [one for one in largest_first if one.after > one.before]
 
     def grid(changes: list[Change], verb: str) -> Grid:
         rows = [[who, before, after, f"{after - before:+}"] for who, before, after in changes]
-        return Grid(["who", comparison.name, "now", "change"], rows, f"{len(rows)} {verb}")
+        notes = [f"The {most} largest are listed."] if most and len(rows) > most else []
+        header = ["who", comparison.name, "now", "change"]
+        return Grid(header, rows[:most], f"{len(rows):,} {verb}", notes)
 
     return [grid(gains, "gain"), grid(losses, "lose")]
 
 
 def _data(schedule: Schedule) -> dict[str, Any]:
-    """Records are lists and each reason is stored once, to keep a large term's page small.
+    """Records are lists, and what repeats is stored once, to keep a large term's page small.
 
     The top of timetable.js names the fields.
     """
-    reasons = list(dict.fromkeys(charge.reason for charge in schedule.charges))
-    place_of = {reason: place for place, reason in enumerate(reasons)}
+    texts: dict[str, int] = {}
+    lists: dict[tuple[int, ...], int] = {}  # of meetings; many students have the same week
+
+    def text(words: str) -> int:
+        return texts.setdefault(words, len(texts))
+
+    def listed(meetings: Iterable[int]) -> int:
+        return lists.setdefault(tuple(meetings), len(lists))
+
     return {
         "days": schedule.days,
         "slots": schedule.slots,
         "fine": schedule.fine,
+        "byId": schedule.by_id,
+        "numerous": [kind.name for kind in schedule.kinds if kind.numerous],
         "breaks": _closures(schedule.breaks),
         "parties": [
-            [party.kind.name, party.name, _closures(party.closed), party.penalty, held]
+            [
+                text(party.kind.name),
+                party.name,
+                _closures(party.closed),
+                party.penalty,
+                listed(held),
+                text(party.note),
+            ]
             for party, held in zip(schedule.parties, schedule.meetings_of, strict=True)
         ],
         "meetings": [
             [
-                meeting.title,
-                schedule.room_name(meeting),
-                meeting.teachers,
-                schedule.when(meeting),
+                text(meeting.title),
+                text(schedule.room_name(meeting)),
+                text(meeting.teachers),
+                text(schedule.when(meeting)),
                 meeting.day,
                 meeting.start,
                 meeting.end,
@@ -102,10 +150,11 @@ def _data(schedule: Schedule) -> dict[str, Any]:
             for meeting in schedule.meetings
         ],
         "charges": [
-            [charge.who, charge.penalty, place_of[charge.reason], charge.meetings, charge.at]
+            [charge.who, charge.penalty, text(charge.reason), charge.meetings, charge.at]
             for charge in schedule.charges
         ],
-        "reasons": reasons,
+        "texts": list(texts),
+        "lists": list(lists),
     }
 
 

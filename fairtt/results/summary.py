@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from fairtt.core.engine import Solution
+from fairtt.core.family import Effort
 from fairtt.core.objectives import Objective
 from fairtt.results.catalogue import Catalogue, Row, ranked_allocations
 from fairtt.results.plan import Seeds
@@ -68,6 +69,10 @@ def _best_of(rows: pa.Table, objective: Objective) -> Best:
 
 
 def best_solutions(catalogue: Catalogue, summaries: list[Summary]) -> dict[str, Solution]:
+    return {name: solution for name, (solution, _) in best_runs(catalogue, summaries).items()}
+
+
+def best_runs(catalogue: Catalogue, summaries: list[Summary]) -> dict[str, tuple[Solution, Effort]]:
     """By name: one for each instance and set of rules. Fairness decides if any job sought it."""
     rivals: dict[tuple[Any, ...], list[Summary]] = {}
     for summary in summaries:
@@ -84,10 +89,11 @@ def best_solutions(catalogue: Catalogue, summaries: list[Summary]) -> dict[str, 
         winners[winner.best.run_id] = name, winner.job
     column = catalogue.family.solution_column
     solutions = {}
-    for rows in catalogue.stream("runs", ["run_id", column], ("run_id", list(winners))):
+    for rows in catalogue.stream("runs", ["run_id", "seconds", column], ("run_id", list(winners))):
         for row in rows.to_pylist():
             name, job = winners[row["run_id"]]
-            solutions[name] = catalogue.family.from_cell(catalogue.instance(job), row[column])
+            solution = catalogue.family.from_cell(catalogue.instance(job), row[column])
+            solutions[name] = solution, Effort(row["seconds"], cores=1)
     return solutions
 
 

@@ -1,10 +1,9 @@
 """Puts a problem together from the files and names that a user gives."""
 
 import os
-from pathlib import Path
 
 from fairtt.core.errors import InputError, plural, some, warn
-from fairtt.core.family import Source
+from fairtt.core.family import Source, file_for
 from fairtt.core.values import as_path, whole
 from fairtt.curriculum.formats.rules import read_rules
 from fairtt.curriculum.formats.timetables import read_pins, read_timetable
@@ -26,6 +25,11 @@ def read_problem(
 
     Without `rules`, the instance's own apply, or else UD2.
     """
+    if stakeholders == "students":
+        raise InputError(
+            f"{instance.name} lists no individual students, as a term of ITC2019 does. "
+            "Choose --stakeholders curricula, teachers or both."
+        )
     if isinstance(start, str | os.PathLike):
         start = read_timetable(instance, file_for(instance, start), outdated=True)
     elif start is not None:
@@ -43,19 +47,6 @@ def read_problem(
         start,
         whole("max_changes", max_changes, 0),
     )
-
-
-def file_for(instance: Instance, source: Source) -> Path:
-    path = Path(source)
-    if not path.is_dir():
-        return path
-    found = sorted(file for file in path.iterdir() if file.stem == instance.name)
-    if len(found) != 1:
-        raise InputError(
-            f"{path} must hold one file for {instance.name}, such as {instance.name}.sol; "
-            f"it has {len(found)}."
-        )
-    return found[0]
 
 
 def remark_on(problem: Problem) -> None:
