@@ -56,19 +56,36 @@ def clean(text: str) -> str:
     return unicodedata.normalize("NFC", _SPACES.sub(" ", _INVISIBLE.sub("", text)))
 
 
-def _decode(data: bytes, source: str, declared: str | None) -> str:
+def marked_encoding(data: bytes) -> str | None:
+    """What a byte-order mark shows, or the zeros of UTF-16 without one."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     head = data[:400]
     if encoding is None and head.count(0) > len(head) // 4:
-        encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+        return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    return encoding
+
+
+def declared_encoding(data: bytes) -> str | None:
+    """What an XML file says of itself."""
+    match = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]{1,30})""", data[:200])
+    return match[1].decode() if match else None
+
+
+def named_code_page(declared: str | None) -> str | None:
+    """For bytes that are not UTF-8: the code page that the user names, or else the file."""
+    encoding = os.environ.get(ENCODING_VARIABLE) or declared
+    return encoding if encoding and not encoding.lower().startswith("utf") else None
+
+
+def _decode(data: bytes, source: str, declared: str | None) -> str:
+    encoding = marked_encoding(data)
     try:
         if encoding:
             return data.decode(encoding)
         try:
             return data.decode("utf-8")
         except UnicodeDecodeError as error:
-            encoding = os.environ.get(ENCODING_VARIABLE) or declared
-            if encoding and not encoding.lower().startswith("utf"):
+            if encoding := named_code_page(declared):
                 return data.decode(encoding)
             encoding = "cp1252"
             return _western(data, source, error.start)

@@ -11,6 +11,7 @@ from fairtt.curriculum.model.instance import Instance
 from fairtt.tables import limits
 from fairtt.tables.cells import Row
 from fairtt.tables.text import clean
+from fairtt.tables.text import declared_encoding as declared_encoding
 
 DEEPEST = 8
 # Elements that hold others and say nothing themselves.
@@ -19,11 +20,6 @@ _CONTAINERS = {"descriptor", "courses", "rooms", "curricula", "constraints"}
 
 def recognises(text: str) -> bool:
     return bool(re.match(r"\s*<(\?xml|!|instance\b)", text, re.IGNORECASE))
-
-
-def declared_encoding(data: bytes) -> str | None:
-    match = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]{1,30})""", data[:200])
-    return match[1].decode() if match else None
 
 
 def parse(text: str, source: str) -> Listing:

@@ -1,4 +1,4 @@
-"""The largest term that fairtt reads. docs/students.md lists the same figures."""
+"""The largest term that fairtt reads. docs/formats.md lists the same figures."""
 
 FILE_BYTES = 1_000_000_000  # unpacked
 DAYS = 14
@@ -16,3 +16,8 @@ CHOICES = 100_000_000  # classes of the courses asked for, summed over all stude
 PAIRS = 20_000_000  # of classes, summed over all distributions that hold for pairs
 WEIGHT = 10_000
 PENALTY = 1_000_000
+CLOSED_TIMES = 5_000  # of one room
+NUMBER = 2**31 - 1  # a class's limit, a room's capacity, and a count of days or breaks
+ELEMENTS = 20_000_000  # of a file
+ID_LENGTH = 200
+DISTRIBUTIONS = 1_000_000
