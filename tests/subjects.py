@@ -48,8 +48,8 @@ ENGINES = {
 }
 # The settings that choose each registered method.
 CHOSEN = {
-    " ".join(filter(None, (method.name, method.fairness))): dict(
-        method=method.name, fairness=method.fairness
+    " ".join(filter(None, (method.name, method.fairness, method.capped and "capped"))): dict(
+        method=method.name, fairness=method.fairness, max_worst=4 if method.capped else None
     )
     for method in METHODS
 }

@@ -53,6 +53,8 @@ class Chain:
         self._trace_seconds = 0.0
         self._began = time.perf_counter()
         self.engine: Engine = space.new_engine(Request(seed, kind.fair, settings.seconds))
+        if space.start.floors is not None:
+            self.engine.floors = space.start.floors
         saved = packing.unpack(packed) if packed else None
         if saved:
             self.engine.restore(saved["engine"])
@@ -191,7 +193,7 @@ def run_leg(
         member=leg.member,
         packed=chain.pack(),
         merit=chain.method.merit(leg.following),
-        best=chain.engine.best_rank(),
+        best=chain.method.best_rank(),
         work=chain.work.since(before),
         ended=chain.method.meets(chain.bound),
     )

@@ -21,6 +21,7 @@ RECENCY = 0.25  # the weight of the last slice in a chain's recent mean total
 class Method(ABC):
     name: ClassVar[str]  # as in --method
     fairness: ClassVar[str | None] = None  # as in --fairness, where methods share a name
+    capped: ClassVar[bool] = False  # --max-worst chooses it, where methods share a name
     objective: ClassVar[Objective] = LEXIMAX  # that its runs are ranked by
     own_settings: ClassVar[tuple[str, ...]] = ()  # beside the budget and the temperatures
     defaults: ClassVar[Mapping[str, Any]] = {}  # they are part of a job's identity
@@ -64,6 +65,10 @@ class Method(ABC):
 
     def best_claim(self) -> Claim:
         return self.engine.best_claim()
+
+    def best_rank(self) -> tuple[int, ...]:
+        """Lower for a better best solution, among the chains of one job."""
+        return self.engine.best_rank()
 
     def meets(self, bound: Sequence[int] | None) -> bool:
         """Whether searching on is pointless."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from fairtt.core.objectives import LEXIMAX, Objective
 from fairtt.search.amosa import Amosa
+from fairtt.search.capped_total import CappedTotal
 from fairtt.search.leximax import Leximax
 from fairtt.search.method import Method
 from fairtt.search.mmf_sa import MmfSa
@@ -11,14 +12,24 @@ from fairtt.search.settings import Settings
 from fairtt.search.total import Total
 from fairtt.search.worst_front import WorstFront
 
-METHODS: tuple[type[Method], ...] = (Leximax, Total, MmfSa, Amosa, WorstFront)
-# By --method, each as it is without --fairness.
-NAMED = {method.name: method for method in METHODS if method.fairness is None}
+METHODS: tuple[type[Method], ...] = (Leximax, Total, CappedTotal, MmfSa, Amosa, WorstFront)
+# By --method, each as it is without --fairness and --max-worst.
+NAMED = {method.name: method for method in METHODS if not (method.fairness or method.capped)}
 
 
 def method_of(settings: Settings) -> type[Method]:
     chosen = (settings.method, settings.fairness)
-    return next(method for method in METHODS if (method.name, method.fairness) == chosen)
+    named = [method for method in METHODS if (method.name, method.fairness) == chosen]
+    capped = settings.max_worst is not None and any(method.capped for method in named)
+    return next(method for method in named if method.capped == capped)
+
+
+def objective_under(settings: Settings) -> Objective:
+    """What solutions are ranked by while a run lasts, when some may be above its cap."""
+    objective = objective_of(settings.method)
+    if settings.max_worst is not None and method_of(settings).capped:
+        return objective.within(settings.max_worst)
+    return objective
 
 
 def objective_of(name: str) -> Objective:

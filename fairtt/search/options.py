@@ -111,6 +111,8 @@ def require_capable(settings: Settings, lacking: Mapping[Capability, str]) -> No
     if settings.solver:
         require(Capability.FILES, "--solver", lacking)
         return
+    if method_of(settings).capped:
+        require(Capability.CAPS, "--max-worst", lacking)
     needed = method_of(settings).needs
     if needed and needed in lacking:
         able = [name for name, method in NAMED.items() if method.needs not in lacking]

@@ -22,7 +22,7 @@ class Parameters:
 class Total(Method):
     name = "total"
     objective = TOTAL
-    own_settings = ("population",)
+    own_settings = ("population", "max_worst")  # with a cap, `CappedTotal` takes its place
     fair = False
     moves_beside_prover = 900
     parameters = Parameters()
@@ -31,9 +31,12 @@ class Total(Method):
         self.hot, self.cold = self.temperatures(self.scale.total_hot, self.scale.total_cold)
 
     def advance(self, progress: float, moves: int) -> None:
+        self.anneal(Energy(self.temperature(progress), mix=Mix.FOR_TOTAL), moves)
+
+    def temperature(self, progress: float) -> float:
         if self.space.start.warm:
             progress = self._with_warm_pass(progress)
-        self.anneal(Energy(cooled(self.hot, self.cold, progress), mix=Mix.FOR_TOTAL), moves)
+        return cooled(self.hot, self.cold, progress)
 
     def _with_warm_pass(self, progress: float) -> float:
         share = self.parameters.warm_share

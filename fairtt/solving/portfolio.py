@@ -10,14 +10,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fairtt.core.arrays import Ints
 from fairtt.core.clock import Clock
 from fairtt.core.engine import Request, SearchSpace, Solution
 from fairtt.core.fairness import worst_first
+from fairtt.core.objectives import LEXIMAX, Objective
 from fairtt.core.proofs import Known, News, Prover
 from fairtt.core.score import Score
 from fairtt.search.chain import Chain, run_leg
 from fairtt.search.leximax import Polish
 from fairtt.search.method import Method
+from fairtt.search.methods import objective_under
 from fairtt.search.population import Population
 from fairtt.search.settings import Settings
 from fairtt.search.total import Total
@@ -34,6 +37,7 @@ class Parameters:
     population_sizes: tuple[int, int] = (4, 64)  # the least that is worth it, and the most
     prover_share: float = 0.95
     prover_share_on_one_core: float = 0.55
+    cap_share: float = 0.5  # of the prover's time, for whether a cap can be kept at all
     completing_share: float = 0.002  # for one of the prover's candidates
     completing_share_optimal: float = 0.03
     completing_base: float = 30  # seconds: these two are shares of at least so long
@@ -55,18 +59,28 @@ class Portfolio:
     """`solution`, `score` and the bounds are the best so far at every moment."""
 
     def __init__(
-        self, space: SearchSpace, prover: Prover, method: type[Method], seed: int, cores: int
+        self,
+        space: SearchSpace,
+        prover: Prover,
+        method: type[Method],
+        seed: int,
+        cores: int,
+        max_worst: int | None = None,
     ) -> None:
+        """`max_worst` is the cap of a method that has one."""
         self.space = space
         self.prover = prover
         self.cores = cores
         self.solution = space.start.solution
         self.score = space.score(self.solution)
         self.method = method if self.score.allocation else Total  # with nobody to be fair to
-        self.objective = self.method.objective
-        floors = prover.floors()
-        self.bound = floors.bound
-        self.total_bound = floors.total_bound
+        self.max_worst = max_worst if self.method.capped else None
+        self.objective = objective_under(self._settings(0))
+        first = prover.floors()
+        self.bound = first.bound
+        self.total_bound = first.total_bound
+        self.floors: Ints | None = space.start.floors  # [stakeholder]; replaced, never changed
+        self._raise_floors(first)
         self.proven_after: float | None = None  # seconds
         self.met = False  # the best solution meets the bound
         self._ranked = worst_first(self.score.allocation)
@@ -113,6 +127,8 @@ class Portfolio:
         with ThreadPoolExecutor(self.cores) as pool:
             try:
                 self._anneal(min(TUNED.first_share * seconds, TUNED.longest_first), clock)
+                # A bound above the cap shows that no solution keeps to it.
+                clock = clock.within(clock.left, lambda: not self.objective.allows(self.bound))
                 chains = [pool.submit(self._improve, clock) for _ in range(self.cores - 1)]
                 if self.cores == 1:
                     self._anneal(TUNED.second_share * seconds, clock)
@@ -174,14 +190,17 @@ class Portfolio:
             self._polish(clock.within(max(TUNED.polish_share * self.seconds, 0.1)))
 
     def _settings(self, seconds: float) -> Settings:
-        return Settings(self.method.name, seconds=max(seconds, 1e-3))
+        return Settings(self.method.name, seconds=max(seconds, 1e-3), max_worst=self.max_worst)
 
     def _space(self, warm: bool) -> SearchSpace:
         """With `warm`, or where the first start was warm, chains begin at the best solution."""
         start = self.space.start
         if warm or start.warm:
             start = start._replace(solution=self.solution, shared=True, warm=True)
-        return self.space.starting_at(start)
+        return self._with_floors(self.space.starting_at(start))
+
+    def _with_floors(self, space: SearchSpace) -> SearchSpace:
+        return space.starting_at(space.start._replace(floors=self.floors))
 
     def _anneal(self, seconds: float, clock: Clock, warm: bool = False) -> None:
         if not clock.left:
@@ -196,6 +215,8 @@ class Portfolio:
                     due = chain.seconds + TUNED.offer_every
                     self._offer(chain.method.best())
                 chain.bound = self.bound
+                if self.floors is not None:
+                    chain.engine.floors = self.floors
                 self._retry_candidates(clock)
             chain.check_solution_in_hand()
         finally:
@@ -215,6 +236,7 @@ class Portfolio:
         settings = self._settings(seconds / size)
         offered: list[int] = []
         while clock.left and not population.finished:
+            space = self._with_floors(space)
             for leg in population.legs():
                 population.arrive(run_leg(space, settings, leg, lambda: not clock.left))
             self._retry_candidates(clock)
@@ -234,18 +256,33 @@ class Portfolio:
                 self._offer(chain.method.best())
 
     def _prove(self, clock: Clock) -> None:
+        """The prover knows of no cap. A bound on all solutions holds for those within one too."""
+
+        def cap_is_kept() -> bool:
+            return self.objective.allows(self.score.allocation)
+
+        self._follow_prover(LEXIMAX, clock.within(TUNED.cap_share * clock.left, cap_is_kept))
+        self._follow_prover(self.method.objective, clock)
+
+    def _follow_prover(self, sought: Objective, clock: Clock) -> None:
         def known() -> Known:
             with self._lock:
                 packed = self.space.pack(self.solution)
                 return Known(self.score.allocation, self.score.total_penalty, packed)
 
         if clock.left:
-            with closing(self.prover.news(self.objective, clock, known)) as stream:
+            with closing(self.prover.news(sought, clock, known)) as stream:
                 for news in stream:
-                    self._take(news, clock)
+                    self._take(news, sought, clock)
 
-    def _take(self, news: News, clock: Clock) -> None:
+    def _raise_floors(self, news: News) -> None:
+        """Each floor holds by itself, so the higher of two is one too."""
+        if news.floors:
+            self.floors = np.maximum(news.floors, 0 if self.floors is None else self.floors)
+
+    def _take(self, news: News, sought: Objective, clock: Clock) -> None:
         with self._lock:
+            self._raise_floors(news)
             self.bound = max(self.bound, news.bound)
             self.total_bound = max(self.total_bound, news.total_bound)
             if news.fairest_total:
@@ -261,9 +298,9 @@ class Portfolio:
             self._retries = [candidate] * TUNED.retries
         worth_more = news.optimal or self.met
         share = TUNED.completing_share_optimal if worth_more else TUNED.completing_share
-        self._complete(candidate, share, clock)
+        self._complete(candidate, sought, share, clock)
 
-    def _complete(self, candidate: Solution, share: float, clock: Clock) -> None:
+    def _complete(self, candidate: Solution, sought: Objective, share: float, clock: Clock) -> None:
         """For as long as the candidate's promise beats the best solution."""
         promised = self._rank_of(self.prover.promise(candidate))
         if promised >= self._rank:
@@ -271,7 +308,7 @@ class Portfolio:
         seconds = share * max(self.seconds, TUNED.completing_base)
         turn = clock.within(seconds, lambda: promised >= self._rank)
         completed = self.prover.complete(
-            candidate, self.objective, next(self._seeds), lambda: 1 - turn.left / seconds
+            candidate, sought, next(self._seeds), lambda: 1 - turn.left / seconds
         )
         self._offer(completed)
 
@@ -282,4 +319,4 @@ class Portfolio:
                 if not self._retries:
                     return
                 candidate = self._retries.pop()
-            self._complete(candidate, TUNED.completing_share_optimal, clock)
+            self._complete(candidate, self.objective, TUNED.completing_share_optimal, clock)

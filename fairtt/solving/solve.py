@@ -8,13 +8,14 @@ from functools import partial
 
 from fairtt.core import machine
 from fairtt.core.engine import Capability, Solution
-from fairtt.core.errors import InputError
+from fairtt.core.errors import InputError, NoTimetableError
 from fairtt.core.fairness import worst_first
 from fairtt.core.family import Family, Problem, Words
 from fairtt.core.score import Score
 from fairtt.core.values import whole
+from fairtt.search.caps import least_worst, missed_in_words
 from fairtt.search.chain import Chain, run_leg
-from fairtt.search.methods import method_of
+from fairtt.search.methods import method_of, objective_under
 from fairtt.search.options import require_capable
 from fairtt.search.population import Population
 from fairtt.search.settings import Settings
@@ -84,7 +85,7 @@ def solve_problem(
     try:
         solving.run(cores)
     except KeyboardInterrupt:
-        if solving.best is None:
+        if solving.best is None or not solving.objective.allows(solving.best[1].allocation):
             raise
         raise Interrupted(solving.result()) from None
     return solving.result()
@@ -99,6 +100,7 @@ class _Solving:
         self.family = family
         self.problem = problem
         self.settings = settings
+        self.objective = objective_under(settings)
         self.seed = seed
         self.watch = watch
         start = family.first_solution(problem, max(settings.seconds or 0, FIRST_SOLUTION_SECONDS))
@@ -135,6 +137,7 @@ class _Solving:
         assert self.best
         solution, scored = self.best
         assert scored.feasible, scored.violations
+        self._require_within_cap(scored)
         proofs = self.portfolio
         words = self.family.words(self.problem)
         return Result(
@@ -150,9 +153,22 @@ class _Solving:
             _words=words,
         )
 
+    def _require_within_cap(self, scored: Score) -> None:
+        cap = self.objective.cap
+        if cap is None or self.objective.allows(scored.allocation):
+            return
+        start = self.space.start
+        if self.portfolio:
+            start = start._replace(bound=self.portfolio.bound, floors=self.portfolio.floors)
+        least = least_worst(start)
+        missed = missed_in_words(cap, scored.worst_penalty, least)
+        remedy = "Raise it." if least > cap else "Raise it, or search for longer."
+        raise NoTimetableError(f"{self.problem.instance.name}: {missed}. {remedy}", least > cap)
+
     def _run_portfolio(self, cores: int) -> None:
         prover = self.family.prover(self.problem)
-        both = Portfolio(self.space, prover, method_of(self.settings), self.seed, cores)
+        method = method_of(self.settings)
+        both = Portfolio(self.space, prover, method, self.seed, cores, self.objective.cap)
         self.portfolio = both
         try:
             both.run(

@@ -11,7 +11,7 @@ from fairtt.search import worst_alone
 from fairtt.search.chain import Chain, run_leg
 from fairtt.search.leximax import Leximax
 from fairtt.search.method import Method
-from fairtt.search.methods import METHODS, method_of
+from fairtt.search.methods import METHODS, method_of, objective_under
 from fairtt.search.options import require_capable, settings_of
 from fairtt.search.population import Population
 from fairtt.search.turns import Turns
@@ -56,7 +56,10 @@ def test_a_method_runs_or_is_refused_by_name(problem, chosen):
     settings = settings_of(moves=500, **CHOSEN[chosen])
     lacking = family_of(problem.instance).lacks(problem)
     if method_of(settings).needs in lacking:
-        with pytest.raises(InputError, match=f"which {settings.method} cannot hold. Use --method"):
+        refusal = f"which {settings.method} cannot hold. Use --method"
+        if method_of(settings).capped:
+            refusal = "is a FairProblem, so --max-worst does not apply"
+        with pytest.raises(InputError, match=refusal):
             require_capable(settings, lacking)
     else:
         require_capable(settings, lacking)
@@ -81,7 +84,7 @@ def test_a_run_betters_its_start_and_depends_on_its_seed(problem, settings):
     chain = Chain(space, settings, 1)
     first = space.score(chain.method.best())
     solution, scored = chain.run()
-    rank = chain.method.objective.rank
+    rank = objective_under(settings).rank
     assert rank(scored.allocation, scored.total_penalty) < rank(
         first.allocation, first.total_penalty
     )
@@ -109,10 +112,12 @@ def test_a_chain_ends_in_an_error_if_the_scorer_disagrees(problem, settings, fig
 
 
 @pytest.mark.parametrize(
-    "method", [one.name for one in METHODS if "population" in one.own_settings]
+    "chosen",
+    [name for name, one in zip(CHOSEN, METHODS, strict=True) if "population" in one.own_settings],
 )
-def test_a_population_does_not_depend_on_the_order_of_arrivals_or_on_packing(problem, method):
-    settings = settings_of(method=method, moves=2_500, population=4)
+def test_a_population_does_not_depend_on_the_order_of_arrivals_or_on_packing(problem, chosen):
+    skip_unless_capable(problem, chosen)
+    settings = settings_of(moves=2_500, population=4, **CHOSEN[chosen])
     space = space_of(problem)
     ends = []
     for order in (1, -1):
