@@ -16,12 +16,25 @@ def verdict(allocation: Sequence[int], bound: Sequence[int], words: Words) -> st
     own = short_form(ranked[settled:], 5)
     least = short_form(bound[settled:], 5)
     gap = f"this {words.solution} has {own} and the bound is {least}"
+    if settled and words.stakeholder == "student":
+        return f"{_worst_proven(ranked[:settled], words)} The rest is not proven: {gap}."
     if settled:
         who = f"{settled} {words.stakeholders}" if settled > 1 else words.stakeholder
         return f"The worst {who} cannot do better (proven). Below that, {gap}."
     if any(bound):
         return f"Not proven fairest: {gap}."
     return "Not proven fairest: no bound above zero is known."
+
+
+def _worst_proven(settled: Sequence[int], words: Words) -> str:
+    """It speaks of penalties, since the students who have them might each do better."""
+    worst = settled[0]
+    said = f"The worst penalty is proven least: every {words.solution} gives some student {worst}"
+    if len(settled) == 1:
+        return f"{said} or more."
+    return (
+        f"{said} or more. Nor can the worst {len(settled)} be fairer than {short_form(settled, 5)}."
+    )
 
 
 def total_verdict(total: int, bound: int) -> str:
