@@ -341,7 +341,7 @@ def test_written_files_read_back_the_same(tmp_path, seed, name):
     assert [file.name for file in tmp_path.iterdir()] == [name]
 
 
-@pytest.mark.parametrize("name", ["wbg-fal10", "pu-d5-spr17-withdrawn"])
+@pytest.mark.parametrize("name", ["wbg-fal10", "muni-fi-spr17"])
 def test_a_real_instance_is_written_with_all_that_it_had(data, tmp_path, name):
     def elements(root):
         return [(element.tag, element.attrib) for element in root.iter()]
@@ -350,6 +350,13 @@ def test_a_real_instance_is_written_with_all_that_it_had(data, tmp_path, name):
     write_instance(read_instance(source), tmp_path / "out.xml")
     original = ElementTree.fromstring(gzip.decompress(source.read_bytes()))
     assert elements(ElementTree.parse(tmp_path / "out.xml").getroot()) == elements(original)
+
+
+def test_the_withdrawn_instance_cannot_seat_one_course(data):
+    """The course has three classes of 40."""
+    message = refusal(read_instance, data / "itc2019" / "pu-d5-spr17-withdrawn.xml.gz")
+    assert 'line 26817: course "186" is asked for by 137 students' in message
+    assert message.endswith("seat at most 120.")
 
 
 def test_a_solution_is_read_and_scored(saved, term):

@@ -76,8 +76,9 @@ class Ids:
         return id_
 
     def mention(self, attributes: Attributes, name: str = "id") -> str:
-        id_ = self._cleaned.get(attributes.get(name))
-        if id_ is None and (id_ := self.document.id(attributes, name)):
+        if known := self._cleaned.get(attributes.get(name)):
+            return known
+        if id_ := self.document.id(attributes, name):
             self._cleaned[attributes[name]] = id_
             self.mentioned.setdefault(id_, self.document.line)
             self.document.limit(len(self.mentioned), limits.STUDENTS, f"different {self.what} ids")
