@@ -100,10 +100,11 @@ def read_instance(path: str | os.PathLike[str], *, skip_unsupported: bool = Fals
     if source in BUNDLED and not path.is_file() and not workbook_files.holds_tables(path):
         path = BUNDLED[source]
     with noting() as doubts, _collector_paused():
-        if enrolment_files.recognises(path):
-            return enrolment_files.read_instance(path)
         if root_of(path) == "solution":
             raise InputError(f"{source} is a solution of ITC2019. Its instance belongs here.")
+        # Only terms are read gzipped, and their reader can say what is wrong with such a file.
+        if enrolment_files.recognises(path) or path.name.lower().endswith(".xml.gz"):
+            return enrolment_files.read_instance(path)
         instance = _read(source, path, skip_unsupported or SKIP_UNSUPPORTED.get())
     return replace(instance, labels=instance.labels._replace(doubts=tuple(doubts)))
 

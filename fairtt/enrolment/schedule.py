@@ -11,8 +11,9 @@ from fairtt.enrolment import differences, summary
 from fairtt.enrolment.meetings import bare_schedule, class_of, party_of_class
 from fairtt.enrolment.model import reasons
 from fairtt.enrolment.model.instance import NONE
+from fairtt.enrolment.model.places import Placing
 from fairtt.enrolment.model.problem import Problem
-from fairtt.enrolment.model.scoring import clashes_of, score
+from fairtt.enrolment.model.scoring import score
 from fairtt.enrolment.model.timetable import Timetable
 
 WORST_SHOWN = 8
@@ -33,20 +34,22 @@ def schedule_of(problem: Problem, timetable: Timetable) -> Schedule:
     for student, clashes in enumerate(allocation):
         parties[student] = parties[student]._replace(penalty=clashes)
     charges = (
-        *_clashes(timetable, allocation, held),
+        *_clashes(timetable, held),
         *_times_and_rooms(timetable, held),
         *_broken_wishes(timetable),
     )
     return replace(bare, parties=tuple(parties), charges=charges)
 
 
-def _clashes(timetable: Timetable, allocation: list[int], held: MeetingsByDay) -> Iterator[Charge]:
+def _clashes(timetable: Timetable, held: MeetingsByDay) -> Iterator[Charge]:
     """One for each pair of classes, marked on the days that they share."""
     students_with = defaultdict(list)
-    for student, clashes in enumerate(allocation):
-        if clashes:
-            for pair in clashes_of(timetable, student):
-                students_with[pair].append(student)
+    seats = timetable.seats
+    for first, second in Placing(timetable).clashes(seats):
+        for (student, one), other in zip(
+            seats[first].tolist(), seats[second, 1].tolist(), strict=True
+        ):
+            students_with[one, other].append(student)
     classes = timetable.instance.classes
     for (one, other), students in students_with.items():
         days = sorted(held[one].keys() & held[other].keys())

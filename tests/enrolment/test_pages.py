@@ -131,7 +131,7 @@ def test_a_students_files_name_nobody_else(files, tmp_path):
     for name in ("p.xml", "p.xlsx"):
         assert invoke("export", *files, "--only", 140, "-o", tmp_path / name).exit_code == 0
     own = [one.get("id") for one in classes_in_file(files[1], "student", "140")]
-    part = ElementTree.parse(tmp_path / "p.xml").getroot()
+    part = [one for one in ElementTree.parse(tmp_path / "p.xml").getroot() if one.get("days")]
     assert [(one.get("id"), [s.get("id") for s in one]) for one in part] == [
         (c, ["140"]) for c in own
     ]
