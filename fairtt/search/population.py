@@ -5,7 +5,8 @@ the best, within islands that merge as the run goes on, so that a large populati
 lines of descent until late. All choices follow from the seed and the chains' own figures.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,8 @@ ROUNDS = 50
 REPLACED = 0.25  # of an island, each round
 FIRST_ISLAND = 32  # chains
 MERGED_BY = 0.7  # the share of the rounds after which all are one island
+
+Packed = Any  # the bytes of `Chain.pack`, or whatever stands for them while they are kept elsewhere
 
 
 class Work(NamedTuple):
@@ -34,7 +37,7 @@ class Leg(NamedTuple):
 
     member: int
     seed: int
-    packed: bytes  # empty at the start
+    packed: Packed  # empty at the start
     until: float  # its progress
     following: float = 1.0  # where the leg after it will end
     is_copy: bool = False
@@ -44,9 +47,9 @@ class Arrival(NamedTuple):
     """A chain at the end of a leg."""
 
     member: int
-    packed: bytes
+    packed: Packed
     merit: tuple[float, ...]
-    best: tuple[int, ...]  # `Engine.best_rank`
+    best: tuple[int, ...]  # `Method.best_rank`
     work: Work  # of the leg
     ended: bool  # before its budget was spent, at a solution that cannot be bettered
 
@@ -56,9 +59,9 @@ class Population:
         self.size = size
         self.seed = seed
         self.round = 0
-        self.chains = [b""] * size  # packed
+        self.chains: list[Packed] = [b""] * size
         self.copies = [False] * size
-        self.best_chain = b""  # the one that holds the best solution of any round
+        self.best_chain: Packed = b""  # the one that holds the best solution of any round
         self.best_rank: list[int] = []
         self.work = Work()  # summed over all chains
         self._arrived: dict[int, Arrival] = {}
@@ -88,7 +91,7 @@ class Population:
         arrivals = [self._arrived.pop(member) for member in range(self.size)]
         for one in arrivals:
             self.work = self.work.plus(one.work)
-            if not self.best_chain or list(one.best) <= self.best_rank:
+            if not self.best_rank or list(one.best) <= self.best_rank:
                 self.best_chain = one.packed
                 self.best_rank = list(one.best)
         self.chains = [one.packed for one in arrivals]
@@ -112,10 +115,11 @@ class Population:
         first = max(self.size / FIRST_ISLAND, 1)
         return max(round(first ** (1 - self.round / ROUNDS / MERGED_BY)), 1)
 
-    def pack(self) -> bytes:
-        """As of the last round that ended."""
-        names = ("round", "chains", "copies", "best_chain", "best_rank", "work")
-        return packing.pack({name: getattr(self, name) for name in names})
+    def pack(self, fetch: Callable[[list[Packed]], list[bytes]] = list) -> bytes:
+        """As of the last round that ended. `fetch` gives the bytes of chains kept elsewhere."""
+        best_chain, *chains = fetch([self.best_chain, *self.chains])
+        values = {name: getattr(self, name) for name in ("round", "copies", "best_rank", "work")}
+        return packing.pack(values | {"chains": chains, "best_chain": best_chain})
 
     def restore(self, packed: bytes) -> None:
         vars(self).update(packing.unpack(packed))

@@ -29,6 +29,7 @@ class Task:
     front_version: int = -1  # of the merged front that its actor was last sent
     ended: bool = False  # a poll's answer can still come after the final one
     legs: tuple[Leg, ...] = ()  # if it is part of a population's round
+    setbacks: int = 0  # of its population, when it was handed out
 
 
 def missing_count(job: Job, finished: Mapping[str, Ints]) -> int:

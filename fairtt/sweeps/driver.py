@@ -18,6 +18,7 @@ from fairtt.results.writer import Writer
 from fairtt.sweeps.backlog import MOST_ATTEMPTS, Backlog, Task
 from fairtt.sweeps.merging import MergedFront
 from fairtt.sweeps.messages import Order, Proof, Reference, Report
+from fairtt.sweeps.parcels import ParcelLostError
 from fairtt.sweeps.pool import POLL_SECONDS, Actor, Event, Pool
 from fairtt.sweeps.progress import Progress
 from fairtt.sweeps.rounds import Rounds
@@ -161,7 +162,12 @@ class Driver:
         if report.checkpoint and report.checkpoint[0] in task.seeds and not task.ended:
             self.writer.checkpoint(task.job.run_id(report.checkpoint[0]), report.checkpoint[1])
             task.attempts = 0  # a run that gets on may be cut short any number of times
-        self.rounds.arrive(task, report.arrivals)
+        try:
+            self.rounds.arrive(task, report.arrivals)
+        except ParcelLostError as error:
+            self._lost(task, str(error))
+        if report.lost:
+            self._lost(task, report.lost)
         if report.origins:
             self._front(task.job).add(report)
         if report.best:
@@ -182,6 +188,18 @@ class Driver:
         self.rounds.end(task)
         self.backlog.timed(task.job, (time.monotonic() - task.sent) / len(task.seeds))
         self.progress.finished(task.job, len(report.runs))
+
+    def _lost(self, task: Task, reason: str) -> None:
+        """One of a population's chains is gone from the object store."""
+        if self._interrupted or not self.rounds.of(task):
+            return
+        what = f"{task.job.problem.instance.name}, {_seeds_in_words(list(task.seeds))}"
+        if self.rounds.set_back(task):
+            warn(f"{what}: goes back to its last checkpoint, or to its start ({reason}).")
+            return
+        self.rounds.end(task)
+        warn(f"{what}: failed {MOST_ATTEMPTS} times ({reason}).")
+        self._give_up(task.job, task.seeds[0], MOST_ATTEMPTS, reason)
 
     def _failed(
         self, task: Task, reasons: Mapping[int, str], reason: str, final: bool = False
@@ -206,8 +224,11 @@ class Driver:
         attempts = 1 if final else MOST_ATTEMPTS
         lost = ((task.job, seed) for seed in reasons) if reasons else self.backlog.abandon(task.job)
         for job, seed in lost:
-            self.writer.add_failure(job, seed, attempts, reasons.get(seed, reason))
-            self.progress.finished(job, 1, failed=True)
+            self._give_up(job, seed, attempts, reasons.get(seed, reason))
+
+    def _give_up(self, job: Job, seed: int, attempts: int, reason: str) -> None:
+        self.writer.add_failure(job, seed, attempts, reason)
+        self.progress.finished(job, 1, failed=True)
 
     def _stored(self, job: Job) -> Proof | None:
         family = job.family

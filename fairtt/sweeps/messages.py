@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from fairtt.core.front import Point
 from fairtt.core.score import Score
-from fairtt.search.population import Arrival, Leg, Work
+from fairtt.search.population import Arrival, Leg, Packed, Work
 from fairtt.search.settings import Settings
 
 Reference = Any  # to an object in Ray's store
@@ -28,7 +28,7 @@ class Order(NamedTuple):
     seeds: tuple[int, ...]
     proof: Proof | None
     checkpoint_every: float
-    resumed: dict[int, bytes]  # packed chains to go on from, by seed
+    resumed: dict[int, Packed]  # chains to go on from, by seed
     legs: tuple[Leg, ...] = ()
     work: Work | None = None  # of a finished population, whose best chain is in `resumed`
 
@@ -49,3 +49,4 @@ class Report:
     proof: Proof | None = None
     checkpoint: tuple[int, bytes] | None = None  # a seed, and its packed chain
     arrivals: list[Arrival] = field(default_factory=list)
+    lost: str = ""  # why a chain of the order could not be fetched

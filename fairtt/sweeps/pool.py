@@ -2,13 +2,14 @@
 
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import ray
 
 from fairtt.core import version
 from fairtt.core.errors import InputError, SweepError, warn
+from fairtt.sweeps import parcels
 from fairtt.sweeps.backlog import Task
 from fairtt.sweeps.messages import Order, Reference, Report
 from fairtt.sweeps.runtime import ONE_THREAD
@@ -28,6 +29,7 @@ class Actor:
     handle: Reference
     ready: bool = False
     task: Task | None = None  # the driver's record of the order
+    parcels: list[Reference] = field(default_factory=list)  # one for each of the order's legs
     polling: bool = False
     polled: float = 0.0
     ticks: int = -1
@@ -108,7 +110,12 @@ class Pool:
         actor.polled = now
         actor.ticks = -1
         actor.deadline = now + actor.allowance
-        self._calls[actor.handle.work.remote(order)] = (actor, "work", task)
+        if order.legs:
+            work = actor.handle.work_on_legs.options(num_returns=1 + len(order.legs))
+            call, *actor.parcels = work.remote(order)
+        else:
+            call = actor.handle.work.remote(order)
+        self._calls[call] = (actor, "work", task)
 
     def poll(self, question: Callable[[Task, float], tuple[object, ...] | None]) -> None:
         """`question(task, age)` gives a poll's arguments when one is due. One poll at a time."""
@@ -161,6 +168,8 @@ class Pool:
         if task is None:
             self._greet(actor, *answer)
         elif kind == "work":
+            parcels.attach(answer, actor.parcels)
+            actor.parcels = []
             actor.task = None
             yield Event(task, answer, True)
         else:

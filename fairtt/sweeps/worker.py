@@ -24,10 +24,12 @@ from fairtt.families import family_of
 from fairtt.results import schemas
 from fairtt.results.plan import Job, Seeds, score_columns
 from fairtt.results.versions import OUTSIDE
+from fairtt.search.caps import least_worst, missed_in_words
 from fairtt.search.chain import Chain, TracePoint, run_leg
 from fairtt.search.leximax import Leximax
-from fairtt.search.methods import method_of
+from fairtt.search.methods import method_of, objective_under
 from fairtt.solving.portfolio import Portfolio
+from fairtt.sweeps import parcels
 from fairtt.sweeps.messages import Order, Proof, Reference, Report
 from fairtt.sweeps.outside import run_outside
 
@@ -80,7 +82,16 @@ class Worker:
             self._polled += 1
         return report
 
+    def work_on_legs(self, order: Order) -> list[object]:
+        """The report and then a value for each leg, which Ray keeps apart."""
+        report = self.work(order)
+        return [report, *parcels.detach(report, len(order.legs))]
+
     def work(self, order: Order) -> Report:
+        try:
+            order = parcels.with_chains(order)
+        except parcels.ParcelLostError as error:
+            return Report(lost=str(error))
         self._compiling = True
         problem, start = self._fetch(order.bundle)[order.position]
         family = family_of(problem.instance)
@@ -168,6 +179,9 @@ class Worker:
         if order.work is None and not self._advance(job, seed, chain, order.checkpoint_every):
             return None
         solution, scored = chain.finish()
+        cap = objective_under(job.settings).cap
+        if cap is not None and scored.worst_penalty > cap:
+            raise RunError(missed_in_words(cap, scored.worst_penalty, least_worst(space.start)))
         self._hand_out(job, chain)
         spent = (order.work or chain.work)._asdict()
         spent["search_version"] = job.family.search_version

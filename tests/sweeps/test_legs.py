@@ -1,14 +1,16 @@
 """Checkpoints and populations, on real Ray."""
 
 import json
+import re
 
+import pyarrow.dataset
 import pytest
 
 import fairtt
 from fairtt.results.checkpoints import Checkpoints
 from fairtt.results.folder import Folder
 from tests.support import ALONE, run, wait_for
-from tests.sweeps.helpers import actors, alive, braked, patched_everywhere, stored
+from tests.sweeps.helpers import actors, alive, braked, patched_driver, patched_everywhere, stored
 from tests.workbooks import FACULTY, save
 
 
@@ -73,6 +75,127 @@ def test_a_population_gives_one_row_whatever_happens_to_its_workers(launch, tmp_
         (row,) = fairtt.load_runs(folder).to_pylist()
         assert row["timetable"] == [lecture._asdict() for lecture in expected]
         assert (row["population"], row["moves"]) == (5, 100_000)
+
+
+POPULATION = ("example", "--method", "total", "--moves", 20_000, "--population", 5, "--seeds", 1)
+# Every chain is then large, for fairtt and for Ray, which would send a small value to its caller.
+ALL_LARGE = "LARGE_BYTES = 0"
+IN_THE_STORE = {"RAY_max_direct_call_object_size": "500"}
+
+
+def watching_driver(log, more=""):
+    """A driver that logs each checkpoint, and each value that it gets and that holds a chain."""
+    return patched_driver(f"""
+import pickle, ray
+from fairtt.results.writer import Writer
+def note(word):
+    with open({str(log)!r}, "a") as file:
+        print(word, file=file)
+usual_get, usual_checkpoint = ray.get, Writer.checkpoint
+def get(*arguments, **options):
+    value = usual_get(*arguments, **options)
+    if b'"trace_due"' in pickle.dumps(value):
+        note("chains")
+    return value
+ray.get = get
+Writer.checkpoint = lambda *arguments: note("checkpoint") or usual_checkpoint(*arguments)
+note("start")
+{more}
+""")
+
+
+def assert_row_of_population(out, example):
+    expected = fairtt.solve(example, method="total", moves=20_000, population=5).timetable
+    (row,) = fairtt.load_runs(out).to_pylist()
+    assert row["timetable"] == [lecture._asdict() for lecture in expected]
+    assert row["moves"] == 100_000
+
+
+def test_large_chains_pass_the_driver_by_and_outlive_their_actor(launch, tmp_path, example):
+    log, out = tmp_path / "log", tmp_path / "out"
+    killing = """
+from fairtt.sweeps.driver import Driver
+usual_send, killed = Driver._send, []
+def send(self, actor, task):
+    if task.legs and task.legs[0].until > 0.5 and not killed:
+        killed.extend(ray.kill(one.handle) for one in self.pool.actors)
+    usual_send(self, actor, task)
+Driver._send = send
+"""
+    environment = patched_everywhere(tmp_path / "patch", "fairtt.sweeps.parcels", ALL_LARGE)
+    flags = ("--workers", 2, "--checkpoint-every", 0, "--out", out)
+    command = watching_driver(log, killing)
+    driver = launch(*POPULATION, *flags, command=command, env=environment | IN_THE_STORE)
+    assert driver.wait(200) == 0, driver.log.read_text()
+    assert "will be run again" in driver.log.read_text()
+    assert "goes back" not in driver.log.read_text()
+    assert log.read_text() == "start\n"
+    assert_row_of_population(out, example)
+
+
+@pytest.mark.thorough
+def test_lost_chains_are_made_again_from_the_checkpoint(launch, tmp_path, example):
+    """One is lost before a leg, one before a checkpoint, and the best one before the row."""
+    log, out = tmp_path / "log", tmp_path / "out"
+    losing = """
+import functools
+from fairtt.sweeps.rounds import Rounds
+class Owner:
+    def put(self):
+        return [ray.put(bytes(200_000))]
+@functools.cache
+def lost():
+    owner = ray.remote(num_cpus=0)(Owner).remote()
+    (reference,) = usual_get(owner.put.remote())
+    ray.kill(owner)
+    while True:
+        try:
+            usual_get(reference)
+        except ray.exceptions.ObjectLostError:
+            return reference
+usual_arrive, due = Rounds.arrive, {15, 19, 50}
+def is_due(population, round):
+    return population.round == round and round in due and not due.remove(round)
+def arrive(self, task, arrivals):
+    run = self.of(task)
+    self.checkpoint_every = 0 if run.population.round in (9, 19, 44) else 1000
+    if is_due(run.population, 19):
+        run.population.best_chain, run.population.best_rank = lost(), [-1]
+    usual_arrive(self, task, arrivals)
+    if is_due(run.population, 15):
+        run.waiting[0] = run.waiting[0]._replace(packed=lost())
+    if is_due(run.population, 50):
+        run.population.best_chain = lost()
+Rounds.arrive = arrive
+"""
+    environment = patched_everywhere(tmp_path / "patch", "fairtt.sweeps.parcels", ALL_LARGE)
+    command = watching_driver(log, losing)
+    flags = (*ALONE, "--out", out)
+    driver = launch(*POPULATION, *flags, command=command, env=environment | IN_THE_STORE)
+    assert driver.wait(200) == 0, driver.log.read_text()
+    assert "goes back to its last checkpoint" in driver.log.read_text()
+    assert "will be run again" not in driver.log.read_text()
+    assert re.fullmatch(r"start\n(chains\ncheckpoint\n){3}", log.read_text())
+    assert_row_of_population(out, example)
+
+
+@pytest.mark.thorough
+def test_a_run_that_ends_above_its_cap_is_a_failure_and_not_a_row(tmp_path, example):
+    out = tmp_path / "out"
+    asked = ("example", "--method", "total", "--moves", 20_000, "--seeds", 1, "--out", out)
+    grid = ("--max-worst", 0, "--max-worst", 25, "--population", 1, "--population", 2)
+    assert run("sweep", *asked, *grid, *ALONE).returncode == 1
+    rows = fairtt.load_runs(out).to_pylist()
+    assert [row["max_worst"] for row in rows] == [25, 25]
+    for row in rows:
+        settings = dict(moves=20_000, max_worst=25, population=row["population"])
+        expected = fairtt.solve(example, method="total", **settings)
+        assert row["timetable"] == [lecture._asdict() for lecture in expected.timetable]
+        assert row["worst_penalty"] <= 25
+    failures = pyarrow.dataset.dataset(out / "failures").to_table().to_pylist()
+    assert [(row["max_worst"], row["attempts"]) for row in failures] == [(0, 1), (0, 1)]
+    for row in failures:
+        assert re.fullmatch(r"--max-worst 0 was not kept: .* reached is \d+", row["reason"])
 
 
 def test_a_faculty_is_swept_and_its_front_of_worst_penalties_is_sound(tmp_path):
