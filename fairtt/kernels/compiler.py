@@ -45,7 +45,17 @@ class _HelperCompiler(Compiler):
 def kernel(function: F) -> F:
     """A helper that is inlined into the loops. Python cannot call it."""
     options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
-    return cast(F, numba.njit(pipeline_class=_HelperCompiler, **options)(function))
+    dispatcher = numba.njit(pipeline_class=_HelperCompiler, **options)(function)
+    template_for = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda types, named: template_for([*map(_widened, types)], named)
+    return cast(F, dispatcher)
+
+
+def _widened(given: Any) -> Any:
+    """Else a helper is compiled anew for each width of integer, and for each constant."""
+    if isinstance(given, numba.types.Integer) and given != numba.types.uint64:
+        return numba.types.int64
+    return numba.types.unliteral(given)
 
 
 def entry(function: F) -> F:

@@ -12,7 +12,7 @@ from fairtt.core.arrays import Records
 from fairtt.enrolment.engine import prices
 from fairtt.enrolment.engine.layout import MOST_STEPS, NONE, Heat, State, Tables
 from fairtt.enrolment.engine.limits import paid_by
-from fairtt.enrolment.engine.nearby import find_near
+from fairtt.enrolment.engine.nearby import find_near, find_overlapping, is_occupied
 from fairtt.enrolment.engine.students import relief
 from fairtt.enrolment.engine.times import overlap
 from fairtt.kernels.bits import Draw, below, drawn
@@ -99,7 +99,7 @@ def _lift(tables: Tables, state: State, heat: Heat, index: int) -> float:
     """Returns the most energy that this can save."""
     prices.leave_room(state, index)
     gain = _energy_at_spot(tables, state, heat, index, -1, 1.0)
-    state.spots[index].days = 0
+    prices.unplace(state, index)
     return gain + heat.total_weight * paid_by(tables, state, index)
 
 
@@ -270,6 +270,7 @@ def _choose_room(
     best = math.inf
     best_energy = math.inf
     best_load = 0
+    find_overlapping(tables, state, index)
     for attempt in range(rooms + 1):
         turn = offset + attempt - 1
         option = own.first_room + (turn if turn < rooms else turn - rooms)
@@ -278,6 +279,9 @@ def _choose_room(
         room = tables.room_options[option].choice
         energy = heat.total_weight * tables.room_options[option].cost
         if energy >= best or tables.closed[time, room]:
+            continue
+        may_evict = move.rival_load < most_load and energy + heat.rival_price < best
+        if not may_evict and is_occupied(state, room):
             continue
         cost, load = prices.room_cost(tables, state, index, room, False)
         energy += heat.total_weight * cost

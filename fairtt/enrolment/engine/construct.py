@@ -2,17 +2,22 @@
 
 An unplaced class takes the time and room at which
 
-    the weights of its rivals + the sum over its hard limits of weight * how badly it is broken
+    the weights of that time, that room and its rivals
+    + the sum over its hard limits of weight * how badly it is broken
 
 is least. Its rivals are evicted, and their weights rise, so that a class which is hard to place
-comes to be left alone. A hard limit is not mended by evicting one of its classes at a guess. It
+comes to be left alone. The weights of the time and the room rise too, and a class that is stuck
+sometimes takes a random time. Else tied classes would evict each other for ever, where all must
+move together.
+
+A hard limit is not mended by evicting one of its classes at a guess. It
 stays broken, its weight rises, and one class after another of it looks for a better place.
 """
 
 import math
 from typing import NamedTuple
 
-from fairtt.core.arrays import F64, U32
+from fairtt.core.arrays import F64, I32, U32
 from fairtt.enrolment.engine import prices, settling
 from fairtt.enrolment.engine.layout import HARD, NONE, UNLIMITED, Rule, State, Tables
 from fairtt.enrolment.engine.limits import excess_of
@@ -22,6 +27,8 @@ from fairtt.kernels.compiler import entry, kernel
 
 NOISE = 0.5  # added at random to each place, in first weights
 HOME_BONUS = 0.9  # for a class's time in the start, and half as much for its room
+STUCK_WEIGHT = 20  # above it, a class now and then takes a random time
+RANDOM_TIME_ONE_IN = 10
 LIMIT_TURN_ONE_IN = 4  # while there are unplaced classes too
 
 
@@ -29,8 +36,10 @@ class Site(NamedTuple):
     """What the construction keeps between calls."""
 
     waiting: U32  # the unplaced classes, and then unused entries
-    count: U32  # [1]: of those
+    count: I32  # [1]: of those
     class_weights: F64  # [class]
+    time_weights: F64  # [time option]
+    room_weights: F64  # [room option]
     limit_weights: F64  # [limit]
 
 
@@ -63,7 +72,8 @@ def place_all(tables: Tables, state: State, site: Site, steps: int) -> bool:
                 limit = tables.limits[broken]
                 size = limit.end_member - limit.first_member
                 member = tables.members[limit.first_member + below(tally, size)]
-                if state.spots[member].days:
+                if state.spots[member].end:
+                    site.time_weights[state.spots[member].time_option] += 1
                     _evict(tables, state, site, member)
         if site.count[0] == 0:
             return True
@@ -97,7 +107,7 @@ def _recount_limits(tables: Tables, state: State, index: int) -> None:
 @kernel
 def _evict(tables: Tables, state: State, site: Site, index: int) -> None:
     prices.leave_room(state, index)
-    state.spots[index].days = 0
+    prices.unplace(state, index)
     site.waiting[site.count[0]] = index
     site.count[0] += 1
     _recount_limits(tables, state, index)
@@ -107,6 +117,9 @@ def _evict(tables: Tables, state: State, site: Site, index: int) -> None:
 def _put(tables: Tables, state: State, site: Site, index: int) -> None:
     find_near(tables, state, state.spots[index].time)
     prices.rule_cost(tables, state, index)
+    if state.move[0].rivals:
+        site.time_weights[state.spots[index].time_option] += 1
+        site.room_weights[state.spots[index].room_option] += 1
     for at in range(state.move[0].rivals):
         site.class_weights[state.rivals[at]] += 1
         _evict(tables, state, site, state.rivals[at])
@@ -150,12 +163,18 @@ def _choose_place(tables: Tables, state: State, site: Site, index: int) -> None:
     best = math.inf
     best_time = own.first_time
     best_room = own.first_room
-    for time in range(own.first_time, own.end_time):
+    first = own.first_time
+    end = own.end_time
+    if site.class_weights[index] > STUCK_WEIGHT and below(tally, RANDOM_TIME_ONE_IN) == 0:
+        first += below(tally, end - first)
+        end = first + 1
+    for time in range(first, end):
         prices.set_time(tables, state, index, time)
         find_near(tables, state, spot.time)
         _choose_room(tables, state, site, index)
         prices.rule_cost(tables, state, index)
         weight = _rivals_weight(state, site) + NOISE * uniform(tally)
+        weight += site.time_weights[time]
         weight -= HOME_BONUS * (time == own.home_time)
         if weight < best:
             weight += _limits_weight(tables, state, site, index)
@@ -175,6 +194,7 @@ def _choose_room(tables: Tables, state: State, site: Site, index: int) -> None:
     for option in range(own.first_room, own.end_room):
         room = tables.room_options[option].choice
         weight = NOISE * uniform(state.tally[0]) - HOME_BONUS / 2 * (option == own.home_room)
+        weight += site.room_weights[option]
         if weight >= best or tables.closed[state.spots[index].time, room]:
             continue
         prices.forget_rivals(state)

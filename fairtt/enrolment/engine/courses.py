@@ -89,7 +89,7 @@ class Courses:
         self.widths = np.array(widest, np.int64)[self.course_asked]
         bounds = bounds_of(self.widths)
         self.first_of = bounds[:-1]
-        self.first_seat = bounds[bounds_of(asked)].astype(np.uint32)
+        self.first_seat = bounds[bounds_of(asked)].astype(np.int32)
         self.seats = np.zeros(bounds[-1], layout.SEAT)
         self.seats["student"] = np.repeat(self.student_of, self.widths)
         self.seats["first"] = np.repeat(self.first_of, self.widths)

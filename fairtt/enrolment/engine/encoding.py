@@ -157,6 +157,7 @@ class Encoding:
             steps=np.zeros(layout.MOST_STEPS, layout.STEP),
             step_stamp=np.zeros(count, np.int64),
             near=new_sets(1, count)[0],
+            overlapping=new_sets(1, count)[0],
             rivals=np.zeros(count, np.uint32),
             rival_mark=np.zeros(count, np.int64),
             limits=np.zeros(limits, np.uint32),
@@ -198,8 +199,8 @@ def _times(instance: Instance) -> tuple[Records, I64, int, int]:
     margin = int(instance.travel.max())
     day_patterns, days_row = np.unique(days, return_inverse=True)
     week_patterns, weeks_row = np.unique(weeks, return_inverse=True)
-    latest_starts, started_row = np.unique(end + margin, return_inverse=True)
-    earliest_ends, unended_row = np.unique(start - margin, return_inverse=True)
+    latest_starts = np.union1d(end, end + margin)
+    earliest_ends = np.union1d(start, start - margin)
     rows = bounds_of(list(map(len, (day_patterns, week_patterns, latest_starts, earliest_ends))))
     times = np.zeros(len(days) + 1, layout.TIME)
     columns = {
@@ -209,8 +210,10 @@ def _times(instance: Instance) -> tuple[Records, I64, int, int]:
         "end": end,
         "days_row": days_row,
         "weeks_row": rows[1] + weeks_row,
-        "started_row": rows[2] + started_row,
-        "unended_row": rows[3] + unended_row,
+        "started_row": rows[2] + np.searchsorted(latest_starts, end + margin),
+        "unended_row": rows[3] + np.searchsorted(earliest_ends, start - margin),
+        "strictly_started_row": rows[2] + np.searchsorted(latest_starts, end),
+        "strictly_unended_row": rows[3] + np.searchsorted(earliest_ends, start),
         "first_started_row": rows[2] + np.searchsorted(latest_starts, start, "right"),
         "end_unended_row": rows[3] + np.searchsorted(earliest_ends, end, "left"),
     }

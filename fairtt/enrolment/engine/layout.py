@@ -52,8 +52,10 @@ TIME = record(
     weeks_row="u4",
     started_row="u4",
     unended_row="u4",
-    first_started_row="u4",
-    end_unended_row="u4",
+    strictly_started_row="u4",
+    strictly_unended_row="u4",
+    first_started_row="i4",
+    end_unended_row="i4",
 )
 # A class's times and rooms are sorted by cost, less that of the cheapest.
 OPTION = record(cost="i8", choice="u4")  # a place in `Tables.times`, or a room
@@ -67,26 +69,26 @@ LIMIT = record(
     rule="i4",
     most="i4",
     gap="i4",  # the longest within a block
-    first_member="u4",
-    end_member="u4",
-    first_week_group="u4",
-    end_week_group="u4",
+    first_member="i4",
+    end_member="i4",
+    first_week_group="i4",
+    end_week_group="i4",
 )
 # Weeks that no time of a limit's classes tells apart.
 WEEK_GROUP = record(week="i8", size="i8")  # the bit of one of them
 CLASS = record(
-    first_time="u4",
-    end_time="u4",
-    first_room="u4",
-    end_room="u4",
-    first_link="u4",
-    first_room_link="u4",  # the links on times end here
-    end_link="u4",
-    first_limit="u4",
-    end_limit="u4",
-    first_ruled_word="u4",
-    end_ruled_word="u4",
-    first_roster="u4",
+    first_time="i4",
+    end_time="i4",
+    first_room="i4",
+    end_room="i4",
+    first_link="i4",
+    first_room_link="i4",  # the links on times end here
+    end_link="i4",
+    first_limit="i4",
+    end_limit="i4",
+    first_ruled_word="i4",
+    end_ruled_word="i4",
+    first_roster="i4",
     capacity="i4",
     parent="i4",
     subpart="u4",
@@ -96,23 +98,23 @@ CLASS = record(
 )
 SUBPART = record(
     below="i8",  # a bit for its own position and those of all its descendants
-    first_section="u4",
-    end_section="u4",
+    first_section="i4",
+    end_section="i4",
     position="i4",  # in its config, in which parents come first
     config="u4",
 )
 CONFIG = record(
-    first_subpart="u4",
-    end_subpart="u4",
-    first_section="u4",  # of the whole course
-    end_section="u4",
+    first_subpart="i4",
+    end_subpart="i4",
+    first_section="i4",  # of the whole course
+    end_section="i4",
     has_others="?",
     is_tree="?",  # all classes of a subpart have their parents in one other subpart
 )
 # A student's course is a *request*. It has a seat for each subpart of its largest config.
-SEAT = record(student="u4", first="u4", width="u2", has_home="?")  # `first`: of the request
+SEAT = record(student="u4", first="i4", width="i2", has_home="?")  # `first`: of the request
 
-# Where a class is. An unplaced one has no days.
+# Where a class is. An unplaced one has no days, and ends at 0.
 SPOT = record(
     weeks="i8",
     days="i4",
@@ -120,8 +122,8 @@ SPOT = record(
     end="i2",
     room="u4",
     time="u4",
-    time_option="u4",
-    room_option="u4",
+    time_option="i4",
+    room_option="i4",
 )
 STEP = record(moved="u4", evicted_by="i4")
 HURT = record(energy="f8", seat="u4", other_seat="u4")
@@ -179,7 +181,7 @@ class Tables(NamedTuple):
     subparts: Records  # SUBPART
     sections: U32  # classes, by subpart
     seats: Records  # SEAT [seat], by student
-    first_seat: U32  # [student + 1]
+    first_seat: I32  # [student + 1]
     flexible_seats: U32  # those of courses that can be taken in several ways
     home_class: U16  # [seat]: in the start
 
@@ -219,6 +221,7 @@ class State(NamedTuple):
     steps: Records  # STEP
     step_stamp: I64  # [class]
     near: I64  # [word]
+    overlapping: I64  # [word]
     rivals: U32  # classes in the way of the place that is being priced
     rival_mark: I64  # [class]
     limits: U32  # those whose excess was counted anew

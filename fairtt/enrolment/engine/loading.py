@@ -27,7 +27,7 @@ def _load_classes(tables: Tables, state: State, placement: U16) -> None:
     count = tables.no_class
     for index in range(count):
         prices.leave_room(state, index)
-        state.spots[index].days = 0
+        prices.unplace(state, index)
     for index in range(count):
         own = tables.classes[index]
         prices.set_time(tables, state, index, own.first_time + placement[index])

@@ -15,6 +15,7 @@ in hand are always counted as near, and every class that is found is then tested
 
 from fairtt.core.arrays import I64, U32
 from fairtt.enrolment.engine.layout import State, Tables
+from fairtt.enrolment.engine.times import overlap
 from fairtt.kernels.bits import popcount
 from fairtt.kernels.compiler import kernel
 
@@ -44,6 +45,30 @@ def find_near(tables: Tables, state: State, time: int) -> None:
     for step in range(state.move[0].steps):
         moved = state.steps[step].moved
         state.near[moved >> 6] |= bit_of(moved)
+
+
+@kernel
+def find_overlapping(tables: Tables, state: State, index: int) -> None:
+    """Narrows `state.near` to exactly the placed classes that overlap this one."""
+    rows = tables.times[state.spots[index].time]
+    started = state.index[rows.strictly_started_row]
+    unended = state.index[rows.strictly_unended_row]
+    for word in range(len(state.near)):
+        state.overlapping[word] = state.near[word] & started[word] & unended[word]
+    for step in range(state.move[0].steps):
+        moved = state.steps[step].moved
+        overlaps = overlap(state.spots[index], state.spots[moved])
+        state.overlapping[moved >> 6] &= ~bit_of(moved)
+        state.overlapping[moved >> 6] |= bit_of(moved) * overlaps
+
+
+@kernel
+def is_occupied(state: State, room: int) -> bool:
+    """After `find_overlapping`."""
+    occupants = 0
+    for word in range(len(state.overlapping)):
+        occupants |= state.overlapping[word] & state.in_room[room, word]
+    return occupants != 0
 
 
 @kernel

@@ -55,7 +55,7 @@ def link_cost(tables: Tables, state: State, index: int, most_load: int) -> int:
     for at in range(own.first_link, own.first_room_link):
         link = tables.links[at]
         other = state.spots[link.other]
-        if other.days == 0 or keeps(link, state.spots[index], other):
+        if other.end == 0 or keeps(link, state.spots[index], other):
             continue
         if link.cost != HARD:
             cost += link.cost
@@ -129,7 +129,7 @@ def room_cost(
     for at in range(own.first_room_link, own.end_link):
         link = tables.links[at]
         other = state.spots[link.other]
-        if other.days == 0 or (other.room == room) == (link.rule == Rule.SAME_ROOM.value):
+        if other.end == 0 or (other.room == room) == (link.rule == Rule.SAME_ROOM.value):
             continue
         if link.cost == HARD:
             load += _meet_rival(tables, state, link.other, listing)
@@ -183,6 +183,12 @@ def set_time(tables: Tables, state: State, index: int, option: int) -> None:
 def set_room(tables: Tables, state: State, index: int, option: int) -> None:
     state.spots[index].room_option = option
     state.spots[index].room = tables.room_options[option].choice
+
+
+@kernel
+def unplace(state: State, index: int) -> None:
+    state.spots[index].days = 0
+    state.spots[index].end = 0
 
 
 @kernel

@@ -1,7 +1,6 @@
 """How two placed classes stand to each other. All take SPOT records."""
 
 from fairtt.enrolment.engine.layout import Rule, Tables
-from fairtt.kernels.bits import lowest_bit
 from fairtt.kernels.compiler import kernel
 from fairtt.kernels.records import Record
 
@@ -34,11 +33,16 @@ def _nested(one: int, other: int) -> bool:
 
 
 @kernel
+def _earliest(dates: int) -> int:
+    return dates & -dates
+
+
+@kernel
 def _precedes(first: Record, second: Record) -> bool:
-    if lowest_bit(first.weeks) != lowest_bit(second.weeks):
-        return lowest_bit(first.weeks) < lowest_bit(second.weeks)
-    if lowest_bit(first.days) != lowest_bit(second.days):
-        return lowest_bit(first.days) < lowest_bit(second.days)
+    if _earliest(first.weeks) != _earliest(second.weeks):
+        return _earliest(first.weeks) < _earliest(second.weeks)
+    if _earliest(first.days) != _earliest(second.days):
+        return _earliest(first.days) < _earliest(second.days)
     return first.end <= second.start
 
 
