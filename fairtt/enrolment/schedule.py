@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
 
 from fairtt.core.schedule import Account, Change, Charge, Comparison, Schedule, Standing, WorstOff
 from fairtt.core.score import Score
@@ -18,7 +17,7 @@ from fairtt.enrolment.model.timetable import Timetable
 
 WORST_SHOWN = 8
 CLASHES_SHOWN = 4  # of each of those; their week shows all
-VIOLATIONS_SHOWN = 200
+VIOLATIONS_SHOWN = 25
 
 MeetingsByDay = dict[int, dict[int, int]]  # [class][day]: a place in `Schedule.meetings`
 
@@ -86,9 +85,6 @@ def account_of(
     """`other` is a timetable to compare with, after its name."""
     instance = problem.instance
     scored = score(problem, timetable)
-    violations = []
-    if not scored.feasible:
-        violations = list(islice(reasons.violations(problem, timetable), VIOLATIONS_SHOWN))
     worst_off = [
         WorstOff(
             f"student {instance.students[student].id}",
@@ -101,7 +97,7 @@ def account_of(
         title=instance.title or instance.name,
         verdict=[summary.verdict(instance, scored)],
         notes=[f"{instance!r}.", f"Total penalty: {summary.total_in_words(instance, scored)}."],
-        violations=violations,
+        violations=summary.broken_rules(problem, timetable, scored, VIOLATIONS_SHOWN),
         standing=_standing(scored),
         legend="A student's penalty is the number of pairs of their classes that clash.",
         worst_off=worst_off,

@@ -86,10 +86,17 @@ def describe(problem: Problem, timetable: Timetable, scored: Score, most: int = 
 
 def _violations(problem: Problem, timetable: Timetable, scored: Score) -> list[str]:
     counts = (f"{name.replace('_', ' ')} {n}" for name, n in scored.violations.items() if n)
-    found = list(islice(reasons.violations(problem, timetable), MOST_VIOLATIONS + 1))
-    if len(found) > MOST_VIOLATIONS:
-        found[-1] = "..."
+    found = broken_rules(problem, timetable, scored, MOST_VIOLATIONS)
     return [f"Violations: {', '.join(counts)}", *(f"  {line}" for line in found)]
+
+
+def broken_rules(problem: Problem, timetable: Timetable, scored: Score, most: int) -> list[str]:
+    if scored.feasible:
+        return []
+    found = list(islice(reasons.violations(problem, timetable), most + 1))
+    if len(found) > most:
+        found[-1] = f"and {sum(scored.violations.values()) - most:,} more"
+    return found
 
 
 def _wishes(timetable: Timetable) -> list[str]:

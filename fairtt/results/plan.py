@@ -15,7 +15,7 @@ from fairtt.core.hashing import digest
 from fairtt.core.score import Score
 from fairtt.core.values import MAX_SEED, whole
 from fairtt.results.schemas import PROBLEM
-from fairtt.search.methods import objective_of
+from fairtt.search.methods import objective_under
 from fairtt.search.settings import Settings
 
 MOST_SEEDS = 100_000_000
@@ -109,7 +109,7 @@ class Job:
         return columns | {name: own.get(name) for name, _ in PROBLEM}
 
     def better(self, one: Score | None, other: Score) -> Score:
-        rank = objective_of(self.settings.method).rank
+        rank = objective_under(self.settings).rank
         return min(one or other, other, key=lambda s: rank(s.allocation, s.total_penalty))
 
     def run_id(self, seed: int) -> str:

@@ -160,7 +160,7 @@ def _place(
     offerings: Offerings, sizes: list[int], apart: list[Apart], campus: Campus, dice: random.Random
 ) -> tuple[list[Time], list[int]]:
     """Each class's time and room, chosen for the largest first."""
-    rivals = defaultdict(set)
+    rivals: dict[int, set[int]] = defaultdict(set)
     for group in apart:
         for index in group.classes:
             rivals[index].update(group.classes)
