@@ -40,7 +40,7 @@ from fairtt.enrolment.model.scoring import score
 from fairtt.enrolment.model.timetable import Timetable
 from fairtt.enrolment.proofs import EnrolmentProver
 from fairtt.solving.verdict import verdict
-from tests.enrolment.terms import brute_force
+from tests.enrolment.terms import brute_force, hidden_timetable
 
 EIGHT, NINE, TEN = (Time(days=1, start=12 * hour, length=12, weeks=3) for hour in (8, 9, 10))
 TWO_BUILDINGS = (Room("east", 9, travel=((1, 2),)), Room("west", 9))
@@ -293,6 +293,37 @@ def test_no_floor_exceeds_brute_force(seed):
         assert (news.floors <= fewest).all()
         assert (news.bound <= lowest).all()
         assert news.total_bound <= cheapest
+
+
+def narrowed(seed):
+    """Only the worst-off student stays. Most other times and sections go, so the floor is high."""
+    hidden = hidden_timetable(seed)
+    scored = score(Problem(hidden.instance), hidden)
+    worst = int(np.argmax(scored.allocation))
+    rng = random.Random(seed)
+    classes = []
+    for index, one in enumerate(hidden.instance.classes):
+        only = slice(hidden.time[index], hidden.time[index] + 1)
+        if rng.random() < 0.9:
+            one = one._replace(times=one.times[only], time_penalties=one.time_penalties[only])
+        if index not in hidden.classes_of[worst] and rng.random() < 0.9:
+            one = one._replace(limit=0)
+        classes.append(one)
+    students = (hidden.instance.students[worst],)
+    instance = replace(hidden.instance, classes=tuple(classes), students=students)
+    return instance, scored.allocation[worst], scored.total_penalty
+
+
+def test_no_floor_exceeds_a_timetable_that_leaves_little_choice():
+    above_zero = 0
+    for seed in range(30):
+        instance, clashes, total = narrowed(seed)
+        *told, end = proven(instance)
+        assert end.complete
+        assert told[0].floors[0] <= told[-1].floors[0] <= clashes
+        assert told[-1].total_bound <= total
+        above_zero += told[0].floors[0] > 0
+    assert above_zero > 20
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -40,7 +40,7 @@ def clash(one: Time | Times, other: Time | Times, travel: Any = 0) -> Bools:
     """With no travel, whether they overlap."""
     meet = ((one.days & other.days) != 0) & ((one.weeks & other.weeks) != 0)
     close = (one.start < other.end + travel) & (other.start < one.end + travel)
-    return meet & close  # type: ignore[return-value]
+    return meet & close
 
 
 def keep(kind: Kind, parameters: Sequence[int], one: Times, other: Times, travel: int) -> Bools:
