@@ -9,6 +9,7 @@ import pytest
 import fairtt
 from fairtt.core.objectives import TOTAL
 from fairtt.core.proofs import News, Prover
+from fairtt.core.score import Score
 from fairtt.families import family_of
 from fairtt.search.capped_total import CappedTotal
 from fairtt.search.chain import Chain, run_leg
@@ -56,6 +57,8 @@ def test_a_cap_makes_a_job_of_its_own():
     )
     assert [method_of(job.settings) for job in (plain, capped)] == [Total, CappedTotal]
     assert plain.id != capped.id
+    cheap, fair = Score({}, {"all": 1}, [1]), Score({}, {"all": 2}, [0])
+    assert [job.better(cheap, fair) for job in (plain, capped)] == [cheap, fair]
 
 
 def test_a_cap_is_refused_where_nothing_can_hold_it():

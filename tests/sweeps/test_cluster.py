@@ -6,10 +6,12 @@ import socket
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import pytest
 
+import fairtt
 from fairtt.sweeps.runtime import loopback_environment
 from tests.support import run, wait_for
 from tests.sweeps.helpers import (
@@ -156,6 +158,28 @@ def test_nothing_is_lost_or_doubled_through_every_fault(
         front = sound_front(out, example)
         assert earlier
         assert all(any(t <= total and j >= jain for t, j in front) for total, jain in earlier)
+
+
+def test_a_population_outlives_the_node_that_holds_its_chains(head, tmp_path, launch, example):
+    out = tmp_path / "out"
+    code = """
+usual = Chain.pack
+Chain.pack = lambda self: time.sleep(0.05) or usual(self) + b" " * 200_000
+"""
+    large = patched_everywhere(tmp_path / "site", "fairtt.sweeps.worker", code)
+    head.add_node(PYTHONPATH=large["PYTHONPATH"])
+    flags = ["--method", "total", "--moves", 20_000, "--population", 5, "--seeds", 1]
+    flags += ["--checkpoint-every", 3, "--address", head.address, "--out", out]
+    driver = launch("example", *flags, env=head.env)
+    wait_for(lambda: list(out.glob("checkpoints/*")))
+    time.sleep(1)  # so that there are chains which the driver has not fetched
+    head.kill_node()
+    head.add_node()
+    assert driver.wait(250) == 0, driver.log.read_text()
+    assert "goes back to its last checkpoint" in driver.log.read_text()
+    expected = fairtt.solve(example, method="total", moves=20_000, population=5).timetable
+    (row,) = fairtt.load_runs(out).to_pylist()
+    assert row["timetable"] == [lecture._asdict() for lecture in expected]
 
 
 def test_clear_messages_when_the_cluster_cannot_serve(head, tmp_path):

@@ -9,6 +9,7 @@ import pytest
 import fairtt
 from fairtt.results.checkpoints import Checkpoints
 from fairtt.results.folder import Folder
+from tests.subjects import compile_engine
 from tests.support import ALONE, run, wait_for
 from tests.sweeps.helpers import actors, alive, braked, patched_driver, patched_everywhere, stored
 from tests.workbooks import FACULTY, save
@@ -81,6 +82,16 @@ POPULATION = ("example", "--method", "total", "--moves", 20_000, "--population",
 # Every chain is then large, for fairtt and for Ray, which would send a small value to its caller.
 ALL_LARGE = "LARGE_BYTES = 0"
 IN_THE_STORE = {"RAY_max_direct_call_object_size": "500"}
+KILLING_HALFWAY = """
+import ray
+from fairtt.sweeps.driver import Driver
+usual_send, killed = Driver._send, []
+def send(self, actor, task):
+    if task.legs and task.legs[0].until > 0.5 and not killed:
+        killed.extend(ray.kill(one.handle) for one in self.pool.actors)
+    usual_send(self, actor, task)
+Driver._send = send
+"""
 
 
 def watching_driver(log, more=""):
@@ -113,18 +124,9 @@ def assert_row_of_population(out, example):
 
 def test_large_chains_pass_the_driver_by_and_outlive_their_actor(launch, tmp_path, example):
     log, out = tmp_path / "log", tmp_path / "out"
-    killing = """
-from fairtt.sweeps.driver import Driver
-usual_send, killed = Driver._send, []
-def send(self, actor, task):
-    if task.legs and task.legs[0].until > 0.5 and not killed:
-        killed.extend(ray.kill(one.handle) for one in self.pool.actors)
-    usual_send(self, actor, task)
-Driver._send = send
-"""
     environment = patched_everywhere(tmp_path / "patch", "fairtt.sweeps.parcels", ALL_LARGE)
     flags = ("--workers", 2, "--checkpoint-every", 0, "--out", out)
-    command = watching_driver(log, killing)
+    command = watching_driver(log, KILLING_HALFWAY)
     driver = launch(*POPULATION, *flags, command=command, env=environment | IN_THE_STORE)
     assert driver.wait(200) == 0, driver.log.read_text()
     assert "will be run again" in driver.log.read_text()
@@ -196,6 +198,48 @@ def test_a_run_that_ends_above_its_cap_is_a_failure_and_not_a_row(tmp_path, exam
     assert [(row["max_worst"], row["attempts"]) for row in failures] == [(0, 1), (0, 1)]
     for row in failures:
         assert re.fullmatch(r"--max-worst 0 was not kept: .* reached is \d+", row["reason"])
+
+
+@pytest.mark.thorough
+def test_a_term_gives_the_same_rows_on_any_workers_and_through_killed_actors(launch, tmp_path):
+    """The single chain is slowed until its actor has been killed, so that it has a checkpoint."""
+    compile_engine("enrolment")
+    one, two = tmp_path / "one", tmp_path / "two"
+    asked = ("example-term", "--moves", 20_000, "--population", 1, "--population", 4, "--seeds", 1)
+    assert run("sweep", *asked, *ALONE, "--out", one).returncode == 0
+    brake = tmp_path / "brake"
+    brake.touch()
+    slow = f"""
+import os
+from fairtt.sweeps import parcels
+parcels.LARGE_BYTES = 0
+usual = Chain.advance
+def advance(self):
+    if not self.settings.population and os.path.exists({str(brake)!r}):
+        time.sleep(1)
+    return usual(self)
+Chain.advance = advance
+"""
+    killing = f"""{KILLING_HALFWAY}
+usual_handle = Driver._handle
+def handle(self, event):
+    usual_handle(self, event)
+    if event.report and event.report.checkpoint and os.path.exists({str(brake)!r}):
+        for actor in self.pool.actors:
+            ray.kill(actor.handle)
+        os.remove({str(brake)!r})
+Driver._handle = handle
+"""
+    environment = patched_everywhere(tmp_path / "patch", "fairtt.sweeps.worker", slow)
+    flags = ("--workers", 2, "--checkpoint-every", 0.5, "--out", two)
+    driver = launch(*asked, *flags, command=patched_driver(killing), env=environment | IN_THE_STORE)
+    assert driver.wait(200) == 0, driver.log.read_text()
+    assert "will be run again" in driver.log.read_text()
+    assert not brake.exists()
+    columns = ["run_id", "timetable", "allocation", "total_penalty", "moves", "moves_evaluated"]
+    alone, disturbed = (fairtt.load_runs(out, columns).sort_by("run_id") for out in (one, two))
+    assert sorted(alone["moves"].to_pylist()) == [20_000, 80_000]
+    assert disturbed.to_pylist() == alone.to_pylist()
 
 
 def test_a_faculty_is_swept_and_its_front_of_worst_penalties_is_sound(tmp_path):
