@@ -11,7 +11,6 @@ import numpy as np
 
 from fairtt.core.errors import InputError, some, warn
 from fairtt.core.hashing import digest
-from fairtt.enrolment.formats.document import bit_string
 from fairtt.enrolment.model.instance import (
     NONE,
     Class,
@@ -64,8 +63,8 @@ def timetables_to_arrow(timetables: Sequence[Timetable]) -> "pa.Array":
         return pa.array(joined, mask=joined == NONE)
 
     times = places([_times_taken(timetable) for timetable in timetables])
-    days = [bit_string(time.days, instance.days) for time in instance.times]
-    weeks = [bit_string(time.weeks, instance.weeks) for time in instance.times]
+    days = [_ones(time.days, instance.days) for time in instance.times]
+    weeks = [_ones(time.weeks, instance.weeks) for time in instance.times]
     seats = [one.seats[np.argsort(one.seats[:, 1], kind="stable")] for one in timetables]
     sizes = np.concatenate([np.bincount(taken[:, 1], minlength=count) for taken in seats])
     students = ids(instance.students).take(np.concatenate(seats)[:, 0])
@@ -86,6 +85,11 @@ def _times_taken(timetable: Timetable) -> Any:
     """[class]: a place in `Instance.times`, or NONE."""
     chosen = zip(timetable.instance.classes, timetable.time.tolist(), strict=True)
     return np.array([NONE if at == NONE else one.times[at] for one, at in chosen], np.int32)
+
+
+def _ones(bits: int, width: int) -> str:
+    """With the first day or week on the left. No reader's code has a part in a stored row."""
+    return f"{bits:0{width}b}"[::-1]
 
 
 def is_stored(given: Any) -> bool:
@@ -124,9 +128,9 @@ class _CellReader:
         self.students = {student.id: at for at, student in enumerate(instance.students)}
         self.times = [
             (
-                bit_string(time.days, instance.days),
+                _ones(time.days, instance.days),
                 time.start,
-                bit_string(time.weeks, instance.weeks),
+                _ones(time.weeks, instance.weeks),
             )
             for time in instance.times
         ]
