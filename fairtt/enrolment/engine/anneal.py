@@ -30,7 +30,7 @@ def anneal(tables: Tables, state: State, heat: Heat, moves: int) -> None:
         aiming = heat.aimed_student_moves if moves_student else heat.aimed_class_moves
         seat = _clashing_seat(tables, state, heat) if drawn(dice, AIMED) < aiming else NONE
         if moves_student:
-            is_taken = _move_student(tables, state, heat, seat, allowance)
+            is_taken = _move_student(tables, state, heat, seat, heat.student_heat * allowance)
         else:
             is_taken = _move_class(tables, state, heat, seat, dice, allowance)
         if not is_taken:

@@ -22,6 +22,7 @@ ROOM_MOVE = Draw(first_bit=24, bits=8)  # against `Heat.room_moves`
 EVICTING = Draw(first_bit=32, bits=8)  # against `Heat.evicting_moves`
 OWN_ROOM = Draw(first_bit=40, bits=1)
 WIDE = Draw(first_bit=41, bits=4)  # at 0, a whole group of tied classes may be evicted
+SOFT_EVICTING = Draw(first_bit=48, bits=8)  # against `Heat.soft_evicting_moves`
 WIDE_RIVALS = 8
 ANY_ROOM = -1
 
@@ -51,10 +52,15 @@ def make_chain(
             lifted += 1
         index = state.steps[placed].moved
         most_load = min(most_rivals, most_steps - move.steps)
+        if most_load and drawn(dice, SOFT_EVICTING) < heat.soft_evicting_moves:
+            bearable = max(slack, heat.rival_price)
+            move.bearable_cost = bearable / heat.total_weight
+            move.bearable_clashes = bearable / heat.clash_price
         if not _find_place(tables, state, heat, placed, dice, slack, most_load, mendable_share):
             return False
         slack -= _energy_at_spot(tables, state, heat, index, 1, mendable_share)
         prices.enter_room(tables, state, index)
+        prices.bear_all(state)
         if move.rival_load > most_load:
             return False
         for rival in range(move.rivals):
@@ -231,7 +237,7 @@ def _estimate(
     spot = state.spots[index]
     prices.forget_rivals(state)
     cost = tables.time_options[spot.time_option].cost
-    cost += prices.link_cost(tables, state, index, most_load)
+    cost += prices.link_cost(tables, state, index, most_load, True)
     if move.rival_load > most_load or heat.total_weight * cost > budget:
         return math.inf
     find_near(tables, state, spot.time)
@@ -249,7 +255,7 @@ def _estimate(
         return math.inf
     most = (budget - energy) / heat.clash_price
     clashes = prices.student_clashes(tables, state, index, mendable_share, most, True)
-    if clashes > most:
+    if clashes > most or move.rival_load > most_load:
         return math.inf
     energy += heat.clash_price * clashes
     if room == ANY_ROOM:

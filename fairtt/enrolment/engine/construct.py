@@ -46,6 +46,7 @@ class Site(NamedTuple):
 @entry
 def place_homes(tables: Tables, state: State, site: Site) -> None:
     """Begins with every class that can stay where the start has it. The others wait."""
+    settling.begin_move(state)
     for index in range(tables.no_class):
         own = tables.classes[index]
         is_open = own.first_time <= own.home_time < own.end_time and own.home_room != NONE

@@ -29,16 +29,18 @@ class Parameters:
     student_moves: float = 0.5
     aimed_student_moves: float = 0.7
     aimed_class_moves: float = 0.1
-    room_moves: float = 0.15
-    evicting_moves: float = 0.25
-    mending_moves: float = 0.3
+    room_moves: float = 0.2
+    evicting_moves: float = 0.15
+    soft_evicting_moves: float = 0.5
+    student_heat: float = 1.0
+    mending_moves: float = 0.7
     mendable_share: float = 0.2
-    mending_tries: int = 6
+    mending_tries: int = 10
     partners: int = 6
     first_tries: int = 3
     later_tries: int = 30
     most_rivals: int = 2
-    most_steps: int = 6
+    most_steps: int = 10
     rival_price: float = 3.0
     hope: float = 0.0
 
@@ -87,6 +89,8 @@ class EnrolmentEngine(CompiledEngine):
             aimed_class_moves=_chance(tuned.aimed_class_moves),
             room_moves=_chance(tuned.room_moves),
             evicting_moves=_chance(tuned.evicting_moves),
+            soft_evicting_moves=_chance(tuned.soft_evicting_moves),
+            student_heat=float(tuned.student_heat),
             mending_moves=_chance(tuned.mending_moves * has_sections),
             mendable_share=float(tuned.mendable_share),
             mending_tries=tuned.mending_tries,

@@ -137,6 +137,8 @@ MOVE = record(
     rivals="i8",
     rival_load="i8",
     rival_mark="i8",
+    bearable_cost="f8",  # a pair that costs more than this makes a rival
+    bearable_clashes="f8",
     limits="i8",
     hurt="i8",
     charged="i8",
@@ -252,6 +254,8 @@ class Heat(NamedTuple):
     aimed_class_moves: int
     room_moves: int  # of class moves, at the same time
     evicting_moves: int  # of the others, into a room chosen whether it is free or not
+    soft_evicting_moves: int  # of class moves, in which a dear neighbour is evicted too
+    student_heat: float  # the share of the temperature at which students move alone
     mending_moves: int  # of class moves, with students who follow
     mendable_share: float  # of the price of a clash, if a student may be able to leave it
     mending_tries: int

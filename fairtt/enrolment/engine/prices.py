@@ -1,8 +1,11 @@
 """What a class costs at its spot, and which classes are in its way.
 
-A *rival* is a class with which it would break a hard rule. Rivals are listed in `state.rivals`.
+A *rival* is a class with which it would break a hard rule, or with which it would cost more than
+the move can bear. Rivals are listed in `state.rivals`.
 With `excusing`, a pair with a listed rival costs nothing, since that rival will have to leave.
 """
+
+import math
 
 from fairtt.enrolment.engine.layout import HARD, UNLIMITED, Rule, State, Tables
 from fairtt.enrolment.engine.nearby import bit_of, rank
@@ -19,6 +22,13 @@ def forget_rivals(state: State) -> None:
     move.rivals = 0
     move.rival_load = 0
     move.rival_mark += 1
+
+
+@kernel
+def bear_all(state: State) -> None:
+    """Only hard rules make rivals."""
+    state.move[0].bearable_cost = math.inf
+    state.move[0].bearable_clashes = math.inf
 
 
 @kernel
@@ -48,7 +58,7 @@ def _list_rival(state: State, rival: int, load: int) -> None:
 
 
 @kernel
-def link_cost(tables: Tables, state: State, index: int, most_load: int) -> int:
+def link_cost(tables: Tables, state: State, index: int, most_load: int, excusing: bool) -> int:
     """Of its links on times. It stops once the rivals' load is above `most_load`."""
     own = tables.classes[index]
     cost = 0
@@ -57,12 +67,12 @@ def link_cost(tables: Tables, state: State, index: int, most_load: int) -> int:
         other = state.spots[link.other]
         if other.end == 0 or keeps(link, state.spots[index], other):
             continue
-        if link.cost != HARD:
-            cost += link.cost
-            continue
-        _list_rival(state, link.other, _load_of(tables, state, link.other, False))
-        if state.move[0].rival_load > most_load:
-            break
+        if link.cost == HARD or link.cost > state.move[0].bearable_cost:
+            _list_rival(state, link.other, _load_of(tables, state, link.other, False))
+            if state.move[0].rival_load > most_load:
+                break
+        if not (excusing and _is_listed(state, link.other)):
+            cost += max(link.cost, 0)
     return cost
 
 
@@ -82,12 +92,14 @@ def pair_cost(tables: Tables, state: State, index: int, most_load: int, excusing
             rule = tables.pair_rules[rank(tables.ruled, tables.ruled_before, index, other)]
             overlaps = overlap(spot, state.spots[other])
             overlap_cost = rule.overlap_cost * overlaps
-            if rule.clash_cost == HARD or overlap_cost == HARD:
+            soft_cost = max(rule.clash_cost, 0) + max(overlap_cost, 0)
+            is_hard = rule.clash_cost == HARD or overlap_cost == HARD
+            if is_hard or soft_cost > state.move[0].bearable_cost:
                 _list_rival(state, other, _load_of(tables, state, other, not overlaps))
                 if state.move[0].rival_load > most_load:
                     return cost
             if not (excusing and _is_listed(state, other)):
-                cost += max(rule.clash_cost, 0) + max(overlap_cost, 0)
+                cost += soft_cost
     return cost
 
 
@@ -109,10 +121,16 @@ def student_clashes(
             other = 64 * word + lowest_bit(found)
             found &= found - 1
             counts = clash(tables, spot, state.spots[other])
-            counts &= not (excusing and _is_listed(state, other))
             mendable = tables.classes[index].flexible | tables.classes[other].flexible
             shared = state.shared[rank(tables.may_share, tables.may_share_before, index, other)]
-            clashes += shared * counts * (mendable_share if mendable else 1.0)
+            counted = shared * counts * (mendable_share if mendable else 1.0)
+            if counted > state.move[0].bearable_clashes:
+                _list_rival(state, other, _load_of(tables, state, other, False))
+                if state.move[0].rival_load >= IMMOVABLE:
+                    return clashes
+            if _is_listed(state, other):
+                counted = shared * counts * (not excusing)
+            clashes += counted
             if clashes > most:
                 return clashes
     return clashes
@@ -162,7 +180,7 @@ def rule_cost(tables: Tables, state: State, index: int) -> int:
     spot = state.spots[index]
     forget_rivals(state)
     cost = tables.time_options[spot.time_option].cost + tables.room_options[spot.room_option].cost
-    cost += link_cost(tables, state, index, UNLIMITED)
+    cost += link_cost(tables, state, index, UNLIMITED, False)
     cost += pair_cost(tables, state, index, UNLIMITED, False)
     return cost + room_cost(tables, state, index, spot.room, True)[0]
 

@@ -21,6 +21,7 @@ def begin_move(state: State) -> None:
     move.hurt = 0
     move.charged = 0
     move.reseated = 0
+    prices.bear_all(state)
 
 
 @kernel
