@@ -48,6 +48,7 @@ class Energy(NamedTuple):
     steps: Floats | None = None  # None: the stakeholders cost nothing
     max_worst: int | None = None  # with one, the best solution is the cheapest that keeps to it
     mix: Mix = Mix.FOR_FAIRNESS
+    holds_allocation: bool = False  # no move may be less fair, whatever it gains
 
 
 class Scale(NamedTuple):
@@ -66,6 +67,8 @@ class Scale(NamedTuple):
     move_cost: int = 1  # how many times dearer than nominal a move is
     total_per_level: float = 1.0  # about how much total goes with one level of a stakeholder
     unshared_total: bool = False  # much of the total is no stakeholder's
+    total_frozen: float | None = None  # far below `total_cold`: the least penalties settle only here
+    holds_allocation: bool = False  # it heeds `Energy.holds_allocation`
     weighs_constraints: bool = False  # it crosses infeasible solutions, under constraint weights
 
 

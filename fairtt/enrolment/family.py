@@ -70,9 +70,9 @@ class Enrolment(TimetableFamily):
         return new_engine(problem, request)
 
     def compile(self, problem: Problem, needed: Capability | None) -> None:
-        from fairtt.enrolment.engine.engine import compile_engine
+        from fairtt.enrolment.engine.engine import scale_for
 
-        compile_engine()
+        scale_for(problem)  # by a short search, which compiles all kernels
 
     def lacks(self, problem: Problem) -> Mapping[Capability, str]:
         why = f"{problem.instance.name} has classes with sections and weeks of their own"

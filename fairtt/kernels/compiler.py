@@ -85,7 +85,7 @@ class _Entry:
                 listener()
             # numba does not lock its cache, and one compilation per machine is enough.
             lock = FileLock(folder / f"{self.dispatcher.__name__}.lock")
-            with lock, _without_collecting():
+            with lock, _without_collecting(), _without_negative_indices():
                 return self.dispatcher.compile(types)
 
     def _load(self, folder: Path, types: tuple[Any, ...]) -> Any:
@@ -111,6 +111,25 @@ def _without_collecting() -> Iterator[None]:
     finally:
         if enabled:
             gc.enable()
+
+
+@contextmanager
+def _without_negative_indices() -> Iterator[None]:
+    """No kernel counts from an array's end, and numba's test for that is in every access.
+
+    With NUMBA_BOUNDSCHECK, as in the tests, a negative index raises IndexError.
+    """
+    from numba.np import arrayobj
+
+    def as_it_is(context: Any, builder: Any, index_type: Any, index: Any, size: Any) -> Any:
+        return context.cast(builder, index, index_type, numba.types.intp)
+
+    usual = arrayobj.fix_integer_index
+    arrayobj.fix_integer_index = as_it_is
+    try:
+        yield
+    finally:
+        arrayobj.fix_integer_index = usual
 
 
 @cache

@@ -106,7 +106,7 @@ class Amosa(FrontMethod):
             price = 1 + tuned.price_growth * progress
             energy = capped(engine, temperature, cap, price, engine.current.worst)
             if self._over_cap:
-                adapt(engine.weights, engine.levels > cap, tuned.rise, 0, tuned.heaviest)
+                adapt(engine.weights, engine.above(cap), tuned.rise, 0, tuned.heaviest)
         self.turns.anneal(energy, moves, within)
 
     def _begin(self, progress: float) -> None:

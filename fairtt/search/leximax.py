@@ -18,7 +18,7 @@ higher than in the best solution. The total's weight e is too small to do more t
 
 A run is a series of stages, which `Leximax.plan` lists. Whatever a stage's energy, the engine
 keeps the best solution by true leximax order, and then by total. `Engine.anneal` makes the moves;
-for curricula its loop is in `curriculum/engines/anneal.py`.
+its loops are in `curriculum/engines/anneal.py` and `enrolment/engine/anneal.py`.
 """
 
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ import numpy as np
 from fairtt.core.arrays import Floats
 from fairtt.core.engine import Energy, Mix
 from fairtt.search import worst_alone
-from fairtt.search.method import Method, adapt, cooled, stage_at
+from fairtt.search.method import Method, adapt, cooled, cooled_to_frozen, stage_at
 
 
 class Kind(Enum):
@@ -90,6 +90,7 @@ class Parameters:
     # The polish
     polish_share: float = 0.03
     polish_share_unshared: float = 0.12  # where much of the total is no stakeholder's
+    polish_share_held: float = 0.3  # where the engine holds the allocation, so the total can melt
     polish_hot: float = 6  # times the last temperature of `total`
     polish_step: float = 10  # the cost of a stakeholder's first level; higher ones cost more
 
@@ -131,6 +132,8 @@ class Leximax(Method):
         else:
             stages += self._tries(tuned.short_share)
         polishing = tuned.polish_share_unshared if self.scale.unshared_total else tuned.polish_share
+        if self.scale.holds_allocation:
+            polishing = tuned.polish_share_held
         return (*stages, *tuned.long_descents, Stage(Kind.POLISH, polishing))
 
     def _tries(self, descending: float) -> list[Stage]:
@@ -239,9 +242,10 @@ class Leximax(Method):
         scale = self.scale
         levels = np.arange(len(self.multipliers))
         steps = tuned.polish_step * (1 + levels / scale.unit) * scale.total_per_level
-        only_total_left = self.engine.best.worst == 0
-        hot = scale.total_hot if only_total_left else tuned.polish_hot * scale.total_cold
-        return Energy(cooled(hot, scale.total_cold, progress), steps=steps)
+        may_melt = self.engine.best.worst == 0 or scale.holds_allocation
+        hot = scale.total_hot if may_melt else tuned.polish_hot * scale.total_cold
+        temperature = cooled_to_frozen(hot, scale.total_cold, scale.total_frozen, progress)
+        return Energy(temperature, steps=steps, holds_allocation=True)
 
 
 class Polish(Leximax):

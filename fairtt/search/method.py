@@ -15,6 +15,7 @@ from fairtt.core.packing import Values
 from fairtt.core.score import Score
 from fairtt.search.settings import Settings
 
+TAIL = 0.12  # of a schedule, below its cold end
 RECENCY = 0.25  # the weight of the last slice in a chain's recent mean total
 
 
@@ -142,6 +143,14 @@ def builds_own_start(space: SearchSpace, settings: Settings) -> bool:
 def cooled(hot: float, cold: float, progress: float) -> float:
     """Geometric cooling."""
     return float(hot * (cold / hot) ** progress)
+
+
+def cooled_to_frozen(hot: float, cold: float, frozen: float | None, progress: float) -> float:
+    """With a short tail from `cold` to `frozen`, where there is one. See `Scale.total_frozen`."""
+    if frozen is None:
+        return cooled(hot, cold, progress)
+    in_tail, progress = stage_at((1 - TAIL, TAIL), progress)
+    return cooled(cold, frozen, progress) if in_tail else cooled(hot, cold, progress)
 
 
 def stage_at(shares: Sequence[float], progress: float) -> tuple[int, float]:

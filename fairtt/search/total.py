@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from fairtt.core.engine import Energy, Mix
 from fairtt.core.objectives import TOTAL
-from fairtt.search.method import Method, cooled, stage_at
+from fairtt.search.method import Method, cooled_to_frozen, stage_at
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,8 @@ class Total(Method):
 
     def prepare(self) -> None:
         self.hot, self.cold = self.temperatures(self.scale.total_hot, self.scale.total_cold)
+        is_default = self.cold == self.scale.total_cold
+        self.frozen = self.scale.total_frozen if is_default else None
 
     def advance(self, progress: float, moves: int) -> None:
         self.anneal(Energy(self.temperature(progress), mix=Mix.FOR_TOTAL), moves)
@@ -36,7 +38,7 @@ class Total(Method):
     def temperature(self, progress: float) -> float:
         if self.space.start.warm:
             progress = self._with_warm_pass(progress)
-        return cooled(self.hot, self.cold, progress)
+        return cooled_to_frozen(self.hot, self.cold, self.frozen, progress)
 
     def _with_warm_pass(self, progress: float) -> float:
         share = self.parameters.warm_share

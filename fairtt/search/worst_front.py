@@ -15,7 +15,7 @@ from fairtt.core.front import Point
 from fairtt.core.packing import Values
 from fairtt.search.caps import capped
 from fairtt.search.leximax import Leximax, Stage
-from fairtt.search.method import FrontMethod, adapt, cooled, stage_at
+from fairtt.search.method import FrontMethod, adapt, cooled_to_frozen, stage_at
 from fairtt.search.turns import Turns
 
 CHEAP_END, FAIR_END, FIRST_CAP = range(3)  # the phases; one more follows for each further cap
@@ -96,7 +96,8 @@ class WorstFront(FrontMethod):
 
     def _under_cap(self, progress: float, moves: int) -> None:
         engine = self.engine
-        temperature = cooled(self.scale.total_hot, self.scale.total_cold, progress)
+        scale = self.scale
+        temperature = cooled_to_frozen(scale.total_hot, scale.total_cold, scale.total_frozen, progress)
         worst = max(engine.current.worst, engine.best.worst)
         energy = capped(engine, temperature, self.cap, self.parameters.price, worst)
         rise = self.fair_end.speed_up * self.fair_end.parameters.rise

@@ -33,7 +33,7 @@ def anneal(tables: Tables, state: State, heat: Heat, moves: int) -> None:
             is_taken = _move_student(tables, state, heat, seat, heat.student_heat * allowance)
         else:
             is_taken = _move_class(tables, state, heat, seat, dice, allowance)
-        if not is_taken:
+        if not is_taken or (heat.holds_allocation and students.is_less_fair(state)):
             settling.take_back(tables, state)
             continue
         settling.take(tables, state)

@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from fairtt.core.arrays import I64, U16, Bools, Ints, Records
+from fairtt.core.engine import Scale
 from fairtt.core.errors import NoTimetableError, some
 from fairtt.enrolment.engine import layout
 from fairtt.enrolment.engine.courses import Courses
@@ -59,6 +60,7 @@ class Encoding:
         """Raises NoTimetableError if a class has no time at which one of its rooms is open."""
         instance = problem.instance
         self.instance = instance
+        self.scale: Scale | None = None  # see `engine.scale_for`
         self.max_changes = problem.max_changes
         self.count = len(instance.classes)
         times, patterns, first_weeks_row, self.index_rows = _times(instance)
@@ -167,6 +169,7 @@ class Encoding:
             hurt=np.zeros(layout.MOST_HURT, layout.HURT),
             charged=np.zeros(students, np.uint32),
             charged_stamp=np.zeros(students, np.int64),
+            level_change=np.zeros(levels, np.int32),
             settled_penalty=np.zeros(students, np.int32),
             reseated=np.zeros(seats, np.uint32),
             reseated_stamp=np.zeros(seats, np.int64),

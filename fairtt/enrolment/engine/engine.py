@@ -6,19 +6,20 @@ from functools import cache
 import numpy as np
 
 from fairtt.core.arrays import U16, Ints
-from fairtt.core.engine import Energy, Request
+from fairtt.core.engine import Energy, Request, Scale
 from fairtt.core.packing import Values
-from fairtt.enrolment.engine import anneal, loading
+from fairtt.enrolment.engine import anneal, loading, scales
 from fairtt.enrolment.engine.construction import Construction
 from fairtt.enrolment.engine.encoding import Encoding, encode
-from fairtt.enrolment.engine.layout import Heat
-from fairtt.enrolment.engine.scales import scale_of
+from fairtt.enrolment.engine.layout import UNLIMITED, Heat
 from fairtt.enrolment.model.instance import Class, Config, Course, Instance, Subpart, Time, Weights
 from fairtt.enrolment.model.problem import Problem
 from fairtt.enrolment.model.timetable import Timetable
 from fairtt.kernels.engine import CompiledEngine
 from fairtt.kernels.histogram import NO_CAP
 
+QUENCH_TEMPERATURE = 0.1
+SCALING_TRIES = 3
 BUILDING_STEPS = 200  # per class, after which a chain gives up building a start of its own
 
 
@@ -26,36 +27,36 @@ BUILDING_STEPS = 200  # per class, after which a chain gives up building a start
 class Parameters:
     """The mix of moves: `layout.Heat` describes each. Energies are in temperatures."""
 
-    student_moves: float = 0.5
+    student_moves: float = 0.4
     aimed_student_moves: float = 0.7
     aimed_class_moves: float = 0.1
     room_moves: float = 0.2
     evicting_moves: float = 0.15
-    soft_evicting_moves: float = 0.5
-    student_heat: float = 1.0
+    soft_evicting_moves: float = 0.8
+    student_heat: float = 0.5
     mending_moves: float = 0.7
     mendable_share: float = 0.2
-    mending_tries: int = 10
+    mending_tries: int = 12
     partners: int = 6
     first_tries: int = 3
     later_tries: int = 30
-    most_rivals: int = 2
+    most_rivals: int = 3
     most_steps: int = 10
     rival_price: float = 3.0
-    hope: float = 0.0
+    hope: float = 0.5
 
 
 class EnrolmentEngine(CompiledEngine):
     parameters = Parameters()
 
     def __init__(self, encoding: Encoding, request: Request) -> None:
+        """`new_engine` gives it its scale."""
         self.encoding = encoding
         self.tables = encoding.tables._replace(fair=request.fair)
         self.state = encoding.new_state()
         super().__init__(self.state, self.state.level_energy, request.fair, encoding.max_changes)
         self.levels = self.state.penalty
         self.weights = self.state.weights
-        self.scale = scale_of(encoding)
         self.reseed(request.seed)
 
     @property
@@ -84,6 +85,7 @@ class EnrolmentEngine(CompiledEngine):
             clash_price=float(max(energy.total_weight * tables.student_weight + least_step, 1e-12)),
             change_price=float(self.next_change_price(energy.temperature)),
             max_worst=NO_CAP if energy.max_worst is None else int(energy.max_worst),
+            holds_allocation=energy.holds_allocation,
             student_moves=_chance(student_moves),
             aimed_student_moves=_chance(tuned.aimed_student_moves),
             aimed_class_moves=_chance(tuned.aimed_class_moves),
@@ -153,7 +155,26 @@ def _chance(share: float) -> int:
 
 
 def new_engine(problem: Problem, request: Request) -> EnrolmentEngine:
-    return EnrolmentEngine(encode(problem), request)
+    engine = EnrolmentEngine(encode(problem), request)
+    engine.scale = scale_for(problem)
+    return engine
+
+
+def scale_for(problem: Problem) -> Scale:
+    """From a quench, once for each problem. It takes the same seed everywhere."""
+    encoding = encode(problem)
+    if encoding.scale is None:
+        engine = EnrolmentEngine(encoding, Request(0, fair=False))
+        engine.tables = engine.tables._replace(max_changes=UNLIMITED)
+        engine._max_changes = None
+        random = quenched = 0
+        if any(map(engine.build, range(SCALING_TRIES))):
+            engine.keep()
+            random = engine.current.total
+            engine.anneal(Energy(QUENCH_TEMPERATURE), scales.quench_moves(encoding))
+            quenched = engine.current.total
+        encoding.scale = scales.scale_of(encoding, random, quenched)
+    return encoding.scale
 
 
 @cache
@@ -173,7 +194,4 @@ def compile_engine() -> None:
         distributions=(),
         students=(),
     )
-    engine = new_engine(Problem(instance), Request(0, fair=False))
-    engine.build(0)
-    engine.keep()
-    engine.anneal(Energy(1.0), 1)
+    scale_for(Problem(instance))

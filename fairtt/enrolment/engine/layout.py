@@ -233,6 +233,7 @@ class State(NamedTuple):
     hurt: Records  # HURT
     charged: U32  # students
     charged_stamp: I64  # [student]
+    level_change: I32  # [penalty]: zeros
     settled_penalty: I32  # [student]
     reseated: U32  # seats
     reseated_stamp: I64  # [seat]
@@ -249,6 +250,7 @@ class Heat(NamedTuple):
     clash_price: float  # the least energy of one more clash
     change_price: float
     max_worst: int
+    holds_allocation: bool
     student_moves: int
     aimed_student_moves: int  # of those, at a student who pays
     aimed_class_moves: int

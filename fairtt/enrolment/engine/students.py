@@ -108,3 +108,21 @@ def _charge_pair(
                 hurt.other_seat = other_seat
                 move.hurt += 1
     return energy
+
+
+@kernel
+def is_less_fair(state: State) -> bool:
+    """Whether the move adds students at the highest level whose number it changes."""
+    charged = state.charged[: state.move[0].charged]
+    for student in charged:
+        state.level_change[state.settled_penalty[student]] -= 1
+        state.level_change[state.penalty[student]] += 1
+    highest = 0
+    change = 0
+    for student in charged:
+        for level in (state.settled_penalty[student], state.penalty[student]):
+            if state.level_change[level] and level >= highest:
+                highest = level
+                change = state.level_change[level]
+            state.level_change[level] = 0
+    return change > 0
