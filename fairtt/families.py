@@ -14,7 +14,6 @@ from fairtt.core.family import Asked, Family, Problem, TimetableFamily
 from fairtt.core.version import ROOT
 from fairtt.curriculum.family import Curriculum
 from fairtt.curriculum.formats import instances as curriculum_files
-from fairtt.curriculum.formats.xml import declared_encoding
 from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.rules import STANDARD
 from fairtt.custom.family import Custom
@@ -128,7 +127,7 @@ def _read(source: str, path: Path, skip_unsupported: bool) -> Instance:
     data = text.read_bytes(path)
     if spreadsheets.is_workbook(data):
         return workbook_reading.read(spreadsheets.read_workbook(data, source), source, path.stem)
-    content = text.decode(data, source, declared_encoding(data))
+    content = text.decode(data, source, text.declared_encoding(data))
     if instance := curriculum_files.parse_instance(content, source, path.stem, skip_unsupported):
         return instance
     if not content.strip():

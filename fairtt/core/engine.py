@@ -67,7 +67,7 @@ class Scale(NamedTuple):
     move_cost: int = 1  # how many times dearer than nominal a move is
     total_per_level: float = 1.0  # about how much total goes with one level of a stakeholder
     unshared_total: bool = False  # much of the total is no stakeholder's
-    total_frozen: float | None = None  # far below `total_cold`: the least penalties settle only here
+    total_frozen: float | None = None  # far below `total_cold`: the least penalties settle here
     holds_allocation: bool = False  # it heeds `Energy.holds_allocation`
     weighs_constraints: bool = False  # it crosses infeasible solutions, under constraint weights
 

@@ -24,6 +24,7 @@ from fairtt.enrolment.model.instance import (
     Subpart,
     Time,
     Weights,
+    bit_string,
 )
 from fairtt.enrolment.model.problem import Problem
 from fairtt.enrolment.model.timetable import Timetable
@@ -63,8 +64,8 @@ def timetables_to_arrow(timetables: Sequence[Timetable]) -> "pa.Array":
         return pa.array(joined, mask=joined == NONE)
 
     times = places([_times_taken(timetable) for timetable in timetables])
-    days = [_ones(time.days, instance.days) for time in instance.times]
-    weeks = [_ones(time.weeks, instance.weeks) for time in instance.times]
+    days = [bit_string(time.days, instance.days) for time in instance.times]
+    weeks = [bit_string(time.weeks, instance.weeks) for time in instance.times]
     seats = [one.seats[np.argsort(one.seats[:, 1], kind="stable")] for one in timetables]
     sizes = np.concatenate([np.bincount(taken[:, 1], minlength=count) for taken in seats])
     students = ids(instance.students).take(np.concatenate(seats)[:, 0])
@@ -85,11 +86,6 @@ def _times_taken(timetable: Timetable) -> Any:
     """[class]: a place in `Instance.times`, or NONE."""
     chosen = zip(timetable.instance.classes, timetable.time.tolist(), strict=True)
     return np.array([NONE if at == NONE else one.times[at] for one, at in chosen], np.int32)
-
-
-def _ones(bits: int, width: int) -> str:
-    """With the first day or week on the left. No reader's code has a part in a stored row."""
-    return f"{bits:0{width}b}"[::-1]
 
 
 def is_stored(given: Any) -> bool:
@@ -128,9 +124,9 @@ class _CellReader:
         self.students = {student.id: at for at, student in enumerate(instance.students)}
         self.times = [
             (
-                _ones(time.days, instance.days),
+                bit_string(time.days, instance.days),
                 time.start,
-                _ones(time.weeks, instance.weeks),
+                bit_string(time.weeks, instance.weeks),
             )
             for time in instance.times
         ]

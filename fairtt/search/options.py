@@ -116,9 +116,12 @@ def require_capable(settings: Settings, lacking: Mapping[Capability, str]) -> No
     needed = method_of(settings).needs
     if needed and needed in lacking:
         able = [name for name, method in NAMED.items() if method.needs not in lacking]
+        front = ""
+        if needed == Capability.ARCHIVE and Capability.CAPS not in lacking:
+            front = " For a front of the total against the worst penalty, add --fairness worst."
         raise InputError(
             f"{lacking[needed]}, which {settings.method} cannot hold. "
-            f"Use --method {', '.join(able[:-1])} or {able[-1]}."
+            f"Use --method {', '.join(able[:-1])} or {able[-1]}.{front}"
         )
     if settings.prove:
         require(Capability.PROOFS, "--prove", lacking)

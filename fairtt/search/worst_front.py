@@ -97,7 +97,9 @@ class WorstFront(FrontMethod):
     def _under_cap(self, progress: float, moves: int) -> None:
         engine = self.engine
         scale = self.scale
-        temperature = cooled_to_frozen(scale.total_hot, scale.total_cold, scale.total_frozen, progress)
+        temperature = cooled_to_frozen(
+            scale.total_hot, scale.total_cold, scale.total_frozen, progress
+        )
         worst = max(engine.current.worst, engine.best.worst)
         energy = capped(engine, temperature, self.cap, self.parameters.price, worst)
         rise = self.fair_end.speed_up * self.fair_end.parameters.rise

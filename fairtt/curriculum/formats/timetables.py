@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from fairtt.core.errors import InputError, plural, some, warn
-from fairtt.curriculum.formats import exports, xml
+from fairtt.curriculum.formats import exports
 from fairtt.curriculum.formats.fet import timetables as fet_timetables
 from fairtt.curriculum.formats.labels import slot_label, week_of
 from fairtt.curriculum.model.instance import Instance
@@ -118,7 +118,7 @@ def _from_fet(instance: Instance, path: Path, outdated: bool) -> Timetable | Non
     data = text.read_bytes(path) if path.is_file() else b""  # a pipe can be read only once
     if not fet_timetables.recognises(data[:10_000].replace(b"\0", b"").decode("latin-1")):
         return None
-    content = text.decode(data, str(path), xml.declared_encoding(data))
+    content = text.decode(data, str(path), text.declared_encoding(data))
     return fet_timetables.read(instance, content, str(path), outdated)
 
 

@@ -11,7 +11,6 @@ from fairtt.curriculum.model.instance import Instance
 from fairtt.tables import limits
 from fairtt.tables.cells import Row
 from fairtt.tables.text import clean
-from fairtt.tables.text import declared_encoding as declared_encoding
 
 DEEPEST = 8
 # Elements that hold others and say nothing themselves.

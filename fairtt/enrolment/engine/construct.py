@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 from fairtt.core.arrays import F64, I32, U32
 from fairtt.enrolment.engine import prices, settling
-from fairtt.enrolment.engine.layout import HARD, NONE, UNLIMITED, Rule, State, Tables
+from fairtt.enrolment.engine.layout import HARD, NONE, Rule, State, Tables
 from fairtt.enrolment.engine.limits import excess_of
 from fairtt.enrolment.engine.nearby import find_near
 from fairtt.kernels.bits import below, uniform
@@ -36,7 +36,7 @@ class Site(NamedTuple):
     """What the construction keeps between calls."""
 
     waiting: U32  # the unplaced classes, and then unused entries
-    count: I32  # [1]: of those
+    unplaced: I32  # [1]: how many those are
     class_weights: F64  # [class]
     time_weights: F64  # [time option]
     room_weights: F64  # [room option]
@@ -66,7 +66,7 @@ def place_all(tables: Tables, state: State, site: Site, steps: int) -> bool:
     tally = state.tally[0]
     for _ in range(steps):
         settling.begin_move(state)
-        if site.count[0] == 0 or below(tally, LIMIT_TURN_ONE_IN) == 0:
+        if site.unplaced[0] == 0 or below(tally, LIMIT_TURN_ONE_IN) == 0:
             broken = _draw_broken_limit(tables, state)
             if broken != NONE:
                 site.limit_weights[broken] += 1
@@ -76,12 +76,12 @@ def place_all(tables: Tables, state: State, site: Site, steps: int) -> bool:
                 if state.spots[member].end:
                     site.time_weights[state.spots[member].time_option] += 1
                     _evict(tables, state, site, member)
-        if site.count[0] == 0:
+        if site.unplaced[0] == 0:
             return True
-        place = below(tally, site.count[0])
+        place = below(tally, site.unplaced[0])
         index = site.waiting[place]
-        site.count[0] -= 1
-        site.waiting[place] = site.waiting[site.count[0]]
+        site.unplaced[0] -= 1
+        site.waiting[place] = site.waiting[site.unplaced[0]]
         _choose_place(tables, state, site, index)
         _put(tables, state, site, index)
     return False
@@ -109,8 +109,8 @@ def _recount_limits(tables: Tables, state: State, index: int) -> None:
 def _evict(tables: Tables, state: State, site: Site, index: int) -> None:
     prices.leave_room(state, index)
     prices.unplace(state, index)
-    site.waiting[site.count[0]] = index
-    site.count[0] += 1
+    site.waiting[site.unplaced[0]] = index
+    site.unplaced[0] += 1
     _recount_limits(tables, state, index)
 
 

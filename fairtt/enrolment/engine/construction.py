@@ -29,7 +29,7 @@ class Construction:
         places = np.diff(encoding.times.bounds) * np.diff(encoding.rooms.bounds)
         self.site = construct.Site(
             waiting=np.zeros(encoding.count, np.uint32),
-            count=np.zeros(1, np.int32),
+            unplaced=np.zeros(1, np.int32),
             class_weights=1 + SCARCITY / places,
             time_weights=np.zeros(len(self.tables.time_options)),
             room_weights=np.zeros(len(self.tables.room_options)),

@@ -57,7 +57,7 @@ class Courses:
             self.seats["has_home"] = np.repeat(has_home, self.widths)
 
     def _encode_courses(self) -> None:
-        configs = []
+        configs: list[tuple[int, ...]] = []
         subparts: list[tuple[int, ...]] = []
         sections: list[int] = []
         self.subpart_of = np.zeros(self.count, np.int64)

@@ -145,7 +145,7 @@ class Encoding:
             roster_size=np.zeros(count, np.int32),
             roster_place=np.zeros(seats, np.uint32),
             settled=spots.copy(),
-            index=new_sets(self.index_rows, count),
+            by_time=new_sets(self.index_rows, count),
             sharing=new_sets(count, count),
             shared=np.zeros(self.sharing_pairs, np.int32),
             excess=np.zeros(limits, np.int64),
@@ -256,7 +256,7 @@ def _time_options(instance: Instance, closed: Bools, rooms: Options) -> Options:
     classes = instance.classes
     rooms_of = np.split(rooms.records["choice"], rooms.bounds[1:-1])
     usable = [
-        ~closed[np.ix_(one.times, own)].all(axis=1)
+        ~closed[np.ix_(np.array(one.times), own)].all(axis=1)
         for one, own in zip(classes, rooms_of, strict=False)
     ]
     if shut := [one.id for one, own in zip(classes, usable, strict=True) if not own.any()]:
@@ -265,7 +265,7 @@ def _time_options(instance: Instance, closed: Bools, rooms: Options) -> Options:
             "one of its rooms is open.",
             proven=True,
         )
-    kept = _flat(usable).astype(bool)
+    kept = _flat(np.ravel(own).tolist() for own in usable).astype(bool)
     owners = np.repeat(np.arange(len(classes)), [len(one.times) for one in classes])
     choices = _flat(one.times for one in classes)
     costs = instance.weights.time * _flat(one.time_penalties for one in classes)

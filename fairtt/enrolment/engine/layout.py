@@ -207,7 +207,7 @@ class State(NamedTuple):
 
     # As of the last move that was taken
     settled: Records  # SPOT [class + 1]
-    index: I64  # [row, word]: see `nearby.py`
+    by_time: I64  # [row, word]: see `nearby.py`
     sharing: I64  # [class, word]: those with which it shares a student
     shared: I32  # [bit of `may_share`]: how many
     excess: I64  # [limit]

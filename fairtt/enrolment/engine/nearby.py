@@ -1,7 +1,7 @@
 """Finds the classes near a time without looking at the others.
 
 A class is *near* a time if they meet, and are less than the longest travel apart. Each row of
-`State.index` is a set of classes, and the near ones are the intersection of four rows:
+`State.by_time` is a set of classes, and the near ones are the intersection of four rows:
 
     those that share a day with the time     one row for each pattern of days
     those that share a week with it          one row for each pattern of weeks
@@ -36,10 +36,10 @@ def rank(rows: I64, before: U32, row: int, index: int) -> int:
 def find_near(tables: Tables, state: State, time: int) -> None:
     """Into `state.near`."""
     rows = tables.times[time]
-    days = state.index[rows.days_row]
-    weeks = state.index[rows.weeks_row]
-    started = state.index[rows.started_row]
-    unended = state.index[rows.unended_row]
+    days = state.by_time[rows.days_row]
+    weeks = state.by_time[rows.weeks_row]
+    started = state.by_time[rows.started_row]
+    unended = state.by_time[rows.unended_row]
     for word in range(len(state.near)):
         state.near[word] = days[word] & weeks[word] & started[word] & unended[word]
     for step in range(state.move[0].steps):
@@ -51,8 +51,8 @@ def find_near(tables: Tables, state: State, time: int) -> None:
 def find_overlapping(tables: Tables, state: State, index: int) -> None:
     """Narrows `state.near` to exactly the placed classes that overlap this one."""
     rows = tables.times[state.spots[index].time]
-    started = state.index[rows.strictly_started_row]
-    unended = state.index[rows.strictly_unended_row]
+    started = state.by_time[rows.strictly_started_row]
+    unended = state.by_time[rows.strictly_unended_row]
     for word in range(len(state.near)):
         state.overlapping[word] = state.near[word] & started[word] & unended[word]
     for step in range(state.move[0].steps):
@@ -89,10 +89,10 @@ def reindex(tables: Tables, state: State, moved: int, old_time: int, new_time: i
 @kernel
 def _flip_if_differing(state: State, row: int, moved: int, of_row: int, old: int, new: int) -> None:
     differs = ((of_row & old) != 0) != ((of_row & new) != 0)
-    state.index[row, moved >> 6] ^= bit_of(moved) * differs
+    state.by_time[row, moved >> 6] ^= bit_of(moved) * differs
 
 
 @kernel
 def _flip_between(state: State, one_row: int, other_row: int, moved: int) -> None:
     for row in range(min(one_row, other_row), max(one_row, other_row)):
-        state.index[row, moved >> 6] ^= bit_of(moved)
+        state.by_time[row, moved >> 6] ^= bit_of(moved)

@@ -42,11 +42,6 @@ def quoted(value: str) -> str:
     return '"' + escape(_NOT_XML.sub(" ", value), _ESCAPES) + '"'
 
 
-def bit_string(bits: int, length: int) -> str:
-    """Bit 0 is on the left."""
-    return format(bits, f"0{length}b")[::-1]
-
-
 class Element(NamedTuple):
     """What a tag may hold in its place, and who reads it."""
 

@@ -4,11 +4,11 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from fairtt.enrolment.formats.document import Document, bit_string, quoted, root_of
+from fairtt.enrolment.formats.document import Document, quoted, root_of
 from fairtt.enrolment.formats.linking import link
 from fairtt.enrolment.formats.listing import Listing
 from fairtt.enrolment.model.distributions import type_of
-from fairtt.enrolment.model.instance import NONE, Class, Instance, Time
+from fairtt.enrolment.model.instance import NONE, Class, Instance, Time, bit_string
 from fairtt.tables import streams
 
 

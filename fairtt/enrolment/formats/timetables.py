@@ -11,14 +11,13 @@ from fairtt.core.version import VERSION
 from fairtt.enrolment.formats.document import (
     Attributes,
     Document,
-    bit_string,
     element,
     quoted,
     unknown,
     wrong_length,
 )
 from fairtt.enrolment.model import limits
-from fairtt.enrolment.model.instance import NONE, Instance
+from fairtt.enrolment.model.instance import NONE, Instance, bit_string
 from fairtt.enrolment.model.timetable import Timetable
 from fairtt.tables import streams
 from fairtt.tables.text import clean

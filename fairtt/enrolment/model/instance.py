@@ -172,3 +172,8 @@ class Instance:
             plural(self.weeks, "week"),
         ]
         return f"{self.name}: {', '.join(counts)}"
+
+
+def bit_string(bits: int, length: int) -> str:
+    """A set of days or weeks as the competition writes it, with bit 0 on the left."""
+    return format(bits, f"0{length}b")[::-1]
