@@ -12,6 +12,7 @@ from benchmarks import (
     peers,
     records,
     speed,
+    terms,
 )
 from benchmarks.common import run_app
 
@@ -29,6 +30,11 @@ for command in (
     cooperation.scaling,
     cooperation.worst_fronts,
     faculty.faculty,
+    terms.term_first,
+    terms.term_total,
+    terms.term_fairness,
+    terms.term_population,
+    terms.term_size,
     fet.fet,
     peers.peers,
     own_problem.own_problem,

@@ -25,6 +25,7 @@ from fairtt.search.options import settings_of
 ROOT = Path(__file__).parents[2]
 DATA = Path(os.environ.get("FAIRTT_DATA", ROOT.parent / "shared" / "data"))
 COMMAND = [sys.executable, "-m", "fairtt"]
+PLACES = ("ctt/{}.ctt", "ectt/{}", "ectt/{}.ectt", "field/{}.xml", "itc2019/{}.xml.gz")
 ITC = [f"comp{number:02}" for number in range(1, 22)]
 SEVEN = [f"comp{number:02}" for number in (2, 3, 5, 7, 12, 20, 21)]
 LARGE = ["erlangen2011_2", "erlangen2012_2", "UUMCAS_A131", "DDS1", "DDS4", "EA03", "test4", "fiek"]
@@ -40,9 +41,9 @@ def run_app(app: Callable[[], None]) -> None:
 
 def file_of(name: str) -> str:
     """An instance of the data folder by its name, or any other by its path."""
-    for place in (f"ctt/{name}.ctt", f"ectt/{name}", f"ectt/{name}.ectt", f"field/{name}.xml"):
-        if (DATA / place).is_file():
-            return str(DATA / place)
+    for place in PLACES:
+        if (file := DATA / place.format(name)).is_file():
+            return str(file)
     if name not in BUNDLED and not os.path.exists(name):
         raise fairtt.InputError(
             f"{name} is not in {DATA}. Set FAIRTT_DATA: see docs/benchmarks.md."

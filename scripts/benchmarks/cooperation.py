@@ -27,7 +27,9 @@ from fairtt.search.options import settings_of
 FIRST_SEED = 1000  # the selection was tried out on lower ones
 
 
-def _best(name: str, method: str, size: int, moves: int, seed: int, together: bool) -> fairtt.Score:
+def best_of(
+    name: str, method: str, size: int, moves: int, seed: int, together: bool
+) -> fairtt.Score:
     if together:
         given = {"method": method, "moves": moves, "seed": seed, "population": size}
         return fairtt.solve(problem_of(name).instance, workers=1, **given).score
@@ -42,7 +44,7 @@ def population(size: int = 32, moves: int = 4_000_000, repeats: int = 2) -> None
     names = ["comp03", "comp05", "comp12", "comp21"]
     seeds = range(FIRST_SEED, FIRST_SEED + repeats)
     found = on_each_core(
-        _best, itertools.product(names, ["total"], [size], [moves], seeds, (False, True))
+        best_of, itertools.product(names, ["total"], [size], [moves], seeds, (False, True))
     )
     rows = []
     distances = []
@@ -69,7 +71,7 @@ def fair_population(
         ("total", 1, False),
     ]
     pairs = list(itertools.product(["comp12", "DDS1"], range(seed, seed + repeats)))
-    found = on_each_core(_best, [(n, m, k, moves, s, t) for n, s in pairs for m, k, t in cases])
+    found = on_each_core(best_of, [(n, m, k, moves, s, t) for n, s in pairs for m, k, t in cases])
     rows = [
         [
             name,
@@ -105,7 +107,9 @@ def scaling(
     names = ["comp05", "comp12", "comp21"]
     sizes = [1, 4, 16, 64, 256]
     seeds = range(FIRST_SEED, FIRST_SEED + repeats)
-    found = on_each_core(_best, itertools.product(names, ["total"], sizes, [moves], seeds, [True]))
+    found = on_each_core(
+        best_of, itertools.product(names, ["total"], sizes, [moves], seeds, [True])
+    )
     sums = [
         sum(s.total_penalty for case, s in found.items() if case[2] == n) / repeats for n in sizes
     ]

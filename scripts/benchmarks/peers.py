@@ -28,16 +28,20 @@ def peers(
     plot: Annotated[Path | None, Option(help="Draw quality against time.")] = None,
 ) -> None:
     """Total penalty against time, beside solvers that read .ctt and write .sol."""
-    if not all("=" in entry for entry in peer or ()):
-        raise fairtt.InputError(f"--peer takes {HELP}")
-    templates = dict(entry.split("=", 1) for entry in peer or ())
+    templates = templates_of(peer)
     if large:
         _large(templates)
     else:
         _curves(templates, seeds, plot)
 
 
-def _outside(template: str, name: str, seconds: int, seed: int) -> tuple[int | None, float]:
+def templates_of(peer: list[str] | None) -> dict[str, str]:
+    if not all("=" in entry for entry in peer or ()):
+        raise fairtt.InputError(f"--peer takes {HELP}")
+    return dict(entry.split("=", 1) for entry in peer or ())
+
+
+def outside(template: str, name: str, seconds: int, seed: int) -> tuple[int | None, float]:
     """The total penalty, or None without a feasible timetable; and the whole process's time."""
     problem = problem_of(name)
     began = time.perf_counter()
@@ -64,9 +68,7 @@ def _curves(templates: dict[str, str], seeds: int, plot: Path | None) -> None:
         wall = mean(on_each_core(_whole_process, zip(SEVEN)).values()) if seconds == 0.2 else None
         rows.append(["fairtt", seconds, count, f"{summed:.0f}", f"{wall:.1f}" if wall else ""])
     for (label, template), seconds in itertools.product(templates.items(), PEER_SECONDS):
-        found = on_each_core(
-            _outside, itertools.product([template], SEVEN, [seconds], range(seeds))
-        )
+        found = on_each_core(outside, itertools.product([template], SEVEN, [seconds], range(seeds)))
         totals, walls = zip(*found.values(), strict=True)
         if None not in totals:
             curves.setdefault(label, {})[seconds] = sum(totals) / seeds
@@ -99,11 +101,11 @@ def _draw(curves: dict[str, dict[float, float]], path: Path) -> None:
 
 def _large(templates: dict[str, str], seconds: int = 20) -> None:
     own = on_each_core(chain, itertools.product(LARGE, ["total", "leximax"], [seconds], [0]))
-    outside = on_each_core(_outside, itertools.product(templates.values(), LARGE, [seconds], [0]))
+    theirs = on_each_core(outside, itertools.product(templates.values(), LARGE, [seconds], [0]))
     rows = []
     for name in LARGE:
         cheap, fair = (own[name, method, seconds, 0].score for method in ("total", "leximax"))
-        others = [outside[template, name, seconds, 0][0] for template in templates.values()]
+        others = [theirs[template, name, seconds, 0][0] for template in templates.values()]
         in_order = worst_first(fair.allocation) <= worst_first(cheap.allocation)
         rows.append(
             [

@@ -26,7 +26,7 @@ class Parameters:
     frozen: float = 0.12  # the last temperature, in least weights
     few_classes: int = 60
     hot_per_level: float = 4  # a clash is priced at no less than hot over this, where it is capped
-    size_per_class: int = 4
+    size_per_class: int = 8
     slice_moves: int = 4_000
     moves_per_second: float = 3e5
 
