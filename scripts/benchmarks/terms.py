@@ -35,7 +35,6 @@ WITH_STUDENTS = [
 ]
 TERMS = sorted([*WITH_STUDENTS, "lums-spr18", "tg-fal17"])
 OWN_SECONDS = (0.3, 1, 3, 10)
-PEER_SECONDS = (20, 60)
 
 Curves = dict[str, dict[float, int | None]]  # by solver: the total after so many seconds
 
@@ -91,7 +90,7 @@ def term_total(
     for name in TERMS:
         curves[name]["fairtt, solve"] = {seconds: ours[name]}
     for label, template in templates_of(peer).items():
-        found = on_each_core(outside, itertools.product([template], TERMS, PEER_SECONDS, [seed]))
+        found = on_each_core(outside, itertools.product([template], TERMS, [seconds], [seed]))
         for (_, name, budget, _), (total, _) in found.items():
             curves[name].setdefault(f"{label}, one core", {})[budget] = total
     _show_totals(curves)
@@ -126,7 +125,9 @@ def _draw(curves: dict[str, Curves], path: Path) -> None:
         for label, curve in curves[name].items():
             axes.plot(list(curve), [total or float("nan") for total in curve.values()], "o-")
             axes.lines[-1].set_label(label)
-        axes.axhline(int(known["unitime_2h_mean"]), color="grey", ls="--", label="UniTime, 2 h")
+        axes.plot(
+            [7200], [int(known["unitime_2h_mean"])], "s", c="grey", label="UniTime, published"
+        )
         axes.axhline(int(known["best_known"]), color="black", ls=":", label="best known")
         axes.set(title=name, xscale="log")
         axes.xaxis.set_major_formatter("{x:g}")
