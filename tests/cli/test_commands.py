@@ -3,6 +3,8 @@ import signal
 import subprocess
 import sys
 
+import pytest
+
 import fairtt
 from tests.support import COMMAND, invoke
 
@@ -71,6 +73,7 @@ def test_an_input_is_never_the_output(tmp_path):
     assert book.read_bytes() == before
 
 
+@pytest.mark.thorough
 def test_ctrl_c_writes_the_best_so_far(tmp_path):
     assert (
         invoke("generate", "--courses", 300, "--output", big := tmp_path / "big.xml").exit_code == 0

@@ -58,6 +58,7 @@ fairtt.sweep(
 """
 
 
+@pytest.mark.thorough
 def test_the_same_rows_on_one_worker_on_two_and_through_a_killed_driver(tmp_path):
     assert python(tmp_path, WARD + BRAKED, "one", 1).returncode == 0
     (tmp_path / "brake").touch()
@@ -125,6 +126,7 @@ def unless_unlucky(solution):
 """
 
 
+@pytest.mark.thorough
 def test_a_class_without_a_file_is_swept_and_its_failures_spare_the_other_runs(tmp_path):
     (tmp_path / "elsewhere").mkdir()
     (tmp_path / "elsewhere" / "helpers.py").write_text(HELPERS)

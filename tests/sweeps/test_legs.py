@@ -56,6 +56,7 @@ def test_a_bad_checkpoint_costs_only_its_progress(tmp_path, fault):
         assert Checkpoints(Folder(tmp_path), "abc").load("run") == b""
 
 
+@pytest.mark.thorough
 def test_a_population_gives_one_row_whatever_happens_to_its_workers(launch, tmp_path, example):
     asked = ("example", "--method", "total", "--moves", 20_000, "--population", 5, "--seeds", 1)
     expected = fairtt.solve(example, method="total", moves=20_000, population=5).timetable
@@ -122,6 +123,7 @@ def assert_row_of_population(out, example):
     assert row["moves"] == 100_000
 
 
+@pytest.mark.thorough
 def test_large_chains_pass_the_driver_by_and_outlive_their_actor(launch, tmp_path, example):
     log, out = tmp_path / "log", tmp_path / "out"
     environment = patched_everywhere(tmp_path / "patch", "fairtt.sweeps.parcels", ALL_LARGE)

@@ -85,6 +85,7 @@ def test_collect_does_not_depend_on_the_order_of_folders(old, tmp_path):
     assert one.equals(two) and len(one) == 4
 
 
+@pytest.mark.thorough
 def test_resume_needs_only_the_folder(tiny_file, tiny_solution, tmp_path):
     (pins := tmp_path / "pins.sol").write_text("Botany Large 0 2\n")
     (rules := tmp_path / "rules.toml").write_text("windows = 3\nroom_capacity = 1\n")

@@ -41,6 +41,7 @@ def test_rows_are_the_same_on_one_worker_and_two_and_a_folder_extends(tmp_path, 
     assert len(list((one / "runs").iterdir())) == 1
 
 
+@pytest.mark.thorough
 def test_the_python_api_twice_in_one_process(tmp_path):
     program = """
 import os, ray, fairtt  # Ray first, before fairtt can set its variables
@@ -94,6 +95,7 @@ def test_bad_settings(tmp_path, flags):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.thorough
 def test_interrupts_kills_and_a_second_driver(tmp_path, launch, undisturbed):
     out = tmp_path / "out"
     _, slow = braked(tmp_path / "site")
@@ -202,6 +204,7 @@ def test_prove_stores_a_bound_and_stops_chains_that_meet_it(tmp_path, tiny_file)
         assert sorted(row["allocation"], reverse=True) == bound["bound"]
 
 
+@pytest.mark.thorough
 def test_amosa_fronts_and_the_choice_from_them(tmp_path, example):
     out, picked = tmp_path / "out", tmp_path / "picked.sol"
     assert (
@@ -236,6 +239,7 @@ def test_amosa_fronts_and_the_choice_from_them(tmp_path, example):
 
 
 @pytest.mark.skipif(not shutil.which("strace"), reason="strace is not installed")
+@pytest.mark.thorough
 def test_the_embedded_ray_stays_on_loopback(tmp_path):
     trace = tmp_path / "trace"
     calls = ["strace", "-f", "-qq", "--seccomp-bpf", "-e", "trace=bind,connect,sendto", "-o", trace]

@@ -260,6 +260,7 @@ def judge(file, seconds=3):
 
 
 @needs_fet
+@pytest.mark.thorough
 def test_fet_agrees_on_each_type(tmp_path):
     for number, (time, space, kept, broken) in enumerate(CASES):
         instance = fairtt.read_instance(file := fet(tmp_path / f"{number}.fet", time, space))
