@@ -69,6 +69,7 @@ class Scale(NamedTuple):
     unshared_total: bool = False  # much of the total is no stakeholder's
     total_frozen: float | None = None  # far below `total_cold`: the least penalties settle here
     holds_allocation: bool = False  # it heeds `Energy.holds_allocation`
+    suits_worst_alone: bool = True  # see `search.worst_alone`
     weighs_constraints: bool = False  # it crosses infeasible solutions, under constraint weights
 
 

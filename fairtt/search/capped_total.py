@@ -5,7 +5,8 @@ slice that leaves them above the cap, and decays otherwise.
 
 Who is still above the cap once the solution has frozen stays there. So a chain that has not kept
 the cap early in its budget goes for the worst penalty alone (`search.worst_alone`) until it has,
-and then cools anew in the time that is left.
+and then cools anew in the time that is left. Where that stage does not suit the engine, the price
+of a level above the cap rises for everybody instead.
 """
 
 from dataclasses import dataclass
@@ -24,6 +25,7 @@ class Parameters:
     decay: float = 0.02
     heaviest: float = 200
     worst_alone_from: float = 0.3  # of the budget, if the cap has not been kept by then
+    price_rise: float = 0.1  # per slice, from then on, where that stage is left out
     excess_price: float = 3  # of a level above the cap, in a chain's merit
 
 
@@ -35,35 +37,40 @@ class CappedTotal(Total):
     capped = True
     needs = Capability.CAPS
     fair = True
-    kept = ("cooling_from", "idle_moves", "recent_excess")
+    kept = ("cooling_from", "idle_moves", "recent_excess", "price")
 
     def prepare(self) -> None:
         super().prepare()
         assert self.settings.max_worst is not None
         self.cap = self.settings.max_worst
         self.cooling_from = 0.0  # the progress at which the schedule began
+        self.price = PARAMETERS.price
         self.idle_moves = 0  # of `worst_alone`
         self.recent_excess = float(excess(self.engine, self.cap))
 
     def advance(self, progress: float, moves: int) -> None:
-        if self._is_late(progress):
+        is_late = self.engine.best.worst > self.cap and progress >= PARAMETERS.worst_alone_from
+        if is_late and worst_alone.suits(self.scale):
             self.cooling_from = progress
             self.idle_moves = worst_alone.advance(self, moves, self.idle_moves)
         else:
+            self._adapt_price(is_late)
             self._under_cap((progress - self.cooling_from) / (1 - self.cooling_from), moves)
         self.recent_excess += RECENCY * (excess(self.engine, self.cap) - self.recent_excess)
 
-    def _is_late(self, progress: float) -> bool:
-        if self.scale.weighs_constraints:  # the weights of `worst_alone` would outbid theirs
-            return False
-        return self.engine.best.worst > self.cap and progress >= PARAMETERS.worst_alone_from
+    def _adapt_price(self, is_late: bool) -> None:
+        tuned = PARAMETERS
+        if is_late and not self.scale.weighs_constraints:
+            self.price = min(self.price * (1 + tuned.price_rise), tuned.heaviest)
+        else:
+            self.price = max(self.price * (1 - tuned.decay), tuned.price)
 
     def _under_cap(self, progress: float, moves: int) -> None:
         engine = self.engine
         tuned = PARAMETERS
         adapt(engine.weights, engine.above(self.cap), tuned.rise, tuned.decay, tuned.heaviest)
         worst = max(engine.current.worst, engine.best.worst)
-        self.anneal(capped(engine, self.temperature(progress), self.cap, tuned.price, worst), moves)
+        self.anneal(capped(engine, self.temperature(progress), self.cap, self.price, worst), moves)
 
     def best_rank(self) -> tuple[int, ...]:
         best = self.engine.best

@@ -120,10 +120,8 @@ class Leximax(Method):
     def plan(self) -> tuple[Stage, ...]:
         """Tries, the worst penalty alone, long descents, and a polish."""
         tuned = self.parameters
-        # That stage's weights would outbid the constraint weights.
-        with_worst_alone = (
-            not self.scale.weighs_constraints and self.nominal_moves >= tuned.worst_alone_from
-        )
+        is_long = self.nominal_moves >= tuned.worst_alone_from
+        with_worst_alone = is_long and worst_alone.suits(self.scale)
         stages = []
         if self.space.start.warm:
             stages.append(tuned.long_descents[-1])

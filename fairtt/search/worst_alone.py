@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fairtt.core.engine import Energy
+from fairtt.core.engine import Energy, Scale
 from fairtt.search.method import Method, adapt
 
 
@@ -29,6 +29,11 @@ class Parameters:
 
 
 PARAMETERS = Parameters()
+
+
+def suits(scale: Scale) -> bool:
+    """Its weights would outbid constraint weights."""
+    return scale.suits_worst_alone and not scale.weighs_constraints
 
 
 def advance(method: Method, moves: int, idle_moves: int) -> int:

@@ -13,6 +13,7 @@ from typing import Any, ClassVar, NamedTuple
 from fairtt.core.engine import Capability, Claim, Placement, Solution, Standing
 from fairtt.core.front import Point
 from fairtt.core.packing import Values
+from fairtt.search import worst_alone
 from fairtt.search.caps import capped
 from fairtt.search.leximax import Leximax, Stage
 from fairtt.search.method import FrontMethod, adapt, cooled_to_frozen, stage_at
@@ -43,7 +44,7 @@ class FairEnd(Leximax):
     """Nothing below the worst penalty matters here."""
 
     def plan(self) -> tuple[Stage, ...]:
-        return super().plan() if self.scale.weighs_constraints else (self.parameters.worst_alone,)
+        return (self.parameters.worst_alone,) if worst_alone.suits(self.scale) else super().plan()
 
 
 class WorstFront(FrontMethod):

@@ -61,4 +61,5 @@ def scale_of(encoding: Encoding, random: int, quenched: int) -> Scale:
         moves_per_second=tuned.moves_per_second,
         total_per_level=max(tables.student_weight, hot / tuned.hot_per_level),
         holds_allocation=True,
+        suits_worst_alone=False,  # with thousands of students, its heat melts all
     )
