@@ -8,9 +8,14 @@ import pyarrow as pa
 from fairtt.core.family import Family
 
 FORMAT_VERSION = 3
-LAST_NEW_COLUMNS = 2  # the latest format that added any
-# The columns that format 1 lacks. They read as null.
-ADDED = ("population", "fairness", "solver", "search_version")
+LAST_NEW_COLUMNS = 3  # the latest format that added any
+# The columns that some table of an earlier format lacks. They read as null.
+ADDED = (
+    *("population", "fairness", "solver", "search_version"),
+    *("objective", "solver_cores", "solver_memory", "seed", "max_worst"),
+    *("cpu_seconds", "total_optimal", "objective_value", "proves", "total_bound"),
+    *("front_total_penalty", "front_worst_penalty", "front_jain"),
+)
 
 INSTANCE = [("instance", pa.string()), ("instance_hash", pa.string())]
 PROBLEM = [
@@ -33,7 +38,13 @@ SEARCH = [
     ("max_worst", pa.int64()),
     ("prove", pa.float64()),
 ]
-LATER_SEARCH = [("population", pa.int64()), ("fairness", pa.string()), ("solver", pa.string())]
+SEARCH_OF_2 = [("population", pa.int64()), ("fairness", pa.string()), ("solver", pa.string())]
+SEARCH_OF_3 = [
+    ("objective", pa.string()),
+    ("solver_cores", pa.int64()),
+    ("solver_memory", pa.float64()),
+]
+LATER_SEARCH = [*SEARCH_OF_2, *SEARCH_OF_3]
 SETTING = [*SEARCH, *LATER_SEARCH, *PROBLEM]
 SETTING_COLUMNS = [name for name, _ in SETTING]
 # A job is one instance under one setting; its runs differ only in the seed.
@@ -46,6 +57,7 @@ SCORE = [
     ("allocation", pa.list_(pa.int64())),
 ]
 RUN = ("run_id", pa.string())
+VERSION = ("search_version", pa.string())
 
 TABLES = ("runs", "traces", "fronts", "bounds", "failures")
 
@@ -67,17 +79,24 @@ def schemas_of(family: Family) -> dict[str, pa.Schema]:
         ("host", pa.string()),
         ("cpu", pa.string()),
         ("version", pa.string()),
-        *LATER_SEARCH,
-        ("search_version", pa.string()),
+        *SEARCH_OF_2,
+        VERSION,
+        *SEARCH_OF_3,
+        ("cpu_seconds", pa.float64()),
+        ("total_optimal", pa.bool_()),
+        ("objective_value", pa.float64()),
     ]
     traces = [
         RUN,
         ("job_id", pa.string()),
         ("seconds", pa.list_(pa.float64())),
         *((name, pa.list_(pa.int64())) for name in ("moves", "total_penalty", "worst_penalty")),
+        ("objective_value", pa.list_(pa.float64())),
+        *((f"front_{name}", pa.list_(kind)) for name, kind in SCORE if name != "allocation"),
+        VERSION,
     ]
     origin = [(f"start_{name}", kind) for name, kind in SCORE if name != "allocation"]
-    fronts = [*JOB, *SCORE, solution, *origin, *LATER_SEARCH]
+    fronts = [*JOB, *SCORE, solution, *origin, *LATER_SEARCH, ("seed", pa.int64()), VERSION]
     bounds = [
         *INSTANCE,
         *PROBLEM,
@@ -86,6 +105,11 @@ def schemas_of(family: Family) -> dict[str, pa.Schema]:
         ("optimal", pa.bool_()),
         *SCORE,
         solution,
+        ("proves", pa.string()),
+        ("max_worst", pa.int64()),
+        ("total_bound", pa.int64()),
+        ("total_optimal", pa.bool_()),
+        ("cpu_seconds", pa.float64()),
     ]
     failures = [
         RUN,
@@ -94,6 +118,7 @@ def schemas_of(family: Family) -> dict[str, pa.Schema]:
         ("attempts", pa.int64()),
         ("reason", pa.string()),
         *LATER_SEARCH,
+        VERSION,
     ]
     columns = dict(runs=runs, traces=traces, fronts=fronts, bounds=bounds, failures=failures)
     return {table: pa.schema(columns[table]) for table in TABLES}

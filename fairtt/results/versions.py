@@ -11,8 +11,13 @@ from fairtt.results.parquet import parquet
 from fairtt.results.store import Store
 
 UNRECORDED = "unrecorded"  # of format 1
-OUTSIDE = "outside"  # of a run by --solver
+OUTSIDE = "outside"  # of a run by --solver in format 2; later ones add a hash
 SUPERSEDED = "superseded"
+
+
+def is_outside(version: str | None) -> bool:
+    """Whether it is an outside solver's, and not a version of fairtt's search."""
+    return (version or "").partition("-")[0] == OUTSIDE
 
 
 def versions_of(rows: pa.Table) -> pa.ChunkedArray:
@@ -24,7 +29,6 @@ def count_versions(tables: Iterable[pa.Table]) -> Counter[str]:
     for rows in tables:
         for entry in pc.value_counts(versions_of(rows)).to_pylist():
             counts[entry["values"]] += entry["counts"]
-    del counts[OUTSIDE]
     return counts
 
 
