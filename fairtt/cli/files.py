@@ -8,7 +8,14 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from fairtt.cli.console import require_not_input, say
-from fairtt.cli.options import InstanceArgument, RulesOption, StakeholdersOption, TimetableArgument
+from fairtt.cli.options import (
+    InstanceArgument,
+    RulesOption,
+    StakeholdersOption,
+    TimetableArgument,
+    WhereOption,
+)
+from fairtt.cli.results import OnOption
 from fairtt.core.errors import InputError, warn
 
 if TYPE_CHECKING:
@@ -32,6 +39,8 @@ def report(
     ] = None,
     rules: RulesOption = None,
     stakeholders: StakeholdersOption = None,
+    on: OnOption = None,
+    where: WhereOption = None,
 ) -> None:
     """Write one offline HTML page, of a sweep or of a timetable."""
     from fairtt.tables.text import write_file
@@ -47,7 +56,9 @@ def report(
             or (source.startswith("example") and not Path(source).exists())
         ):
             raise InputError("For a timetable's page, give both files: report INSTANCE TIMETABLE.")
-        page = sweep_page(Catalogue([source]))
+        page = sweep_page(Catalogue([source], where or ()), on)
+    elif on or where:
+        raise InputError("--on and --where apply to a results folder, not to a timetable's page.")
     else:
         from fairtt.core.family import Asked
         from fairtt.families import open_timetabling

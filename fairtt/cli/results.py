@@ -1,6 +1,7 @@
 """The commands that read a results folder."""
 
 import json
+import math
 import re
 import shlex
 from pathlib import Path
@@ -18,6 +19,14 @@ from fairtt.cli.options import (
     WhereOption,
 )
 from fairtt.core.errors import FairttError, InputError, plural
+
+OnOption = Annotated[
+    str | None,
+    Option(
+        help="Rank runs by leximax, total, worst, power:P, gini, owa:W1,W2,..., a stored "
+        "objective's name, or hypervolume. Default: as the methods do."
+    ),
+]
 
 
 def status(folder: FolderArgument, as_json: JsonOption = False) -> None:
@@ -97,39 +106,59 @@ def collect(
 def compare(
     folders: FoldersArgument,
     by: Annotated[
-        str, Option(metavar="COLUMN", help="The setting to compare, such as energy.")
+        str,
+        Option(metavar="COLUMN", help="The setting to compare, such as energy, or search_version."),
     ] = "method",
     alpha: Annotated[float, Option(help="The significance level.")] = 0.01,
     holm: Annotated[
         bool, Option("--holm", help="Correct for the number of tests in a table.")
     ] = False,
-    on: Annotated[
-        str | None, Option(help="Rank runs by leximax or total (default: as the method does).")
+    one_sided: Annotated[
+        bool, Option("--one-sided", help="Test each direction at --alpha, not the two together.")
+    ] = False,
+    on: OnOption = None,
+    over_time: Annotated[
+        bool, Option("--over-time", help="Also show quartiles, and the share of runs at a target.")
+    ] = False,
+    target: Annotated[
+        float | None, Option(help="That target. Default: each instance's median result.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        Option(
+            "--output", "-o", metavar="FOLDER", help="Write tables as LaTeX, plots as PDF and PNG."
+        ),
     ] = None,
     form: FormOption = Form.text,
     where: WhereOption = None,
 ) -> None:
-    """Test which setting is significantly better, and on which instances."""
-    from fairtt.report.tables import comparison_tables
+    """Test which setting is significantly better, on each instance and across them."""
+    from fairtt.report import exhibits
     from fairtt.results import comparison
-    from fairtt.results.catalogue import Catalogue
+    from fairtt.results.histories import Histories
 
-    catalogue = Catalogue(folders, where or ())
-    found = comparison.compare(catalogue, by, alpha, holm, on)
-    varying = ", ".join(comparison.varying_columns(catalogue)) or "nothing"
-    if not found:
-        raise InputError(
-            f"No instance has runs that differ in {by} alone, and different budgets or settings "
-            f"are never pooled. What varies here: {varying}."
-        )
-    if left_out := catalogue.jobs.keys() - {key for each in found for key in each.job_ids}:
-        say(
-            f"note: {plural(len(left_out), 'job')} left out, with no counterpart that differs in "
-            f"{by} alone. What varies here: {varying}."
-        )
-    shown = [grid for each in found for grid in comparison_tables(each)]
-    shown[-1] = shown[-1]._replace(notes=[*shown[-1].notes, *catalogue.notes])
-    print("\n\n".join(grid.render(form) for grid in shown))
+    testing = comparison.Testing(alpha, holm, one_sided)
+    if target is not None and not math.isfinite(target):
+        raise InputError(f"--target is {target}. Give a number, such as a known total penalty.")
+    if output and output.exists() and not output.is_dir():
+        raise InputError(f"--output {output} is a file. Give a folder for the tables and plots.")
+    samples, by = comparison.open_samples(folders, by, where or [])
+    found = comparison.compare(samples, by, testing, on)
+    comparison.require_some(samples, by, found)
+    for note in comparison.left_out_notes(samples, by, found):
+        say(f"note: {note}")
+    over_time = over_time or target is not None
+    histories = Histories(samples) if over_time or output else None
+    for number, each in enumerate(found, 1):
+        results = list(exhibits.at_the_end(samples.catalogue, each))
+        curves = list(exhibits.over_time(histories, each, target)) if histories else []
+        printed = [*results, *curves] if over_time else results
+        grids = "\n\n".join(exhibit.grid.render(form) for exhibit in printed)
+        print("\n" * (number > 1) + grids, flush=True)
+        if output:
+            prefix = f"{by}-{number}" if len(found) > 1 else by
+            files = exhibits.write_exhibits([*results, *curves], output, prefix)
+            say(f"Wrote {plural(len(files), 'file')} as {output / prefix}-*.")
 
 
 def front(
@@ -166,6 +195,9 @@ def front(
     if not isinstance(catalogue.family, TimetableFamily):
         raise InputError(f"{folder} holds runs of {catalogue.family.title}, which have no fronts.")
     found = fronts.read_fronts(catalogue)
+    absent = fronts.absent_fronts(catalogue, found)
+    for note in absent:
+        say(f"note: {note}")
     if not found:
         raise InputError(
             f"{folder} holds no front. Make one with `sweep --method amosa`; if that was run with "
@@ -182,11 +214,14 @@ def front(
             "Say which timetable to write, with --max-increase, --min-jain or --max-worst."
         )
     chosen = fronts.choose(found, *limits) if picking else None
-    print("\n\n".join(tables.front_table(each, every).render(form) for each in found), flush=True)
+    grids = [tables.front_table(each, every) for each in found]
+    grids[-1] = grids[-1]._replace(notes=[*grids[-1].notes, *catalogue.notes])
+    print("\n\n".join(grid.render(form) for grid in grids), flush=True)
     if plot:
         from fairtt.report import plots
 
-        plots.save(plots.fronts_figure(found, chosen[1] if chosen else None), plot)
+        picked = chosen[1] if chosen else None
+        plots.save(plots.fronts_figure(found, picked, [*absent, *catalogue.notes]), plot)
         say(f"Wrote {plot}.")
     if picking and not chosen:
         raise FairttError(

@@ -9,7 +9,21 @@ from tabulate import tabulate
 from fairtt.core.fairness import short_form
 
 WIDEST_CELL = 60
-_LATEX = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": "$<$", ">": "$>$", "|": "$|$"}
+LATEX_ROWS = 42  # of one tabular, which cannot break across pages
+LATEX_CELL = 32  # letters, beyond which a cell of a paper's table is set in several lines
+_AT_MOST_A_LINE_WIDE = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}"
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "^": r"\^{}",
+    "~": r"\~{}",
+    "<": "$<$",
+    ">": "$>$",
+    "|": "$|$",
+    # After the end of a row, these two would be read as its options.
+    "[": "{[}",
+    "*": "{*}",
+    "-": "-{}",  # before another, with which it would make a dash
+}
 
 
 class Allocation(str):
@@ -51,9 +65,33 @@ class Grid(NamedTuple):
         )
 
         def aside(lines: Sequence[str]) -> list[str]:
-            return [remark + line if remark else escape(line) for line in lines if line]
+            return [remark + _one_line(line) if remark else escape(line) for line in lines if line]
 
         return "\n\n".join([*aside([self.title]), table, *aside(self.notes)])
+
+    def for_paper(self) -> str:
+        """LaTeX to include, with the title and the notes as text. It needs only graphicx."""
+        sides = "".join("r" if numeric else "l" for numeric in self.numeric)
+        header, *rows = (" & ".join(map(_boxed, row)) + r" \\" for row in [self.header, *self.rows])
+        lines = [r"\par\begingroup\small\setlength{\parindent}{0pt}\setlength{\tabcolsep}{4pt}"]
+        if self.title:
+            lines.append(_latex(self.title) + r"\par\nopagebreak\smallskip")
+        for first in range(0, len(rows) or 1, LATEX_ROWS):
+            lines += [_AT_MOST_A_LINE_WIDE + "{%", rf"\begin{{tabular}}{{{sides}}}"]
+            lines += [r"\hline", header, r"\hline", *rows[first : first + LATEX_ROWS], r"\hline"]
+            lines.append(r"\end{tabular}}\par\smallskip")
+        lines += [rf"{{\footnotesize {_latex(note)}\par}}" for note in self.notes]
+        return "\n".join([*lines, r"\endgroup", ""])
+
+
+def _one_line(cell: object) -> str:
+    return re.sub(r"[\x00-\x1f\x7f]+", " ", str(cell))
+
+
+def _boxed(cell: object) -> str:
+    if isinstance(cell, Allocation) or len(str(cell)) <= LATEX_CELL:
+        return _latex(cell)
+    return rf"\parbox[t]{{{LATEX_CELL * 0.4:g}em}}{{\raggedright {_latex(cell)}\strut}}"
 
 
 def _markdown(cell: object) -> str:
@@ -69,7 +107,8 @@ def _latex(cell: object) -> str:
             + re.sub(r"\^(\d+)", r"^{\1}", cell).replace(" ", ",").replace("...", r"\ldots")
             + "$"
         )
-    return re.sub(r"[\\^~<>|&%$#_{}]", lambda m: _LATEX.get(m[0], "\\" + m[0]), str(cell))
+    special = r"[\\^~<>|&%$#_{}[*]|-(?=-)"
+    return re.sub(special, lambda m: _LATEX.get(m[0], "\\" + m[0]), _one_line(cell))
 
 
 # Each form's name in tabulate, its escaping, and what comes before a title or a note.

@@ -1,4 +1,4 @@
-"""Plots of sweeps and fronts."""
+"""The style of all plots, their files, and the plot of fronts."""
 
 import io
 import math
@@ -12,17 +12,21 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fairtt.core.errors import InputError
-from fairtt.core.fairness import worst_first
-from fairtt.results.catalogue import Row, setting_name
+from fairtt.report.captions import add_caption
+from fairtt.results.catalogue import setting_name
 from fairtt.results.fronts import Figures, Front
-from fairtt.results.summary import Summary
 from fairtt.tables.text import write_file
 
 BLUE = "#1f5fa8"
 RED = "#c8442c"
-# Users' names may hold dollar signs.
 style = mpl.rc_context(
-    {"text.parse_math": False, "font.size": 9, "axes.spines.top": False, "axes.spines.right": False}
+    {
+        "text.parse_math": False,  # users' names may hold dollar signs
+        "pdf.fonttype": 42,  # publishers refuse the default, Type 3
+        "font.size": 9,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+    }
 )
 
 
@@ -40,7 +44,9 @@ def save(figure: Figure, path: Path) -> None:
 
 
 @style
-def fronts_figure(fronts: Sequence[Front], chosen: Figures | None = None) -> Figure:
+def fronts_figure(
+    fronts: Sequence[Front], chosen: Figures | None = None, notes: Sequence[str] = ()
+) -> Figure:
     columns = 1 if len(fronts) == 1 else 2 if len(fronts) <= 4 else 3
     rows = math.ceil(len(fronts) / columns)
     figure = Figure((max(4.4 * columns, 6.5), 3.2 * rows + 0.8), layout="constrained")
@@ -52,14 +58,15 @@ def fronts_figure(fronts: Sequence[Front], chosen: Figures | None = None) -> Fig
             label: mark for mark, label in zip(*axes.get_legend_handles_labels(), strict=True)
         }
     figure.legend(
-        list(handles.values()), list(handles), loc="outside lower center", ncols=3, frameon=False
+        list(handles.values()), list(handles), loc="outside upper center", ncols=3, frameon=False
     )
+    add_caption(figure, notes)
     return figure
 
 
 def _front(axes: Any, front: Front, chosen: Figures | None) -> None:
     start = front.start
-    axes.set_title(f"{front.name} ({setting_name(front.job)})", fontsize=9)
+    axes.set_title(f"{front.name} ({setting_name(front.job)})\n{front.tally} runs", fontsize=9)
     if front.by_worst:
         costs, worsts, _ = zip(*front.points, strict=True)
         axes.step(worsts, costs, "o-", where="pre", color=BLUE, label="least total found")
@@ -105,34 +112,3 @@ def _front(axes: Any, front: Front, chosen: Figures | None) -> None:
             label="chosen",
         )
     axes.set(xlabel="Jain's index", ylabel="total penalty")
-
-
-@style
-def instance_figure(summaries: Sequence[Summary], traces: dict[str, list[Row]]) -> Figure:
-    """One instance under each setting: best allocation, convergence, and spread over seeds."""
-    figure = Figure((13, 3.3 + 0.2 * math.ceil(len(summaries) / 3)), layout="constrained")
-    ranked, worst, total, spread = figure.subplots(1, 4)
-    for index, summary in enumerate(summaries):
-        colour = f"C{index % 10}"
-        allocation = worst_first(summary.best.allocation)
-        ranked.stairs(
-            allocation, color=colour, baseline=None, lw=1.6, label=setting_name(summary.job)
-        )
-        for trace in traces.get(summary.job["job_id"], []):
-            for axes, column in ((worst, "worst_penalty"), (total, "total_penalty")):
-                points = trace["seconds"][1:], trace[column][1:]
-                axes.step(*points, where="post", color=colour, alpha=0.55, lw=1)
-        pairs = np.column_stack([summary.values("total_penalty"), summary.values("worst_penalty")])
-        pairs, counts = np.unique(pairs, axis=0, return_counts=True)
-        spread.scatter(*pairs.T, s=22 * np.minimum(np.sqrt(counts), 8), color=colour, alpha=0.6)
-    ranked.set(title="Best allocation", xlabel="stakeholders, worst first", ylabel="penalty")
-    worst.set(title="Convergence: worst penalty", xlabel="seconds")
-    total.set(title="Convergence: total penalty", xlabel="seconds")
-    spread.set(title="Spread over seeds", xlabel="total penalty", ylabel="worst penalty")
-    for axes, column in ((worst, "worst_penalty"), (total, "total_penalty")):
-        # The first moments dwarf the rest.
-        axes.set_ylim(0, 3 * max(summary.values(column).max() for summary in summaries) + 3)
-    for axis in (ranked.yaxis, worst.yaxis, total.yaxis, spread.yaxis, spread.xaxis):
-        axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
-    figure.legend(loc="outside lower center", ncols=3, frameon=False)
-    return figure

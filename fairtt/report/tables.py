@@ -1,64 +1,82 @@
-"""The tables of a results folder."""
+"""The tables of a results folder: its jobs, bounds, state and fronts."""
 
 from collections import defaultdict
 
 import numpy as np
 
-from fairtt.core.errors import plural, some
+from fairtt.core.errors import plural
 from fairtt.core.fairness import format_jain, jain, worst_first
-from fairtt.core.objectives import LEXIMAX
+from fairtt.core.objectives import LEXIMAX, TOTAL
 from fairtt.report.grid import Grid, allocation_cell
-from fairtt.results.catalogue import Catalogue, setting_name
-from fairtt.results.comparison import Comparison
+from fairtt.results.catalogue import Catalogue, Row, setting_name
 from fairtt.results.fronts import Figures, Front
 from fairtt.results.summary import JobStatus, Summary
-from fairtt.search.methods import NAMED
+from fairtt.results.tally import Tally
+from fairtt.results.work import seconds
 
 FRONT_ROWS = 25
+_SUMMARY = (
+    *("instance", "setting", "runs", "best allocation", "total", "Jain", "seed"),
+    *("mean worst", "mean total", "proven", "failed", "missing", "CPU s"),
+)
+# Columns that are left out where no job has them.
+_SUMMARY_EXTRAS = ("objective", "total proven")
 
 
 def summary_table(catalogue: Catalogue, summaries: list[Summary]) -> Grid:
+    """A row for every job, even if none of its runs has finished."""
+    by_job = {summary.job["job_id"]: summary for summary in summaries}
     rows = []
-    for summary in summaries:
-        best = summary.best
-        totals = summary.values("total_penalty")
-        rows.append(
-            [
-                catalogue.instance_name(summary.job),
-                setting_name(summary.job),
-                len(totals),
-                allocation_cell(best.allocation),
-                best.total_penalty,
-                format_jain(jain(best.allocation)),
-                best.seed,
-                f"{summary.values('worst_penalty').mean():.1f}",
-                f"{totals.mean():.1f}",
-                int(summary.values("optimal").sum()),
-            ]
-        )
-    header = [
-        "instance",
-        "setting",
-        "runs",
-        "best allocation",
-        "total",
-        "Jain",
-        "seed",
-        "mean worst",
-        "mean total",
-        "proven",
+    tallies = []
+    for key, job in catalogue.jobs.items():
+        tally = catalogue.tally(job)
+        tallies.append(tally)
+        row: Row = {"instance": catalogue.instance_name(job), "setting": setting_name(job)}
+        row |= {"runs": tally.finished, "failed": tally.failed, "missing": tally.missing}
+        rows.append(row | (_figures(by_job[key]) if key in by_job else {}))
+    header = [*_SUMMARY, *(name for name in _SUMMARY_EXTRAS if any(name in row for row in rows))]
+    key_notes = [
+        "5^2 0^12: two at penalty 5, twelve at 0. Total, Jain and seed are the best run's.",
+        *_what_is_best(summaries),
     ]
-    notes = ["5^2 0^12: two at penalty 5, twelve at 0. Total, Jain and seed are the best run's."]
-    if not all(summary.objective == LEXIMAX for summary in summaries):
-        notes += _what_is_best()
-    return Grid(header, rows, notes=[" ".join(notes), *catalogue.notes])
+    notes = [" ".join(key_notes)]
+    if not (tally := Tally.summed(tallies)).complete:
+        notes.append(
+            f"Runs without a result: {tally}. These figures are of the finished runs alone, and so "
+            "flatter a setting that fails. `compare` ranks a failed run below every finished one."
+        )
+    cells = [[row.get(name, "-") for name in header] for row in rows]
+    return Grid(header, cells, notes=[*notes, *catalogue.notes])
 
 
-def _what_is_best() -> list[str]:
-    methods: dict[str, list[str]] = defaultdict(list)
-    for name, method in NAMED.items():
-        if method.objective != LEXIMAX:
-            methods[method.objective.words].append(name)
+def _figures(summary: Summary) -> Row:
+    best = summary.best
+    cpu_seconds = float(summary.values("cpu_seconds").mean())
+    figures = {
+        "best allocation": allocation_cell(best.allocation),
+        "total": best.total_penalty,
+        "Jain": format_jain(jain(best.allocation)),
+        "seed": best.seed,
+        "mean worst": f"{summary.values('worst_penalty').mean():.1f}",
+        "mean total": f"{summary.values('total_penalty').mean():.1f}",
+        "proven": summary.count("optimal"),
+        "CPU s": seconds(None if np.isnan(cpu_seconds) else cpu_seconds),
+    }
+    if (value := summary.objective.scalar(best.allocation, best.total_penalty)) is not None:
+        figures["objective"] = f"{value:.10g}"
+    if summary.objective == TOTAL and summary.job["prove"]:
+        figures["total proven"] = summary.count("total_optimal")
+    return figures
+
+
+def _what_is_best(summaries: list[Summary]) -> list[str]:
+    methods: dict[str, dict[str, None]] = defaultdict(dict)
+    for summary in summaries:
+        if summary.objective != LEXIMAX:
+            words = (
+                "value of its objective" if summary.job["objective"] else summary.objective.words
+            )
+            methods[words][summary.job["method"]] = None
     return [
         f"For {' and '.join(names)}, that is the run with the least {words}."
         for words, names in methods.items()
@@ -67,21 +85,31 @@ def _what_is_best() -> list[str]:
 
 def bounds_table(catalogue: Catalogue) -> Grid:
     columns = ["instance_hash", "rules", "stakeholders", "prove", "bound", "allocation"]
+    columns += ["proves", "max_worst", "total_bound", "total_penalty", "total_optimal"]
     hashes = [job["instance_hash"] for job in catalogue.jobs.values() if job["prove"]]
     rows = [
         [
             catalogue.instance_name(row),
-            f"{row['rules']}, {row['stakeholders']}",
+            ", ".join(filter(None, (row["rules"], row["stakeholders"]))),
             f"{row['prove']:g}",
-            allocation_cell(row["bound"]),
-            allocation_cell(row["allocation"]),
-            "yes" if list(worst_first(row["allocation"])) == row["bound"] else "no",
+            *_proof(row),
         ]
         for table in catalogue.stream("bounds", columns, ("instance_hash", hashes))
         for row in table.to_pylist()
     ]
     header = ["instance", "rules", "seconds", "bound", "reached", "proven"]
     return Grid(header, sorted(rows), "The exact stage")
+
+
+def _proof(row: Row) -> list[str]:
+    """The bound, what was reached, and whether they meet."""
+    if row["proves"] == TOTAL.name:
+        cap = "" if row["max_worst"] is None else f" with nobody above {row['max_worst']}"
+        bound = f"total {row['total_bound'] or 0}{cap}"
+        return [bound, f"total {row['total_penalty']}", "yes" if row["total_optimal"] else "no"]
+    proven = list(worst_first(row["allocation"])) == row["bound"]
+    cells = allocation_cell(row["bound"]), allocation_cell(row["allocation"])
+    return [*cells, "yes" if proven else "no"]
 
 
 def status_table(catalogue: Catalogue, statuses: list[JobStatus]) -> Grid:
@@ -95,56 +123,6 @@ def status_table(catalogue: Catalogue, statuses: list[JobStatus]) -> Grid:
         for job, row in failures[:5]
     ]
     return Grid(["instance", "setting", "done", "failed", "remaining"], rows, notes=notes)
-
-
-def comparison_tables(comparison: Comparison) -> list[Grid]:
-    """The matrix, laid out like the paper's Tables 2 and 3, and then each test."""
-    names = comparison.contenders
-    tests = comparison.tests
-    matrix = [[one, *(_wins(comparison, one, other) for other in names)] for one in names]
-    notes = []
-    if few := comparison.too_few:
-        notes.append(
-            f"Too few seeds for significance on {some(dict.fromkeys(t.instance for t in few))}: "
-            f"with {few[0].sizes[0]} and {few[0].sizes[1]} runs, p cannot fall below "
-            f"{few[0].least_p:.2g}{' before correction' * comparison.holm}. Sweep more --seeds."
-        )
-    if not comparison.independent:
-        notes.append(
-            "Runs with --prove or with merging are not independent, which the test assumes."
-        )
-    measure = comparison.objective.words
-    title = (
-        f"Instances on which the row beats the column by {measure} (one-sided rank-sum test at "
-        f"{comparison.alpha:g}{', Holm-corrected' * comparison.holm}; {comparison.shared})"
-    )
-    rows = [
-        [
-            t.instance,
-            t.one,
-            t.other,
-            f"{t.sizes[0]} + {t.sizes[1]}",
-            f"{t.p:.2g}",
-            f"{t.effect:.2f}",
-            "yes" if t.significant else "no",
-        ]
-        for t in tests
-        if t.effect > 0.5 or (t.effect == 0.5 and names.index(t.one) < names.index(t.other))
-    ]
-    header = ["instance", "ahead", "behind", "runs", "p", "effect", "significant"]
-    effect = (
-        "Effect is the chance that a run of the first beats one of the second; ties count half."
-    )
-    return [Grid(["", *names], matrix, title, notes), Grid(header, rows, notes=[effect])]
-
-
-def _wins(comparison: Comparison, one: str, other: str) -> str:
-    tests = [test for test in comparison.tests if (test.one, test.other) == (one, other)]
-    won = [test.instance for test in tests if test.significant]
-    rest = [test.instance for test in tests if not test.significant]
-    if len(won) > 3 and len(rest) < len(won):
-        return f"all except {', '.join(rest)}" if rest else f"all {len(won)}"
-    return ", ".join(won) or ("-" if one == other else "none" if tests else "not run")
 
 
 def front_table(front: Front, every: bool = False) -> Grid:
@@ -163,16 +141,35 @@ def front_table(front: Front, every: bool = False) -> Grid:
             format_jain(point.jain),
             _change(point.fairness, start.fairness),
             point.worst_penalty,
+            *_finder(front, point),
             "worst is above the start's" if point.worst_penalty > start.worst_penalty else "",
         ]
         for point in points
     ]
-    title = f"{front.name} ({setting_name(front.job)}). Start: {in_words(start)}."
-    notes = [
-        f"{len(points)} of {plural(len(front.points), 'point')}; `front --all` lists every one."
-    ]
-    header = ["total", "change", "Jain", "change", "worst", ""]
-    return Grid(header, rows, title, notes if len(points) < len(front.points) else [])
+    title = f"{front_name(front)}. Start: {in_words(start)}."
+    notes = front_notes(front)
+    if len(points) < len(front.points):
+        notes.append(
+            f"{len(points)} of {plural(len(front.points), 'point')}; `front --all` lists every one."
+        )
+    header = ["total", "change", "Jain", "change", "worst", "seed", "version", ""]
+    return Grid(header, rows, title, notes)
+
+
+def front_name(front: Front) -> str:
+    return f"{front.name} ({setting_name(front.job)})"
+
+
+def front_notes(front: Front) -> list[str]:
+    notes = [f"The front is merged from all of the job's runs, with {front.tally}."]
+    versions = {finder.version or "unrecorded" for finder in front.finders.values()}
+    if len(versions) > 1:
+        notes.append(f"Its points pool {len(versions)} versions of the search.")
+    return notes
+
+
+def _finder(front: Front, point: Figures) -> list[object]:
+    return ["-" if value is None else value for value in front.finders[point]]
 
 
 def _steps_table(front: Front) -> Grid:
@@ -184,13 +181,13 @@ def _steps_table(front: Front) -> Grid:
             f"{point.total_penalty - before.total_penalty:+}" if point != before else "",
             _change(point.total_penalty, cheapest.total_penalty),
             format_jain(point.jain),
+            *_finder(front, point),
         ]
         for before, point in zip([cheapest, *front.points], front.points, strict=False)
     ]
-    title = (
-        f"{front.name} ({setting_name(front.job)}): what each step down in the worst penalty costs."
-    )
-    return Grid(["worst", "total", "step costs", "over the cheapest", "Jain"], rows, title)
+    title = f"{front_name(front)}: what each step down in the worst penalty costs."
+    header = ["worst", "total", "step costs", "over the cheapest", "Jain", "seed", "version"]
+    return Grid(header, rows, title, front_notes(front))
 
 
 def in_words(point: Figures) -> str:

@@ -1,184 +1,208 @@
-"""One-sided Wilcoxon rank-sum tests between settings, instance by instance."""
+"""Rank-sum tests between settings, instance by instance, and their ranks across instances."""
 
-import math
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import permutations
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations
+from numbers import Real
 
 import numpy as np
 
 from fairtt.core.arrays import Ints
-from fairtt.core.errors import InputError
-from fairtt.core.objectives import OBJECTIVES, Objective
-from fairtt.results.catalogue import (
-    Catalogue,
-    Row,
-    column_named,
-    ranked_allocations,
-    setting_name,
-    shown,
-)
-from fairtt.results.schemas import SETTING_COLUMNS
-from fairtt.search.methods import shared_objective
+from fairtt.core.errors import InputError, plural, some
+from fairtt.results.catalogue import Catalogue
+from fairtt.results.conditions import VERSION, column_named
+from fairtt.results.contenders import COMPARABLE, Group, Heat, groups, varying_columns
+from fairtt.results.rank_sum import effect, holm_adjusted, least_p, rank_sum
+from fairtt.results.ranks import Ranking, rank_across, standings
+from fairtt.results.samples import Sample, Samples
+from fairtt.results.tally import Tally
+from fairtt.results.work import work_notes
+from fairtt.results.yardsticks import Yardstick, Yardsticks
 
-# Settings that come and go with another one, and so cannot be held equal when it is compared.
-_DEPENDENT = {
-    "method": (
-        "energy",
-        "delta",
-        "t_max",
-        "t_min",
-        "merge_every",
-        "max_worst",
-        "fairness",
-        "solver",
-    ),
-    "energy": ("delta",),
-    "budget_seconds": ("budget_moves",),
-    "budget_moves": ("budget_seconds",),
-}
-COMPARABLE = [column for column in SETTING_COLUMNS if column not in ("rules", "stakeholders")]
+NOTHING_LACKS = "No run failed or is missing."
 
 
-@dataclass
+@dataclass(frozen=True)
+class Testing:
+    """How to test. Which side is ahead is known only from the runs, so both sides count.
+
+    Two equal settings then differ by chance with the probability `alpha`. With `one_sided`, each
+    direction is tested at `alpha`, which makes that probability twice as large.
+    """
+
+    alpha: float = 0.01
+    holm: bool = False
+    one_sided: bool = False
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.alpha, Real) or not 0 < self.alpha < 1:
+            raise InputError(f"--alpha is {self.alpha!r}; it must lie between 0 and 1.")
+
+    def __str__(self) -> str:
+        sides = "one-sided" if self.one_sided else "two-sided"
+        return f"{sides} rank-sum test at {self.alpha:g}{', Holm-corrected' * self.holm}"
+
+    @property
+    def sides(self) -> int:
+        """What a one-sided p is multiplied by. Holm's correction always counts both directions."""
+        return 1 if self.one_sided and not self.holm else 2
+
+
+@dataclass(frozen=True)
 class Test:
-    """Is `one` better than `other` on this instance?"""
+    """Is the setting that is ahead on this instance significantly better?"""
 
     instance: str
-    one: str
-    other: str
-    sizes: tuple[int, int]
+    ahead: str
+    behind: str
+    samples: tuple[Sample, Sample]
     p: float
-    effect: float  # Vargha and Delaney's A: the chance that one's run wins, ties counting half
+    effect: float  # Vargha and Delaney's A: the chance that a run ahead wins, ties counting half
     significant: bool = False
 
     @property
-    def least_p(self) -> float:
-        """What even a clean sweep would give."""
-        return 1 / math.comb(sum(self.sizes), self.sizes[0])
+    def sizes(self) -> tuple[int, int]:
+        return self.samples[0].tally.ranked, self.samples[1].tally.ranked
 
 
 @dataclass
 class Comparison:
-    """Settings that are equal in all but the compared column."""
+    group: Group
+    yardstick: Yardstick
+    testing: Testing
+    tests: list[Test]  # one for each instance and pair
+    ranking: Ranking | None  # where two instances or more have runs of every contender
+    folder_notes: list[str]
 
-    shared: str
-    objective: Objective
-    alpha: float
-    holm: bool
-    contenders: list[str]
-    tests: list[Test]
-    independent: bool
-    job_ids: set[str]
+    @cached_property
+    def notes(self) -> list[str]:
+        """What holds for every table and plot of these jobs."""
+        tallies = {name: self.group.tally(name) for name in self.group.contenders}
+        notes = [lacking_note(tallies), *work_notes(self.group), *self.folder_notes]
+        if any(s.job["prove"] or s.job["merge_every"] for s in self.group.samples):
+            notes.append(
+                "Runs with --prove or with merging are not independent, which the tests assume."
+            )
+        return notes
 
     @property
-    def too_few(self) -> list[Test]:
-        factor = len(self.tests) if self.holm else 1
-        return [t for t in self.tests if not t.significant and t.least_p * factor > self.alpha]
-
-
-def rank_sum(one: Ints, other: Ints) -> tuple[float, float]:
-    """The p-value and effect size for "one is smaller". Rows are compared lexicographically."""
-    from scipy.stats import mannwhitneyu
-
-    keys = [tuple(row) for row in np.concatenate([one, other]).tolist()]
-    order = {key: position for position, key in enumerate(sorted(set(keys)))}
-    if len(order) == 1:
-        return 1.0, 0.5
-    ranks = [order[key] for key in keys]
-    result = mannwhitneyu(ranks[: len(one)], ranks[len(one) :], alternative="less")
-    return float(result.pvalue), 1 - float(result.statistic) / (len(one) * len(other))
-
-
-def holm_adjusted(p_values: Sequence[float]) -> list[float]:
-    order = np.argsort(p_values, kind="stable")
-    adjusted = np.empty(len(order))
-    adjusted[order] = np.maximum.accumulate(np.take(p_values, order) * np.arange(len(order), 0, -1))
-    return [min(float(p), 1.0) for p in adjusted]
-
-
-def compare(
-    catalogue: Catalogue,
-    by: str,
-    alpha: float = 0.01,
-    holm: bool = False,
-    measure: str | None = None,
-) -> list[Comparison]:
-    """One comparison for each combination of the other settings: nothing is pooled."""
-    by = column_named(by, COMPARABLE)
-    if not 0 < alpha < 1:
-        raise InputError(f"--alpha is {alpha}; it must lie between 0 and 1.")
-    if measure not in (None, *OBJECTIVES):
-        raise InputError(f'--on "{measure}" is not one of {", ".join(OBJECTIVES)}.')
-    own = (by, *_DEPENDENT.get(by, ()))
-    held = [column for column in SETTING_COLUMNS if column not in own]
-    strata: dict[tuple[Any, ...], list[Row]] = defaultdict(list)
-    for job in catalogue.jobs.values():
-        # Each instance has its own start and pins; the tests pair only equal ones.
-        key = (bool(job[c]) if c in ("start", "pins") else job[c] for c in held)
-        strata[tuple(key)].append(job)
-    totals: dict[str, list[Ints]] = defaultdict(list)
-    allocations: dict[str, list[Ints]] = defaultdict(list)
-    for job, rows in catalogue.by_job("runs", ["run_id", "total_penalty", "allocation"]):
-        totals[job["job_id"]].append(rows["total_penalty"].to_numpy())
-        allocations[job["job_id"]].append(_narrowed(ranked_allocations(rows)))
-    comparisons = []
-    for stratum in strata.values():
-        jobs = [job for job in stratum if job["job_id"] in totals]
-        on = OBJECTIVES[measure] if measure else shared_objective(job["method"] for job in jobs)
-        samples = {
-            key: on.measure(np.concatenate(allocations[key]), np.concatenate(totals[key]))
-            for key in (job["job_id"] for job in jobs)
-        }
-        names = {job["job_id"]: _contender(job, jobs, own) for job in jobs}
-        tests = []
-        paired = set()
-        for one, other in permutations(jobs, 2):
-            if all(one[column] == other[column] for column in ("instance_hash", *held)):
-                pair = [samples[job["job_id"]] for job in (one, other)]
-                labels = names[one["job_id"]], names[other["job_id"]]
-                paired.add(one["job_id"])
-                sizes = len(pair[0]), len(pair[1])
-                tests.append(Test(catalogue.instance_name(one), *labels, sizes, *rank_sum(*pair)))
-        if tests and len({job[by] for job in jobs}) > 1:
-            _decide(tests, alpha, holm)
-            shared = setting_name(jobs[0], [c for c in held if c not in ("start", "pins")])
-            independent = not any(job["prove"] or job["merge_every"] for job in jobs)
-            contenders = list(dict.fromkeys(test.one for test in tests))
-            comparisons.append(
-                Comparison(shared, on, alpha, holm, contenders, tests, independent, paired)
+    def test_notes(self) -> list[str]:
+        testing = self.testing
+        factor = testing.sides * (len(self.tests) if testing.holm else 1)
+        few = [test for test in self.tests if least_p(*test.sizes) * factor > testing.alpha]
+        notes = []
+        if few:
+            one, other = few[0].sizes
+            notes.append(
+                f"Too few seeds for significance on {some(dict.fromkeys(t.instance for t in few))}"
+                f": with {one} and {other} runs, p cannot fall below "
+                f"{min(least_p(one, other) * testing.sides, 1):.2g}"
+                f"{' before correction' * testing.holm}. Sweep more --seeds."
             )
-    return comparisons
+        if testing.sides == 1:
+            notes.append(
+                "Each pair is tested in both directions, so two equal settings differ by chance "
+                f"with the probability {2 * testing.alpha:g}."
+            )
+        return notes
+
+    @property
+    def ranking_notes(self) -> list[str]:
+        everyone = len(self.group.contenders)
+        left_out = [heat.instance for heat in self.group.heats if len(heat.ran) < everyone]
+        if left_out and len(self.group.heats) > 1:
+            return [f"Figures across instances leave out {some(left_out)}: a setting has no run."]
+        return []
 
 
-def _narrowed(penalties: Ints) -> Ints:
-    """All runs' allocations are held at once, so in as few bytes as will do."""
-    return penalties.astype(np.int32) if penalties.max(initial=0) < 2**31 else penalties
+def lacking_note(tallies: dict[str, Tally]) -> str:
+    """The failed and missing runs of the named settings."""
+    lacking = [f"{name}, {tally} runs" for name, tally in tallies.items() if not tally.complete]
+    if not lacking:
+        return NOTHING_LACKS
+    note = f"Runs without a result: {'; '.join(lacking)}."
+    if any(tally.failed for tally in tallies.values()):
+        note += " A failed run ranks below every finished one."
+    if any(tally.missing for tally in tallies.values()):
+        note += " A missing run is left out."
+    return note
 
 
-def _contender(job: Row, jobs: list[Row], own: Sequence[str]) -> str:
-    by = own[0]
-    alike = [other for other in jobs if other[by] == job[by]]
-    varying = [c for c in own[1:] if job[c] is not None and any(o[c] != job[c] for o in alike)]
-    head = f"no {by}" if job[by] is None else shown(by, job[by])
-    return ", ".join([head, *(shown(column, job[column]) for column in varying)])
+def open_samples(folders: list[str], by: str, where: list[str]) -> tuple[Samples, str]:
+    """The runs that a comparison by this column rests on, and the column's own name."""
+    by = column_named(by, COMPARABLE)
+    return Samples(Catalogue(folders, where, superseded=by == VERSION), by == VERSION), by
 
 
-def _decide(tests: list[Test], alpha: float, holm: bool) -> None:
-    # With ties SciPy approximates, and for few runs can fall below the least possible value.
-    p_values = [max(test.p, test.least_p) for test in tests]
-    for test, p in zip(tests, holm_adjusted(p_values) if holm else p_values, strict=True):
-        test.p = p
-        test.significant = p <= alpha
+def compare(samples: Samples, by: str, testing: Testing, on: object = None) -> list[Comparison]:
+    """One comparison for each combination of the other settings."""
+    yardsticks = Yardsticks(samples, on)
+    found = groups(samples.catalogue, list(samples), by)
+    notes = [] if by == VERSION else samples.catalogue.notes
+    return [_compared(group, yardsticks.of(group), testing, notes) for group in found]
 
 
-def varying_columns(catalogue: Catalogue) -> list[str]:
-    """Those worth comparing by: they take several values for some instance."""
-    values: dict[tuple[str, str], set[Any]] = defaultdict(set)
-    for job in catalogue.jobs.values():
-        for column in COMPARABLE:
-            if job[column] is not None or column in ("prove", "start", "pins", "max_changes"):
-                values[column, job["instance_hash"]].add(job[column])
-    return list(dict.fromkeys(column for (column, _), seen in values.items() if len(seen) > 1))
+def _compared(group: Group, yardstick: Yardstick, testing: Testing, notes: list[str]) -> Comparison:
+    tests: list[Test] = []
+    mean_ranks = []  # [instance, contender]
+    for heat in group.heats:
+        ran = {name: heat.ran[name] for name in group.contenders if name in heat.ran}
+        if len(ran) < 2:
+            continue
+        places = dict(zip(ran, yardstick.places(list(ran.values())), strict=True))
+        tests += _tests(heat, places, testing)
+        if len(ran) == len(group.contenders):
+            # Failed runs have their places already.
+            mean_ranks.append(standings(list(places.values()), [0] * len(ran)))
+    p_values = [test.p for test in tests]
+    decided = [
+        replace(test, p=p, significant=p <= testing.alpha)
+        for test, p in zip(
+            tests, holm_adjusted(p_values) if testing.holm else p_values, strict=True
+        )
+    ]
+    ranking = rank_across(np.array(mean_ranks), testing.alpha) if len(mean_ranks) > 1 else None
+    return Comparison(group, yardstick, testing, decided, ranking, notes)
+
+
+def _tests(heat: Heat, places: dict[str, Ints], testing: Testing) -> Iterator[Test]:
+    for ahead, behind in combinations(places, 2):
+        chance = effect(places[ahead], places[behind])
+        if chance < 0.5:
+            ahead, behind = behind, ahead
+            chance = 1 - chance
+        p = min(testing.sides * rank_sum(places[ahead], places[behind]), 1.0)
+        samples = heat.samples[ahead], heat.samples[behind]
+        yield Test(heat.instance, ahead, behind, samples, p, chance)
+
+
+def require_some(samples: Samples, by: str, found: list[Comparison]) -> None:
+    if found:
+        return
+    if by == VERSION:
+        raise InputError(
+            "No job has runs by two versions. After a change, run the sweep again with --redo, "
+            "or into another folder and give both."
+        )
+    tally = Tally.summed(sample.tally for sample in samples)
+    missing = f" Runs are lacking too: {tally}." * bool(tally.missing)
+    raise InputError(
+        f"No instance has runs that differ in {by} alone, and different budgets or settings "
+        f"are never pooled. What varies here: {_varying(samples)}.{missing}"
+    )
+
+
+def left_out_notes(samples: Samples, by: str, found: list[Comparison]) -> list[str]:
+    compared = {sample.key[0] for each in found for sample in each.group.samples}
+    left_out = samples.catalogue.jobs.keys() - compared
+    if not left_out:
+        return []
+    return [
+        f"{plural(len(left_out), 'job')} left out, with no counterpart that differs in {by} "
+        f"alone. What varies here: {_varying(samples)}."
+    ]
+
+
+def _varying(samples: Samples) -> str:
+    return ", ".join(varying_columns(samples.catalogue)) or "nothing"

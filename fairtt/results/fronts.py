@@ -5,8 +5,12 @@ from typing import NamedTuple
 
 from fairtt.core.engine import Solution
 from fairtt.core.errors import InputError
-from fairtt.results.catalogue import Catalogue, Row
+from fairtt.results.catalogue import Catalogue, Row, setting_name
+from fairtt.results.conditions import VERSION
 from fairtt.results.schemas import PROBLEM
+from fairtt.results.tally import Tally
+from fairtt.search.method import FrontMethod
+from fairtt.search.methods import NAMED
 
 
 class Figures(NamedTuple):
@@ -19,11 +23,20 @@ class Figures(NamedTuple):
         return 1.0 if self.jain is None else self.jain
 
 
+class Finder(NamedTuple):
+    """The run that found a point. Older formats do not say."""
+
+    seed: int | None
+    version: str | None
+
+
 class Front(NamedTuple):
     job: Row
     name: str
     start: Figures
     points: list[Figures]  # by rising total
+    finders: dict[Figures, Finder]
+    tally: Tally
 
     @property
     def by_worst(self) -> bool:
@@ -33,14 +46,35 @@ class Front(NamedTuple):
 def read_fronts(catalogue: Catalogue) -> list[Front]:
     fronts: dict[str, Front] = {}
     starts = [f"start_{name}" for name in Figures._fields]
-    for job, rows in catalogue.by_job("fronts", [*Figures._fields, *starts]):
+    for job, rows in catalogue.by_job("fronts", [*Figures._fields, *starts, "seed", VERSION]):
         for row in rows.to_pylist():
-            start = Figures(*(row[name] for name in starts))
-            front = fronts.setdefault(
-                job["job_id"], Front(job, catalogue.instance_name(job), start, [])
-            )
-            front.points.append(Figures(*(row[name] for name in Figures._fields)))
+            if row[VERSION] and not catalogue.wants(job, row[VERSION]):
+                continue
+            if job["job_id"] not in fronts:
+                start = Figures(*(row[name] for name in starts))
+                name = catalogue.instance_name(job)
+                fronts[job["job_id"]] = Front(job, name, start, [], {}, catalogue.tally(job))
+            front = fronts[job["job_id"]]
+            point = Figures(*(row[name] for name in Figures._fields))
+            front.points.append(point)
+            front.finders[point] = Finder(row["seed"], row[VERSION])
     return [fronts[key] for key in catalogue.jobs if key in fronts]
+
+
+def gives_front(job: Row) -> bool:
+    method = NAMED.get(job["method"])
+    return method is not None and issubclass(method, FrontMethod)
+
+
+def absent_fronts(catalogue: Catalogue, found: list[Front]) -> list[str]:
+    """A sentence for each job that should have a front, and has none."""
+    present = {front.job["job_id"] for front in found}
+    return [
+        f"{catalogue.instance_name(job)} ({setting_name(job)}) has no front, with "
+        f"{catalogue.tally(job)} runs."
+        for key, job in catalogue.jobs.items()
+        if gives_front(job) and key not in present
+    ]
 
 
 def parse_increase(text: str) -> float:

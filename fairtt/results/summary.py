@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from fairtt.core.engine import Solution
 from fairtt.core.family import Effort
@@ -15,9 +16,11 @@ from fairtt.results.plan import Seeds
 from fairtt.results.schemas import PROBLEM
 from fairtt.results.store import Store
 from fairtt.results.writer import finished_seeds
-from fairtt.search.methods import objective_of, shared_objective
 
-_FIGURES = ("total_penalty", "worst_penalty", "optimal", "seconds")
+_FIGURES = (
+    *("total_penalty", "worst_penalty", "optimal", "total_optimal"),
+    *("seconds", "cpu_seconds"),
+)
 
 
 class Best(NamedTuple):
@@ -33,24 +36,25 @@ class Best(NamedTuple):
 @dataclass
 class Summary:
     job: Row
+    objective: Objective
     best: Best
     _parts: list[pa.Table] = field(default_factory=list)
-
-    @property
-    def objective(self) -> Objective:
-        return objective_of(self.job["method"])
 
     def values(self, column: str) -> Any:
         return np.concatenate([part[column].to_numpy() for part in self._parts])
 
+    def count(self, column: str) -> int:
+        """Of the runs for which it is true."""
+        return sum(pc.sum(part[column], min_count=0).as_py() for part in self._parts)
+
 
 def summarise(catalogue: Catalogue) -> list[Summary]:
-    """In the catalogue's order. Only one row group's allocations are in memory at a time."""
+    """Of the jobs with a finished run, in order. One row group is in memory at a time."""
     summaries: dict[str, Summary] = {}
     for job, rows in catalogue.by_job("runs", ["run_id", "seed", "allocation", *_FIGURES]):
-        objective = objective_of(job["method"])
+        objective = catalogue.objective(job)
         best = _best_of(rows, objective)
-        summary = summaries.setdefault(job["job_id"], Summary(job, best))
+        summary = summaries.setdefault(job["job_id"], Summary(job, objective, best))
         summary.best = min(summary.best, best, key=lambda run: run.key(objective))
         summary._parts.append(rows.select(_FIGURES))
     return [summaries[key] for key in catalogue.jobs if key in summaries]
@@ -81,7 +85,7 @@ def best_runs(catalogue: Catalogue, summaries: list[Summary]) -> dict[str, tuple
     namesakes = Counter(key[0] for key in rivals)
     winners = {}
     for key, group in rivals.items():
-        objective = shared_objective(summary.job["method"] for summary in group)
+        objective = catalogue.shared_objective(summary.job for summary in group)
         winner = min(group, key=lambda summary: summary.best.key(objective))
         name = key[0]
         if namesakes[name] > 1:

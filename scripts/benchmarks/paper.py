@@ -12,10 +12,12 @@ from benchmarks.common import COMMAND, ITC, ROOT, file_of, reference, run_app, v
 from fairtt.core.fairness import format_jain
 from fairtt.curriculum.formats.problems import file_for
 from fairtt.report import plots, tables
+from fairtt.report.comparison_tables import wins_table
 from fairtt.report.grid import Allocation, Grid, allocation_cell
 from fairtt.results import fronts
 from fairtt.results.catalogue import Catalogue
-from fairtt.results.comparison import compare
+from fairtt.results.comparison import Testing, compare
+from fairtt.results.samples import Samples
 from fairtt.results.summary import best_solutions, summarise
 
 SPECS = ROOT / "scripts" / "paper"
@@ -124,15 +126,17 @@ def _table1(folder: Path, given: Path | None) -> Grid:
 
 def _matrix(title: str, catalogue: Catalogue, by: str) -> Grid:
     rows = []
-    for comparison in compare(catalogue, by):
-        for one, *cells in tables.comparison_tables(comparison)[0].rows:
-            for other, cell in zip(comparison.contenders, cells, strict=True):
+    notes = []
+    for comparison in compare(Samples(catalogue), by, Testing(one_sided=True)):  # as in the paper
+        names = comparison.group.contenders
+        notes += comparison.notes
+        for one, (_, *cells) in zip(names, wins_table(comparison).rows, strict=True):
+            for other, cell in zip(names, cells, strict=True):
                 if one != other:
                     ours = str(cell).replace("comp", "")
                     rows.append([one, other, ours, PUBLISHED.get((one, other), "none")])
-    return Grid(
-        ["setting", "beats", "here on", "in the paper on"], rows, f"{title}: by {by}, at 0.01"
-    )
+    header = ["setting", "beats", "here on", "in the paper on"]
+    return Grid(header, rows, f"{title}: by {by}, at 0.01", notes)
 
 
 def _table4(catalogue: Catalogue) -> Grid:
