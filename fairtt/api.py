@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 from fairtt import families
 from fairtt.core.errors import InputError, NoTimetableError, suggestion
 from fairtt.core.family import Asked, Source
+from fairtt.core.own_objective import OwnObjective
 from fairtt.core.score import Score
 from fairtt.core.values import as_path, number
 from fairtt.curriculum.formats import exports
@@ -30,6 +31,7 @@ Swept: TypeAlias = T | Iterable[T] | None
 AnyTimetable: TypeAlias = Timetable | TermTimetable
 GivenTimetable: TypeAlias = Lectures | TermTimetable  # a stored row's, of either family, too
 GivenProblem: TypeAlias = AnyInstance | Source | FairProblem
+Objective = OwnObjective  # `fairtt.Objective`
 
 
 def read_timetable(instance: AnyInstance | Source, path: Source) -> AnyTimetable:
@@ -150,6 +152,7 @@ def solve(
     start: GivenTimetable | Source | None = None,
     max_changes: int | None = None,
     method: str | None = None,
+    objective: str | Objective | None = None,
     seconds: float | None = None,
     moves: int | None = None,
     population: int | None = None,
@@ -165,7 +168,7 @@ def solve(
 ) -> Result:
     """The best timetable that can be found on this machine.
 
-    For `leximax` and `total`, annealing and a SAT solver work together and stop at a proof.
+    For `leximax`, `total` and `welfare`, annealing works beside a SAT solver and stops at a proof.
     With `moves`, a population, a temperature or another method, the search is that of a sweep.
 
     Args:
@@ -178,7 +181,8 @@ def solve(
         pin: A file of lectures that keep their period, their room or both.
         start: A timetable to go on from, a stored row's, or its file. A broken one is repaired.
         max_changes: Move at most so many lectures of `start`, or classes and enrolments.
-        method: leximax (the default), total, mmf-sa or amosa.
+        method: leximax (the default), total, welfare, mmf-sa or amosa.
+        objective: For welfare: "power:P", "gini", "owa:W1,W2,...", or an Objective of your own.
         seconds: The search time. Default: 10.
         moves: A budget in moves instead, which repeats exactly.
         population: So many cooperating chains, each with the whole budget.
@@ -210,7 +214,10 @@ def sweep(
     checkpoint_every: float = 60,
     redo: bool = False,
     method: Swept[str] = None,
+    objective: Swept[str | Objective] = None,
     solver: Swept[str] | Mapping[str, str] = None,
+    solver_cores: Swept[int] = None,
+    solver_memory: Swept[float] = None,
     seconds: Swept[float] = None,
     moves: Swept[int] = None,
     population: Swept[int] = None,
@@ -243,6 +250,8 @@ def sweep(
         checkpoint_every: Seconds between a run's checkpoints.
         redo: Run again what another version of the search stored.
         solver: Outside programs as methods, each "NAME=COMMAND".
+        solver_cores: The cores of each run of an outside program. Default: one.
+        solver_memory: The most memory of each run of an outside program, in GB.
         prove: Seconds for an exact stage before the runs, once per instance.
         merge_every: For amosa: seconds between merges of the chains' archives; 0 for none.
     """

@@ -50,7 +50,10 @@ ENGINES = {
 # The settings that choose each registered method.
 CHOSEN = {
     " ".join(filter(None, (method.name, method.fairness, method.capped and "capped"))): dict(
-        method=method.name, fairness=method.fairness, max_worst=4 if method.capped else None
+        method=method.name,
+        fairness=method.fairness,
+        max_worst=4 if method.capped else None,
+        objective="gini" if "objective" in method.own_settings else None,
     )
     for method in METHODS
 }

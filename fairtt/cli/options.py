@@ -18,6 +18,7 @@ STAKEHOLDERS_HELP = "Whom to be fair to: curricula (default), teachers or both. 
 MAX_CHANGES_HELP = "Move at most this many lectures of --start, or classes and enrolments."
 MAX_WORST_HELP = "total, amosa: allow no penalty above this."
 FAIRNESS_HELP = "amosa: jain (default) or worst, against the total."
+OBJECTIVE_HELP = "welfare: power:P, gini, or owa:W1,W2,... with the worst-off's weight first."
 
 InstanceArgument = Annotated[
     str,

@@ -11,6 +11,7 @@ from fairtt.cli.console import compile_notice, progress_line, require_not_input,
 from fairtt.cli.options import (
     FAIRNESS_HELP,
     MAX_WORST_HELP,
+    OBJECTIVE_HELP,
     InstanceArgument,
     JsonOption,
     MaxChangesOption,
@@ -40,8 +41,9 @@ def solve(
         int | None, Option(help="Run one chain of this many moves: exactly repeatable.")
     ] = None,
     method: Annotated[
-        str, Option(help="leximax, or total for the least total; or one chain of mmf-sa or amosa.")
+        str, Option(help="leximax, total or welfare; or one chain of mmf-sa or amosa.")
     ] = "leximax",
+    objective: Annotated[str | None, Option(help=OBJECTIVE_HELP)] = None,
     population: Annotated[
         int | None, Option(help="Run so many cooperating chains, each with the whole budget.")
     ] = None,
@@ -64,14 +66,14 @@ def solve(
     from fairtt.core.family import Asked, Effort
     from fairtt.families import open_timetabling
     from fairtt.report import outcome
-    from fairtt.search.methods import objective_of
+    from fairtt.search.methods import objective_under
     from fairtt.search.options import require_used, settings_of
     from fairtt.solving.solve import Interrupted, solve_problem
 
-    own = {"population": population, "max_worst": max_worst, "fairness": fairness}
+    own = dict(population=population, max_worst=max_worst, fairness=fairness, objective=objective)
     settings = settings_of(method=method, seconds=seconds, moves=moves, **own)
     require_used(own, [settings.method])
-    objective = objective_of(settings.method)
+    sought = objective_under(settings)
     if output:
         require_not_input(output, instance, pin, rules)
     asked = Asked(rules, stakeholders, pin, start, max_changes)
@@ -87,7 +89,7 @@ def solve(
             nonlocal began
             began = began or time.monotonic()  # not before, since compiling is no part of it
             elapsed = time.monotonic() - began
-            text = outcome.progress_in_words(objective, best, bound, total_bound)
+            text = outcome.progress_in_words(sought, best, bound, total_bound)
             show(f"{elapsed:.0f} s: {text}", elapsed / (settings.seconds or float("inf")))
 
         try:

@@ -12,6 +12,7 @@ from fairtt.cli.options import (
     FAIRNESS_HELP,
     MAX_CHANGES_HELP,
     MAX_WORST_HELP,
+    OBJECTIVE_HELP,
     RULES_HELP,
     STAKEHOLDERS_HELP,
     FolderArgument,
@@ -48,7 +49,10 @@ def sweep(
     out: Annotated[
         str | None, Option(metavar="DIR", help="The results folder, or s3://...")
     ] = None,
-    method: Annotated[Texts, Option(help="leximax (default), total, mmf-sa or amosa.")] = None,
+    method: Annotated[
+        Texts, Option(help="leximax (default), total, welfare, mmf-sa or amosa.")
+    ] = None,
+    objective: Annotated[Texts, Option(help=OBJECTIVE_HELP)] = None,
     seeds: Annotated[str | None, Option(help="A count (default 2), or seeds: 100-149,200.")] = None,
     seconds: Annotated[Numbers, Option(help="Search time per run (default 10).")] = None,
     moves: Annotated[Counts, Option(help="Moves per run instead: exactly repeatable.")] = None,
@@ -67,7 +71,7 @@ def sweep(
     max_worst: Annotated[Counts, Option(help=MAX_WORST_HELP)] = None,
     fairness: Annotated[Texts, Option(help=FAIRNESS_HELP)] = None,
     population: Annotated[
-        Counts, Option(help="leximax, total: so many cooperating chains make one run.")
+        Counts, Option(help="leximax, total, welfare: so many cooperating chains make one run.")
     ] = None,
     solver: Annotated[
         Texts,
@@ -75,6 +79,12 @@ def sweep(
             metavar="NAME=COMMAND",
             help="An outside program, with {instance} {output} {seed} {seconds}.",
         ),
+    ] = None,
+    solver_cores: Annotated[
+        Counts, Option(help="The cores of each run of an outside program (default 1).")
+    ] = None,
+    solver_memory: Annotated[
+        Numbers, Option(metavar="GB", help="The most memory of each run of an outside program.")
     ] = None,
     prove: Annotated[
         Numbers, Option(metavar="SECONDS", help="First run the exact stage, once per instance.")

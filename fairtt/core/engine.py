@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from fairtt.core.arrays import Bools, Floats, Ints
 from fairtt.core.packing import Values
 from fairtt.core.score import Score
+from fairtt.core.welfare import Welfare
 
 Solution = Any  # as its family has it, such as a Timetable
 Placement = Any  # a solution as its engine has it; `core.packing` can pack it
@@ -48,7 +49,8 @@ class Energy(NamedTuple):
     steps: Floats | None = None  # None: the stakeholders cost nothing
     max_worst: int | None = None  # with one, the best solution is the cheapest that keeps to it
     mix: Mix = Mix.FOR_FAIRNESS
-    holds_allocation: bool = False  # no move may be less fair, whatever it gains
+    # No move may be less fair, whatever it gains; after `Engine.rank_by`, none may raise the sum.
+    holds_allocation: bool = False
 
 
 class Scale(NamedTuple):
@@ -101,6 +103,15 @@ class Engine(ABC):
     histogram: Ints  # [level]: how many stakeholders are there
     best_histogram: Ints
     floors: Ints | int = 0  # [stakeholder]: proven least levels; whoever is there is left alone
+    welfare: Welfare | None = None  # see `rank_by`
+
+    def rank_by(self, welfare: Welfare) -> None:
+        """From now on, the best solution has the least value of this, and then the least total."""
+        self.welfare = welfare
+
+    def penalties_at(self, levels: int) -> range:
+        """The penalty at each of the first levels."""
+        return range(levels)
 
     @property
     @abstractmethod
@@ -214,6 +225,7 @@ class Start(NamedTuple):
     bound: tuple[int, ...] | None = None  # proven, worst first
     given: bool = False  # it is the user's, as by --start
     floors: Ints | None = None  # [stakeholder]: proven least penalties
+    total_bound: int = 0  # proven: no solution has a lower total
 
 
 class Request(NamedTuple):

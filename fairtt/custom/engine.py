@@ -11,6 +11,7 @@ from fairtt.core.arrays import Floats, Ints
 from fairtt.core.engine import Claim, Energy, Engine, Request, Standing
 from fairtt.core.packing import Values
 from fairtt.core.score import Score
+from fairtt.core.welfare import Welfare
 from fairtt.custom import scales
 from fairtt.custom.calls import Calls, Scored
 from fairtt.custom.pairwise import DIFFERENCES
@@ -73,7 +74,18 @@ class PythonEngine(Engine):
     def best_rank(self) -> tuple[int, ...]:
         return self._best_rank
 
+    def rank_by(self, welfare: Welfare) -> None:
+        assert self._best
+        super().rank_by(welfare)
+        self._best_rank = self._rank(self._best)
+
+    def penalties_at(self, levels: int) -> range:
+        base, width = self._levelling
+        return range(base, base + levels * width, width)
+
     def _rank(self, scored: Scored) -> tuple[int, ...]:
+        if self.welfare:
+            return (self.welfare.numerator(scored.ranked), scored.total, *scored.ranked)
         if self.request.fair:
             return (*scored.ranked, scored.total)
         return (scored.total, *scored.ranked)

@@ -7,7 +7,10 @@ import numpy as np
 from fairtt.core.arrays import F64
 from fairtt.core.engine import Claim, Energy, Engine, Placement, Standing
 from fairtt.core.packing import Values
-from fairtt.kernels.records import Counted
+from fairtt.kernels.records import NO_VALUATION, Counted, Valuation
+from fairtt.kernels.welfare import valuation_of
+
+FEWEST_VALUED_LEVELS = 1_024
 
 # Under --max-changes each change has a price, in temperatures. Without one, idle changes would use
 # up the allowance. It rises while most of the allowance is spent, and falls otherwise.
@@ -55,7 +58,9 @@ class CompiledEngine(Engine):
         """Each level that is held, from the top, with its count, sorts as the allocations do."""
         best = self.best
         rank: list[int] = []
-        if self.fair:
+        if self.welfare:
+            rank.append(self.welfare.numerator(self._best_levels()))
+        elif self.fair:
             for level in np.flatnonzero(self.best_histogram[: best.worst + 1])[::-1].tolist():
                 rank += [level, int(self.best_histogram[level])]
         return (*rank, best.total, best.changes)
@@ -68,8 +73,21 @@ class CompiledEngine(Engine):
         best = self.best
         if not self.fair or best.worst == len(self.best_histogram) - 1:  # that level takes all
             return Claim(best.total, None)
-        counts = self.best_histogram[: best.worst + 1]
-        return Claim(best.total, np.repeat(np.arange(len(counts)), counts)[::-1].tolist())
+        return Claim(best.total, self._best_levels())
+
+    def _best_levels(self) -> list[int]:
+        """Worst first."""
+        counts = self.best_histogram[: self.best.worst + 1]
+        levels: list[int] = np.repeat(np.arange(len(counts)), counts)[::-1].tolist()
+        return levels
+
+    def valuation(self) -> Valuation:
+        """For the next slice. It reaches well above both solutions, but not to the last level."""
+        if self.welfare is None:
+            return NO_VALUATION
+        worst = int(max(self.tally["worst"], self.tally["best_worst"]))
+        levels = max(2 << worst.bit_length(), FEWEST_VALUED_LEVELS)
+        return valuation_of(self.welfare, len(self.levels), min(levels, len(self.histogram) - 1))
 
     def tabulate(self, energy: Energy) -> int:
         """Sums the energy's steps into the kernels' table. Returns how many entries are in use."""

@@ -50,6 +50,23 @@ class Counted(Protocol):
         """[penalty]: the same, of the best solution so far."""
 
 
+DIGIT_BITS = 31
+
+
+class Valuation(NamedTuple):
+    """A welfare objective, as `kernels.welfare` ranks by it."""
+
+    digits: (
+        I32  # [place, entry], the highest place first; each entry is a cost, or a sum of weights
+    )
+    is_ordered: bool  # the entries are by number of stakeholders, and not by level
+    stakeholders: int
+    levels: int  # it ranks the solutions in which everybody is below this; 0 if there is none
+
+
+NO_VALUATION = Valuation(np.zeros((0, 0), np.int32), False, 0, 0)
+
+
 class Archive(NamedTuple):
     """Points that do not dominate each other, by rising total and so by falling unfairness."""
 

@@ -8,9 +8,10 @@ from fairtt.core.objectives import TOTAL, Objective
 from fairtt.core.score import Score
 from fairtt.search.settings import Settings
 from fairtt.solving.solve import Result
-from fairtt.solving.verdict import total_verdict, verdict
+from fairtt.solving.verdict import total_verdict, value_in_words
 
 CHANGES_LISTED = 20
+_OBJECTIVE_KEYS = ("objective", "objective_value", "objective_bound", "objective_optimal")
 _SCORE_KEYS = (
     "feasible",
     "violations",
@@ -30,6 +31,10 @@ def progress_in_words(
     objective: Objective, best: Score, bound: tuple[int, ...] | None, total_bound: int
 ) -> str:
     text = f"best {short_form(best.allocation, 4)} (total {best.total_penalty})"
+    if welfare := objective.welfare:
+        if not welfare.covers(best.worst_penalty):
+            return text
+        return f"{text}, {welfare} {value_in_words(welfare.value(best.allocation))}"
     if objective.fair:
         return f"{text}, bound {short_form(bound, 4)}" if bound else text
     return f"{text}, bound {total_bound}" if total_bound else text
@@ -48,6 +53,8 @@ def result_as_json(
         "seconds": round(result.seconds, 3),
         "notes": [*family.caveats(problem, result.solution), *family.doubts(problem)],
     }
+    if result.objective:
+        printed |= {key: getattr(result, key) for key in _OBJECTIVE_KEYS}
     if asked.start is not None:
         printed["changes"] = family.changes(problem, result.solution)
     return printed
@@ -63,8 +70,8 @@ def result_in_words(
     if settings.method == TOTAL.name:
         said = total_verdict(result.score.total_penalty, result.total_bound)
     else:
-        said = verdict(result.score.allocation, result.bound, family.words(problem))
-        if result.optimal and result.cheapest:
+        said = result.verdict
+        if result.optimal and result.cheapest and not result.objective:
             said += " None that is as fair has a lower total."
     limits = {
         "the pins": family.columns(problem).get("pins"),

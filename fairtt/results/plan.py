@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from typing import Any
@@ -12,6 +12,7 @@ from fairtt.core.errors import InputError
 from fairtt.core.fairness import jain
 from fairtt.core.family import Family, Problem
 from fairtt.core.hashing import digest
+from fairtt.core.objectives import TOTAL
 from fairtt.core.score import Score
 from fairtt.core.values import MAX_SEED, whole
 from fairtt.results.schemas import PROBLEM
@@ -87,7 +88,9 @@ class Job:
     @cached_property
     def columns(self) -> dict[str, Any]:
         """The values of `schemas.JOB`."""
-        settings = asdict(self.settings)
+        settings = dict(vars(self.settings))
+        if self.settings.objective:
+            settings["objective"] = str(self.settings.objective)
         settings["budget_seconds"] = settings.pop("seconds")
         settings["budget_moves"] = settings.pop("moves")
         columns = self._problem_columns | settings
@@ -97,9 +100,24 @@ class Job:
     def id(self) -> str:
         return str(self.columns["job_id"])
 
+    @property
+    def inputs(self) -> list[Any]:
+        """The plain values that `columns` name by their digests, to be stored in `inputs/`."""
+        objective = self.settings.objective
+        return [*self.family.inputs(self.problem), *(objective.inputs() if objective else ())]
+
+    @property
+    def proves_total(self) -> bool:
+        """Whether --prove goes for the total, and not for fairness."""
+        return self.settings.method == TOTAL.name
+
     @cached_property
     def bound_id(self) -> str:
-        return _identity(self._problem_columns | {"prove": self.settings.prove})
+        """Jobs share an exact stage if it has the same task."""
+        task: dict[str, Any] = {"prove": self.settings.prove}
+        if self.proves_total:
+            task |= {"method": self.settings.method, "max_worst": self.settings.max_worst}
+        return _identity(self._problem_columns | task)
 
     @cached_property
     def _problem_columns(self) -> dict[str, Any]:
@@ -113,7 +131,11 @@ class Job:
         return min(one or other, other, key=lambda s: rank(s.allocation, s.total_penalty))
 
     def run_id(self, seed: int) -> str:
-        return hashlib.sha256(f"{self.id} {seed}".encode()).hexdigest()[:24]
+        return run_id_of(self.id, seed)
+
+
+def run_id_of(job_id: str, seed: int) -> str:
+    return hashlib.sha256(f"{job_id} {seed}".encode()).hexdigest()[:24]
 
 
 def _identity(columns: dict[str, Any]) -> str:

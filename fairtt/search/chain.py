@@ -9,7 +9,7 @@ from fairtt.core.engine import Claim, Engine, Request, SearchSpace, Solution
 from fairtt.core.fairness import worst_first
 from fairtt.core.score import Score
 from fairtt.search.method import FrontMethod, Method, builds_own_start
-from fairtt.search.methods import method_of
+from fairtt.search.methods import method_of, objective_under
 from fairtt.search.population import Arrival, Leg, Work
 from fairtt.search.settings import Settings
 
@@ -25,6 +25,7 @@ class TracePoint(NamedTuple):
     moves: int
     total_penalty: int
     worst_penalty: int
+    objective_value: float | None = None
 
 
 class Chain:
@@ -47,11 +48,13 @@ class Chain:
         self.bound = space.start.bound
         self.moves = 0
         self.seconds = 0.0
+        self.cpu_seconds = 0.0  # so one thread must both make the chain and advance it
         self.trace: list[TracePoint] = []
         self.latest: Score | None = None  # as of the last trace point
         self._trace_due = list(TRACE_AT)
         self._trace_seconds = 0.0
         self._began = time.perf_counter()
+        self._cpu_began = time.thread_time()
         self.engine: Engine = space.new_engine(Request(seed, kind.fair, settings.seconds))
         if space.start.floors is not None:
             self.engine.floors = space.start.floors
@@ -88,6 +91,7 @@ class Chain:
                 "method": self.method.save(),
                 "moves": self.moves,
                 "seconds": self.seconds,
+                "cpu_seconds": self.cpu_seconds,
                 "trace": self.trace,
                 "trace_due": self._trace_due,
                 "trace_seconds": self._trace_seconds,
@@ -98,10 +102,12 @@ class Chain:
         self.method.restore(saved["method"])
         self.moves = saved["moves"]
         self.seconds = saved["seconds"]
+        self.cpu_seconds = saved["cpu_seconds"]
         self.trace = [TracePoint(*point) for point in saved["trace"]]
         self._trace_due = saved["trace_due"]
         self._trace_seconds = saved["trace_seconds"]
         self._began = time.perf_counter() - self.seconds
+        self._cpu_began = time.thread_time() - self.cpu_seconds
 
     @property
     def progress(self) -> float:
@@ -111,7 +117,7 @@ class Chain:
 
     @property
     def work(self) -> Work:
-        return Work(self.moves, self.engine.evaluated, self.seconds)
+        return Work(self.moves, self.engine.evaluated, self.seconds, self.cpu_seconds)
 
     @property
     def front(self) -> FrontMethod | None:
@@ -133,6 +139,7 @@ class Chain:
             moves = min(moves, self.settings.moves - self.moves)
         self.method.advance(progress, moves)
         self.moves += moves
+        self.cpu_seconds = time.thread_time() - self._cpu_began
         self.seconds = time.perf_counter() - self._began
         return True
 
@@ -172,9 +179,9 @@ class Chain:
         solution = self.method.best()
         scored = self.space.score(solution)
         self.latest = scored
-        self.trace.append(
-            TracePoint(self.seconds, self.moves, scored.total_penalty, scored.worst_penalty)
-        )
+        total = scored.total_penalty
+        value = objective_under(self.settings).scalar(scored.allocation, total)
+        self.trace.append(TracePoint(self.seconds, self.moves, total, scored.worst_penalty, value))
         self._trace_seconds += time.perf_counter() - began
         return solution, scored
 

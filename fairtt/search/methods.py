@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from fairtt.core.objectives import LEXIMAX, Objective
+from fairtt.core.objectives import LEXIMAX, Objective, objective_named
 from fairtt.search.amosa import Amosa
 from fairtt.search.capped_total import CappedTotal
 from fairtt.search.leximax import Leximax
@@ -10,9 +10,18 @@ from fairtt.search.method import Method
 from fairtt.search.mmf_sa import MmfSa
 from fairtt.search.settings import Settings
 from fairtt.search.total import Total
+from fairtt.search.welfare import LeastWelfare
 from fairtt.search.worst_front import WorstFront
 
-METHODS: tuple[type[Method], ...] = (Leximax, Total, CappedTotal, MmfSa, Amosa, WorstFront)
+METHODS: tuple[type[Method], ...] = (
+    Leximax,
+    Total,
+    CappedTotal,
+    LeastWelfare,
+    MmfSa,
+    Amosa,
+    WorstFront,
+)
 # By --method, each as it is without --fairness and --max-worst.
 NAMED = {method.name: method for method in METHODS if not (method.fairness or method.capped)}
 
@@ -26,6 +35,8 @@ def method_of(settings: Settings) -> type[Method]:
 
 def objective_under(settings: Settings) -> Objective:
     """What solutions are ranked by while a run lasts, when some may be above its cap."""
+    if settings.objective:
+        return objective_named(settings.objective)
     objective = objective_of(settings.method)
     if settings.max_worst is not None and method_of(settings).capped:
         return objective.within(settings.max_worst)
@@ -33,7 +44,7 @@ def objective_under(settings: Settings) -> Objective:
 
 
 def objective_of(name: str) -> Objective:
-    """What the runs of a method, or of an outside solver, are ranked by."""
+    """What the runs of a method or an outside solver are ranked by, if they name no objective."""
     return NAMED[name].objective if name in NAMED else LEXIMAX
 
 

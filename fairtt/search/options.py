@@ -8,6 +8,7 @@ from typing import Any
 
 from fairtt.core.engine import Capability
 from fairtt.core.errors import InputError, suggestion
+from fairtt.core.objectives import WELFARE_FORMS, welfare_named
 from fairtt.core.values import flag, number, whole
 from fairtt.kernels.records import ENERGIES
 from fairtt.search.methods import METHODS, NAMED, method_of
@@ -17,6 +18,7 @@ DEFAULT_SECONDS = 10.0
 FAIRNESS = ("jain", "worst")  # a front's second objective
 PLACEHOLDERS = ("instance", "output", "seed", "seconds")
 MOST_POPULATION = 100_000
+OUTSIDE = ("solver", "solver_cores", "solver_memory")  # the settings of outside programs
 # The settings that only some methods read.
 OWN = tuple(dict.fromkeys(name for method in METHODS for name in method.own_settings))
 
@@ -24,7 +26,7 @@ OWN = tuple(dict.fromkeys(name for method in METHODS for name in method.own_sett
 def settings_of(**given: Any) -> Settings:
     """Checked and with defaults filled in, so that equal searches have equal settings."""
     values = {name: value for name, value in given.items() if value is not None}
-    known = [field.name for field in fields(Settings) if field.name != "solver"]
+    known = [field.name for field in fields(Settings) if field.name not in OUTSIDE]
     for name in values.keys() - known:
         raise InputError(f'"{name}" is not a setting.{suggestion(name, known)}')
     if "seconds" in values and "moves" in values:
@@ -35,6 +37,10 @@ def settings_of(**given: Any) -> Settings:
     for name in OWN:
         if name not in NAMED[values["method"]].own_settings:
             values[name] = None
+    if "objective" in NAMED[values["method"]].own_settings and values.get("objective") is None:
+        raise InputError(
+            f"--method {values['method']} needs --objective: one of {', '.join(WELFARE_FORMS)}."
+        )
     for name, default in method_of(Settings(**values)).defaults.items():
         if values.get(name) is None:
             values[name] = default
@@ -59,6 +65,8 @@ def _check_values(values: dict[str, Any]) -> None:
     values["population"] = size if size > 1 else None
     if _choice("fairness", values.get("fairness") or "jain", FAIRNESS) == "jain":
         values["fairness"] = None
+    if "objective" in values:
+        values["objective"] = welfare_named(values["objective"])
     if "energy" in values:
         _choice("energy", values["energy"], ENERGIES)
     if not isinstance(values.get("shared_start", False), bool):
@@ -74,7 +82,9 @@ def _choice(name: str, value: Any, choices: tuple[str, ...]) -> str:
     return str(value)
 
 
-def outside_settings(given: object, seconds: object) -> Settings:
+def outside_settings(
+    given: object, seconds: object = None, solver_cores: object = None, solver_memory: object = None
+) -> Settings:
     """From `NAME=COMMAND`."""
     name, _, command = (part.strip() for part in str(given).partition("="))
     try:
@@ -95,7 +105,14 @@ def outside_settings(given: object, seconds: object) -> Settings:
             raise InputError(f"--solver {name}: {{{field}}} is not one of {known}.")
     if "{output}" not in command:
         raise InputError(f"--solver {name}: the command needs {{output}}, the timetable's file.")
-    return Settings(name, seconds=number("seconds", seconds) or DEFAULT_SECONDS, solver=command)
+    cores = whole("solver_cores", solver_cores, 1)
+    return Settings(
+        name,
+        seconds=number("seconds", seconds) or DEFAULT_SECONDS,
+        solver=command,
+        solver_cores=None if cores == 1 else cores,
+        solver_memory=number("solver_memory", solver_memory),
+    )
 
 
 def require_used(given: Mapping[str, Any], methods: list[str]) -> None:

@@ -24,6 +24,7 @@ class Work(NamedTuple):
     moves: int = 0
     moves_evaluated: int = 0
     seconds: float = 0.0
+    cpu_seconds: float = 0.0  # of the threads that ran the chains
 
     def plus(self, other: "Work") -> "Work":
         return Work._make(own + more for own, more in zip(self, other, strict=True))

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from fairtt.core.welfare import Welfare
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -21,3 +23,6 @@ class Settings:
     population: int | None = None  # None for a single chain
     fairness: str | None = None  # None for Jain's index
     solver: str | None = None  # an outside program's command; `method` is then its name
+    objective: Welfare | None = None
+    solver_cores: int | None = None  # None for one
+    solver_memory: float | None = None  # GB; None for the usual limit

@@ -6,6 +6,7 @@ A start that is worth keeping first gets the cool end of this schedule alone, si
 would forget it.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fairtt.core.engine import Energy, Mix
@@ -34,6 +35,13 @@ class Total(Method):
 
     def advance(self, progress: float, moves: int) -> None:
         self.anneal(Energy(self.temperature(progress), mix=Mix.FOR_TOTAL), moves)
+
+    def meets(self, bound: Sequence[int] | None) -> bool:
+        """Also at a total that is proven least, if the cap is kept."""
+        best = self.engine.best
+        cap = self.settings.max_worst
+        is_least = 0 < best.total == self.space.start.total_bound
+        return (is_least and (cap is None or best.worst <= cap)) or super().meets(bound)
 
     def temperature(self, progress: float) -> float:
         if self.space.start.warm:

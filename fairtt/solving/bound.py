@@ -12,7 +12,11 @@ from fairtt.core.objectives import Objective
 from fairtt.search.methods import NAMED
 from fairtt.search.options import require
 
-PROVABLE = [name for name, method in NAMED.items() if method.moves_beside_prover]
+PROVABLE = [
+    name
+    for name, method in NAMED.items()
+    if method.moves_beside_prover and "objective" not in method.own_settings
+]
 
 
 @dataclass

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from fairtt.core.fairness import worst_first
 from fairtt.core.objectives import LEXIMAX, Objective
 from fairtt.core.proofs import Known, News, Prover
 from fairtt.core.score import Score
+from fairtt.core.welfare import Welfare
 from fairtt.search.chain import Chain, run_leg
 from fairtt.search.leximax import Polish
 from fairtt.search.method import Method
@@ -24,6 +26,7 @@ from fairtt.search.methods import objective_under
 from fairtt.search.population import Population
 from fairtt.search.settings import Settings
 from fairtt.search.total import Total
+from fairtt.search.welfare import WelfarePolish
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Parameters:
     population_sizes: tuple[int, int] = (4, 64)  # the least that is worth it, and the most
     prover_share: float = 0.95
     prover_share_on_one_core: float = 0.55
+    welfare_share: float = 0.25  # of the prover's time: fairness seldom proves such an objective
     cap_share: float = 0.5  # of the prover's time, for whether a cap can be kept at all
     completing_share: float = 0.002  # for one of the prover's candidates
     completing_share_optimal: float = 0.03
@@ -66,8 +70,9 @@ class Portfolio:
         seed: int,
         cores: int,
         max_worst: int | None = None,
+        welfare: Welfare | None = None,
     ) -> None:
-        """`max_worst` is the cap of a method that has one."""
+        """`max_worst` is the cap of a method that has one, and `welfare` its objective."""
         self.space = space
         self.prover = prover
         self.cores = cores
@@ -75,12 +80,14 @@ class Portfolio:
         self.score = space.score(self.solution)
         self.method = method if self.score.allocation else Total  # with nobody to be fair to
         self.max_worst = max_worst if self.method.capped else None
+        self.welfare = welfare if self.score.allocation else None
         self.objective = objective_under(self._settings(0))
         first = prover.floors()
         self.bound = first.bound
         self.total_bound = first.total_bound
         self.floors: Ints | None = space.start.floors  # [stakeholder]; replaced, never changed
         self._raise_floors(first)
+        self.welfare_bound = self._least_welfare()
         self.proven_after: float | None = None  # seconds
         self.met = False  # the best solution meets the bound
         self._ranked = worst_first(self.score.allocation)
@@ -97,6 +104,8 @@ class Portfolio:
     def cheapest(self) -> bool:
         """No solution that is as fair has a lower total."""
         total = self.score.total_penalty
+        if self.welfare:  # other allocations can tie with this one
+            return total == self.total_bound
         return total == self.total_bound or self._fairest_total == (self._ranked, total)
 
     def run(
@@ -156,7 +165,17 @@ class Portfolio:
     def _rank_of(self, scored: Score) -> tuple[int, ...]:
         return self.objective.rank(scored.allocation, scored.total_penalty)
 
+    def _least_welfare(self) -> Fraction | None:
+        """What the bound on fairness and the floors prove of the objective."""
+        if self.welfare is None:
+            return None
+        floors = [0] * len(self.bound) if self.floors is None else self.floors.tolist()
+        return self.welfare.least(self.bound, floors)
+
     def _compare_with_bound(self) -> None:
+        if self.welfare:
+            self.met = self.welfare.value(self.score.allocation) == self.welfare_bound
+            return
         reached = self.objective.value(self.score.allocation, self.score.total_penalty)
         self.met = reached == self.objective.value(self.bound, self.total_bound)
 
@@ -190,7 +209,12 @@ class Portfolio:
             self._polish(clock.within(max(TUNED.polish_share * self.seconds, 0.1)))
 
     def _settings(self, seconds: float) -> Settings:
-        return Settings(self.method.name, seconds=max(seconds, 1e-3), max_worst=self.max_worst)
+        return Settings(
+            self.method.name,
+            seconds=max(seconds, 1e-3),
+            max_worst=self.max_worst,
+            objective=self.welfare,
+        )
 
     def _space(self, warm: bool) -> SearchSpace:
         """With `warm`, or where the first start was warm, chains begin at the best solution."""
@@ -248,7 +272,8 @@ class Portfolio:
         """Of equally fair solutions, a cheaper one."""
         if seconds := clock.left:
             settings = self._settings(seconds)
-            chain = Chain(self._space(warm=True), settings, next(self._seeds), kind=Polish)
+            kind = WelfarePolish if self.welfare else Polish
+            chain = Chain(self._space(warm=True), settings, next(self._seeds), kind=kind)
             try:
                 chain.advance_to(1, lambda: not clock.left)
                 chain.check_solution_in_hand()
@@ -261,6 +286,10 @@ class Portfolio:
         def cap_is_kept() -> bool:
             return self.objective.allows(self.score.allocation)
 
+        if self.welfare:
+            seconds = TUNED.welfare_share * clock.left
+            self._follow_prover(LEXIMAX, clock.within(seconds, lambda: self.met))
+            return
         self._follow_prover(LEXIMAX, clock.within(TUNED.cap_share * clock.left, cap_is_kept))
         self._follow_prover(self.method.objective, clock)
 
@@ -285,6 +314,7 @@ class Portfolio:
             self._raise_floors(news)
             self.bound = max(self.bound, news.bound)
             self.total_bound = max(self.total_bound, news.total_bound)
+            self.welfare_bound = self._least_welfare()
             if news.fairest_total:
                 self._fairest_total = news.bound, news.fairest_total
             self._compare_with_bound()

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import partial
 
 from fairtt.core import machine
@@ -13,14 +14,16 @@ from fairtt.core.fairness import worst_first
 from fairtt.core.family import Family, Problem, Words
 from fairtt.core.score import Score
 from fairtt.core.values import whole
+from fairtt.core.welfare import Welfare
 from fairtt.search.caps import least_worst, missed_in_words
 from fairtt.search.chain import Chain, run_leg
 from fairtt.search.methods import method_of, objective_under
 from fairtt.search.options import require_capable
 from fairtt.search.population import Population
 from fairtt.search.settings import Settings
+from fairtt.search.welfare import require_covered
 from fairtt.solving.portfolio import Portfolio
-from fairtt.solving.verdict import verdict
+from fairtt.solving.verdict import verdict, welfare_verdict
 
 FIRST_SOLUTION_SECONDS = 60.0  # at least
 
@@ -37,6 +40,8 @@ class Result:
     proven_after: float | None = None  # seconds
     _name: str = field(default="", compare=False)  # of the instance
     _words: Words = field(default=Words(), compare=False)
+    _welfare: Welfare | None = None
+    _welfare_bound: Fraction = Fraction(0)  # proven
 
     @property
     def solution(self) -> Solution:
@@ -53,9 +58,37 @@ class Result:
         """No fairer solution exists."""
         return list(worst_first(self.score.allocation)) == self.bound
 
+    @property
+    def objective(self) -> str | None:
+        """That of `welfare`. With another method, this and the next three are None."""
+        return str(self._welfare) if self._welfare else None
+
+    @property
+    def objective_value(self) -> float | None:
+        return float(self._welfare.value(self.score.allocation)) if self._welfare else None
+
+    @property
+    def objective_bound(self) -> float | None:
+        """Proven: no solution has a lower value."""
+        return float(self._welfare_bound) if self._welfare else None
+
+    @property
+    def objective_optimal(self) -> bool | None:
+        """The exact value meets the bound."""
+        if self._welfare is None:
+            return None
+        return self._welfare.value(self.score.allocation) == self._welfare_bound
+
+    @property
+    def verdict(self) -> str:
+        """What is proven of fairness, or of the objective of `welfare`, in words."""
+        allocation = self.score.allocation
+        if self._welfare and allocation:
+            return welfare_verdict(self._welfare, allocation, self._welfare_bound, self._words)
+        return verdict(allocation, self.bound, self._words)
+
     def __repr__(self) -> str:
-        proof = verdict(self.score.allocation, self.bound, self._words)
-        return f"{self._name}: {self.score}, in {self.seconds:.1f} s. {proof}"
+        return f"{self._name}: {self.score}, in {self.seconds:.1f} s. {self.verdict}"
 
 
 class Interrupted(KeyboardInterrupt):
@@ -85,7 +118,7 @@ def solve_problem(
     try:
         solving.run(cores)
     except KeyboardInterrupt:
-        if solving.best is None or not solving.objective.allows(solving.best[1].allocation):
+        if not solving.has_result():
             raise
         raise Interrupted(solving.result()) from None
     return solving.result()
@@ -133,6 +166,14 @@ class _Solving:
         has_prover = Capability.PROOFS not in self.family.lacks(self.problem)
         return has_prover and method_of(settings).moves_beside_prover is not None
 
+    def has_result(self) -> bool:
+        if self.best is None:
+            return False
+        _, scored = self.best
+        welfare = self.settings.objective
+        is_covered = welfare is None or welfare.covers(scored.worst_penalty)
+        return is_covered and self.objective.allows(scored.allocation)
+
     def result(self) -> Result:
         assert self.best
         solution, scored = self.best
@@ -151,7 +192,21 @@ class _Solving:
             proven_after=proofs.proven_after if proofs else None,
             _name=self.problem.instance.name,
             _words=words,
+            _welfare=self.settings.objective,
+            _welfare_bound=self._welfare_bound(scored),
         )
+
+    def _welfare_bound(self, scored: Score) -> Fraction:
+        welfare = self.settings.objective
+        if welfare is None:
+            return Fraction(0)
+        require_covered(welfare, scored.worst_penalty)
+        bound = self.portfolio.welfare_bound if self.portfolio else None
+        if bound is None:
+            return welfare.value([0] * len(scored.allocation))
+        if welfare.value(scored.allocation) < bound:
+            raise AssertionError(f"a solution beats a bound on {welfare}: {scored}, {bound}")
+        return bound
 
     def _require_within_cap(self, scored: Score) -> None:
         cap = self.objective.cap
@@ -168,7 +223,10 @@ class _Solving:
     def _run_portfolio(self, cores: int) -> None:
         prover = self.family.prover(self.problem)
         method = method_of(self.settings)
-        both = Portfolio(self.space, prover, method, self.seed, cores, self.objective.cap)
+        objective = self.objective
+        both = Portfolio(
+            self.space, prover, method, self.seed, cores, objective.cap, objective.welfare
+        )
         self.portfolio = both
         try:
             both.run(

@@ -1,9 +1,11 @@
 """What a bound proves, in plain words."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 from fairtt.core.fairness import short_form, worst_first
 from fairtt.core.family import Words
+from fairtt.core.welfare import Welfare
 
 
 def verdict(allocation: Sequence[int], bound: Sequence[int], words: Words) -> str:
@@ -35,6 +37,23 @@ def _worst_proven(settled: Sequence[int], words: Words) -> str:
     return (
         f"{said} or more. Nor can the worst {len(settled)} be fairer than {short_form(settled, 5)}."
     )
+
+
+def welfare_verdict(
+    welfare: Welfare, allocation: Sequence[int], bound: Fraction, words: Words
+) -> str:
+    value = welfare.value(allocation)
+    reached = f"{welfare.words} is {value_in_words(value)}"
+    if value == bound:
+        return f"Proven least: {reached}, and no {words.solution} has less."
+    if bound == welfare.value([0] * len(allocation)):
+        return f"Not proven least: {reached}, and no bound is known."
+    return f"Not proven least: {reached}, and cannot be below {value_in_words(bound)}."
+
+
+def value_in_words(value: Fraction) -> str:
+    is_short = value.denominator == 1 and abs(value) < 10**18
+    return str(value) if is_short else f"{float(value):.12g}"
 
 
 def total_verdict(total: int, bound: int) -> str:

@@ -10,15 +10,18 @@ from typing import Any
 from fairtt import families
 from fairtt.core.errors import InputError, suggestion, warn
 from fairtt.core.family import Asked, Family, Instance
+from fairtt.core.values import flag
 from fairtt.results.plan import Job, Seeds
 from fairtt.search.options import outside_settings, require_capable, require_used, settings_of
 from fairtt.search.settings import Settings
 from fairtt.tables.toml import read_toml
 
 SEARCH = ("method", "energy", "delta", "t_max", "t_min", "seconds", "moves", "shared_start",
-          "merge_every", "max_worst", "prove", "population", "fairness")  # fmt: skip
+          "merge_every", "max_worst", "prove", "population", "fairness", "objective")  # fmt: skip
+SOLVER_LIMITS = ("solver_cores", "solver_memory")
 PROBLEM = ("rules", "stakeholders", "pin", "start", "max_changes")
-KEYS = ("instances", "seeds", "out", "workers", "checkpoint_every", "solver", *SEARCH, *PROBLEM)
+KEYS = ("instances", "seeds", "out", "workers", "checkpoint_every", "solver", *SOLVER_LIMITS,
+        *SEARCH, *PROBLEM)  # fmt: skip
 DEFAULT_SEEDS = 2
 _PATHS = ("instances", "out", "rules", "pin", "start")
 
@@ -76,8 +79,11 @@ def settings_grid(options: dict[str, Any]) -> list[Settings]:
     grid = [settings_of(**point) for point in own]
     if solvers and (listed(options.get("moves")) or (listed(options.get("prove")) and not own)):
         raise InputError("An outside solver's budget is --seconds. It takes no --moves or --prove.")
-    budgets = listed(options.get("seconds")) or [None]
-    grid += [outside_settings(solver, seconds) for solver in solvers for seconds in budgets]
+    for name in SOLVER_LIMITS:
+        if listed(options.get(name)) and not solvers:
+            raise InputError(f"{flag(name)} applies only to an outside program. Give --solver too.")
+    limits = _grid(options, ("seconds", *SOLVER_LIMITS))
+    grid += [outside_settings(solver, **point) for solver in solvers for point in limits]
     grid = list(dict.fromkeys(grid))
     require_used(options, [settings.method for settings in grid])
     return grid

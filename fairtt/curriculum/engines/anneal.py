@@ -1,4 +1,4 @@
-"""The loop of the `leximax` and `total` methods: Metropolis steps at one temperature.
+"""The loop of `leximax`, `total` and `welfare`: Metropolis steps at one temperature.
 
 The energy of a timetable is
 
@@ -22,10 +22,13 @@ from fairtt.curriculum.engines.plain import evaluate
 from fairtt.curriculum.engines.stages import Shaped
 from fairtt.kernels.bits import exponential
 from fairtt.kernels.compiler import entry
+from fairtt.kernels.records import Valuation
 
 
 @entry
-def anneal(tables: Tables, state: State, rulebook: Shaped, heat: Heat, moves: int) -> None:
+def anneal(
+    tables: Tables, state: State, rulebook: Shaped, heat: Heat, valuation: Valuation, moves: int
+) -> None:
     """Makes `moves` proposals. The one in hand is the first `size` steps of `state.move`."""
     tally = state.tally[0]
     stages.begin_slice(rulebook)
@@ -68,5 +71,9 @@ def anneal(tables: Tables, state: State, rulebook: Shaped, heat: Heat, moves: in
         if tables.fair:
             changed = stages.list_changed(tables, state, rulebook, size)
             ranking.swap_trials(tables, state, changed)
-        if not stages.broken(rulebook):
+        if stages.broken(rulebook):
+            continue
+        if valuation.levels:
+            ranking.keep_if_best_by(state, valuation)
+        else:
             ranking.keep_if_best(tables, state, heat.max_worst)

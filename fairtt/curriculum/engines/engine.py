@@ -96,7 +96,7 @@ class CurriculumEngine(CompiledEngine):
         )
 
     def anneal_under(self, heat: Heat, moves: int) -> None:
-        anneal(self.tables, self.state, self.rulebook, heat, moves)
+        anneal(self.tables, self.state, self.rulebook, heat, self.valuation(), moves)
 
     def anneal_archive(
         self,

@@ -4,6 +4,8 @@ from fairtt.core.arrays import U16
 from fairtt.curriculum.engines.layout import State, Tables
 from fairtt.kernels import histogram
 from fairtt.kernels.compiler import entry, kernel
+from fairtt.kernels.records import Valuation
+from fairtt.kernels.welfare import beats_best_by
 
 
 @kernel
@@ -52,6 +54,13 @@ def copy_placement(state: State, placement: U16) -> None:
 @kernel
 def keep_if_best(tables: Tables, state: State, max_worst: int) -> None:
     if histogram.beats_best(state, tables.fair, max_worst):
+        copy_placement(state, state.best)
+        histogram.note_best(state)
+
+
+@kernel
+def keep_if_best_by(state: State, valuation: Valuation) -> None:
+    if beats_best_by(state, valuation):
         copy_placement(state, state.best)
         histogram.note_best(state)
 

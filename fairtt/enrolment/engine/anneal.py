@@ -12,6 +12,8 @@ from fairtt.enrolment.engine.layout import NONE, Heat, State, Tables
 from fairtt.kernels.bits import Draw, below, drawn, exponential, random_bits, signed
 from fairtt.kernels.compiler import entry, kernel
 from fairtt.kernels.histogram import beats_best
+from fairtt.kernels.records import Valuation
+from fairtt.kernels.welfare import beats_best_by
 
 STUDENT_MOVE = Draw(first_bit=0, bits=8)  # against `Heat.student_moves`
 AIMED = Draw(first_bit=8, bits=8)
@@ -19,7 +21,7 @@ MENDING = Draw(first_bit=16, bits=8)  # `chains` has the further draws
 
 
 @entry
-def anneal(tables: Tables, state: State, heat: Heat, moves: int) -> None:
+def anneal(tables: Tables, state: State, heat: Heat, valuation: Valuation, moves: int) -> None:
     tally = state.tally[0]
     _list_payers(state)
     for _ in range(moves):
@@ -33,12 +35,26 @@ def anneal(tables: Tables, state: State, heat: Heat, moves: int) -> None:
             is_taken = _move_student(tables, state, heat, seat, heat.student_heat * allowance)
         else:
             is_taken = _move_class(tables, state, heat, seat, dice, allowance)
-        if not is_taken or (heat.holds_allocation and students.is_less_fair(state)):
+        if not is_taken or (heat.holds_allocation and _is_worse(state, heat, valuation)):
             settling.take_back(tables, state)
             continue
         settling.take(tables, state)
-        if beats_best(state, tables.fair, heat.max_worst):
+        if _is_best(tables, state, heat, valuation):
             settling.keep_as_best(state)
+
+
+@kernel
+def _is_worse(state: State, heat: Heat, valuation: Valuation) -> bool:
+    if valuation.levels:
+        return students.costs_more(state, heat)
+    return students.is_less_fair(state)
+
+
+@kernel
+def _is_best(tables: Tables, state: State, heat: Heat, valuation: Valuation) -> bool:
+    if valuation.levels:
+        return beats_best_by(state, valuation)
+    return beats_best(state, tables.fair, heat.max_worst)
 
 
 @kernel

@@ -69,7 +69,7 @@ class EnrolmentEngine(CompiledEngine):
 
     def anneal(self, energy: Energy, moves: int) -> None:
         if len(self.tables.movable) or len(self.tables.flexible_seats):
-            anneal.anneal(self.tables, self.state, self._heat(energy), moves)
+            anneal.anneal(self.tables, self.state, self._heat(energy), self.valuation(), moves)
 
     def _heat(self, energy: Energy) -> Heat:
         tuned = self.parameters

@@ -6,6 +6,8 @@ from fairtt.enrolment.engine.times import clash
 from fairtt.kernels.bits import lowest_bit
 from fairtt.kernels.compiler import kernel
 
+ROUNDING = 1e-12  # the share by which two sums of the same energies may differ
+
 
 @kernel
 def clashes_with(tables: Tables, state: State, student: int, index: int) -> int:
@@ -108,6 +110,18 @@ def _charge_pair(
                 hurt.other_seat = other_seat
                 move.hurt += 1
     return energy
+
+
+@kernel
+def costs_more(state: State, heat: Heat) -> bool:
+    """Whether the move adds to the students' own part of the energy, with weights of 1."""
+    top = heat.levels - 1
+    before = 0.0
+    after = 0.0
+    for student in state.charged[: state.move[0].charged]:
+        before += state.level_energy[min(state.settled_penalty[student], top)]
+        after += state.level_energy[min(state.penalty[student], top)]
+    return after > before * (1 + ROUNDING)
 
 
 @kernel

@@ -10,9 +10,10 @@ from fairtt.curriculum.examples.faculty import generate_faculty
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.scoring import score
 from fairtt.curriculum.start import first_timetable
-from fairtt.search.methods import NAMED
+from fairtt.search.methods import NAMED, objective_under
+from fairtt.search.options import settings_of
 from tests import faculties
-from tests.subjects import chain_of
+from tests.subjects import CHOSEN, chain_of
 from tests.support import brute_force
 
 
@@ -89,14 +90,12 @@ def test_unscored_points_pass_between_chains_and_are_rescored_before_they_are_st
 
 @pytest.mark.parametrize("method", NAMED)
 def test_moves_repeat_and_a_start_is_never_made_worse(example, method):
-    first, again, other = (
-        fairtt.solve(example, method=method, moves=60_000, seed=s) for s in (1, 1, 2)
-    )
+    chosen = CHOSEN[method]
+    first, again, other = (fairtt.solve(example, **chosen, moves=60_000, seed=s) for s in (1, 1, 2))
     assert first.timetable == again.timetable != other.timetable
-    after = fairtt.solve(example, method=method, moves=2_000, start=first.timetable).score
-    values = [
-        NAMED[method].objective.value(s.allocation, s.total_penalty) for s in (after, first.score)
-    ]
+    after = fairtt.solve(example, **chosen, moves=2_000, start=first.timetable).score
+    value = objective_under(settings_of(**chosen)).value
+    values = [value(s.allocation, s.total_penalty) for s in (after, first.score)]
     assert values[0] <= values[1]
 
 

@@ -1,0 +1,215 @@
+"""`welfare`: simulated annealing on an objective of `core.welfare`.
+
+    E = (the objective + e * total) / the reference step
+
+A step of one stakeholder can cost a million times more at one level than at another, so no fixed
+temperature would serve. Over a *cooling*, the reference goes from the dearest step that is in play
+in the best solution to the cheapest (`search.level_costs`), and the temperature falls too. The
+total's weight e is too small to do more than order ties.
+
+Whatever a stage's energy, the engine keeps the best solution by the exact objective, then by total.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fairtt.core.engine import Energy, Mix
+from fairtt.core.errors import InputError, RunError
+from fairtt.core.own_objective import beyond_table
+from fairtt.core.welfare import SumOfCosts, Welfare
+from fairtt.search.level_costs import LevelCosts, level_costs
+from fairtt.search.method import Method, adapt, cooled, cooled_to_frozen, stage_at
+
+
+class BeyondTableError(InputError, RunError):
+    """The best solution has a penalty whose cost is not known."""
+
+
+class Stage(NamedTuple):
+    """A cooling, or as the last stage the polish. It starts from the best solution."""
+
+    share: float  # of the budget
+    skip: float = 0.0  # the part of the way down that is left out
+    afresh: bool = False  # from a new start: tight constraints can freeze parts of an old one
+    heaviest: float = 1.0
+    reheat: bool = False
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Tuned on the ITC2007 instances. An *effort* is moves per unit of the problem's size."""
+
+    # A cooling. Its temperatures are in reference steps.
+    hot: float = 1.0
+    melting: float = 1.0  # it starts no colder than this share of `total`'s heat, in mean steps
+    cold: float = 0.15
+    steepest: float = 1e4  # in reference steps; constraint weights must be able to outbid it
+    total_pull: float = 0.05  # e, in cheapest steps
+    last_guidance: float = 0.0
+    headroom: int = 100  # units tabulated above twice the worst level
+    rise: float = 0.08
+    decay: float = 0.02
+    mix: Mix = Mix.FOR_TOTAL
+
+    # The plan
+    warm: Stage = Stage(0.3, skip=0.6)  # noqa: RUF009
+    coolings: tuple[Stage, ...] = (Stage(0.97),)
+
+    # The polish
+    polish_share: float = 0.03
+    polish_share_unshared: float = 0.12  # where much of the total is no stakeholder's
+    polish_share_held: float = 0.3  # where the engine holds the objective, so the total can melt
+    polish_hot: float = 6  # times the last temperature of `total`
+    polish_step: float = 10  # the cheapest step in play, in totals per level or in temperatures
+
+
+class LeastWelfare(Method):
+    name = "welfare"
+    own_settings = ("objective", "population")
+    moves_beside_prover = 1_500
+    kept = ("stage",)
+    parameters = Parameters()
+
+    def prepare(self) -> None:
+        assert self.settings.objective
+        self.welfare = self.settings.objective
+        self.engine.rank_by(self.welfare)
+        self.stages = self.plan()
+        self.shares = [stage.share for stage in self.stages]
+        self.stage = -1  # its place in `stages`
+        self._costs_as_of: tuple[int, ...] = ()
+
+    def plan(self) -> tuple[Stage, ...]:
+        tuned = self.parameters
+        stages = [tuned.warm] if self.space.start.warm else []
+        polishing = tuned.polish_share_unshared if self.scale.unshared_total else tuned.polish_share
+        if self.scale.holds_allocation:
+            polishing = tuned.polish_share_held
+        return (*stages, *tuned.coolings, Stage(polishing))
+
+    def advance(self, progress: float, moves: int) -> None:
+        polish = len(self.stages) - 1
+        index, within = stage_at(self.shares, progress)
+        if index < polish and self._costs_nothing():
+            index = polish
+            within = progress
+        if index != self.stage:
+            self._enter(index)
+        if index == polish:
+            self.engine.anneal(self._polish(within), moves)
+        elif self.stages[index].reheat:
+            heat = cooled(self.scale.total_hot, 3 * self.scale.total_cold, within)
+            self.engine.anneal(Energy(heat, mix=Mix.FOR_TOTAL), moves)
+        else:
+            self.engine.anneal(self._cooling(self.stages[index], within), moves)
+
+    def _costs_nothing(self) -> bool:
+        """Whether the best solution is as good as one without penalties, but for its total."""
+        worst = self.engine.best.worst
+        if worst and isinstance(self.welfare, SumOfCosts):
+            penalty = self.engine.penalties_at(worst + 1)[worst]
+            return self.welfare.cost_of(penalty) == self.welfare.cost_of(0)
+        return worst == 0
+
+    def _enter(self, index: int) -> None:
+        engine = self.engine
+        afresh = self.stages[index].afresh and self.may_build
+        built = afresh and engine.build(engine.next_seed())
+        if not built and not self.stages[self.stage].reheat:
+            engine.load(engine.best_placement())
+        self.stage = index
+        self.scale = engine.scale
+        engine.weights[:] = 1
+
+    def _level_costs(self) -> LevelCosts:
+        engine = self.engine
+        worst = max(engine.current.worst, engine.best.worst)
+        needed = 2 * worst + self.parameters.headroom * self.scale.unit
+        size = max(min(1 << needed.bit_length(), self.scale.levels - 1), 1)
+        as_of = (engine.improvements, self.stage, size)
+        if as_of != self._costs_as_of:
+            self._costs_as_of = as_of
+            self._costs = level_costs(self.welfare, engine, size)
+        return self._costs
+
+    def _cooling(self, stage: Stage, progress: float) -> Energy:
+        """The formula at the top of this file."""
+        tuned = self.parameters
+        scale = self.scale
+        costs = self._level_costs()
+        progress = stage.skip + (1 - stage.skip) * progress
+        position, between = divmod(progress * (len(costs.in_play) - 1), 1)
+        dearer = costs.in_play[int(position)]
+        cheaper = costs.in_play[min(int(position) + 1, len(costs.in_play) - 1)]
+        reference = dearer ** (1 - between) * cheaper**between
+
+        guidance = 1 - (1 - tuned.last_guidance) * progress
+        steps = costs.steps + guidance * costs.guidance
+        if stage.heaviest > 1:
+            ceiling = int(np.argmax(costs.steps + costs.guidance >= reference * 0.999))
+            adapt(
+                self.engine.weights,
+                self.engine.above(ceiling),
+                tuned.rise,
+                tuned.decay,
+                stage.heaviest,
+            )
+        steps = np.minimum(steps, tuned.steepest * reference) / (reference * scale.unit)
+        cheapest = min(steps[0], costs.in_play[-1] / (reference * scale.unit))
+        total_weight = tuned.total_pull * cheapest / scale.total_per_level
+
+        melting = tuned.melting * scale.total_hot / scale.total_per_level / scale.unit
+        melting *= min(costs.mean_step / costs.in_play[0], 1)
+        hot, cold = self.temperatures(max(tuned.hot, melting), tuned.cold * scale.resolution)
+        return Energy(cooled(hot, cold, progress), float(total_weight), steps, mix=tuned.mix)
+
+    def _polish(self, progress: float) -> Energy:
+        """Lowers the total, at a price for each step that no gain in the total would pay."""
+        tuned = self.parameters
+        scale = self.scale
+        costs = self._level_costs()
+        may_melt = scale.holds_allocation or costs.steps[0] == 0 or self.engine.best.worst == 0
+        hot = scale.total_hot if may_melt else tuned.polish_hot * scale.total_cold
+        temperature = cooled_to_frozen(hot, scale.total_cold, scale.total_frozen, progress)
+        price = scale.total_per_level
+        if not scale.holds_allocation:
+            price = max(price, temperature)
+        cheapest = costs.in_play[-1]
+        steps = np.minimum(costs.steps, tuned.steepest * cheapest) / cheapest
+        return Energy(temperature, steps=tuned.polish_step * price * steps, holds_allocation=True)
+
+    def meets(self, bound: Sequence[int] | None) -> bool:
+        """The fairest allocation need not be the best by the objective."""
+        return super().meets(None)
+
+    def merit(self, following: float) -> tuple[float, ...]:
+        """The solution in hand, unless the next leg goes back to the best one."""
+        stage, _ = stage_at(self.shares, following)
+        if stage != self.stage or stage == len(self.stages) - 1:
+            return self.best_rank()
+        in_hand = self.engine.claim()
+        return not in_hand.feasible, self.welfare.numerator(in_hand.allocation or ()), in_hand.total
+
+    def finish(self) -> None:
+        allocation = self.best_claim().allocation
+        if allocation is None:
+            raise BeyondTableError(
+                f"A stakeholder's penalty is still {self.engine.best.worst:,} or more, where "
+                "welfare tells no penalties apart. Lower the weights of the rules."
+            )
+        require_covered(self.welfare, max(allocation, default=0))
+
+
+class WelfarePolish(LeastWelfare):
+    """The last stage alone."""
+
+    def plan(self) -> tuple[Stage, ...]:
+        return (Stage(1.0),)
+
+
+def require_covered(welfare: Welfare, worst: int) -> None:
+    if not welfare.covers(worst):
+        raise BeyondTableError(beyond_table(welfare, worst))
