@@ -3,9 +3,10 @@ FROM python:3.12-slim
 
 # KubeRay's health probes call wget.
 RUN apt-get update && apt-get install -y --no-install-recommends wget && rm -rf /var/lib/apt/lists/*
-COPY pyproject.toml README.md /source/
+COPY pyproject.toml README.md cluster/constraints.txt /source/
 COPY fairtt /source/fairtt
-RUN pip install --no-cache-dir "/source[cluster]" && rm -r /source
+# The constraints hold Ray to the `rayVersion` of rayjob.yaml.
+RUN pip install --no-cache-dir --constraint /source/constraints.txt "/source[cluster]" && rm -r /source
 
 RUN useradd --create-home --uid 1000 fairtt
 USER fairtt

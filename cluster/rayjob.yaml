@@ -1,4 +1,5 @@
 # A sweep on Kubernetes, with the KubeRay operator: kubectl apply -f cluster/rayjob.yaml
+# It needs KubeRay 1.5.1 or later, for `authOptions`.
 # Fill in each value in capitals first. The secret `fairtt-s3` holds the AWS_* variables.
 apiVersion: ray.io/v1
 kind: RayJob

@@ -8,6 +8,7 @@ from fairtt.core.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from fairtt.api import (
+        Objective,
         bound,
         check,
         read_timetable,
@@ -22,7 +23,14 @@ if TYPE_CHECKING:
     from fairtt.curriculum.model.timetable import Timetable
     from fairtt.custom.problem import FairProblem
     from fairtt.families import read_instance
-    from fairtt.results.store import load_bounds, load_fronts, load_runs, load_traces
+    from fairtt.results.comparing import compare
+    from fairtt.results.loading import (
+        load_bounds,
+        load_failures,
+        load_fronts,
+        load_runs,
+        load_traces,
+    )
     from fairtt.solving.solve import Result
 
 __all__ = [
@@ -32,6 +40,7 @@ __all__ = [
     "InputError",
     "Instance",
     "NoTimetableError",
+    "Objective",
     "Result",
     "Score",
     "SweepError",
@@ -39,7 +48,9 @@ __all__ = [
     "__version__",
     "bound",
     "check",
+    "compare",
     "load_bounds",
+    "load_failures",
     "load_fronts",
     "load_runs",
     "load_traces",
@@ -55,7 +66,8 @@ __all__ = [
 _ELSEWHERE = {
     "read_instance": "families",
     "FairProblem": "custom.problem",
-    **{name: "results.store" for name in __all__ if name.startswith("load_")},
+    "compare": "results.comparing",
+    **{name: "results.loading" for name in __all__ if name.startswith("load_")},
 }
 
 

@@ -109,6 +109,12 @@ class Folder:
             return self._patiently(whole)
         return None
 
+    def modified(self, name: str) -> float | None:
+        """When the file was last written, in seconds since 1970 by the storage's own clock."""
+        with self._reading(name):
+            found = self._patiently(lambda: self.fs.get_file_info(self.path(name)))
+        return None if found.mtime_ns is None else found.mtime_ns / 1e9
+
     def open(self, name: str) -> pa.NativeFile:
         return self._patiently(lambda: self.fs.open_input_file(self.path(name)))
 

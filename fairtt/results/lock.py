@@ -12,7 +12,7 @@ from typing import Any
 import psutil
 from filelock import FileLock, Timeout
 
-from fairtt.core.errors import FairttError, InputError, SweepError
+from fairtt.core.errors import FairttError, InputError, SweepError, warn
 from fairtt.results.folder import Folder
 
 LOCK = "driver.lock"
@@ -21,19 +21,49 @@ RENEW_SECONDS = 10.0
 LEASE_SECONDS = 40.0
 SETTLE_ON_DISK = 0.05
 SETTLE_ON_S3 = 1.0  # seconds
+WATCH_EVERY = 1.0  # seconds
+SECOND_SWEEP = (
+    "Another sweep{who} is writing to {folder}. Wait for it, stop it, or give another --out."
+)
+Lease = dict[str, Any]
 
 
-def holder(folder: Folder) -> dict[str, Any] | None:
-    """The driver that is at work on the folder, as far as its lease tells."""
+def holder(folder: Folder) -> Lease | None:
+    """The driver that is at work on the folder, as far as one look at its lease tells.
+
+    Another machine's lease is dated by the storage, since that machine's clock may be wrong.
+    """
+    lease = _lease(folder)
+    if lease is None or _is_from_here(lease):
+        return lease
+    written = folder.modified(LEASE)
+    return lease if written is not None and time.time() - written < LEASE_SECONDS else None
+
+
+def _lease(folder: Folder) -> Lease | None:
+    """None also where it is that of a process on this machine that has ended."""
+    data = folder.read(LEASE)
     try:
-        lease: dict[str, Any] = json.loads(folder.read(LEASE) or b"")
-        if lease["host"] == socket.gethostname():
-            process = psutil.Process(lease["pid"])
-            same = abs(process.create_time() - lease["born"]) < 2
-            return lease if same and process.status() != psutil.STATUS_ZOMBIE else None
-        return lease if time.time() - lease["renewed"] < LEASE_SECONDS else None
+        lease: Lease = json.loads(data or b"")
+        pid = lease["pid"]
+        if not _is_from_here(lease):
+            return lease
+        process = psutil.Process(pid)
+        same = abs(process.create_time() - lease["born"]) < 2
+        return lease if same and process.status() != psutil.STATUS_ZOMBIE else None
     except (ValueError, KeyError, TypeError, psutil.Error):
         return None
+
+
+def _is_from_here(lease: Lease) -> bool:
+    return bool(lease["host"] == socket.gethostname())
+
+
+def refusal(folder: Folder, words: str) -> InputError:
+    """`words` has places for `who` holds the lease, and for the `folder`."""
+    lease = _lease(folder)
+    who = f" (process {lease['pid']} on {lease['host']})" if lease else ""
+    return InputError(words.format(who=who, folder=folder))
 
 
 class DriverLock:
@@ -42,7 +72,7 @@ class DriverLock:
     Where a disk's own lock works, it settles a race between two drivers at once.
     """
 
-    def __init__(self, folder: Folder) -> None:
+    def __init__(self, folder: Folder, if_taken: str = SECOND_SWEEP) -> None:
         self.folder = folder
         self._token = uuid.uuid4().hex
         self._released = threading.Event()
@@ -53,16 +83,17 @@ class DriverLock:
                 os.makedirs(folder.root, exist_ok=True)
                 self._file.acquire(timeout=0)
             except Timeout:
-                raise self._refusal() from None
+                raise refusal(folder, if_taken) from None
             except OSError as error:
                 raise InputError(f"{folder} cannot be written: {error.strerror}.") from None
         try:
-            self._await_expiry()
+            if self._is_leased():
+                raise refusal(folder, if_taken)
             self._renew()
             # Of two drivers that start together, the later write wins.
             time.sleep(SETTLE_ON_DISK if self._file else SETTLE_ON_S3)
             if not self._owned():
-                raise self._refusal()
+                raise refusal(folder, if_taken)
         except BaseException:
             if self._file:
                 self._file.release()
@@ -70,21 +101,21 @@ class DriverLock:
         self._renewer = threading.Thread(target=self._keep_renewing, daemon=True)
         self._renewer.start()
 
-    def _await_expiry(self) -> None:
-        """A lease from another machine is live only if it is renewed."""
-        first = holder(self.folder)
-        while first and (lease := holder(self.folder)):
-            if lease != first or lease["host"] == socket.gethostname():
-                raise self._refusal()
-            time.sleep(1)
-
-    def _refusal(self) -> InputError:
-        lease = holder(self.folder)
-        who = f" (process {lease['pid']} on {lease['host']})" if lease else ""
-        return InputError(
-            f"Another sweep{who} is writing to {self.folder}. Wait for it, stop it, or give "
-            "another --out."
+    def _is_leased(self) -> bool:
+        """Another machine's lease is live if it changes while it is watched. No date is trusted."""
+        first = _lease(self.folder)
+        if first is None or _is_from_here(first):
+            return first is not None
+        warn(
+            f"{self.folder} was in use by process {first['pid']} on {first['host']}. Waiting up to "
+            f"{LEASE_SECONDS:g} s to see whether it still is."
         )
+        deadline = time.monotonic() + LEASE_SECONDS
+        while time.monotonic() < deadline:
+            time.sleep(WATCH_EVERY)
+            if (lease := _lease(self.folder)) != first:
+                return lease is not None
+        return False
 
     def _owned(self) -> bool:
         lease = self.folder.read(LEASE)
@@ -96,7 +127,7 @@ class DriverLock:
             "pid": os.getpid(),
             "born": psutil.Process().create_time(),
             "token": self._token,
-            "renewed": time.time(),
+            "renewed": time.time(),  # so that each renewal differs
         }
         self.folder.write(LEASE, json.dumps(lease).encode())
 

@@ -7,6 +7,7 @@ The procedure is that of Demšar, "Statistical comparisons of classifiers over m
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -85,7 +86,7 @@ def _places(samples: Sequence[NDArray[Any]]) -> NDArray[Any]:
     """[run]: how many different rows are lower than each."""
     if not samples:
         return np.zeros(0, np.int64)
-    rows = np.concatenate([sample.reshape(len(sample), sample[0].size) for sample in samples])
+    rows = np.concatenate([sample if sample.ndim == 2 else sample[:, None] for sample in samples])
     places = np.zeros(len(rows), np.int64)
     for figure in rows.T:
         distinct, place = np.unique(figure, return_inverse=True)
@@ -114,8 +115,15 @@ def rank_across(figures: Floats, alpha: float = 0.01) -> Ranking:
     unit = math.sqrt(settings * (settings + 1) / (12 * instances))
     means = ranks.mean(axis=0)
     pair_p = studentized_range.sf(np.abs(means[:, None] - means) / unit, settings, np.inf)
-    critical = unit * float(studentized_range.ppf(1 - alpha, settings, np.inf))
+    critical = unit * _critical_range(settings, alpha)
     return Ranking(ranks, alpha, test, statistic, p, pair_p, critical)
+
+
+@cache
+def _critical_range(settings: int, alpha: float) -> float:
+    from scipy.stats import studentized_range
+
+    return float(studentized_range.ppf(1 - alpha, settings, np.inf))
 
 
 def _friedman(ranks: Floats) -> tuple[str, float, float]:

@@ -1,27 +1,28 @@
 """Reads a results folder. It is safe to use while a sweep is writing."""
 
-import errno
 import itertools
 import json
 import os
 import re
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.parquet as pq
 
-from fairtt.core.errors import InputError, some, warn
+from fairtt.core.errors import InputError, warn
 from fairtt.core.family import Instance
 from fairtt.families import FAMILIES, FIRST_FAMILY
+from fairtt.results.decoding import DamagedError, Where, decode
 from fairtt.results.folder import Folder
-from fairtt.results.schemas import ADDED, FORMAT_VERSION, LATER_SEARCH, schemas_of
+from fairtt.results.schemas import FORMAT_VERSION, LATER_SEARCH, schemas_of
 
 MANIFEST = "sweep.json"
+SUPERSEDED = "superseded"
+FORGOTTEN = "forgotten-"  # begins the name of each file that `forget` puts there
+FORGETTING = "forgetting"  # the manifest's key for a `forget` that has not finished
 _PART = re.compile(r"part-(\d+)-(\d+)\.parquet")
 ATTEMPTS = 20
-Where = tuple[str, Sequence[Any]]  # a column and the values wanted
 
 
 class Part(NamedTuple):
@@ -36,10 +37,6 @@ class Part(NamedTuple):
         return f"part-{self.first:07}-{self.last:07}.parquet"
 
 
-class DamagedError(Exception):
-    """A file is there and cannot be decoded."""
-
-
 class Store:
     def __init__(self, folder: Folder | str | os.PathLike[str]) -> None:
         self.folder = folder if isinstance(folder, Folder) else Folder(folder)
@@ -47,6 +44,8 @@ class Store:
         self.family = FAMILIES[self.manifest["family"]]
         self.schemas = schemas_of(self.family)
         self.damaged: set[str] = set()
+        # What is withdrawn counts as gone, also before it has been moved.
+        self._withdrawn_jobs, self._withdrawn_files = _withdrawn(self.manifest)
 
     def parts(self, table: str) -> tuple[list[Part], list[str], list[str]]:
         """The numbered files in force, those that one of them replaces, and all other files."""
@@ -68,14 +67,24 @@ class Store:
 
     def files(self, table: str) -> list[str]:
         live, _, others = self.parts(table)
-        return [f"{table}/{name}" for name in [part.name for part in live] + others]
+        names = [f"{table}/{name}" for name in [part.name for part in live] + others]
+        return [name for name in names if name not in self._withdrawn_files]
+
+    def superseded_files(self, table: str) -> list[str]:
+        """Those of `--redo`, and none of `forget`."""
+        names = [entry.base_name for entry in self.folder.entries(f"{SUPERSEDED}/{table}")]
+        return [
+            f"{SUPERSEDED}/{table}/{name}"
+            for name in names
+            if name.endswith(".parquet") and not name.startswith((FORGOTTEN, ".", "_"))
+        ]
 
     def row_groups(
         self, name: str, columns: Sequence[str] | None = None, where: Where | None = None
     ) -> Iterator[pa.Table]:
         """Of one file. Raises DamagedError."""
         with self.folder.open(name) as source:
-            yield from _row_groups(source, self.schemas[name.partition("/")[0]], columns, where)
+            yield from decode(source, self.schemas[name.partition("/")[0]], columns, where)
 
     def stream(
         self, table: str, columns: Sequence[str] | None = None, where: Where | None = None
@@ -100,19 +109,39 @@ class Store:
                 if attempt == ATTEMPTS:
                     raise InputError(f"{self.folder.show(table)} cannot be read: {error}") from None
 
+    def stream_superseded(
+        self, table: str, columns: Sequence[str] | None = None, where: Where | None = None
+    ) -> Iterator[pa.Table]:
+        """The rows that `--redo` has replaced. One version's row of a run can come twice."""
+        try:
+            if self._is_being_redone(table):
+                yield from filter(len, self._by_age(table, columns, where, replaced=True))
+            files = ((name, self.folder.open(name)) for name in self.superseded_files(table))
+            yield from filter(len, self._stored(table, files, columns, where))
+        except OSError as error:
+            raise InputError(f"{self.folder.show(SUPERSEDED)} cannot be read: {error}") from None
+
+    def _is_being_redone(self, table: str) -> bool:
+        return bool(self.manifest.get("redoing")) and table in ("runs", "traces")
+
     def _current(
         self, table: str, columns: Sequence[str] | None, where: Where | None
     ) -> Iterator[pa.Table]:
+        if self._is_being_redone(table):
+            return self._by_age(table, columns, where, replaced=False)
+        return self._stored(table, self._open_all(table), columns, where)
+
+    def _by_age(
+        self, table: str, columns: Sequence[str] | None, where: Where | None, replaced: bool
+    ) -> Iterator[pa.Table]:
         """While runs are being redone, a run can be in two files, and the later one counts."""
-        if not self.manifest.get("redoing") or table not in ("runs", "traces"):
-            yield from self._stored(table, self._open_all(table), columns, where)
-            return
         wanted = list(columns or self.schemas[table].names)
         seen = set[str]()
         files = reversed(list(self._open_all(table)))
         for rows in self._stored(table, files, list(dict.fromkeys([*wanted, "run_id"])), where):
             ids = rows["run_id"].to_pylist()
-            yield rows.filter(pa.array([key not in seen for key in ids], pa.bool_())).select(wanted)
+            mask = pa.array([(key in seen) == replaced for key in ids], pa.bool_())
+            yield rows.filter(mask).select(wanted)
             seen.update(ids)
 
     def _stored(
@@ -122,10 +151,12 @@ class Store:
         columns: Sequence[str] | None,
         where: Where | None,
     ) -> Iterator[pa.Table]:
+        schema = self.schemas[table]
+        withdrawn = self._withdrawn_jobs if "job_id" in schema.names else []
         for name, source in files:
             try:
                 with source:
-                    yield from _row_groups(source, self.schemas[table], columns, where)
+                    yield from decode(source, schema, columns, where, withdrawn)
             except DamagedError as error:
                 self._report(name, str(error))
 
@@ -154,10 +185,17 @@ class Store:
     def _report(self, name: str, cause: str) -> None:
         if name not in self.damaged:
             self.damaged.add(name)
-            warn(
-                f"{self.folder.show(name)} is damaged ({cause}), so its rows are left out. "
-                "The sweep's command will set it aside and do its runs again."
-            )
+            note = f"{self.folder.show(name)} is damaged ({cause}), so its rows are left out."
+            if not name.startswith(SUPERSEDED):
+                note += " The sweep's command will set it aside and do its runs again."
+            warn(note)
+
+    def set_aside(self, name: str, cause: str) -> None:
+        """Moves a damaged file out of its table. Only the holder of the lock may."""
+        aside = f"damaged/{name.replace('/', '-')}.{time.time_ns()}"
+        self.folder.move(name, aside)
+        again = ", and its runs count as not done" if name.startswith("runs/") else ""
+        warn(f"{self.folder.show(name)} is damaged ({cause}). It is moved to {aside}{again}.")
 
     def instance(self, content_hash: str) -> Instance:
         name = instance_file(content_hash)
@@ -170,34 +208,6 @@ class Store:
         raise InputError(
             f"{self.folder.show(name)} is missing or damaged. The sweep's command writes it again."
         )
-
-
-def _row_groups(
-    source: pa.NativeFile, schema: pa.Schema, columns: Sequence[str] | None, where: Where | None
-) -> Iterator[pa.Table]:
-    wanted = pa.schema([schema.field(column) for column in columns or schema.names])
-    try:
-        file = pq.ParquetFile(source, page_checksum_verification=True)
-        absent = set(wanted.names) - set(file.schema_arrow.names)
-        if lacking := absent.difference(ADDED):
-            raise DamagedError(f"it lacks the columns {some(sorted(lacking))}")
-        for group in range(file.num_row_groups):
-            mask = None
-            if where:
-                key = file.read_row_group(group, [where[0]], use_threads=False)[0]
-                mask = pc.is_in(key, pa.array(where[1], key.type))
-                if not pc.any(mask).as_py():
-                    continue
-            rows = file.read_row_group(group, [n for n in wanted.names if n not in absent], False)
-            for name in absent:
-                rows = rows.append_column(name, pa.nulls(len(rows), wanted.field(name).type))
-            rows = rows.select(wanted.names)
-            yield (rows if mask is None else rows.filter(mask)).cast(wanted)
-    except (pa.ArrowException, OSError, ValueError) as error:
-        gone = getattr(error, "errno", None) in (errno.ESTALE, errno.ENOENT)
-        if gone or re.search("AWS Error|Stale file handle", str(error)):  # not the file's fault
-            raise OSError(str(error)) from None
-        raise DamagedError(str(error).partition("\n")[0]) from None
 
 
 def read_manifest(folder: Folder) -> dict[str, Any]:
@@ -219,6 +229,7 @@ def read_manifest(folder: Folder) -> dict[str, Any]:
                 f'{folder} holds runs of the family "{manifest["family"]}", which this fairtt '
                 "does not know. Upgrade fairtt to open it."
             )
+        _withdrawn(manifest)  # raises if it is malformed
         if version >= 1 and all("seeds" in job for job in manifest["jobs"].values()):
             for job, (name, _) in itertools.product(manifest["jobs"].values(), LATER_SEARCH):
                 job.setdefault(name, None)
@@ -233,38 +244,19 @@ def read_manifest(folder: Folder) -> dict[str, Any]:
     )
 
 
+def _withdrawn(manifest: dict[str, Any]) -> tuple[list[str], set[str]]:
+    """The jobs and the whole files that an unfinished `forget` has yet to move."""
+    pending = manifest.get(FORGETTING, {"jobs": {}, "files": []})
+    return list(pending["jobs"].keys()), set(pending["files"])
+
+
+def write_manifest(folder: Folder, manifest: dict[str, Any]) -> None:
+    folder.write(MANIFEST, json.dumps(manifest, indent=1).encode())
+
+
 def input_file(content_hash: str) -> str:
     return f"inputs/{content_hash}.json"
 
 
 def instance_file(content_hash: str) -> str:
     return f"instances/{content_hash}.json"
-
-
-def _load(table: str, folder: str | os.PathLike[str], columns: Sequence[str] | None) -> pa.Table:
-    if not isinstance(folder, str | os.PathLike) or isinstance(columns, str):
-        raise InputError(f"load_{table} takes a folder's path, and a list of columns or none.")
-    store = Store(folder)
-    if unknown := set(columns or ()) - set(store.schemas[table].names):
-        raise InputError(f"The {table} have no column {some(sorted(unknown))}.")
-    return store.read(table, columns)
-
-
-def load_runs(folder: str | os.PathLike[str], columns: Sequence[str] | None = None) -> pa.Table:
-    """Every finished run in a results folder, once each."""
-    return _load("runs", folder, columns)
-
-
-def load_traces(folder: str | os.PathLike[str], columns: Sequence[str] | None = None) -> pa.Table:
-    """A row per run, with lists of its best figures over time."""
-    return _load("traces", folder, columns)
-
-
-def load_fronts(folder: str | os.PathLike[str], columns: Sequence[str] | None = None) -> pa.Table:
-    """A row per point of each job's merged front."""
-    return _load("fronts", folder, columns)
-
-
-def load_bounds(folder: str | os.PathLike[str], columns: Sequence[str] | None = None) -> pa.Table:
-    """A row per exact stage, with its bound and its best solution."""
-    return _load("bounds", folder, columns)

@@ -9,6 +9,7 @@ import socket
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
@@ -19,6 +20,7 @@ from fairtt.sweeps.janitor import watching
 
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 CONNECT_SECONDS = 20
+HOLD_SECONDS = 5.0  # after a signal during Ray's start; a further one then acts at once
 LONGEST_TEMP_FOLDER = 43  # Ray's socket paths must fit in 107 bytes
 OBJECT_STORE_BYTES = 1_000_000_000
 AGENTS = {"--dashboard_agent_command", "--runtime_env_agent_command"}
@@ -66,6 +68,29 @@ def _replaced(owner: object, name: str, value: object) -> Iterator[None]:
         setattr(owner, name, before)
 
 
+@contextmanager
+def _signals_held() -> Iterator[None]:
+    """Ctrl-C and SIGTERM interrupt at the block's end. Ray aborts if its start is interrupted."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    arrivals: list[float] = []
+
+    def hold(*_: object) -> None:
+        arrivals.append(time.monotonic())
+        if arrivals[-1] - arrivals[0] > HOLD_SECONDS:
+            raise KeyboardInterrupt
+
+    usual = {number: signal.signal(number, hold) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for number, handler in usual.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+        if arrivals:  # also in place of an error, which the same signal may have caused
+            raise KeyboardInterrupt from None
+
+
 def _authentication() -> dict[str, str]:
     """Ray wants a token unless told otherwise, and aborts the process if it finds none."""
     path = os.environ.get("RAY_AUTH_TOKEN_PATH") or os.path.expanduser("~/.ray/auth_token")
@@ -98,42 +123,46 @@ def ray_session(address: str | None, workers: int) -> Iterator[bool]:
 @contextmanager
 def _embedded(workers: int) -> Iterator[None]:
     with ExitStack() as stack:
-        stack.enter_context(_environment(loopback_environment()))
-        import ray
-        from ray._private import node, ray_constants, services
+        with _signals_held():
+            _start_embedded(stack, workers)
+        yield
 
-        # In case the caller imported Ray before the environment was set.
-        stack.enter_context(_replaced(ray_constants, "ENABLE_RAY_CLUSTER", False))
-        # Even without a dashboard, the API server asks cloud metadata addresses who it is.
-        # The two monitors have nothing to do on one machine, and slow the start.
-        for unwanted in ("start_api_server", "start_monitor", "start_log_monitor"):
-            stack.enter_context(_replaced(node.Node, unwanted, lambda *_, **__: None))
-        for inherited in ("RAY_JOB_CONFIG_JSON_ENV_VAR", "RAY_RUNTIME_ENV_HOOK"):
-            os.environ.pop(inherited, None)  # a runtime environment would need its agent
-        lean = _without_agents(services.start_ray_process)
-        stack.enter_context(_replaced(services, "start_ray_process", lean))
-        roomy = len(tempfile.gettempdir()) + len("/fairtt-12345678") <= LONGEST_TEMP_FOLDER
-        folder = tempfile.mkdtemp(prefix="fairtt-", dir=None if roomy else "/tmp")
-        stack.callback(shutil.rmtree, folder, ignore_errors=True)
-        stack.callback(ray.shutdown)
-        earlier = psutil.Process().children()
-        try:
-            _init(
-                address="local",
-                num_cpus=workers,
-                num_gpus=0,
-                include_dashboard=False,
-                object_store_memory=min(OBJECT_STORE_BYTES, _shared_memory()),
-                _temp_dir=folder,
-            )
-        except Exception as error:
-            raise SweepError(f"Ray could not start: {error}") from None
-        started = [child for child in psutil.Process().children() if child not in earlier]
-        with watching(folder, started):
-            try:
-                yield
-            finally:
-                ray.shutdown()
+
+def _start_embedded(stack: ExitStack, workers: int) -> None:
+    """Leaves on the stack all that ends it again."""
+    stack.enter_context(_environment(loopback_environment()))
+    import ray
+    from ray._private import node, ray_constants, services
+
+    # In case the caller imported Ray before the environment was set.
+    stack.enter_context(_replaced(ray_constants, "ENABLE_RAY_CLUSTER", False))
+    # Even without a dashboard, the API server asks cloud metadata addresses who it is.
+    # The two monitors have nothing to do on one machine, and slow the start.
+    for unwanted in ("start_api_server", "start_monitor", "start_log_monitor"):
+        stack.enter_context(_replaced(node.Node, unwanted, lambda *_, **__: None))
+    for inherited in ("RAY_JOB_CONFIG_JSON_ENV_VAR", "RAY_RUNTIME_ENV_HOOK"):
+        os.environ.pop(inherited, None)  # a runtime environment would need its agent
+    lean = _without_agents(services.start_ray_process)
+    stack.enter_context(_replaced(services, "start_ray_process", lean))
+    roomy = len(tempfile.gettempdir()) + len("/fairtt-12345678") <= LONGEST_TEMP_FOLDER
+    folder = tempfile.mkdtemp(prefix="fairtt-", dir=None if roomy else "/tmp")
+    stack.callback(shutil.rmtree, folder, ignore_errors=True)
+    stack.callback(ray.shutdown)
+    earlier = psutil.Process().children()
+    try:
+        _init(
+            address="local",
+            num_cpus=workers,
+            num_gpus=0,
+            include_dashboard=False,
+            object_store_memory=min(OBJECT_STORE_BYTES, _shared_memory()),
+            _temp_dir=folder,
+        )
+    except Exception as error:
+        raise SweepError(f"Ray could not start: {error}") from None
+    started = [child for child in psutil.Process().children() if child not in earlier]
+    stack.enter_context(watching(folder, started))
+    stack.callback(ray.shutdown)  # before the janitor acts
 
 
 def _without_agents(start: Callable[..., object]) -> Callable[..., object]:
@@ -163,16 +192,15 @@ def _shared_memory() -> int:
 
 
 def _init(**options: object) -> None:
+    """Keeps Ray from handling SIGTERM: in Python it would exit, and in C++ dump its stack."""
     import ray
+    from ray._private import ray_constants, utils
 
-    usual = signal.getsignal(signal.SIGTERM)
-    try:
+    with (
+        _replaced(utils, "set_sigterm_handler", lambda _: None),
+        _replaced(ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True),
+    ):
         ray.init(logging_level=logging.CRITICAL, log_to_driver=False, **options)
-    except SystemExit:  # from the handler of SIGTERM that Ray installs
-        raise KeyboardInterrupt from None
-    finally:
-        if usual is not None and threading.current_thread() is threading.main_thread():
-            signal.signal(signal.SIGTERM, usual)
 
 
 @contextmanager
@@ -182,19 +210,20 @@ def _joined(address: str) -> Iterator[None]:
             f"--address {address}: give the head's HOST:PORT (usually port 6379), or `auto` on a "
             "node of the cluster. From elsewhere, send the sweep with `ray job submit`."
         )
-    with _environment({"RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"} | _authentication()):
-        import ray
-
+    environment = {"RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"} | _authentication()
+    with _environment(environment), ExitStack() as stack:
+        with _signals_held():
+            import ray
         try:
-            _init(address=_reachable(address))
+            head = _reachable(address)
+            with _signals_held():
+                _init(address=head)
+                stack.callback(ray.shutdown)
         except InputError:
             raise
         except Exception as error:
             raise _refusal(address, error) from None
-        try:
-            yield
-        finally:
-            ray.shutdown()
+        yield
 
 
 def _reachable(address: str) -> str:

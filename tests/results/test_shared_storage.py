@@ -1,10 +1,13 @@
 """What shared file systems and S3 do that a local disk does not."""
 
 import errno
+import json
+import os
+import time
 
 import pytest
 
-from fairtt.core.errors import InputError, SweepError
+from fairtt.core.errors import FairttWarning, InputError, SweepError
 from fairtt.curriculum.model.problem import Problem
 from fairtt.families import family_of
 from fairtt.results import folder as folders
@@ -64,3 +67,35 @@ def test_writing_outlasts_a_slowdown_but_not_a_refusal(tmp_path, monkeypatch):
     errors.append("AWS Error ACCESS_DENIED during PutObject")
     with pytest.raises(SweepError, match="ACCESS_DENIED"):
         folder.write("rows", b"lost")
+
+
+@pytest.fixture
+def elsewhere(tmp_path, monkeypatch):
+    """Writes the lease of a machine whose clock is so many seconds ahead."""
+    monkeypatch.setattr(lock, "LEASE_SECONDS", 0.3)
+    monkeypatch.setattr(lock, "WATCH_EVERY", 0.01)
+
+    def renew(ahead):
+        lease = {"host": "another machine", "pid": 1, "renewed": time.time() + ahead}
+        Folder(tmp_path).write(lock.LEASE, json.dumps(lease).encode())
+
+    return renew
+
+
+@pytest.mark.parametrize("ahead", [-3600, -45, 3600])
+def test_a_live_lease_is_kept_whatever_its_clock_says(tmp_path, elsewhere, monkeypatch, ahead):
+    monkeypatch.setattr(lock, "LEASE_SECONDS", 40)
+    elsewhere(ahead)
+    assert lock.holder(Folder(tmp_path))["host"] == "another machine"
+    monkeypatch.setattr(lock.time, "sleep", lambda _: elsewhere(ahead))
+    with pytest.raises(InputError, match="process 1 on another machine"):
+        lock.DriverLock(Folder(tmp_path))
+
+
+@pytest.mark.parametrize("ahead", [-3600, 3600])
+def test_a_dead_lease_is_taken_whatever_its_clock_says(tmp_path, elsewhere, ahead):
+    elsewhere(ahead)
+    with pytest.warns(FairttWarning, match="Waiting up to 0.3 s"):
+        taken = lock.DriverLock(Folder(tmp_path))
+    assert lock.holder(Folder(tmp_path))["pid"] == os.getpid()
+    taken.release()

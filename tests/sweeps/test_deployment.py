@@ -52,3 +52,16 @@ def test_what_the_outside_needs_of_the_deployment_files():
     assert all("~/fairtt-venv/bin/ray " in command for command in starts)
     script = (ROOT / "cluster" / "slurm.sbatch").read_text()
     assert "RAY_TMPDIR" in script and '--cpus-per-task="$cpus"' in script
+
+
+def test_the_image_gets_the_ray_that_the_job_names():
+    lines = (ROOT / "cluster" / "Dockerfile").read_text().splitlines()
+    (copy,) = (line.split() for line in lines if "cluster/constraints.txt" in line)
+    (install,) = (line for line in lines if "pip install" in line)
+    assert copy[0] == "COPY"
+    assert f"--constraint {copy[-1]}constraints.txt" in install
+
+
+def test_the_job_and_the_manual_name_the_kuberay_that_tokens_need():
+    for name in ("cluster/rayjob.yaml", "docs/cluster.md"):
+        assert "KubeRay 1.5.1" in (ROOT / name).read_text()

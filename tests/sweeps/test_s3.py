@@ -11,6 +11,7 @@ from fairtt.results import lock
 from fairtt.results.folder import Folder
 from fairtt.results.writer import Writer
 from fairtt.sweeps.spec import jobs_of
+from tests.results.rows import rows_of
 from tests.support import ALONE, invoke, run
 
 
@@ -91,3 +92,21 @@ def test_writing_outlasts_more_slowdowns_than_pyarrow_retries(bucket, monkeypatc
     monkeypatch.setattr(DomainDispatcherApplication, "__call__", throttled)
     folder.write("rows", b"kept")
     assert (refusals, folder.read("rows")) == ([], b"kept")
+
+
+def test_forget(bucket, tiny, monkeypatch):
+    monkeypatch.setattr(lock, "SETTLE_ON_S3", 0)
+    out = f"{bucket}/x"
+    kept, withdrawn = jobs = jobs_of({"instances": [tiny], "method": ["leximax", "total"]})
+    with closing(Writer(Folder(out), jobs)) as writer:
+        for job in jobs:
+            writer.add(*rows_of(job, 0, [1, 1]))
+        writer.add_failure(withdrawn, 1, 5, "it crashed")
+        writer.flush()
+        assert "A sweep" in invoke("forget", out, "--where", "method=total", "--yes").stderr
+        assert time.time() - Folder(out).modified(lock.LEASE) < 3600
+    assert invoke("forget", out, "--where", "method=total", "--yes").exit_code == 0
+    assert fairtt.load_runs(out)["job_id"].to_pylist() == [kept.id]
+    assert not len(fairtt.load_failures(out))
+    for table in ("runs", "traces", "failures", "jobs"):
+        assert len(Folder(out).entries(f"superseded/{table}")) == 1

@@ -45,6 +45,6 @@ def is_overcrowded(problem: Problem, scope: Scope, clock: Clock) -> bool:
         bounds=np.column_stack(
             [np.zeros(slots.size * instance.periods), ~instance.closed[courses].ravel()]
         ),
-        options={"time_limit": clock.left},
+        options={"time_limit": clock.left, "presolve": False},  # as in `weekly_rooms`
     )
     return bool(found.status == _INFEASIBLE)

@@ -77,7 +77,8 @@ class WeeklyRooms:
             constraints=self.constraints + more,
             integrality=np.ones(len(objective)),
             bounds=Bounds(0, self.upper),
-            options={"time_limit": self.clock.left, "mip_rel_gap": 0},
+            # HiGHS's presolve has given wrong optima, so no proof may rest on it.
+            options={"time_limit": self.clock.left, "mip_rel_gap": 0, "presolve": False},
         )
         bound = found.get("mip_dual_bound")
         return math.ceil(bound - 1e-4) if bound is not None and math.isfinite(bound) else 0
