@@ -13,6 +13,7 @@ HARD_LIMIT = 200
 SOFT_LIMIT = 240  # of an archive: past the soft one it is cut to the hard one
 # As a point's worst penalty: it has an engine's figures, and `packed` is a placement.
 UNSCORED = -1
+NO_SEED = -1  # of a point whose run is not known
 
 
 class Point(NamedTuple):
@@ -21,6 +22,8 @@ class Point(NamedTuple):
     worst_penalty: int
     packed: bytes  # the solution; it settles ties, so that merging has one result
     allocation: tuple[int, ...] = ()
+    jain: float | None = None
+    seed: int = NO_SEED  # of the run that found it
 
     @classmethod
     def of(cls, packed: bytes, scored: Score, by_worst: bool = False) -> "Point":
@@ -30,7 +33,8 @@ class Point(NamedTuple):
         else:
             unfairness = 0.0 if scored.jain is None else 1 - scored.jain
         allocation = tuple(scored.allocation)
-        return cls(scored.total_penalty, unfairness, scored.worst_penalty, packed, allocation)
+        worst = scored.worst_penalty
+        return cls(scored.total_penalty, unfairness, worst, packed, allocation, scored.jain)
 
     @property
     def scored(self) -> bool:

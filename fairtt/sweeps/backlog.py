@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 
 import numpy as np
@@ -30,6 +30,7 @@ class Task:
     ended: bool = False  # a poll's answer can still come after the final one
     legs: tuple[Leg, ...] = ()  # if it is part of a population's round
     setbacks: int = 0  # of its population, when it was handed out
+    versions: dict[int, str] = field(default_factory=dict)  # by seed, of an outside solver
 
 
 def missing_count(job: Job, finished: Mapping[str, Ints]) -> int:

@@ -10,17 +10,16 @@ import ray
 
 from fairtt.core.engine import Start
 from fairtt.core.errors import RunError, SweepError, warn
-from fairtt.core.fairness import worst_first
 from fairtt.core.family import Problem
-from fairtt.results import schemas
-from fairtt.results.plan import Job, score_columns
+from fairtt.results.plan import Job
 from fairtt.results.writer import Writer
 from fairtt.sweeps.backlog import MOST_ATTEMPTS, Backlog, Task
 from fairtt.sweeps.merging import MergedFront
-from fairtt.sweeps.messages import Order, Proof, Reference, Report
+from fairtt.sweeps.messages import Order, Reference, Report
 from fairtt.sweeps.parcels import ParcelLostError
 from fairtt.sweeps.pool import POLL_SECONDS, Actor, Event, Pool
 from fairtt.sweeps.progress import Progress
+from fairtt.sweeps.proving import store_proof, stored_proof
 from fairtt.sweeps.rounds import Rounds
 from fairtt.sweeps.shipping import ship
 
@@ -50,12 +49,13 @@ class Driver:
         self.proofs = {
             job.bound_id: proof
             for job in jobs
-            if job.settings.prove and (proof := self._stored(job))
+            if job.settings.prove and (proof := stored_proof(writer, job))
         }
         self.backlog = Backlog(jobs, writer.finished, set(self.proofs))
         self.fronts: dict[str, MergedFront] = {}
         self._bundles: dict[Problem, tuple[Reference, int]] = {}
-        self._afresh = {job.id for job in jobs if writer.is_redone(job)}  # their fronts too
+        self._solver_versions: dict[str, str] = {}  # by job, the last that a worker has reported
+        self._changed_files: set[str] = set()
         self._interrupted = False
 
     def run(self) -> None:
@@ -88,7 +88,7 @@ class Driver:
         self.pool.poll(self._question)
         if self.writer.due:
             self._save()
-        self.progress.workers = len(ready)
+        self.progress.workers = len(ready) * self.pool.cores
         self.watch(self.progress)
         for event in self.pool.events(TICK_SECONDS):
             self._handle(event)
@@ -147,8 +147,7 @@ class Driver:
 
     def _front(self, job: Job) -> MergedFront:
         if job.id not in self.fronts:
-            self.fronts[job.id] = MergedFront(job, self.writer, job.id in self._afresh)
-            self._afresh.discard(job.id)
+            self.fronts[job.id] = MergedFront(job, self.writer)
         return self.fronts[job.id]
 
     def _handle(self, event: Event) -> None:
@@ -173,7 +172,10 @@ class Driver:
         if report.best:
             self.progress.note(task.job, report.best)
         if report.proof:
-            self._proven(task.job, report.proof)
+            store_proof(self.writer, task.job, report.proof)
+            self.proofs[task.job.bound_id] = report.proof
+            self.backlog.proven(task.job)
+        self._note_solver(task, report)
         if report.runs is not None:
             self._finished(task, report)
         if report.errors:
@@ -181,6 +183,17 @@ class Driver:
         if report.refusals:
             self._failed(task, report.refusals, next(iter(report.refusals.values())), final=True)
         task.ended |= event.final and not self._interrupted
+
+    def _note_solver(self, task: Task, report: Report) -> None:
+        task.versions |= report.versions
+        for version in report.versions.values():
+            self._solver_versions[task.job.id] = version
+        for path in sorted(set(report.changed) - self._changed_files):
+            self._changed_files.add(path)
+            warn(
+                f"{path} changed while {task.job.settings.method} ran, so its later runs have "
+                "another version. If the solver writes that file, put {seed} into its name."
+            )
 
     def _finished(self, task: Task, report: Report) -> None:
         assert report.runs is not None
@@ -224,29 +237,17 @@ class Driver:
         attempts = 1 if final else MOST_ATTEMPTS
         lost = ((task.job, seed) for seed in reasons) if reasons else self.backlog.abandon(task.job)
         for job, seed in lost:
-            self._give_up(job, seed, attempts, reasons.get(seed, reason))
+            self._give_up(job, seed, attempts, reasons.get(seed, reason), task.versions.get(seed))
 
-    def _give_up(self, job: Job, seed: int, attempts: int, reason: str) -> None:
-        self.writer.add_failure(job, seed, attempts, reason)
+    def _give_up(
+        self, job: Job, seed: int, attempts: int, reason: str, version: str | None = None
+    ) -> None:
+        """A lost worker does not say which `version` of an outside solver it ran."""
+        version = version or self._solver_versions.get(job.id)
+        self.writer.add_failure(job, seed, attempts, reason, version)
+        if job.settings.merge_every is not None and self.writer.redoes(job, seed):
+            self._front(job)  # which retires the old run's points
         self.progress.finished(job, 1, failed=True)
-
-    def _stored(self, job: Job) -> Proof | None:
-        family = job.family
-        for row in self.writer.get("bounds", job.bound_id):
-            solution = family.from_cell(job.problem.instance, row[family.solution_column])
-            scored = family.score(job.problem, solution)
-            return Proof(family.pack(solution), tuple(row["bound"]), scored)
-        return None
-
-    def _proven(self, job: Job, proof: Proof) -> None:
-        family = job.family
-        row = job.columns | score_columns(proof.score.total_penalty, proof.score.allocation)
-        row[family.solution_column] = family.unpack(job.problem.instance, proof.packed)
-        row["bound"] = proof.bound
-        row["optimal"] = worst_first(proof.score.allocation) == proof.bound
-        self.writer.put("bounds", job.bound_id, schemas.table_of(family, "bounds", [row]))
-        self.proofs[job.bound_id] = proof
-        self.backlog.proven(job)
 
     def _save(self) -> None:
         """Fronts go first: a stored run's points are always in the stored front."""

@@ -17,6 +17,8 @@ class Proof(NamedTuple):
     packed: bytes
     bound: tuple[int, ...]
     score: Score
+    total_bound: int = 0
+    cpu_seconds: float | None = None
 
 
 class Order(NamedTuple):
@@ -46,6 +48,8 @@ class Report:
     traces: pa.Table | None = None
     errors: dict[int, str] = field(default_factory=dict)  # by seed; another try may succeed
     refusals: dict[int, str] = field(default_factory=dict)  # by seed; another try would not
+    versions: dict[int, str] = field(default_factory=dict)  # by seed, of an outside solver
+    changed: list[str] = field(default_factory=list)  # its files that changed while it ran
     proof: Proof | None = None
     checkpoint: tuple[int, bytes] | None = None  # a seed, and its packed chain
     arrivals: list[Arrival] = field(default_factory=list)

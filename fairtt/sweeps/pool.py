@@ -45,10 +45,14 @@ class Event(NamedTuple):
 
 
 class Pool:
-    def __init__(self, limit: int | None, on_cluster: bool, patience: float) -> None:
+    def __init__(
+        self, limit: int | None, on_cluster: bool, patience: float, cores: int = 1
+    ) -> None:
+        """Each actor holds so many `cores`, and there are at most `limit` actors."""
         self.limit = limit
+        self.cores = cores
         self.patience = patience
-        options: dict[str, Any] = {"num_cpus": 1, "max_concurrency": 3}
+        options: dict[str, Any] = {"num_cpus": cores, "max_concurrency": 3}
         if on_cluster:
             options["runtime_env"] = {"env_vars": ONE_THREAD}
         self._class = ray.remote(**options)(Worker)
@@ -96,7 +100,8 @@ class Pool:
 
     def _obstacle(self) -> str:
         failed = f", and the last start failed ({self._failure})" if self._failure else ""
-        return f"the cluster has {_free_cpus()}{failed}"
+        needed = f"--solver-cores needs {self.cores} on one node, and " if self.cores > 1 else ""
+        return f"{needed}the cluster has {_free_cpus()}{failed}"
 
     def _dismiss(self, actor: Actor) -> None:
         self.actors.remove(actor)

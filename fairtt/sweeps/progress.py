@@ -10,11 +10,15 @@ NOMINAL_MOVES_PER_SECOND = {"mmf-sa": 5e5, "amosa": 4e6}
 
 
 def planned_seconds(job: Job) -> float:
-    """Of one run; for a budget in moves, a guess."""
+    """The core-seconds of one run; for a budget in moves, a guess."""
     rate = NOMINAL_MOVES_PER_SECOND.get(job.settings.method, 8e6)
-    return (job.settings.seconds or (job.settings.moves or 0) / rate) * (
-        job.settings.population or 1
-    )
+    seconds = job.settings.seconds or (job.settings.moves or 0) / rate
+    return seconds * (job.settings.population or 1) * cores_of(job)
+
+
+def cores_of(job: Job) -> int:
+    """That one of its workers holds."""
+    return job.settings.solver_cores or 1
 
 
 class Progress:

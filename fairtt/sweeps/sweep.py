@@ -2,8 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Callable, Sequence
-from contextlib import closing
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack, closing
 from typing import NamedTuple
 
 from fairtt.core import machine
@@ -12,13 +12,14 @@ from fairtt.core.errors import InputError, NoTimetableError, SweepError, plural,
 from fairtt.core.family import Problem
 from fairtt.core.values import number, whole
 from fairtt.results.folder import Folder
-from fairtt.results.plan import Job
+from fairtt.results.plan import Job, Seeds
 from fairtt.results.store import Store
-from fairtt.results.versions import count_versions, in_words
-from fairtt.results.writer import Writer, finished_seeds, holds_results
+from fairtt.results.versions import Current, SolverVersions, split_seeds, stored_seeds
+from fairtt.results.writer import Writer, holds_results
 from fairtt.solving.solve import FIRST_SOLUTION_SECONDS
 from fairtt.sweeps.backlog import missing_count
-from fairtt.sweeps.progress import Progress
+from fairtt.sweeps.outdated import note_other_versions, uses_cluster, versions_on_cluster
+from fairtt.sweeps.progress import Progress, cores_of
 from fairtt.sweeps.runtime import ray_session
 
 DEFAULT_WAIT = 60.0
@@ -45,28 +46,38 @@ class RunOptions(NamedTuple):
         )
 
 
-def missing_runs(jobs: Sequence[Job], folder: Folder | None, redo: bool = False) -> dict[Job, int]:
-    """Changes nothing in the folder."""
-    family = jobs[0].family
+def missing_runs(
+    jobs: Sequence[Job],
+    folder: Folder | None,
+    redo: bool = False,
+    solvers: SolverVersions | None = None,
+) -> dict[Job, int]:
+    """Changes nothing in the folder. Without `solvers`, those of this machine count."""
+    if not folder or not holds_results(folder, jobs[0].family):
+        return {job: len(job.seeds) for job in jobs}
     with warnings.catch_warnings(action="ignore"):  # the writer deals with damage
-        store = Store(folder) if folder and holds_results(folder, family) else None
-        finished = finished_seeds(store, redo) if store else {}
-        asked = ("job_id", [job.id for job in jobs])
-        others = count_versions(
-            store.stream("runs", ["job_id", "search_version"], asked) if store else ()
-        )
-    if others.keys() - {family.search_version}:
-        del others[family.search_version]
-        action = (
-            "They are run again, and then kept under superseded/."
-            if redo
-            else "They count as done; --redo runs them again."
-        )
-        warn(
-            f"{folder} holds runs by another version of the search than {family.search_version}: "
-            f"{in_words(others)}. {action}"
-        )
+        store = Store(folder)
+        stored = stored_seeds(store)
+    current = Current(store, solvers)
+    note_other_versions(store, stored, (job.id for job in jobs), current, redo)
+    finished, _ = split_seeds(stored, current if redo else None)
     return {job: missing_count(job, finished) for job in jobs}
+
+
+def unfinished_jobs(store: Store, redo: bool, address: str | None) -> list[str]:
+    """For `resume`. On a cluster, only the sweep itself can tell if a solver has changed."""
+    jobs = store.manifest["jobs"]
+    remote = {key for key, job in jobs.items() if job["solver"] and uses_cluster(address)}
+    stored = stored_seeds(store)
+    current = Current(store)
+    finished, _ = split_seeds(stored, current if redo else None)
+    left = [
+        key
+        for key, job in jobs.items()
+        if len(finished.get(key, ())) < len(Seeds.of(job["seeds"])) or (redo and key in remote)
+    ]
+    note_other_versions(store, stored, sorted(jobs.keys() - remote - set(left)), current, redo)
+    return left
 
 
 def run_sweep(
@@ -77,10 +88,34 @@ def run_sweep(
 ) -> Progress:
     """Runs what is missing. An instance without a timetable does not hold up the others."""
     run_options = run_options.checked()
+    with ExitStack() as stack:
+        solvers = None
+        if uses_cluster(run_options.address) and (commands := _stored_commands(jobs, folder)):
+            stack.enter_context(ray_session(run_options.address, 1))
+            solvers = versions_on_cluster(commands, run_options.wait)
+        return _run_missing(jobs, folder, run_options, solvers, watch)
+
+
+def _stored_commands(jobs: Sequence[Job], folder: Folder) -> set[str]:
+    """Those of outside solvers that the folder has been asked for before."""
+    commands = {job.id: job.settings.solver for job in jobs if job.settings.solver}
+    if not commands or not holds_results(folder, jobs[0].family):
+        return set()
+    return {commands[key] for key in Store(folder).manifest["jobs"] if key in commands}
+
+
+def _run_missing(
+    jobs: Sequence[Job],
+    folder: Folder,
+    run_options: RunOptions,
+    solvers: SolverVersions | None,
+    watch: Callable[[Progress], None],
+) -> Progress:
     family = jobs[0].family
     starts: dict[Problem, Start] = {}
     refused: dict[Problem, NoTimetableError] = {}
-    missing = missing_runs(jobs, folder, run_options.redo)
+    missing = missing_runs(jobs, folder, run_options.redo, solvers)
+    _require_cores(missing, run_options)
     for problem in dict.fromkeys(job.problem for job in jobs if missing[job]):
         try:
             starts[problem] = family.first_solution(problem, FIRST_SOLUTION_SECONDS)
@@ -91,7 +126,7 @@ def run_sweep(
     if refused and jobs:
         warn(f"{reasons}\nThe sweep goes on with the other instances.")
     if jobs:
-        with closing(Writer(folder, jobs, run_options.redo)) as writer:
+        with closing(Writer(folder, jobs, run_options.redo, solvers)) as writer:
             progress = _drive(jobs, starts, writer, run_options, watch)
             writer.compact()
     if refused:
@@ -113,21 +148,39 @@ def _drive(
     for job in jobs:
         if missing[job] and job.problem not in starts:  # its runs were in a damaged file
             starts[job.problem] = job.family.first_solution(job.problem, FIRST_SOLUTION_SECONDS)
-    if chains := sum(count * (job.settings.population or 1) for job, count in missing.items()):
+    left = {job: count for job, count in missing.items() if count}
+    if left:
         watch(progress)
-        local = min(run_options.workers or machine.cores(), chains)
+        sizes = sorted(set(map(cores_of, left)))
+        usable = sum(n * (job.settings.population or 1) * cores_of(job) for job, n in left.items())
+        local = max(min(run_options.workers or machine.cores(), usable), sizes[-1])
         with ray_session(run_options.address, local) as on_cluster:
             from fairtt.sweeps.driver import Driver
             from fairtt.sweeps.pool import Pool
 
-            with closing(
-                Pool(run_options.workers if on_cluster else local, on_cluster, run_options.wait)
-            ) as pool:
-                Driver(
-                    jobs, starts, writer, pool, progress, watch, run_options.checkpoint_every
-                ).run()
+            cores = run_options.workers or (None if on_cluster else local)
+            every = run_options.checkpoint_every
+            for size in sizes:  # in turn, since all actors of a pool hold as many cores
+                alike = [job for job in left if cores_of(job) == size]
+                limit = max(cores // size, 1) if cores else None
+                with closing(Pool(limit, on_cluster, run_options.wait, size)) as pool:
+                    Driver(alike, starts, writer, pool, progress, watch, every).run()
     writer.flush()
     return progress
+
+
+def _require_cores(missing: Mapping[Job, int], run_options: RunOptions) -> None:
+    most = max((cores_of(job) for job, count in missing.items() if count), default=1)
+    if most > machine.cores() and not uses_cluster(run_options.address):
+        raise InputError(
+            f"--solver-cores is {most}, and this machine has {plural(machine.cores(), 'core')}. "
+            "Ask for no more, or join a cluster of larger machines with --address."
+        )
+    if run_options.workers and most > run_options.workers:
+        warn(
+            f"--solver-cores {most} is more than --workers {run_options.workers}. Those runs take "
+            f"{most} cores, one run at a time."
+        )
 
 
 def require_no_failures(progress: Progress, folder: Folder) -> None:

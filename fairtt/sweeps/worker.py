@@ -10,43 +10,28 @@ import time
 import traceback
 from collections import OrderedDict
 from contextlib import suppress
-from typing import NamedTuple
 
 from fairtt.core import pulse, version
-from fairtt.core.engine import SearchSpace, Solution, Start
+from fairtt.core.engine import SearchSpace, Start
 from fairtt.core.errors import RunError
-from fairtt.core.fairness import worst_first
 from fairtt.core.family import Problem
 from fairtt.core.front import Point
-from fairtt.core.machine import cpu_name
 from fairtt.core.score import Score
 from fairtt.families import family_of
-from fairtt.results import schemas
-from fairtt.results.plan import Job, Seeds, score_columns
-from fairtt.results.versions import OUTSIDE
+from fairtt.results import programs, schemas
+from fairtt.results.plan import Job, Seeds
 from fairtt.search.caps import least_worst, missed_in_words
 from fairtt.search.chain import Chain, TracePoint, run_leg
-from fairtt.search.leximax import Leximax
 from fairtt.search.methods import method_of, objective_under
-from fairtt.solving.portfolio import Portfolio
-from fairtt.sweeps import parcels
-from fairtt.sweeps.messages import Order, Proof, Reference, Report
+from fairtt.sweeps import parcels, proving
+from fairtt.sweeps.messages import Order, Reference, Report
+from fairtt.sweeps.outcomes import Outcome, Row, run_row, trace_row
 from fairtt.sweeps.outside import run_outside
+from fairtt.sweeps.own_front import OwnFront
 
 CACHED_INSTANCES = 3
 RESCORING_SHARE = 0.01  # of a merging chain's time, for storing its front before it ends
 NO_FRONT: tuple[str, list[Point]] = "", []  # as a job and its merged points
-
-Row = dict[str, object]
-
-
-class Outcome(NamedTuple):
-    """A finished run."""
-
-    solution: Solution
-    score: Score
-    work: Row  # the columns that say what it took, and which search it was
-    trace: list[TracePoint]
 
 
 class Worker:
@@ -60,6 +45,7 @@ class Worker:
         self._seen: Score | None = None
         self._polled = 0  # entries of the outbox that polls have carried off
         self._inbox = NO_FRONT
+        self._own_front = OwnFront(0)  # of the run in hand
         self._outbox: list[tuple[str, list[Point], Score]] = []
 
     def hello(self) -> tuple[str, str]:
@@ -97,17 +83,15 @@ class Worker:
         family = family_of(problem.instance)
         job = Job(family, problem, order.settings, Seeds([]))
         if order.proof:
-            solution = family.unpack(problem.instance, order.proof.packed)
-            start = start._replace(
-                solution=solution, shared=True, warm=True, bound=order.proof.bound
-            )
+            start = proving.start_from(order.proof, job, start)
         space = family.space(problem, start)
         if not order.settings.solver:
-            space.compile(method_of(order.settings).needs if order.seeds else None)
+            method = method_of(job.settings) if order.seeds else proving.exact_method(job)
+            space.compile(method.needs)
         self._compiling = False
         pulse.beat()
         if not order.seeds:
-            return Report(proof=self._prove(job, space))
+            return Report(proof=proving.prove(job, space, lambda: self._stopped))
         if order.legs:
             return self._run_legs(space, order)
         return self._run_batch(job, space, order)
@@ -120,13 +104,6 @@ class Worker:
             if len(self._bundles) > CACHED_INSTANCES:
                 self._bundles.popitem(last=False)
         return self._bundles[key]
-
-    def _prove(self, job: Job, space: SearchSpace) -> Proof | None:
-        portfolio = Portfolio(space, job.family.prover(job.problem), Leximax, seed=0, cores=1)
-        portfolio.run(job.settings.prove or 0, stop=lambda: self._stopped)
-        if self._stopped:
-            return None
-        return Proof(space.pack(portfolio.solution), portfolio.bound, portfolio.score)
 
     def _run_legs(self, space: SearchSpace, order: Order) -> Report:
         try:
@@ -144,7 +121,7 @@ class Worker:
         outcomes: dict[int, Outcome] = {}
         for seed in order.seeds:
             try:
-                if outcome := self._run(job, space, seed, order):
+                if outcome := self._run(job, space, seed, order, report):
                     outcomes[seed] = outcome
                     self._note(job, outcome.score)
             except RunError as error:
@@ -154,8 +131,8 @@ class Worker:
                 report.errors[seed] = f"{type(error).__name__} in {where}: {error}"
             pulse.beat()
         if outcomes:
-            runs = [_run_row(job, *entry, space.start.bound) for entry in outcomes.items()]
-            traces = [_trace_row(job, *entry) for entry in outcomes.items()]
+            runs = [run_row(job, *entry, space.start) for entry in outcomes.items()]
+            traces = [trace_row(job, *entry) for entry in outcomes.items()]
             report.runs = schemas.table_of(job.family, "runs", runs)
             report.traces = schemas.table_of(job.family, "traces", traces)
         for _, points, origin in self._outbox:
@@ -166,15 +143,15 @@ class Worker:
         report.checkpoint = checkpoint if self._stopped else None
         return report
 
-    def _run(self, job: Job, space: SearchSpace, seed: int, order: Order) -> Outcome | None:
+    def _run(
+        self, job: Job, space: SearchSpace, seed: int, order: Order, report: Report
+    ) -> Outcome | None:
         """None if it was stopped before its end."""
         if self._stopped:
             return None
         if job.settings.solver:
-            solution, scored, seconds = run_outside(job.problem, job.settings, seed, self._tick)
-            work = dict(moves=None, moves_evaluated=None, seconds=seconds, search_version=OUTSIDE)
-            trace = [TracePoint(seconds, 0, scored.total_penalty, scored.worst_penalty)]
-            return Outcome(solution, scored, dict(work), trace)
+            return self._run_outside(job, seed, report)
+        self._own_front = OwnFront(seed)
         chain = Chain(space, job.settings, seed, order.resumed.get(seed, b""))
         if order.work is None and not self._advance(job, seed, chain, order.checkpoint_every):
             return None
@@ -184,8 +161,28 @@ class Worker:
             raise RunError(missed_in_words(cap, scored.worst_penalty, least_worst(space.start)))
         self._hand_out(job, chain)
         spent = (order.work or chain.work)._asdict()
-        spent["search_version"] = job.family.search_version
-        return Outcome(solution, scored, spent, chain.trace)
+        made_by = job.family.search_version
+        return Outcome(solution, scored, made_by, spent, chain.trace, self._own_front.points)
+
+    def _run_outside(self, job: Job, seed: int, report: Report) -> Outcome:
+        """The report gets the solver's version, whether or not the run succeeds."""
+        command = job.settings.solver or ""
+        files = programs.fingerprints(command)
+        made_by = programs.version_of(files) or programs.OUTSIDE
+        report.versions[seed] = made_by
+        try:
+            run = run_outside(job.problem, job.settings, seed, self._tick)
+        finally:
+            changes = files.items() ^ programs.fingerprints(command).items()
+            report.changed += sorted({path for path, _ in changes})
+        work: Row = {
+            "moves": None,
+            "moves_evaluated": None,
+            "seconds": run.seconds,
+            "cpu_seconds": run.cpu_seconds,
+        }
+        end = TracePoint(run.seconds, 0, run.score.total_penalty, run.score.worst_penalty)
+        return Outcome(run.solution, run.score, made_by, work, [end])
 
     def _advance(self, job: Job, seed: int, chain: Chain, checkpoint_every: float) -> bool:
         """False if it was stopped before its end."""
@@ -207,6 +204,7 @@ class Worker:
                 owner, points = taken
                 if owner == job.id:
                     chain.front.merge(points)
+                    self._own_front.taken(points)
             self._note(job, chain.latest)
         return True
 
@@ -232,25 +230,5 @@ class Worker:
         if front := chain.front:
             assert front.origin
             unscored = front.new_unscored() if rescoring < math.inf else []
-            self._outbox.append((job.id, unscored + front.new_points(rescoring), front.origin))
-
-
-def _run_row(job: Job, seed: int, outcome: Outcome, bound: tuple[int, ...] | None) -> Row:
-    allocation = outcome.score.allocation
-    return {
-        "run_id": job.run_id(seed),
-        **job.columns,
-        "seed": seed,
-        **score_columns(outcome.score.total_penalty, allocation),
-        "optimal": not any(allocation) or worst_first(allocation) == bound,  # zeros need no proof
-        job.family.solution_column: outcome.solution,
-        "host": socket.gethostname(),
-        "cpu": cpu_name(),
-        "version": version.build(),
-        **outcome.work,
-    }
-
-
-def _trace_row(job: Job, seed: int, outcome: Outcome) -> Row:
-    columns = zip(TracePoint._fields, zip(*outcome.trace, strict=True), strict=True)
-    return {"run_id": job.run_id(seed), "job_id": job.id, **dict(columns)}
+            points = self._own_front.signed(unscored + front.new_points(rescoring))
+            self._outbox.append((job.id, points, front.origin))

@@ -46,10 +46,8 @@ def outside(template: str, name: str, seconds: int, seed: int) -> tuple[int | No
     problem = problem_of(name)
     began = time.perf_counter()
     with suppress(SolverError):
-        _, scored, wall = run_outside(
-            problem, outside_settings(f"peer={template}", seconds), seed + 1
-        )
-        return scored.total_penalty, wall
+        run = run_outside(problem, outside_settings(f"peer={template}", seconds), seed + 1)
+        return run.score.total_penalty, run.seconds
     return None, time.perf_counter() - began
 
 

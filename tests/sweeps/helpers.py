@@ -7,6 +7,8 @@ import psutil
 import pyarrow.dataset
 
 import fairtt
+from fairtt.core.objectives import LEXIMAX, TOTAL
+from tests.support import brute_force
 
 
 def stored(out):
@@ -95,3 +97,14 @@ Chain.advance = advance
     environment = patched_everywhere(folder, "fairtt.search.chain", code)
     (folder / "brake").touch()
     return folder / "brake", environment
+
+
+def dearer_when_fair():
+    """A tiny problem, and by brute force its cheapest and its fairest score, which differ."""
+    problem, scores = brute_force(0)
+    least, fairest = (
+        min(scores, key=lambda one: objective.rank(one.allocation, one.total_penalty))
+        for objective in (TOTAL, LEXIMAX)
+    )
+    assert least.total_penalty < fairest.total_penalty
+    return problem, least, fairest

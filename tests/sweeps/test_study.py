@@ -3,6 +3,7 @@
 import json
 import shlex
 import shutil
+import subprocess
 import sys
 
 import duckdb
@@ -12,11 +13,13 @@ import pyarrow.parquet as pq
 import pytest
 
 import fairtt
+from fairtt.core import machine
 from fairtt.curriculum.model.problem import Problem
 from fairtt.families import FIRST_FAMILY
 from fairtt.search.options import outside_settings
 from fairtt.sweeps import outside
 from tests.support import ALONE, FIXTURES, TINY_TIMETABLE, invoke, run
+from tests.sweeps.helpers import dearer_when_fair
 
 OFFICE = FIXTURES / "office-v1"
 FIRST = (OFFICE / "faculty.xlsx", "--moves", 2000, "--method", "leximax", "--method", "amosa")
@@ -154,6 +157,104 @@ def test_an_outside_solver_is_swept_rescored_and_leaves_no_process(
     assert not [
         p for p in psutil.process_iter(["cmdline"]) if str(script) in (p.info["cmdline"] or ())
     ]
+
+
+RACER = """#!/bin/sh
+test $3 -lt {} || exit 3
+cp {} $2
+"""
+
+
+@pytest.mark.thorough
+def test_a_rebuilt_solver_is_judged_by_its_new_runs(tiny, tiny_file, tiny_solution, tmp_path):
+    """The new build finds a better timetable, and crashes on four seeds of five."""
+    better = fairtt.solve(tiny, method="total", moves=20_000)
+    fairtt.write_timetable(better.timetable, tmp_path / "better.sol")
+    (program := tmp_path / "solve").touch(0o755)
+    out = tmp_path / "out"
+    solver = "mine=./solve {instance} {output} {seed}"
+    sweep = ("sweep", tiny_file, "--solver", solver, "--seconds", 1, "--seeds", 5, "--out", out)
+    program.write_text(RACER.format(5, tiny_solution.name))
+    assert run(*sweep, *ALONE, cwd=tmp_path).returncode == 0
+    (old,) = set(fairtt.load_runs(out)["search_version"].to_pylist())
+    program.write_text(RACER.format(1, "better.sol"))
+    again = run(*sweep, cwd=tmp_path)
+    assert again.returncode == 0
+    assert f"5 runs by {old}. They count as done; --redo" in " ".join(again.stderr.split())
+    assert run("resume", out, "--redo", "--run-commands", *ALONE, cwd=tmp_path).returncode == 1
+    (row,) = fairtt.load_runs(out).to_pylist()
+    assert row["total_penalty"] == better.score.total_penalty < 34
+    assert row["cpu_seconds"] > 0
+    failures = fairtt.load_failures(out)
+    assert failures["search_version"].to_pylist() == [row["search_version"]] * 4 != [old] * 4
+    assert pq.read_table(out / "superseded" / "runs")["search_version"].to_pylist() == [old] * 5
+    assert "1 done, 4 failed" in invoke("status", out).stdout
+    compared = invoke("compare", out, "--by", "search_version").stdout
+    assert old in compared and row["search_version"] in compared
+
+
+@pytest.mark.thorough
+def test_a_solver_has_the_version_of_the_machine_that_runs_it(tmp_path):
+    """The driver moves to a folder with another build once its workers have their own."""
+    for place in ("workers", "driver"):
+        (tmp_path / place).mkdir()
+        (tmp_path / place / "solve").write_text(place)
+        (tmp_path / place / "solve").chmod(0o755)
+    program = """
+import os
+from fairtt.results.programs import solver_version
+from fairtt.sweeps.outdated import versions_on_cluster
+from fairtt.sweeps.runtime import ray_session
+theirs = solver_version("./solve")
+with ray_session(None, 1):
+    os.chdir("../driver")
+    found = versions_on_cluster(["./solve", "./absent"], 120)
+assert found == {"./solve": {theirs}, "./absent": set()}, found
+assert solver_version("./solve") != theirs
+"""
+    command = [sys.executable, "-c", program]
+    done = subprocess.run(command, cwd=tmp_path / "workers", capture_output=True, timeout=300)
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.skipif(
+    machine.cores() < 2 or sys.platform != "linux", reason="needs two of Linux's cores"
+)
+@pytest.mark.thorough
+def test_solvers_that_run_at_once_share_no_core(tiny_file, tiny_solution, tmp_path):
+    (script := tmp_path / "solver.py").write_text(f"""
+import os, shutil, sys, time
+held = [f"core-{{core}}" for core in os.sched_getaffinity(0)]
+for name in held:
+    os.mkdir(name)
+time.sleep(0.5)
+for name in held:
+    os.rmdir(name)
+print(len(held), file=open("counts", "a"))
+shutil.copy({str(tiny_solution)!r}, sys.argv[1])
+""")
+    solver = f"mine={shlex.join([sys.executable, str(script)])} {{output}}"
+    asked = ("--solver", solver, "--solver-cores", 1, "--solver-cores", 2, "--seeds", 4)
+    done = run("sweep", tiny_file, *asked, "--workers", 2, "--out", "out", cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert sorted((tmp_path / "counts").read_text()) == sorted("1\n2\n" * 4)
+
+
+@pytest.mark.thorough
+def test_prove_proves_the_total_of_total_and_the_fairness_of_leximax(tmp_path):
+    """No run could spend its budget, so each has to stop at a proof."""
+    problem, least, fairest = dearer_when_fair()
+    fairtt.write_instance(problem.instance, file := tmp_path / "tiny.ectt")
+    asked = ("--rules", problem.rules.name, "--stakeholders", problem.stakeholders, "--prove", 30)
+    methods = ("--method", "total", "--method", "leximax", "--moves", 10**12)
+    out = tmp_path / "out"
+    assert run("sweep", file, *asked, *methods, *ALONE, "--out", out).returncode == 0
+    columns = ["method", "total_penalty", "total_optimal", "optimal"]
+    assert {tuple(row.values()) for row in fairtt.load_runs(out, columns).to_pylist()} == {
+        ("total", least.total_penalty, True, False),
+        ("leximax", fairest.total_penalty, False, True),
+    }
+    assert len(fairtt.load_bounds(out)) == 2
 
 
 def test_a_stored_timetable_works_wherever_a_timetable_does(old, tmp_path):

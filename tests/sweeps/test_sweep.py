@@ -35,7 +35,8 @@ def test_rows_are_the_same_on_one_worker_and_two_and_a_folder_extends(tmp_path, 
     assert "\x1b" not in done.stderr
     tables = [fairtt.load_runs(out).sort_by("seed") for out in (one, two)]
     assert tables[0].slice(0, 3).equals(first.sort_by("seed"))
-    assert tables[0].drop_columns("seconds").equals(tables[1].drop_columns("seconds"))
+    timed = ["seconds", "cpu_seconds"]
+    assert tables[0].drop_columns(timed).equals(tables[1].drop_columns(timed))
     assert len({str(timetable) for timetable in tables[0]["timetable"].to_pylist()}) == 6
     assert_undisturbed(two, undisturbed, 6)
     assert len(list((one / "runs").iterdir())) == 1
