@@ -248,10 +248,10 @@ def sweep(
         workers: At most so many cores. Default: all.
         address: A Ray cluster to join. Default: one is started, on loopback.
         checkpoint_every: Seconds between a run's checkpoints.
-        redo: Run again what another version of the search stored.
+        redo: Run again what another version of the search, or of an outside solver, stored.
         solver: Outside programs as methods, each "NAME=COMMAND".
         solver_cores: The cores of each run of an outside program. Default: one.
-        solver_memory: The most memory of each run of an outside program, in GB.
+        solver_memory: The most memory of each run of an outside program, in GB. Default: 4.
         prove: Seconds for an exact stage before the runs, once per instance.
         merge_every: For amosa: seconds between merges of the chains' archives; 0 for none.
     """

@@ -38,7 +38,11 @@ CheckpointOption = Annotated[
     float | None, Option(metavar="SECONDS", help="Between a run's checkpoints (default 60).")
 ]
 RedoOption = Annotated[
-    bool, Option("--redo", help="Run again what another version of the search stored.")
+    bool,
+    Option(
+        "--redo",
+        help="Run again what another version of the search, or of an outside solver, stored.",
+    ),
 ]
 
 
@@ -84,7 +88,7 @@ def sweep(
         Counts, Option(help="The cores of each run of an outside program (default 1).")
     ] = None,
     solver_memory: Annotated[
-        Numbers, Option(metavar="GB", help="The most memory of each run of an outside program.")
+        Numbers, Option(metavar="GB", help="The most memory of each such run (default 4).")
     ] = None,
     prove: Annotated[
         Numbers, Option(metavar="SECONDS", help="First run the exact stage, once per instance.")
@@ -144,16 +148,12 @@ def resume(
     ] = False,
 ) -> None:
     """Finish what a results folder was asked for. It needs no other file."""
-    from fairtt.results.plan import Seeds
     from fairtt.results.store import Store
     from fairtt.results.stored_jobs import stored_jobs
-    from fairtt.results.writer import finished_seeds
-    from fairtt.sweeps.sweep import RunOptions
+    from fairtt.sweeps.sweep import RunOptions, unfinished_jobs
 
     store = Store(folder)
-    done = finished_seeds(store, redo)
-    asked = store.manifest["jobs"].items()
-    left = [key for key, job in asked if len(done.get(key, ())) < len(Seeds.of(job["seeds"]))]
+    left = unfinished_jobs(store, redo, address)
     if not left:
         say(f"Nothing is left to do in {store.folder}.")
         return

@@ -12,7 +12,7 @@ from fairtt.core.objectives import WELFARE_FORMS, welfare_named
 from fairtt.core.values import flag, number, whole
 from fairtt.kernels.records import ENERGIES
 from fairtt.search.methods import METHODS, NAMED, method_of
-from fairtt.search.settings import Settings
+from fairtt.search.settings import SOLVER_MEMORY, Settings
 
 DEFAULT_SECONDS = 10.0
 FAIRNESS = ("jain", "worst")  # a front's second objective
@@ -106,12 +106,13 @@ def outside_settings(
     if "{output}" not in command:
         raise InputError(f"--solver {name}: the command needs {{output}}, the timetable's file.")
     cores = whole("solver_cores", solver_cores, 1)
+    memory = number("solver_memory", solver_memory)
     return Settings(
         name,
         seconds=number("seconds", seconds) or DEFAULT_SECONDS,
         solver=command,
         solver_cores=None if cores == 1 else cores,
-        solver_memory=number("solver_memory", solver_memory),
+        solver_memory=None if memory == SOLVER_MEMORY else memory,
     )
 
 

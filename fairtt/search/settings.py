@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from fairtt.core.welfare import Welfare
 
+SOLVER_MEMORY = 4.0  # GB. It is fixed, so that a run means the same on every machine.
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -25,4 +27,4 @@ class Settings:
     solver: str | None = None  # an outside program's command; `method` is then its name
     objective: Welfare | None = None
     solver_cores: int | None = None  # None for one
-    solver_memory: float | None = None  # GB; None for the usual limit
+    solver_memory: float | None = None  # GB; None for SOLVER_MEMORY

@@ -164,7 +164,7 @@ def test_objectives_make_jobs_that_a_folder_alone_gives_back(tiny_file, tmp_path
 def test_the_limits_of_an_outside_solver_are_settings_of_its_jobs(tiny_file):
     given = dict(instances=tiny_file, method="total", solver="mine=true {output}")
     usual = jobs_of(given)
-    jobs = jobs_of(given | dict(solver_cores=[1, 4]))
+    jobs = jobs_of(given | dict(solver_cores=[1, 4], solver_memory=4))
     assert [job.id for job in jobs[:2]] == [job.id for job in usual]
     assert [job.settings.solver_cores for job in jobs] == [None, None, 4]
     with pytest.raises(fairtt.InputError, match="--solver-memory is -1; it must be"):
