@@ -165,6 +165,8 @@ def front_notes(front: Front) -> list[str]:
     versions = {finder.version or "unrecorded" for finder in front.finders.values()}
     if len(versions) > 1:
         notes.append(f"Its points pool {len(versions)} versions of the search.")
+    if front.partial:
+        notes.append("Other versions' points are left out, and so are the points that they dominate.")
     return notes
 
 

@@ -1,5 +1,6 @@
 """Rank-sum tests between settings, instance by instance, and their ranks across instances."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -111,9 +112,18 @@ class Comparison:
     def ranking_notes(self) -> list[str]:
         everyone = len(self.group.contenders)
         left_out = [heat.instance for heat in self.group.heats if len(heat.ran) < everyone]
+        notes = []
         if left_out and len(self.group.heats) > 1:
-            return [f"Figures across instances leave out {some(left_out)}: a setting has no run."]
-        return []
+            notes.append(
+                f"Figures across instances leave out {some(left_out)}, where a setting has no run."
+            )
+        counted = Counter(heat.instance for heat in self.group.full_heats)
+        if repeated := [name for name, count in counted.items() if count > 1]:
+            notes.append(
+                f"Figures across instances count {some(repeated)} once for each start or set of "
+                "pins, as if those were independent. Choose one with --where."
+            )
+        return notes
 
 
 def lacking_note(tallies: dict[str, Tally]) -> str:

@@ -27,6 +27,7 @@ from fairtt.results.parquet import parquet
 from fairtt.results.plan import Seeds, run_id_of
 from fairtt.results.schemas import PROBLEM
 from fairtt.results.store import (
+    DOMINATED,
     FORGETTING,
     FORGOTTEN,
     SUPERSEDED,
@@ -163,9 +164,10 @@ def finish_forgetting(folder: Folder, lock: DriverLock) -> None:
                 _move_rows(folder, name, list(pending["jobs"]), aside)
             except DamagedError as error:
                 store.set_aside(name, str(error))
-    for kind in ("bounds", CHECKPOINTS):
+    whole = {*pending["files"], *(f"{DOMINATED}/{job_id}.parquet" for job_id in pending["jobs"])}
+    for kind in ("bounds", CHECKPOINTS, DOMINATED):
         for entry in folder.entries(kind):
-            if (name := f"{kind}/{entry.base_name}") in pending["files"]:
+            if (name := f"{kind}/{entry.base_name}") in whole:
                 aside = f"{SUPERSEDED}/{kind}/{prefix}-{entry.base_name}"
                 folder.write(aside, folder.read(name) or b"")
                 folder.delete(name)

@@ -37,6 +37,7 @@ class Front(NamedTuple):
     points: list[Figures]  # by rising total
     finders: dict[Figures, Finder]
     tally: Tally
+    partial: bool = False  # the points of another version are left out
 
     @property
     def by_worst(self) -> bool:
@@ -45,10 +46,12 @@ class Front(NamedTuple):
 
 def read_fronts(catalogue: Catalogue) -> list[Front]:
     fronts: dict[str, Front] = {}
+    partial = set()
     starts = [f"start_{name}" for name in Figures._fields]
     for job, rows in catalogue.by_job("fronts", [*Figures._fields, *starts, "seed", VERSION]):
         for row in rows.to_pylist():
             if row[VERSION] and not catalogue.wants(job, row[VERSION]):
+                partial.add(job["job_id"])
                 continue
             if job["job_id"] not in fronts:
                 start = Figures(*(row[name] for name in starts))
@@ -58,7 +61,7 @@ def read_fronts(catalogue: Catalogue) -> list[Front]:
             point = Figures(*(row[name] for name in Figures._fields))
             front.points.append(point)
             front.finders[point] = Finder(row["seed"], row[VERSION])
-    return [fronts[key] for key in catalogue.jobs if key in fronts]
+    return [fronts[key]._replace(partial=key in partial) for key in catalogue.jobs if key in fronts]
 
 
 def gives_front(job: Row) -> bool:

@@ -19,6 +19,7 @@ from fairtt.results.schemas import FORMAT_VERSION, LATER_SEARCH, schemas_of
 
 MANIFEST = "sweep.json"
 SUPERSEDED = "superseded"
+DOMINATED = "dominated"  # points of a front that only another version's points dominate
 FORGOTTEN = "forgotten-"  # begins the name of each file that `forget` puts there
 FORGETTING = "forgetting"  # the manifest's key for a `forget` that has not finished
 _PART = re.compile(r"part-(\d+)-(\d+)\.parquet")

@@ -13,7 +13,7 @@ from fairtt.cli.main import app
 from fairtt.results import lock
 from fairtt.results.folder import Folder
 from fairtt.results.schemas import TABLES
-from fairtt.results.store import Store
+from fairtt.results.store import DOMINATED, Store
 from fairtt.results.writer import Writer
 from fairtt.sweeps.spec import jobs_of
 from tests.results.rows import rows_of
@@ -259,3 +259,12 @@ def test_a_bound_goes_with_the_last_job_that_uses_it(tmp_path, tiny, monkeypatch
     assert len(fairtt.load_bounds(out)) == 0
     invoke("forget", out, "--where", "prove=5")
     assert len(pq.read_table(out / "superseded" / "bounds")) == 1
+
+
+def test_the_points_that_wait_behind_a_front_go_with_it(tmp_path):
+    out = shutil.copytree(FIXTURES / "results-v2", tmp_path / "old")
+    shutil.copytree(out / "fronts", out / DOMINATED)
+    before = all_rows(out)
+    assert invoke("forget", out, "--where", "method=amosa", "--yes").exit_code == 0
+    assert not contents(out / DOMINATED)
+    assert all_rows(out) == before
