@@ -1,7 +1,7 @@
 """The commands that make files: pages, other formats and synthetic instances."""
 
 import shlex
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -155,10 +155,13 @@ def export(
         first = term_start.date() if term_start else None
         last = term_end.date() if term_end else first and calendar.last_day(schedule, first)
         if not (first and last and timezone):
-            raise InputError(
-                "A calendar needs the term's dates and time zone, as in: --term-start 2027-04-12 "
-                "--term-end 2027-07-16 --timezone Europe/Berlin"
-            )
+            lacking = {
+                "--term-start 2027-04-12": not first,
+                "--term-end 2027-07-16": not (last or calendar.last_day(schedule, date.today())),
+                "--timezone Europe/Berlin": not timezone,
+            }
+            flags = " ".join(flag for flag, is_lacking in lacking.items() if is_lacking)
+            raise InputError(f"A calendar needs the term's dates and time zone. Add: {flags}")
         term = calendar.Term(first, last, timezone, [day.date() for day in holiday or ()])
         earlier = previous or (output if output.is_file() else None)
         sent = calendar.read_sent(earlier, required=bool(previous)) if earlier else {}

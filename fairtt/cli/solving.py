@@ -128,6 +128,7 @@ def bound(
     from fairtt.core.values import number
     from fairtt.families import open_problem
     from fairtt.solving.bound import Bound, bounded_objective, raise_bound
+    from fairtt.solving.verdict import verdict
 
     number("seconds", seconds)
     objective = bounded_objective(method)
@@ -155,7 +156,10 @@ def bound(
     else:
         below = f"has a total penalty below {found.total_bound}"
         fairer = f"is fairer than {short_form(found.bound)}"
-        print(f"No timetable of {problem.instance.name} {fairer if objective.fair else below}.")
+        said = f"No timetable of {problem.instance.name} {fairer if objective.fair else below}."
+        if objective.fair and not found.bound:
+            said = verdict([], [], family.words(problem))
+        print(said)
         for ground in found.grounds:
             print(f"  {ground}")
         if not family.prover(problem).models_whole:

@@ -2,15 +2,21 @@
 
 import time
 
+from fairtt.core.clock import Clock
 from fairtt.core.engine import Start
 from fairtt.core.errors import NoTimetableError, plural, some, warn
 from fairtt.enrolment.exact.floors import forced_floors
 from fairtt.enrolment.model.changes import moved_classes, moved_students
+from fairtt.enrolment.model.instance import Instance
 from fairtt.enrolment.model.problem import Problem
 from fairtt.enrolment.model.scoring import score
 from fairtt.enrolment.model.timetable import Timetable
 
 HARDEST_NAMED = 6
+USUAL_STEPS = 200  # placings per class, after which the term is suspected to have no timetable
+SUSPECTS = (6, 20, 60)  # how many of the hardest classes are tried together
+FEW_CLASSES = 150  # so many are also tried all together
+REFUTING_SHARE = 0.3  # of the time
 REPAIRS = 20  # tries, of which the one with the fewest changes is taken
 
 
@@ -33,11 +39,16 @@ def _build(problem: Problem, seed: int, seconds: float) -> Timetable:
 
     encoding = encode(problem)
     compile_engine()
-    deadline = time.monotonic() + seconds
+    instance = problem.instance
+    clock = Clock(seconds)
     construction = Construction(encoding, seed, from_start=problem.start is not None)
-    placement = construction.run(lambda _: time.monotonic() < deadline)
+    usual_steps = USUAL_STEPS * max(encoding.count, FEW_CLASSES)
+    placement = construction.run(lambda steps: steps < usual_steps and clock.left > 0)
     if placement is None:
-        instance = problem.instance
+        suspects = [construction.hardest(count) for count in SUSPECTS]
+        _require_not_refuted(instance, suspects, clock.within(REFUTING_SHARE * seconds))
+        placement = construction.run(lambda _: clock.left > 0)
+    if placement is None:
         hardest = [instance.classes[index].id for index in construction.hardest(HARDEST_NAMED)]
         raise NoTimetableError(
             f"No timetable of {instance.name} was found in {seconds:g} s, and none was ruled out. "
@@ -45,6 +56,29 @@ def _build(problem: Problem, seed: int, seconds: float) -> Timetable:
             "rooms and their required distributions, or give more --seconds."
         )
     return encoding.timetable_of(placement)
+
+
+def _require_not_refuted(instance: Instance, suspects: list[list[int]], clock: Clock) -> None:
+    """`suspects` are ever larger sets of classes, which may have no places together."""
+    from fairtt.enrolment.exact.domains import Domains
+    from fairtt.enrolment.exact.feasibility import why_impossible
+    from fairtt.sat.cores import NoSolutionError
+
+    impossible = f"{instance.name} is impossible to timetable"
+    if len(instance.classes) <= FEW_CLASSES:
+        suspects = [*suspects, list(range(len(instance.classes)))]
+    for classes in suspects:
+        if reason := why_impossible(instance, classes, clock):
+            raise NoTimetableError(f"{impossible}: {reason}", proven=True)
+    try:
+        Domains(instance)
+    except NoSolutionError:
+        hardest = some(instance.classes[index].id for index in suspects[0])
+        raise NoTimetableError(
+            f"{impossible}: rooms and required distributions leave some class no time. The "
+            f"classes that were hardest to place: {hardest}.",
+            proven=True,
+        ) from None
 
 
 def _repair(problem: Problem, given: Timetable, seconds: float) -> Timetable:

@@ -20,6 +20,7 @@ from fairtt.tables.weekdays import WEEKDAYS, weekdays_of
 
 # A sequence is the seconds since then, so a later calendar is newer without knowing the earlier.
 SEQUENCE_FROM = datetime(2025, 1, 1, tzinfo=UTC)
+YEARS = range(1900, 2201)
 _COMPARED = (b"dtstart", b"dtend", b"location", b"description", b"rrule", b"exdate")
 
 
@@ -35,6 +36,7 @@ def last_day(schedule: Schedule, first: date) -> date | None:
     weeks = [meeting.weeks for meeting in schedule.meetings]
     if not weeks or None in weeks:
         return None
+    _require_usual_year(first)
     last = max((week for listed in weeks for week in listed or ()), default=0)
     return first + timedelta(weeks=last, days=6 - first.weekday())
 
@@ -93,7 +95,14 @@ def render(
     return bytes(calendar.to_ical())
 
 
+def _require_usual_year(day: date) -> None:
+    if day.year not in YEARS:
+        raise InputError(f"{day} is no date of a term. Give a year from {YEARS[0]} to {YEARS[-1]}.")
+
+
 def _require_valid(term: Term) -> None:
+    _require_usual_year(term.first)
+    _require_usual_year(term.last)
     if term.last < term.first:
         raise InputError(f"The term ends on {term.last}, before it starts on {term.first}.")
     if term.zone not in (zones := available_timezones()):
@@ -189,9 +198,10 @@ def _times(schedule: Schedule, given: str | None) -> list[tuple[int, int]]:
     ]
     well_formed = all(len(span) == 2 and span[0] < span[1] for span in spans)
     if len(spans) != len(schedule.slots) or not well_formed:
+        elsewhere = "" if schedule.by_id else ", or in a workbook's Week sheet."
         raise InputError(
             f"A calendar needs the times of all {len(schedule.slots)} slots. Give them with "
-            "--slot-times 08:00-09:30,09:45-11:15,..., or in a workbook's Week sheet."
+            f"--slot-times 08:00-09:30,09:45-11:15,...{elsewhere}"
         )
     return [(start, end) for start, end in spans]
 

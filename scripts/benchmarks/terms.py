@@ -172,6 +172,18 @@ def term_population(size: int = 8, moves: int = 1_000_000, seed: int = 5000) -> 
     show(["", *TERMS], [["independent", *totals[::2]], ["population", *totals[1::2]]])
 
 
+def _rate(path: str, method: str, seconds: float, seed: int) -> float:
+    """Moves a second, from a start that is there already."""
+    settings = settings_of(method=method, seconds=seconds, shared_start=True)
+    run = Chain(space_of(path), settings, seed)
+    run.advance()  # its first slice scores the start
+    before = run.work
+    while run.advance():
+        pass
+    work = run.work.since(before)
+    return work.moves / work.seconds
+
+
 def term_size(seconds: float = 8, seed: int = 5000) -> None:
     """Reading, the first timetable, the rate of moves and a worker's memory, at two sizes."""
     compile_engine()
@@ -185,7 +197,7 @@ def term_size(seconds: float = 8, seed: int = 5000) -> None:
             problem_of(path)
             reading = time.perf_counter() - began
             first = _first_seconds(path, seed)
-            rates = [chain(path, method, seconds, seed).proposed for method in ("total", "leximax")]
+            rates = [_rate(path, method, seconds, seed) for method in ("total", "leximax")]
             usage = watched("sweep", path, "--seconds", 2, "--out", f"{folder}/out", workers=True)
         figures = [f"{reading:.1f}", f"{first:.1f}", *(f"{rate:,.0f}" for rate in rates)]
         rows.append([classes, students, *figures, f"{usage.worker_megabytes:.0f}"])

@@ -17,12 +17,14 @@ from fairtt.enrolment.model.problem import Problem
 from fairtt.enrolment.model.timetable import Timetable
 from tests.enrolment.terms import (
     WITH_EXCESS,
+    all_timetables,
     brute_force,
     count_of,
     hidden_timetable,
     places_of,
     plain_score,
     random_term,
+    tiny_term,
 )
 from tests.subjects import chain_of
 
@@ -40,6 +42,10 @@ SHAPES = {
 
 def changes(timetable, start):
     return len(moved_classes(timetable, start)) + len(moved_students(timetable, start))
+
+
+def fairness(scored):
+    return worst_first(scored.allocation), scored.total_penalty
 
 
 def check_walk(problem, seed, method="leximax", **more):
@@ -110,9 +116,6 @@ def test_the_search_finds_the_optimum_of_brute_force(seed):
     def found(**settings):
         return chain_of(Problem(instance), seed, moves=20_000, **settings).run()[1]
 
-    def fairness(scored):
-        return worst_first(scored.allocation), scored.total_penalty
-
     assert fairness(found(method="leximax")) == min(map(fairness, scores))
     assert found(method="total").total_penalty == min(one.total_penalty for one in scores)
     cap = min(one.worst_penalty for one in scores)
@@ -158,3 +161,28 @@ def test_a_polish_is_never_less_fair():
         seen.append(worst_first(engine.levels.tolist()))
     assert seen == sorted(seen, reverse=True)
     assert seen[-1] < seen[0]
+
+
+@pytest.mark.parametrize("seed", range(19))
+def test_the_changes_are_spent_where_brute_force_spends_them(seed):
+    instance, scores = brute_force(seed)
+    timetables = list(all_timetables(instance))
+    start = max(zip(timetables, scores, strict=True), key=lambda pair: fairness(pair[1]))[0]
+    for most in (1, 2):
+        near = [s for t, s in zip(timetables, scores, strict=True) if changes(t, start) <= most]
+        chain = chain_of(Problem(instance, start, most), seed, moves=20_000)
+        assert fairness(chain.run()[1]) == min(map(fairness, near))
+
+
+def test_a_tiny_term_is_proven_impossible_exactly_if_it_is():
+    outcomes = []
+    for seed in range(38):
+        instance = tiny_term(seed)
+        required = tuple(rule._replace(penalty=None) for rule in instance.distributions)
+        instance = replace(instance, distributions=required)
+        exists = next(all_timetables(instance), None) is not None
+        checked = fairtt.check(instance, seconds=20)
+        assert checked.feasible == exists
+        assert exists or "a required" in checked.reason
+        outcomes.append(exists)
+    assert 5 < sum(outcomes) < 33

@@ -12,7 +12,7 @@ from fairtt.core.arrays import Records
 from fairtt.enrolment.engine import prices
 from fairtt.enrolment.engine.layout import MOST_STEPS, NONE, Heat, State, Tables
 from fairtt.enrolment.engine.limits import paid_by
-from fairtt.enrolment.engine.nearby import find_near, find_overlapping, is_occupied
+from fairtt.enrolment.engine.nearby import bit_of, is_occupied, look_near
 from fairtt.enrolment.engine.students import relief
 from fairtt.enrolment.engine.times import overlap
 from fairtt.kernels.bits import Draw, below, drawn
@@ -33,16 +33,23 @@ def make_chain(
     state: State,
     heat: Heat,
     first: int,
+    returning: int,
     dice: int,
     allowance: float,
     mendable_share: float,
 ) -> bool:
-    """Whether all its classes have found a place within the slack."""
+    """Whether all its classes have found a place within the slack.
+
+    It begins with `first`, and with `returning`, which goes home. Either may be NONE.
+    """
     move = state.move[0]
     is_wide = drawn(dice, WIDE) == 0
     most_rivals = WIDE_RIVALS if is_wide else heat.most_rivals
     most_steps = MOST_STEPS if is_wide else heat.most_steps
-    _add_step(state, first, NONE)
+    if first != NONE and first != returning:
+        _add_step(state, first, NONE)
+    if returning != NONE:
+        _add_step(state, returning, NONE)
     slack = allowance
     lifted = 0
     placed = 0
@@ -56,7 +63,10 @@ def make_chain(
             bearable = max(slack, heat.rival_price)
             move.bearable_cost = bearable / heat.total_weight
             move.bearable_clashes = bearable / heat.clash_price
-        if not _find_place(tables, state, heat, placed, dice, slack, most_load, mendable_share):
+        if index == returning:
+            prices.set_time(tables, state, index, tables.classes[index].home_time)
+            prices.set_room(tables, state, index, tables.classes[index].home_room)
+        elif not _find_place(tables, state, heat, placed, dice, slack, most_load, mendable_share):
             return False
         slack -= _energy_at_spot(tables, state, heat, index, 1, mendable_share)
         prices.enter_room(tables, state, index)
@@ -75,6 +85,7 @@ def _add_step(state: State, index: int, evicted_by: int) -> None:
     state.steps[move.steps].moved = index
     state.steps[move.steps].evicted_by = evicted_by
     state.step_stamp[index] = state.tally[0].stamp
+    state.moving[index >> 6] |= bit_of(index)
     move.steps += 1
 
 
@@ -84,7 +95,7 @@ def _energy_at_spot(
 ) -> float:
     """Adds its costs to the move, or with `sign` -1 takes them off. Lists its rivals."""
     move = state.move[0]
-    find_near(tables, state, state.spots[index].time)
+    look_near(tables, state, state.spots[index].time)
     cost = prices.rule_cost(tables, state, index)
     clashes = prices.student_clashes(tables, state, index, mendable_share, math.inf, False)
     is_away = prices.away(tables, state, index)
@@ -240,7 +251,7 @@ def _estimate(
     cost += prices.link_cost(tables, state, index, most_load, True)
     if move.rival_load > most_load or heat.total_weight * cost > budget:
         return math.inf
-    find_near(tables, state, spot.time)
+    look_near(tables, state, spot.time)
     if room == ANY_ROOM:
         prices.set_room(tables, state, index, state.settled[index].room_option)  # for travel
     else:
@@ -276,7 +287,6 @@ def _choose_room(
     best = math.inf
     best_energy = math.inf
     best_load = 0
-    find_overlapping(tables, state, index)
     for attempt in range(rooms + 1):
         turn = offset + attempt - 1
         option = own.first_room + (turn if turn < rooms else turn - rooms)
@@ -287,7 +297,7 @@ def _choose_room(
         if energy >= best or tables.closed[time, room]:
             continue
         may_evict = move.rival_load < most_load and energy + heat.rival_price < best
-        if not may_evict and is_occupied(state, room):
+        if not may_evict and is_occupied(tables, state, index, room):
             continue
         cost, load = prices.room_cost(tables, state, index, room, False)
         energy += heat.total_weight * cost

@@ -21,7 +21,7 @@ from fairtt.core.arrays import F64, I32, U32
 from fairtt.enrolment.engine import prices, settling
 from fairtt.enrolment.engine.layout import HARD, NONE, Rule, State, Tables
 from fairtt.enrolment.engine.limits import excess_of
-from fairtt.enrolment.engine.nearby import find_near
+from fairtt.enrolment.engine.nearby import look_near
 from fairtt.kernels.bits import below, uniform
 from fairtt.kernels.compiler import entry, kernel
 
@@ -116,7 +116,7 @@ def _evict(tables: Tables, state: State, site: Site, index: int) -> None:
 
 @kernel
 def _put(tables: Tables, state: State, site: Site, index: int) -> None:
-    find_near(tables, state, state.spots[index].time)
+    look_near(tables, state, state.spots[index].time)
     prices.rule_cost(tables, state, index)
     if state.move[0].rivals:
         site.time_weights[state.spots[index].time_option] += 1
@@ -171,7 +171,7 @@ def _choose_place(tables: Tables, state: State, site: Site, index: int) -> None:
         end = first + 1
     for time in range(first, end):
         prices.set_time(tables, state, index, time)
-        find_near(tables, state, spot.time)
+        look_near(tables, state, spot.time)
         _choose_room(tables, state, site, index)
         prices.rule_cost(tables, state, index)
         weight = _rivals_weight(state, site) + NOISE * uniform(tally)

@@ -15,7 +15,14 @@ from fairtt.enrolment.engine import layout
 from fairtt.enrolment.engine.courses import Courses
 from fairtt.enrolment.engine.first_sections import first_sections
 from fairtt.enrolment.engine.layout import NONE, UNLIMITED, State, Tables
-from fairtt.enrolment.engine.ranges import bounds_of, counts_before, new_sets, set_ranges
+from fairtt.enrolment.engine.ranges import (
+    add_to_sets,
+    bounds_of,
+    counts_before,
+    new_sets,
+    set_ranges,
+    words_in_use,
+)
 from fairtt.enrolment.engine.rules import Rules
 from fairtt.enrolment.model.instance import Instance
 from fairtt.enrolment.model.problem import Problem
@@ -77,6 +84,8 @@ class Encoding:
         rules.describe(classes)
         choices = np.diff(self.times.bounds) * np.diff(self.rooms.bounds)
         may_share = self.courses.may_share()
+        sharing_words, first_sharing_word = words_in_use(may_share)
+        room_words, first_room_word = words_in_use(self._may_use())
         self.tables = Tables(
             no_class=self.count,
             no_room=len(instance.rooms),
@@ -98,6 +107,10 @@ class Encoding:
             room_options=self.rooms.records,
             may_share=may_share,
             may_share_before=counts_before(may_share),
+            sharing_words=sharing_words,
+            first_sharing_word=first_sharing_word,
+            room_words=room_words,
+            first_room_word=first_room_word,
             **rules.tables(),
             **self.courses.tables(),
         )
@@ -108,6 +121,14 @@ class Encoding:
     @cached_property
     def first_sections(self) -> U16:
         return first_sections(self.courses)
+
+    def _may_use(self) -> I64:
+        """[room or no room, word]: the classes that may be entered in it."""
+        rooms = len(self.instance.rooms)
+        sets = new_sets(rooms + 1, self.count)
+        add_to_sets(sets, self.rooms.records["choice"], self.rooms.owners)
+        sets[rooms] = 0
+        return sets
 
     def _set_homes(self, classes: Records, start: Timetable | None) -> None:
         classes["home_time"] = NONE
@@ -158,8 +179,8 @@ class Encoding:
             move=np.zeros(1, layout.MOVE),
             steps=np.zeros(layout.MOST_STEPS, layout.STEP),
             step_stamp=np.zeros(count, np.int64),
-            near=new_sets(1, count)[0],
-            overlapping=new_sets(1, count)[0],
+            moving=new_sets(1, count)[0],
+            looked_at=np.zeros(1, layout.TIME),
             rivals=np.zeros(count, np.uint32),
             rival_mark=np.zeros(count, np.int64),
             limits=np.zeros(limits, np.uint32),
@@ -173,6 +194,7 @@ class Encoding:
             settled_penalty=np.zeros(students, np.int32),
             reseated=np.zeros(seats, np.uint32),
             reseated_stamp=np.zeros(seats, np.int64),
+            returnable=np.zeros(count + seats, np.uint32),
             wanted=np.zeros(64, np.uint16),
             offered=np.zeros(64, np.uint16),
         )

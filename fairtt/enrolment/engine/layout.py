@@ -47,7 +47,7 @@ TIME = record(
     days="i4",
     start="i2",
     end="i2",
-    # Its rows of `State.index`: see `nearby.py`.
+    # Its rows of `State.by_time`: see `nearby.py`.
     days_row="u4",
     weeks_row="u4",
     started_row="u4",
@@ -144,6 +144,7 @@ MOVE = record(
     charged="i8",
     reseated="i8",
     payers="i8",
+    returnable="i8",  # NONE until they are listed
     unsaved="i8",
 )
 
@@ -161,7 +162,7 @@ class Tables(NamedTuple):
     max_changes: int
     fair: bool  # the best timetable is the fairest, and not the cheapest
     times: Records  # TIME [time]
-    patterns: I64  # [row]: the days or weeks of the first rows of `State.index`
+    patterns: I64  # [row]: the days or weeks of the first rows of `State.by_time`
     first_weeks_row: int
     travel: U16  # [room, room]
     closed: Bools  # [time, room]
@@ -175,6 +176,10 @@ class Tables(NamedTuple):
     pair_rules: Records  # PAIR_RULE [bit of `ruled`]
     may_share: I64  # [class, word]: those with which it could share a student
     may_share_before: U32  # [class, word]
+    sharing_words: U32  # those of `may_share` that are not 0, by class
+    first_sharing_word: I64  # [class + 1]
+    room_words: U32  # those with a class that may use the room, by room
+    first_room_word: I64  # [room + 1]
     limits: Records  # LIMIT
     members: U32  # classes, by limit
     week_groups: Records  # WEEK_GROUP
@@ -222,8 +227,8 @@ class State(NamedTuple):
     move: Records  # MOVE [1]
     steps: Records  # STEP
     step_stamp: I64  # [class]
-    near: I64  # [word]
-    overlapping: I64  # [word]
+    moving: I64  # [word]: the classes of `steps`
+    looked_at: Records  # TIME [1]: see `nearby.look_near`
     rivals: U32  # classes in the way of the place that is being priced
     rival_mark: I64  # [class]
     limits: U32  # those whose excess was counted anew
@@ -237,6 +242,7 @@ class State(NamedTuple):
     settled_penalty: I32  # [student]
     reseated: U32  # seats
     reseated_stamp: I64  # [seat]
+    returnable: U32  # classes, and seats after them: see `changes.py`
     wanted: U16  # [position]: the classes that a student is to take
     offered: U16  # [position]: those that their partner in a swap is to take
 

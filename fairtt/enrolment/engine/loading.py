@@ -3,7 +3,7 @@
 from fairtt.core.arrays import U16
 from fairtt.enrolment.engine import limits, prices, sections, settling
 from fairtt.enrolment.engine.layout import State, Tables
-from fairtt.enrolment.engine.nearby import find_near
+from fairtt.enrolment.engine.nearby import look_near
 from fairtt.enrolment.engine.students import clashes_with
 from fairtt.kernels.compiler import entry, kernel
 from fairtt.kernels.histogram import clear_histogram, count_in
@@ -32,7 +32,7 @@ def _load_classes(tables: Tables, state: State, placement: U16) -> None:
         own = tables.classes[index]
         prices.set_time(tables, state, index, own.first_time + placement[index])
         prices.set_room(tables, state, index, own.first_room + placement[count + index])
-        find_near(tables, state, state.spots[index].time)
+        look_near(tables, state, state.spots[index].time)
         tally.total += prices.rule_cost(tables, state, index)
         tally.changes += prices.away(tables, state, index)
         prices.enter_room(tables, state, index)

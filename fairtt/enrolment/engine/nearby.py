@@ -11,12 +11,15 @@ A class is *near* a time if they meet, and are less than the longest travel apar
 So a search takes four operations for 64 classes, and a move flips a class's bit in the rows between
 its old time and its new one. The index follows only moves that were taken. The classes of the move
 in hand are always counted as near, and every class that is found is then tested exactly.
+
+A class shares students or rooms with few others, however large the term. So only the words that
+can hold those are ever read.
 """
 
 from fairtt.core.arrays import I64, U32
 from fairtt.enrolment.engine.layout import State, Tables
 from fairtt.enrolment.engine.times import overlap
-from fairtt.kernels.bits import popcount
+from fairtt.kernels.bits import lowest_bit, popcount
 from fairtt.kernels.compiler import kernel
 
 
@@ -33,42 +36,42 @@ def rank(rows: I64, before: U32, row: int, index: int) -> int:
 
 
 @kernel
-def find_near(tables: Tables, state: State, time: int) -> None:
-    """Into `state.near`."""
-    rows = tables.times[time]
-    days = state.by_time[rows.days_row]
-    weeks = state.by_time[rows.weeks_row]
-    started = state.by_time[rows.started_row]
-    unended = state.by_time[rows.unended_row]
-    for word in range(len(state.near)):
-        state.near[word] = days[word] & weeks[word] & started[word] & unended[word]
-    for step in range(state.move[0].steps):
-        moved = state.steps[step].moved
-        state.near[moved >> 6] |= bit_of(moved)
+def look_near(tables: Tables, state: State, time: int) -> None:
+    """Chooses the rows that `near` and `is_occupied` read."""
+    state.looked_at[0] = tables.times[time]
 
 
 @kernel
-def find_overlapping(tables: Tables, state: State, index: int) -> None:
-    """Narrows `state.near` to exactly the placed classes that overlap this one."""
-    rows = tables.times[state.spots[index].time]
-    started = state.by_time[rows.strictly_started_row]
-    unended = state.by_time[rows.strictly_unended_row]
-    for word in range(len(state.near)):
-        state.overlapping[word] = state.near[word] & started[word] & unended[word]
-    for step in range(state.move[0].steps):
-        moved = state.steps[step].moved
-        overlaps = overlap(state.spots[index], state.spots[moved])
-        state.overlapping[moved >> 6] &= ~bit_of(moved)
-        state.overlapping[moved >> 6] |= bit_of(moved) * overlaps
+def near(state: State, word: int) -> int:
+    """One word of the set of near classes."""
+    rows = state.looked_at[0]
+    within_reach = state.by_time[rows.started_row, word] & state.by_time[rows.unended_row, word]
+    return (_meeting(state, word) & within_reach) | state.moving[word]
 
 
 @kernel
-def is_occupied(state: State, room: int) -> bool:
-    """After `find_overlapping`."""
-    occupants = 0
-    for word in range(len(state.overlapping)):
-        occupants |= state.overlapping[word] & state.in_room[room, word]
-    return occupants != 0
+def _meeting(state: State, word: int) -> int:
+    rows = state.looked_at[0]
+    return state.by_time[rows.days_row, word] & state.by_time[rows.weeks_row, word]
+
+
+@kernel
+def is_occupied(tables: Tables, state: State, index: int, room: int) -> bool:
+    """Whether a class in the room overlaps this one, after `look_near` at its time."""
+    rows = state.looked_at[0]
+    for at in range(tables.first_room_word[room], tables.first_room_word[room + 1]):
+        word = tables.room_words[at]
+        started = state.by_time[rows.strictly_started_row, word]
+        unended = state.by_time[rows.strictly_unended_row, word]
+        settled = state.in_room[room, word] & ~state.moving[word]
+        if settled & _meeting(state, word) & started & unended:
+            return True
+        moving = state.in_room[room, word] & state.moving[word]
+        while moving:
+            if overlap(state.spots[index], state.spots[64 * word + lowest_bit(moving)]):
+                return True
+            moving &= moving - 1
+    return False
 
 
 @kernel

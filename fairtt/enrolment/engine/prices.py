@@ -8,7 +8,7 @@ With `excusing`, a pair with a listed rival costs nothing, since that rival will
 import math
 
 from fairtt.enrolment.engine.layout import HARD, UNLIMITED, Rule, State, Tables
-from fairtt.enrolment.engine.nearby import bit_of, rank
+from fairtt.enrolment.engine.nearby import bit_of, near, rank
 from fairtt.enrolment.engine.times import clash, keeps, overlap
 from fairtt.kernels.bits import lowest_bit
 from fairtt.kernels.compiler import kernel
@@ -78,12 +78,14 @@ def link_cost(tables: Tables, state: State, index: int, most_load: int, excusing
 
 @kernel
 def pair_cost(tables: Tables, state: State, index: int, most_load: int, excusing: bool) -> int:
-    """Of SameAttendees and NotOverlap, after `find_near`. It stops as `link_cost` does."""
+    """Of SameAttendees and NotOverlap, after `look_near`. It stops as `link_cost` does."""
     own = tables.classes[index]
     spot = state.spots[index]
     cost = 0
     for word in range(own.first_ruled_word, own.end_ruled_word):
-        found = state.near[word] & tables.ruled[index, word]
+        found = tables.ruled[index, word]
+        if found:
+            found &= near(state, word)
         while found:
             other = 64 * word + lowest_bit(found)
             found &= found - 1
@@ -107,7 +109,7 @@ def pair_cost(tables: Tables, state: State, index: int, most_load: int, excusing
 def student_clashes(
     tables: Tables, state: State, index: int, mendable_share: float, most: float, excusing: bool
 ) -> float:
-    """How many clashes its students have with it, after `find_near`. It stops above `most`.
+    """How many clashes its students have with it, after `look_near`. It stops above `most`.
 
     One that a student might leave by changing sections counts as `mendable_share`.
     """
@@ -115,8 +117,9 @@ def student_clashes(
     if state.roster_size[index] == 0:
         return clashes
     spot = state.spots[index]
-    for word in range(len(state.near)):
-        found = state.near[word] & state.sharing[index, word]
+    for at in range(tables.first_sharing_word[index], tables.first_sharing_word[index + 1]):
+        word = tables.sharing_words[at]
+        found = near(state, word) & state.sharing[index, word]
         while found:
             other = 64 * word + lowest_bit(found)
             found &= found - 1
@@ -140,7 +143,7 @@ def student_clashes(
 def room_cost(
     tables: Tables, state: State, index: int, room: int, listing: bool
 ) -> tuple[int, int]:
-    """Of its links if it had this room, and the load of further rivals, after `find_near`."""
+    """Of its links if it had this room, and the load of further rivals, after `look_near`."""
     own = tables.classes[index]
     cost = 0
     load = 0
@@ -153,8 +156,9 @@ def room_cost(
             load += _meet_rival(tables, state, link.other, listing)
         else:
             cost += link.cost
-    for word in range(len(state.near)):
-        found = state.near[word] & state.in_room[room, word]
+    for at in range(tables.first_room_word[room], tables.first_room_word[room + 1]):
+        word = tables.room_words[at]
+        found = near(state, word) & state.in_room[room, word]
         while found:
             occupant = 64 * word + lowest_bit(found)
             found &= found - 1
@@ -173,7 +177,7 @@ def _meet_rival(tables: Tables, state: State, rival: int, listing: bool) -> int:
 
 @kernel
 def rule_cost(tables: Tables, state: State, index: int) -> int:
-    """All that it adds to the total but clashes and limits, after `find_near`. Lists its rivals.
+    """All that it adds to the total but clashes and limits, after `look_near`. Lists its rivals.
 
     It must not be entered in its room.
     """

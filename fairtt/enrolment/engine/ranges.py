@@ -29,3 +29,9 @@ def counts_before(sets: I64) -> U32:
     """[row, word]: how many bits are set before this word, row by row."""
     counts = np.bitwise_count(sets.view(np.uint64))
     return (np.cumsum(counts, dtype=np.uint32).reshape(sets.shape) - counts).astype(np.uint32)
+
+
+def words_in_use(sets: I64) -> tuple[U32, I64]:
+    """The places of the words that are not 0, row by row, and where each row's begin."""
+    _, words = np.nonzero(sets)
+    return words.astype(np.uint32), bounds_of(np.count_nonzero(sets, axis=1))

@@ -20,12 +20,16 @@ OTHER_CONFIG_ONE_IN = 4
 
 @kernel
 def try_another_section(
-    tables: Tables, state: State, heat: Heat, seat: int, allowance: float
+    tables: Tables, state: State, heat: Heat, seat: int, target: int, allowance: float
 ) -> float:
-    """Makes the change if it adds at most `allowance`. Returns its energy, or REFUSED."""
+    """Makes the change if it adds at most `allowance`. Returns its energy, or REFUSED.
+
+    `target` is the class to take, or NONE for a random one.
+    """
     tally = state.tally[0]
     request = tables.seats[seat]
-    target = _draw_target(tables, state, seat)
+    if target == NONE:
+        target = _draw_target(tables, state, seat)
     if target == NONE:
         return REFUSED
     positions = _want(tables, state, request, target)
@@ -95,7 +99,7 @@ def mend(tables: Tables, state: State, heat: Heat, energy: float, allowance: flo
             continue
         for attempt in range(heat.mending_tries):
             seat = hurt.other_seat if attempt & 1 else hurt.seat
-            gain = try_another_section(tables, state, heat, seat, -1e-9)
+            gain = try_another_section(tables, state, heat, seat, NONE, -1e-9)
             if gain != REFUSED:
                 energy += gain
                 break

@@ -16,6 +16,8 @@ def begin_move(state: State) -> None:
     move.clashes = 0
     move.changes = 0
     move.meets_students = False
+    for step in range(move.steps):
+        state.moving[state.steps[step].moved >> 6] = 0
     move.steps = 0
     move.limits = 0
     move.hurt = 0

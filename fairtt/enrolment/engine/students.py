@@ -1,7 +1,7 @@
 """Each student's clashes, and what they add to the energy."""
 
 from fairtt.enrolment.engine.layout import MOST_HURT, Heat, State, Tables
-from fairtt.enrolment.engine.nearby import find_near
+from fairtt.enrolment.engine.nearby import look_near, near
 from fairtt.enrolment.engine.times import clash
 from fairtt.kernels.bits import lowest_bit
 from fairtt.kernels.compiler import kernel
@@ -69,9 +69,10 @@ def charge_moved_classes(tables: Tables, state: State, heat: Heat) -> float:
         free = state.settled if more > 0 else state.spots
         for step in range(state.move[0].steps):
             moved = state.steps[step].moved
-            find_near(tables, state, clashing[moved].time)
-            for word in range(len(state.near)):
-                found = state.near[word] & state.sharing[moved, word]
+            look_near(tables, state, clashing[moved].time)
+            for at in range(tables.first_sharing_word[moved], tables.first_sharing_word[moved + 1]):
+                word = tables.sharing_words[at]
+                found = near(state, word) & state.sharing[moved, word]
                 while found:
                     other = 64 * word + lowest_bit(found)
                     found &= found - 1
