@@ -12,7 +12,17 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from benchmarks.common import DATA, chain, file_of, on_each_core, problem_of, show, space_of, timed
+from benchmarks.common import (
+    DATA,
+    chain,
+    file_of,
+    on_each_core,
+    outcome_of,
+    problem_of,
+    show,
+    space_of,
+    timed,
+)
 from benchmarks.cooperation import best_of
 from benchmarks.overhead import watched
 from benchmarks.peers import HELP, outside, templates_of
@@ -172,19 +182,13 @@ def term_population(size: int = 8, moves: int = 1_000_000, seed: int = 5000) -> 
     show(["", *TERMS], [["independent", *totals[::2]], ["population", *totals[1::2]]])
 
 
-def _rate(path: str, method: str, seconds: float, seed: int) -> float:
+def _rate(path: str, method: str, moves: int, seed: int) -> float:
     """Moves a second, from a start that is there already."""
-    settings = settings_of(method=method, seconds=seconds, shared_start=True)
-    run = Chain(space_of(path), settings, seed)
-    run.advance()  # its first slice scores the start
-    before = run.work
-    while run.advance():
-        pass
-    work = run.work.since(before)
-    return work.moves / work.seconds
+    settings = settings_of(method=method, moves=moves, shared_start=True)
+    return outcome_of(Chain(space_of(path), settings, seed)).proposed
 
 
-def term_size(seconds: float = 8, seed: int = 5000) -> None:
+def term_size(moves_per_class: int = 100, seed: int = 5000) -> None:
     """Reading, the first timetable, the rate of moves and a worker's memory, at two sizes."""
     compile_engine()
     rows = []
@@ -197,7 +201,8 @@ def term_size(seconds: float = 8, seed: int = 5000) -> None:
             problem_of(path)
             reading = time.perf_counter() - began
             first = _first_seconds(path, seed)
-            rates = [_rate(path, method, seconds, seed) for method in ("total", "leximax")]
+            moves = moves_per_class * classes  # so that both sizes cool alike
+            rates = [_rate(path, method, moves, seed) for method in ("total", "leximax")]
             usage = watched("sweep", path, "--seconds", 2, "--out", f"{folder}/out", workers=True)
         figures = [f"{reading:.1f}", f"{first:.1f}", *(f"{rate:,.0f}" for rate in rates)]
         rows.append([classes, students, *figures, f"{usage.worker_megabytes:.0f}"])

@@ -124,6 +124,18 @@ def test_the_search_finds_the_optimum_of_brute_force(seed):
     assert capped.total_penalty == min(s.total_penalty for s in scores if s.worst_penalty == cap)
 
 
+@pytest.mark.parametrize("seed", range(19))
+def test_no_penalty_is_so_high_that_it_outbids_fairness(seed):
+    instance, scores = brute_force(seed)
+    dear = [
+        one._replace(time_penalties=tuple(10**6 * (penalty > 0) for penalty in one.time_penalties))
+        for one in instance.classes
+    ]
+    problem = Problem(replace(instance, classes=tuple(dear)))
+    found = chain_of(problem, seed, moves=20_000).run()[1]
+    assert fairness(found)[0] == min(map(fairness, scores))[0]
+
+
 def with_tight_limits(hidden, seed):
     """Groups of classes whose hard limits are exactly what the hidden timetable needs."""
     dice = random.Random(seed)

@@ -26,6 +26,7 @@ class Parameters:
     frozen: float = 0.12  # the last temperature, in least weights
     few_classes: int = 60
     hot_per_level: float = 4  # a clash is priced at no less than hot over this, where it is capped
+    prohibitive: float = 2_000  # times that: such a cost must not outbid fairness
     size_per_class: int = 8
     slice_moves: int = 4_000
     moves_per_second: float = 3e5
@@ -38,6 +39,14 @@ def quench_moves(encoding: Encoding) -> int:
     return min(PARAMETERS.quench_moves * encoding.count, PARAMETERS.most_quench_moves)
 
 
+def _dearest(encoding: Encoding) -> int:
+    """The highest cost of one time, room or broken wish."""
+    instance = encoding.instance
+    wish = max((rule.penalty or 0 for rule in instance.distributions), default=0)
+    options = (encoding.times.records["cost"], encoding.rooms.records["cost"])
+    return max(instance.weights.distribution * wish, *(int(own.max(initial=0)) for own in options))
+
+
 def scale_of(encoding: Encoding, random: int, quenched: int) -> Scale:
     tuned = PARAMETERS
     tables = encoding.tables
@@ -48,6 +57,9 @@ def scale_of(encoding: Encoding, random: int, quenched: int) -> Scale:
     hot = max(min(above_random, above_least) / max(encoding.count, 1), 4 * frozen)
     if encoding.count < tuned.few_classes:  # so few say little, and cost little to melt
         hot = max(hot, max(weights))
+    per_level = max(tables.student_weight, hot / tuned.hot_per_level)
+    if _dearest(encoding) > tuned.prohibitive * per_level:
+        per_level = _dearest(encoding)
     return Scale(
         size=max(tuned.size_per_class * len(tables.movable), 1),
         unit=1,
@@ -59,7 +71,7 @@ def scale_of(encoding: Encoding, random: int, quenched: int) -> Scale:
         slice_moves=tuned.slice_moves + len(encoding.instance.students) // 4,
         shortest_slice=100,
         moves_per_second=tuned.moves_per_second,
-        total_per_level=max(tables.student_weight, hot / tuned.hot_per_level),
+        total_per_level=per_level,
         holds_allocation=True,
         suits_worst_alone=False,  # with thousands of students, its heat melts all
     )
