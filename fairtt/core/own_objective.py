@@ -148,7 +148,7 @@ def _plain_number(given: object) -> int | float | None:
         given = given.item()
     if not isinstance(given, int | float | Fraction | Decimal) or given != given:
         return None
-    if abs(given) > MOST_COST:
+    if not -MOST_COST <= given <= MOST_COST:
         return math.inf
     if given != int(given):
         given = float(given)

@@ -166,7 +166,7 @@ def front_notes(front: Front) -> list[str]:
     if len(versions) > 1:
         notes.append(f"Its points pool {len(versions)} versions of the search.")
     if front.partial:
-        notes.append("Other versions' points are left out, and so are the points that they dominate.")
+        notes.append("Other versions' points are left out, and so are those that they dominate.")
     return notes
 
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -36,7 +36,7 @@ class Yardstick(NamedTuple):
 
     def places(self, samples: list[Sample]) -> list[Ints]:
         """Each sample's [run]: its place among all. Failed runs come last, and share last place."""
-        figures = [part for part in self.figures(samples) if len(part)]
+        figures: list[Any] = [part for part in self.figures(samples) if len(part)]
         pooled = places(np.concatenate(figures)) if figures else np.zeros(0, np.int64)
         ends = np.cumsum([sample.tally.finished for sample in samples])
         return [

@@ -12,7 +12,9 @@ from benchmarks import (
     peers,
     records,
     speed,
+    studies,
     terms,
+    welfare,
 )
 from benchmarks.common import run_app
 
@@ -35,6 +37,8 @@ for command in (
     terms.term_fairness,
     terms.term_population,
     terms.term_size,
+    welfare.welfare,
+    studies.many_runs,
     fet.fet,
     peers.peers,
     own_problem.own_problem,

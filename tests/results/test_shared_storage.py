@@ -10,8 +10,8 @@ import pytest
 from fairtt.core.errors import FairttWarning, InputError, SweepError
 from fairtt.curriculum.model.problem import Problem
 from fairtt.families import family_of
+from fairtt.results import decoding, lock, store
 from fairtt.results import folder as folders
-from fairtt.results import lock, store
 from fairtt.results.folder import Folder
 from fairtt.results.plan import Job, Seeds
 from fairtt.results.writer import Writer
@@ -33,7 +33,7 @@ def test_the_lease_holds_where_the_disk_gives_everyone_the_lock(tmp_path, monkey
 
 def test_a_reader_goes_on_across_a_compaction(tiny, tmp_path, monkeypatch):
     job = Job(family_of(tiny), Problem(tiny), settings_of(), Seeds.of(4))
-    writer, usual, opened = Writer(Folder(tmp_path / "out"), [job]), store.pq.ParquetFile, []
+    writer, usual, opened = Writer(Folder(tmp_path / "out"), [job]), decoding.pq.ParquetFile, []
     for seed in range(4):
         writer.add(*rows_of(job, seed, [seed, 0]))
         writer.flush()
@@ -45,7 +45,7 @@ def test_a_reader_goes_on_across_a_compaction(tiny, tmp_path, monkeypatch):
             raise OSError(errno.ESTALE, "Stale file handle")
         return usual(*arguments, **options)
 
-    monkeypatch.setattr(store.pq, "ParquetFile", going_stale)
+    monkeypatch.setattr(decoding.pq, "ParquetFile", going_stale)
     reader = store.Store(tmp_path / "out")
     assert reader.read("runs", ["seed"])["seed"].to_pylist() == [0, 1, 2, 3]
     assert not reader.damaged

@@ -11,6 +11,7 @@ import pytest
 
 import fairtt
 from fairtt.results.folder import Folder
+from fairtt.results.lock import LEASE
 from fairtt.results.programs import solver_version
 from fairtt.results.schemas import FORMAT_VERSION
 from fairtt.results.store import Store
@@ -146,7 +147,7 @@ def test_a_crash_at_any_step_of_a_redo_loses_and_mixes_nothing(study, tmp_path, 
                 study.sweep(redo=True, failing=[1])
                 break
             except Crash:
-                pass
+                (study.out / LEASE).unlink(missing_ok=True)  # a real crash would end its process
         Writer(Folder(study.out), study.jobs).close()
         assert study.rows("traces") == study.rows("runs")
         study.sweep(redo=True, failing=[1])
