@@ -1,6 +1,7 @@
 """A table of text, for the terminal, Markdown or LaTeX."""
 
 import re
+import textwrap
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -53,15 +54,15 @@ class Grid(NamedTuple):
 
     def render(self, form: str = "text") -> str:
         style, escape, remark = _FORMS[form]
+        in_cell = _wrapped if form == "text" else escape
         table = tabulate(
-            [[escape(cell) for cell in row] for row in self.rows],
+            [[in_cell(cell) for cell in row] for row in self.rows],
             [escape(name) for name in self.header],
             style,
             disable_numparse=True,
             colalign=[("left", "right")[numeric] for numeric in self.numeric]
             if self.rows
             else None,
-            maxcolwidths=WIDEST_CELL if form == "text" and self.rows else None,
         )
 
         def aside(lines: Sequence[str]) -> list[str]:
@@ -86,6 +87,12 @@ class Grid(NamedTuple):
 
 def _one_line(cell: object) -> str:
     return re.sub(r"[\x00-\x1f\x7f]+", " ", str(cell))
+
+
+def _wrapped(cell: object) -> str:
+    """tabulate's own wrapping takes "1,000" for a number, and then fails to read it."""
+    text = str(cell)
+    return text if len(text) <= WIDEST_CELL else textwrap.fill(text, WIDEST_CELL)
 
 
 def _boxed(cell: object) -> str:

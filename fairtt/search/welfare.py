@@ -5,13 +5,15 @@
 A step of one stakeholder can cost a million times more at one level than at another, so no fixed
 temperature would serve. Over a *cooling*, the reference goes from the dearest step that is in play
 in the best solution to the cheapest (`search.level_costs`), and the temperature falls too. The
-total's weight e is too small to do more than order ties.
+total's weight e is too small to do more than order ties. As in `leximax`, a stakeholder who stays at
+the reference step or above weighs more and more.
 
 Whatever a stage's energy, the engine keeps the best solution by the exact objective, then by total.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -28,14 +30,19 @@ class BeyondTableError(InputError, RunError):
     """The best solution has a penalty whose cost is not known."""
 
 
-class Stage(NamedTuple):
-    """A cooling, or as the last stage the polish. It starts from the best solution."""
+class Kind(Enum):
+    REHEAT = auto()  # anneals the total, which crosses barriers that a steep cost would raise
+    COOLING = auto()
+    POLISH = auto()  # lowers the total without raising the objective
 
+
+class Stage(NamedTuple):
+    """It starts from the best solution."""
+
+    kind: Kind
     share: float  # of the budget
-    skip: float = 0.0  # the part of the way down that is left out
-    afresh: bool = False  # from a new start: tight constraints can freeze parts of an old one
-    heaviest: float = 1.0
-    reheat: bool = False
+    skip: float = 0.0  # of a cooling: the part of the way down that is left out
+    heaviest: float = 10  # of a cooling: the largest weight of a stakeholder
 
 
 @dataclass(frozen=True)
@@ -45,18 +52,23 @@ class Parameters:
     # A cooling. Its temperatures are in reference steps.
     hot: float = 1.0
     melting: float = 1.0  # it starts no colder than this share of `total`'s heat, in mean steps
-    cold: float = 0.15
+    cold: float = 0.1
     steepest: float = 1e4  # in reference steps; constraint weights must be able to outbid it
     total_pull: float = 0.05  # e, in cheapest steps
-    last_guidance: float = 0.0
     headroom: int = 100  # units tabulated above twice the worst level
-    rise: float = 0.08
+
+    # The weights of those at the reference step or above
+    rise: float = 0.02  # per slice
     decay: float = 0.02
-    mix: Mix = Mix.FOR_TOTAL
 
     # The plan
-    warm: Stage = Stage(0.3, skip=0.6)  # noqa: RUF009
-    coolings: tuple[Stage, ...] = (Stage(0.97),)
+    warm: Stage = Stage(Kind.COOLING, 0.3, skip=0.6)  # noqa: RUF009
+    stages: tuple[Stage, ...] = (
+        Stage(Kind.REHEAT, 0.02),
+        Stage(Kind.COOLING, 0.65, heaviest=30),
+        Stage(Kind.COOLING, 0.3, skip=0.3, heaviest=5),
+    )
+    reheat_end: float = 3  # times the last temperature of `total`
 
     # The polish
     polish_share: float = 0.03
@@ -88,7 +100,7 @@ class LeastWelfare(Method):
         polishing = tuned.polish_share_unshared if self.scale.unshared_total else tuned.polish_share
         if self.scale.holds_allocation:
             polishing = tuned.polish_share_held
-        return (*stages, *tuned.coolings, Stage(polishing))
+        return (*stages, *tuned.stages, Stage(Kind.POLISH, polishing))
 
     def advance(self, progress: float, moves: int) -> None:
         polish = len(self.stages) - 1
@@ -98,13 +110,15 @@ class LeastWelfare(Method):
             within = progress
         if index != self.stage:
             self._enter(index)
-        if index == polish:
-            self.engine.anneal(self._polish(within), moves)
-        elif self.stages[index].reheat:
-            heat = cooled(self.scale.total_hot, 3 * self.scale.total_cold, within)
-            self.engine.anneal(Energy(heat, mix=Mix.FOR_TOTAL), moves)
-        else:
-            self.engine.anneal(self._cooling(self.stages[index], within), moves)
+        stage = self.stages[index]
+        match stage.kind:
+            case Kind.REHEAT:
+                energy = self._reheat(within)
+            case Kind.COOLING:
+                energy = self._cooling(stage, within)
+            case Kind.POLISH:
+                energy = self._polish(within)
+        self.engine.anneal(energy, moves)
 
     def _costs_nothing(self) -> bool:
         """Whether the best solution is as good as one without penalties, but for its total."""
@@ -116,10 +130,7 @@ class LeastWelfare(Method):
 
     def _enter(self, index: int) -> None:
         engine = self.engine
-        afresh = self.stages[index].afresh and self.may_build
-        built = afresh and engine.build(engine.next_seed())
-        if not built and not self.stages[self.stage].reheat:
-            engine.load(engine.best_placement())
+        engine.load(engine.best_placement())
         self.stage = index
         self.scale = engine.scale
         engine.weights[:] = 1
@@ -135,6 +146,10 @@ class LeastWelfare(Method):
             self._costs = level_costs(self.welfare, engine, size)
         return self._costs
 
+    def _reheat(self, progress: float) -> Energy:
+        cold = self.parameters.reheat_end * self.scale.total_cold
+        return Energy(cooled(self.scale.total_hot, cold, progress), mix=Mix.FOR_TOTAL)
+
     def _cooling(self, stage: Stage, progress: float) -> Energy:
         """The formula at the top of this file."""
         tuned = self.parameters
@@ -146,17 +161,11 @@ class LeastWelfare(Method):
         cheaper = costs.in_play[min(int(position) + 1, len(costs.in_play) - 1)]
         reference = dearer ** (1 - between) * cheaper**between
 
-        guidance = 1 - (1 - tuned.last_guidance) * progress
-        steps = costs.steps + guidance * costs.guidance
-        if stage.heaviest > 1:
-            ceiling = int(np.argmax(costs.steps + costs.guidance >= reference * 0.999))
-            adapt(
-                self.engine.weights,
-                self.engine.above(ceiling),
-                tuned.rise,
-                tuned.decay,
-                stage.heaviest,
-            )
+        guided = costs.steps + costs.guidance
+        ceiling = int(np.argmax(guided >= reference * 0.999))
+        pressed = self.engine.above(ceiling)
+        adapt(self.engine.weights, pressed, tuned.rise, tuned.decay, stage.heaviest)
+        steps = costs.steps + (1 - progress) * costs.guidance
         steps = np.minimum(steps, tuned.steepest * reference) / (reference * scale.unit)
         cheapest = min(steps[0], costs.in_play[-1] / (reference * scale.unit))
         total_weight = tuned.total_pull * cheapest / scale.total_per_level
@@ -164,7 +173,7 @@ class LeastWelfare(Method):
         melting = tuned.melting * scale.total_hot / scale.total_per_level / scale.unit
         melting *= min(costs.mean_step / costs.in_play[0], 1)
         hot, cold = self.temperatures(max(tuned.hot, melting), tuned.cold * scale.resolution)
-        return Energy(cooled(hot, cold, progress), float(total_weight), steps, mix=tuned.mix)
+        return Energy(cooled(hot, cold, progress), float(total_weight), steps)
 
     def _polish(self, progress: float) -> Energy:
         """Lowers the total, at a price for each step that no gain in the total would pay."""
@@ -207,7 +216,7 @@ class WelfarePolish(LeastWelfare):
     """The last stage alone."""
 
     def plan(self) -> tuple[Stage, ...]:
-        return (Stage(1.0),)
+        return (Stage(Kind.POLISH, 1.0),)
 
 
 def require_covered(welfare: Welfare, worst: int) -> None:

@@ -87,10 +87,7 @@ def test_the_sweep_page(tmp_path, visit):
     assert invoke("report", FIXTURES / "results-v1", "--output", tmp_path / "s.html").exit_code == 0
     page = visit(tmp_path / "s.html")
     assert {"Summary", "Comparisons", "Fronts"} <= set(page.locator("h2").all_text_contents())
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [
-        True,
-        True,
-    ]
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 3
 
 
 def test_a_page_of_weeks_on_a_fine_axis(term_schedule, tmp_path, visit):

@@ -45,7 +45,7 @@ TINY = {
     "plain": (support.brute_force, (23, 31, 89, 136, 2, 5), 20_000),
     "shaped": (faculties.brute_force, range(8), 20_000),
     "enrolment": (tiny_term, range(4), 10_000),
-    "python": (tiny_chores, range(2), 2_000),
+    "python": (tiny_chores, range(2), 6_000),
 }
 
 

@@ -101,7 +101,7 @@ Chain.advance = advance
 
 def dearer_when_fair():
     """A tiny problem, and by brute force its cheapest and its fairest score, which differ."""
-    problem, scores = brute_force(0)
+    problem, scores = brute_force(23)
     least, fairest = (
         min(scores, key=lambda one: objective.rank(one.allocation, one.total_penalty))
         for objective in (TOTAL, LEXIMAX)
