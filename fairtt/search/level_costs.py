@@ -35,9 +35,7 @@ class LevelCosts(NamedTuple):
 
     steps: Floats
     guidance: Floats  # to be added to `steps`
-    in_play: (
-        Floats  # the steps that the best solution's stakeholders have last taken, dearest first
-    )
+    in_play: Floats  # the last step of each stakeholder of the best solution, dearest first
     mean_step: float  # of their next steps
 
 
@@ -49,8 +47,7 @@ def level_costs(welfare: Welfare, engine: Engine, size: int) -> LevelCosts:
     else:
         assert isinstance(welfare, SumOfCosts)
         steps = felt = _differences(welfare, engine.penalties_at(size + 1))
-    held = np.flatnonzero(histogram)
-    last_steps = felt[np.maximum(held - 1, 0)]
+    last_steps = felt[histogram[1:] > 0]
     in_play = np.unique(last_steps[last_steps > 0])[::-1]
     if len(in_play) == 0:
         in_play = np.array([felt.max() or 1.0])

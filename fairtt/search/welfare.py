@@ -50,9 +50,10 @@ class Parameters:
     """Tuned on the ITC2007 instances. An *effort* is moves per unit of the problem's size."""
 
     # A cooling. Its temperatures are in reference steps.
-    hot: float = 1.0
-    melting: float = 1.0  # it starts no colder than this share of `total`'s heat, in mean steps
-    cold: float = 0.1
+    hot: float = 0.8
+    melting: float = 0.8  # it starts no colder than this share of `total`'s heat, in mean steps
+    cold: float = 0.25
+    cold_ordered: float = 0.1  # an ordered sum's steps differ less from level to level
     steepest: float = 1e4  # in reference steps; constraint weights must be able to outbid it
     total_pull: float = 0.05  # e, in cheapest steps
     headroom: int = 100  # units tabulated above twice the worst level
@@ -172,7 +173,8 @@ class LeastWelfare(Method):
 
         melting = tuned.melting * scale.total_hot / scale.total_per_level / scale.unit
         melting *= min(costs.mean_step / costs.in_play[0], 1)
-        hot, cold = self.temperatures(max(tuned.hot, melting), tuned.cold * scale.resolution)
+        cold = tuned.cold if isinstance(self.welfare, SumOfCosts) else tuned.cold_ordered
+        hot, cold = self.temperatures(max(tuned.hot, melting), cold * scale.resolution)
         return Energy(cooled(hot, cold, progress), float(total_weight), steps)
 
     def _polish(self, progress: float) -> Energy:
