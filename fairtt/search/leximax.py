@@ -37,6 +37,7 @@ class Kind(Enum):
     REHEAT = auto()  # anneals the total from hot, which forgets most of the solution
     DESCENT = auto()  # lowers the ceiling once: after a reheat, or else from the best solution
     WORST_ALONE = auto()  # see `search.worst_alone`
+    COOLING = auto()  # only in `search.welfare`
     POLISH = auto()  # lowers the total without leaving the allocation
 
 
@@ -153,17 +154,25 @@ class Leximax(Method):
 
     def merit(self, following: float) -> tuple[float, ...]:
         """Chains stay apart through their tries, where luck settles who ends worst off."""
-        first_long_descent = len(self.stages) - 1 - len(self.parameters.long_descents)
+        first_long_descent = len(self.stages) - self._stages_after_tries()
         stage, _ = stage_at(self.shares, following)
         return self.engine.best_rank() if stage >= first_long_descent else ()
 
+    def _stages_after_tries(self) -> int:
+        return len(self.parameters.long_descents) + 1
+
     def advance(self, progress: float, moves: int) -> None:
         index, progress = stage_at(self.shares, progress)
-        if self.engine.best.worst == 0:
-            index = len(self.stages) - 1  # only the total is left to improve
+        if self._only_total_is_left():
+            index = len(self.stages) - 1
         if index != self.stage:
             self._enter(index)
-        stage = self.stages[index]
+        self._run(self.stages[index], progress, moves)
+
+    def _only_total_is_left(self) -> bool:
+        return self.engine.best.worst == 0
+
+    def _run(self, stage: Stage, progress: float, moves: int) -> None:
         match stage.kind:
             case Kind.REHEAT:
                 self.anneal(self._reheat(progress), moves)
