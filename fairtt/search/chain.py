@@ -82,7 +82,8 @@ class Chain:
         scale = self.engine.scale
         cost = self.method.cost
         budget = self.settings.moves or self.method.nominal_moves // cost
-        return max(min(scale.slice_moves // cost, budget // FEWEST_SLICES), scale.shortest_slice)
+        longest = self.method.slices_at_once * scale.slice_moves // cost
+        return max(min(longest, budget // FEWEST_SLICES), scale.shortest_slice)
 
     def pack(self) -> bytes:
         return packing.pack(

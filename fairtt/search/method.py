@@ -29,6 +29,7 @@ class Method(ABC):
     needs: ClassVar[Capability | None] = None
     fair: ClassVar[bool] = True  # it reads the stakeholders' levels
     cost: ClassVar[int] = 1  # of a move, relative to one of `Engine.anneal`
+    slices_at_once: ClassVar[int] = 1  # for a method whose steering would cost much of a slice
     # The moves, per unit of the problem's size, that each chain of a population in `solve` gets.
     # None if `solve` does not run it beside a prover.
     moves_beside_prover: ClassVar[int | None] = None

@@ -46,8 +46,8 @@ class Parameters:
     headroom: int = 100  # units tabulated above twice the worst level
 
     # The weights of those at the reference step or above
-    rise: float = 0.02  # per slice
-    decay: float = 0.02
+    rise: float = 0.08  # per slice
+    decay: float = 0.08
 
     # The plan
     leximax_share: float = 0.35  # of the budget
@@ -66,6 +66,7 @@ TUNED = Parameters()
 class LeastWelfare(Leximax):
     name = "welfare"
     own_settings = ("objective", "population")
+    slices_at_once = 4
 
     def prepare(self) -> None:
         assert self.settings.objective
@@ -91,8 +92,10 @@ class LeastWelfare(Leximax):
     def _run(self, stage: Stage, progress: float, moves: int) -> None:
         if stage.kind == Kind.COOLING:
             self.anneal(self._cooling(stage, progress), moves)
-        else:
-            super()._run(stage, progress, moves)
+            return
+        whole, rest = divmod(moves, self.scale.slice_moves)  # the stages of `leximax` steer often
+        for part in filter(None, [self.scale.slice_moves] * whole + [rest]):
+            super()._run(stage, progress, part)
 
     def _only_total_is_left(self) -> bool:
         """Whether the best solution is as good as one without penalties, but for its total."""

@@ -32,7 +32,7 @@ def _run(name: str, seed: int, search: str, moves: int) -> Run:
     )
 
 
-def welfare(moves: int = 10_000_000, repeats: int = 10, seed: int = 6000) -> None:
+def welfare(moves: int = 10_000_000, repeats: int = 10, seed: int = 7000) -> None:
     """Each objective's value under `welfare`, `total` and `leximax` at equal moves."""
     seeds = range(seed, seed + repeats)
     found = on_each_core(_run, itertools.product(INSTANCES, seeds, RIVALS + OBJECTIVES, [moves]))
