@@ -18,7 +18,7 @@ from fairtt.cli.options import (
     JsonOption,
     WhereOption,
 )
-from fairtt.core.errors import FairttError, InputError, plural
+from fairtt.core.errors import FairttError, InputError, plural, some
 
 OnOption = Annotated[
     str | None,
@@ -149,6 +149,7 @@ def compare(
         say(f"note: {note}")
     over_time = over_time or target is not None
     histories = Histories(samples) if over_time or output else None
+    written: list[Path] = []
     for number, each in enumerate(found, 1):
         results = list(exhibits.at_the_end(samples.catalogue, each))
         curves = list(exhibits.over_time(histories, each, target)) if histories else []
@@ -159,6 +160,12 @@ def compare(
             prefix = f"{by}-{number}" if len(found) > 1 else by
             files = exhibits.write_exhibits([*results, *curves], output, prefix)
             say(f"Wrote {plural(len(files), 'file')} as {output / prefix}-*.")
+            written += files
+    if output and (stale := sorted(set(output.glob(f"{by}-*")) - set(written))):
+        say(
+            f"note: {output} also holds {plural(len(stale), 'file')} from before, which this "
+            f"comparison did not rewrite: {some([file.name for file in stale], 12)}."
+        )
 
 
 def front(

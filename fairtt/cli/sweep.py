@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option, confirm
 
-from fairtt.cli.console import Show, duration, progress_line, say
+from fairtt.cli.console import Show, compile_notice, duration, progress_line, say
 from fairtt.cli.options import (
     FAIRNESS_HELP,
     MAX_CHANGES_HELP,
@@ -169,14 +169,17 @@ def resume(
 
 def _run(jobs: "list[Job]", out: str, run_options: "RunOptions") -> None:
     from fairtt.results.folder import Folder
+    from fairtt.results.store import MANIFEST
     from fairtt.sweeps.sweep import require_no_failures, run_sweep
 
     folder = Folder(out)
     try:
-        with progress_line() as show:
+        with compile_notice(), progress_line() as show:
             progress = run_sweep(jobs, folder, run_options, lambda p: _show(show, p))
     except KeyboardInterrupt:
-        say(f"Interrupted. All finished runs are in {folder}. Run the same command again to go on.")
+        began = folder.read(MANIFEST) is not None
+        state = f"All finished runs are in {folder}." if began else "No run had begun."
+        say(f"Interrupted. {state} Run the same command again to go on.")
         raise
     _summarise(jobs, out, progress)
     require_no_failures(progress, folder)

@@ -20,6 +20,7 @@ MOST_COST = 1e250
 USUAL_TABLE = 10_000  # the highest penalty whose cost is tabulated
 LARGEST_TABLE = 1_000_000
 HASH_DIGITS = 8
+RESERVED = ("leximax", "total", "worst", "gini", "power", "owa", "hypervolume")
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -43,12 +44,17 @@ class OwnObjective(SumOfCosts):
                 f"An Objective's name is {name!r:.80}. Give up to 60 letters, digits, spaces or "
                 '"_.+-", as in "cubes".'
             )
+        if name.casefold() in RESERVED:
+            raise InputError(
+                f'"{name}" means something else to `compare --on`. Give the Objective another name.'
+            )
         if not callable(cost):
             raise InputError(
                 f'The cost of the objective "{name}" is {cost!r:.60}. Give a function, as in '
                 "cost=lambda penalty: penalty**3."
             )
-        if not isinstance(up_to, numbers.Integral) or not 1 <= up_to <= LARGEST_TABLE:
+        is_whole = isinstance(up_to, numbers.Integral) and not isinstance(up_to, bool)
+        if not is_whole or not 1 <= up_to <= LARGEST_TABLE:
             raise InputError(
                 f'The objective "{name}" has up_to={up_to!r:.60}. Give a whole number from 1 to '
                 f"{LARGEST_TABLE:,}."

@@ -44,7 +44,7 @@ def anytime_table(
         for name, curve in zip(names, curves, strict=True)
     ]
     header = ["setting", "runs", "failed", "lower quartile", "median", "upper quartile"]
-    header += ["at the target", f"{unit} until half are"]
+    header += ["at the target", f"{unit} until half have been"]
     key = f"The figures are the {measure} at the end. The target is {_number(curves[0].target)}."
     return Grid(header, rows, title, [f"{key} {_FAILED}", *notes])
 

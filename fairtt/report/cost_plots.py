@@ -37,7 +37,8 @@ def costs_figure(
     figure.suptitle(textwrap.fill(title, 120), fontsize=9)
     key = (
         "The axis is the excess of a setting's median run over the best setting's. A dot is an "
-        "instance, a triangle is one beyond the axis, and the bar is their median."
+        "instance, a triangle is one beyond the axis, and the bar is their median. An excess is "
+        "infinite for a failed run, and over a best value of 0."
     )
     add_caption(figure, [key, *notes])
     return figure
@@ -52,7 +53,11 @@ def _panel(axes: Any, excess: Floats, medians: Floats) -> None:
     axes.plot(excess[within], heights[within], "o", ms=3, color=BLUE, alpha=0.6, mew=0)
     axes.plot(np.full((~within).sum(), end), heights[~within], ">", ms=3.5, color=BLUE, mew=0)
     rows = np.arange(settings)
-    axes.vlines(np.minimum(medians, end), rows - 0.35, rows + 0.35, color=RED, lw=1.5)
+    drawn = medians <= end
+    axes.vlines(medians[drawn], rows[drawn] - 0.35, rows[drawn] + 0.35, color=RED, lw=1.5)
+    for row in rows[~drawn]:
+        median = f"{medians[row]:.0%}" if np.isfinite(medians[row]) else "infinite"
+        axes.text(0.94 * end, row, f"median {median}", color=RED, ha="right", va="center", size=7)
     axes.set(xlim=(-0.04 * end, 1.04 * end), ylim=(settings - 0.5, -0.5))
     axes.xaxis.set_major_locator(MaxNLocator(3))
     axes.xaxis.set_major_formatter(PercentFormatter(1))

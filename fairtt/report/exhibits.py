@@ -51,11 +51,18 @@ def over_time(
     """One for each instance."""
     group = comparison.group
     measure = histories.measure_for(comparison.yardstick.objective, group.samples)
+    standing_in = []
+    if measure.words not in (comparison.yardstick.words, comparison.yardstick.name):
+        standing_in = [
+            f"The runs are ranked by {comparison.yardstick.words}, which traces do not record. "
+            f"This shows the {measure.words}."
+        ]
     for heat in group.heats:
         if not (drawn := histories.drawable(heat.samples)):
             continue
         notes = [
             lacking_note({name: sample.tally for name, sample in heat.samples.items()}),
+            *standing_in,
             *histories.notes(list(heat.samples.values())),
             *work_notes(group._replace(heats=[heat])),
             *comparison.folder_notes,

@@ -16,6 +16,7 @@ from fairtt.report.plots import BLUE, style
 from fairtt.results.ranks import Ranking
 
 LINE_INCHES = 0.2
+HEADROOM = 3  # lines above the axis, for its numbers and the ruler
 NAME_LETTERS = 28  # in one line of a setting's name
 TITLE_LETTERS = 85
 
@@ -76,7 +77,7 @@ def critical_difference_figure(
     half = math.ceil(len(names) / 2)
     depth = first_label + spacing * (half - 0.5)
     title = textwrap.fill(title, TITLE_LETTERS)
-    above = 0.75 + LINE_INCHES * len(title.splitlines())
+    above = 0.15 + LINE_INCHES * (HEADROOM + len(title.splitlines()))
     figure = Figure((7, above + LINE_INCHES * depth), layout="constrained")
     axes = figure.add_subplot()
     _rank_axis(axes, len(names), depth)
@@ -102,9 +103,10 @@ def critical_difference_figure(
 
 
 def _rank_axis(axes: Any, settings: int, depth: float) -> None:
-    axes.set(xlim=(1, settings), ylim=(depth, 0), yticks=[])
+    axes.set(xlim=(1, settings), ylim=(depth, -HEADROOM), yticks=[])
     axes.spines[:].set_visible(False)
     axes.spines["top"].set_visible(True)
+    axes.spines["top"].set_position(("data", 0))
     axes.xaxis.tick_top()
     axes.xaxis.set_major_locator(MaxNLocator(12, integer=True))
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from fairtt.core.errors import plural
+from fairtt.core.errors import plural, some
 from fairtt.core.fairness import format_jain, jain, worst_first
 from fairtt.core.objectives import LEXIMAX, TOTAL
 from fairtt.report.grid import Grid, allocation_cell
@@ -14,6 +14,7 @@ from fairtt.results.summary import JobStatus, Summary
 from fairtt.results.tally import Tally
 from fairtt.results.work import seconds
 
+FAILURE_NOTES = 20
 FRONT_ROWS = 25
 _SUMMARY = (
     *("instance", "setting", "runs", "best allocation", "total", "Jain", "seed"),
@@ -117,12 +118,23 @@ def status_table(catalogue: Catalogue, statuses: list[JobStatus]) -> Grid:
         [catalogue.instance_name(job), setting_name(job), done, len(failed), remaining]
         for job, done, failed, remaining in statuses
     ]
-    failures = [(status.job, row) for status in statuses for row in status.failed]
-    notes = [
-        f"Failed: {catalogue.instance_name(job)}, seed {row['seed']}: {row['reason']}"
-        for job, row in failures[:5]
-    ]
+    notes = [note for status in statuses for note in _failure_notes(catalogue, status)]
+    if len(notes) > FAILURE_NOTES:
+        more = len(notes) - FAILURE_NOTES
+        notes[FAILURE_NOTES:] = [f"And {more:,} more. The table in `failures/` has them all."]
     return Grid(["instance", "setting", "done", "failed", "remaining"], rows, notes=notes)
+
+
+def _failure_notes(catalogue: Catalogue, status: JobStatus) -> list[str]:
+    """One for each reason."""
+    seeds = defaultdict(list)
+    for row in status.failed:
+        seeds[row["reason"]].append(str(row["seed"]))
+    job = f"{status.job['method']} on {catalogue.instance_name(status.job)}"
+    return [
+        f"Failed: {job}, seed{'s' * (len(own) > 1)} {some(own)}: {reason}"
+        for reason, own in seeds.items()
+    ]
 
 
 def front_table(front: Front, every: bool = False) -> Grid:

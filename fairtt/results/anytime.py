@@ -43,11 +43,12 @@ class Curve(NamedTuple):
     reached: Floats  # [time]: the share of all runs at or below the target
     runs: int  # the failed ones too
     failed: int
+    arrivals: Floats  # in order, the time at which each run was first at the target, if it ever was
 
     def time_until(self, share: float) -> float | None:
-        """The first time at which this share of the runs is at the target."""
-        enough = np.flatnonzero(self.reached >= share)
-        return float(self.times[enough[0]]) if len(enough) else None
+        """The time by which this share of the runs has been at the target."""
+        needed = max(math.ceil(share * self.runs), 1)
+        return float(self.arrivals[needed - 1]) if needed <= len(self.arrivals) else None
 
 
 def curves(settings: Sequence[Traces], target: float | None = None) -> list[Curve]:
@@ -93,7 +94,15 @@ def _curve(traces: Traces, times: Floats, target: float) -> Curve:
         reached=(figures <= target).mean(axis=1),
         runs=traces.runs,
         failed=traces.failed,
+        arrivals=_arrivals(traces, target),
     )
+
+
+def _arrivals(traces: Traces, target: float) -> Floats:
+    runs = np.repeat(np.arange(len(traces.lengths)), traces.lengths)
+    at_target = np.flatnonzero(traces.values <= target)
+    _, first = np.unique(runs[at_target], return_index=True)
+    return np.sort(traces.times[at_target[first]]).astype(float)
 
 
 def _quantile(ordered: Floats, share: float) -> Floats:

@@ -52,10 +52,10 @@ def _number(value: float) -> str:
 def setting_name(job: Row, columns: Iterable[str] = SETTING_COLUMNS) -> str:
     """The method, its objective and the budget, and whatever is not the default."""
     ordered = sorted(columns, key=lambda column: column not in ("method", "objective"))
-    return ", ".join(shown(column, job[column]) for column in ordered if _is_notable(job, column))
+    return ", ".join(shown(column, job[column]) for column in ordered if is_notable(job, column))
 
 
-def _is_notable(job: Row, column: str) -> bool:
+def is_notable(job: Row, column: str) -> bool:
     value = job[column]
     if value is None or value is False:
         return False
@@ -96,6 +96,7 @@ class Catalogue:
         }
         kept = conditions.matching(list(jobs.values()), asked, self.instance_name)
         self.jobs = {job["job_id"]: job for job in sorted(kept, key=self.instance_name)}
+        self._superseded_note: list[str] = []
         self._narrowed = self._programs_with_chosen_versions(superseded)
         self._passed_over: list[set[str]] = [set() for _ in self.stores]  # runs, by store
         self._objectives: dict[str, Objective] = {}
@@ -104,7 +105,12 @@ class Catalogue:
     @cached_property
     def notes(self) -> list[str]:
         """What a reader of any figures from these runs must know."""
-        return [*self._copy_notes, *self._versions_notes(), *self._failed_again_note()]
+        return [
+            *self._copy_notes,
+            *self._versions_notes(),
+            *self._failed_again_note(),
+            *self._superseded_note,
+        ]
 
     def _programs_with_chosen_versions(self, superseded: bool) -> set[Program]:
         if not self._versions:
@@ -112,6 +118,11 @@ class Catalogue:
         current = self._programs_by_version(superseded=False)
         retired = self._programs_by_version(superseded=True)
         known = current.keys() | retired.keys() if superseded else current.keys()
+        if not superseded and (partly := sorted(retired.keys() & self._versions)):
+            self._superseded_note.append(
+                f"Some runs and failures of {some(partly)} are superseded, and count as missing "
+                "here. `compare --by search_version` counts them all."
+            )
         for version in self._versions:
             if version in retired and version not in known:
                 raise InputError(

@@ -5,6 +5,7 @@ from typing import Any
 
 from fairtt.core.errors import InputError, some, suggestion
 from fairtt.core.hashing import digest
+from fairtt.core.objectives import welfare_named
 from fairtt.results.schemas import SETTING_COLUMNS
 
 Row = dict[str, Any]
@@ -87,8 +88,12 @@ def _meant(column: str, text: str, spellings: list[list[str]]) -> list[int]:
 
 
 def _plain(text: str) -> str:
-    """The same for `1e-3` and `0.001`, and for `ud2` and `UD2`."""
+    """The same for `1e-3` and `0.001`, for `power:2.0` and `power:2`, and for `ud2` and `UD2`."""
     try:
         return str(float(text))
     except ValueError:
+        pass
+    try:
+        return str(welfare_named(text))
+    except InputError:
         return text.lower()

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from fairtt.results.catalogue import Catalogue, Row, setting_name, shown
+from fairtt.results.catalogue import Catalogue, Row, is_notable, setting_name, shown
 from fairtt.results.conditions import VERSION
 from fairtt.results.samples import Sample
 from fairtt.results.schemas import SETTING_COLUMNS
@@ -131,9 +131,17 @@ def _names(stratum: list[Sample], own: Sequence[str]) -> dict[Sample, str]:
         varying = [c for c in dependent if by == "population" or _varies(samples, c)]
         superseded = " (superseded)" * any(sample.superseded for sample in samples)
         for sample in samples:
-            more = [shown(c, sample.job[c]) for c in varying if sample.job[c] is not None]
+            job = sample.job
+            more = [shown(c, job[c]) for c in varying if _tells_apart(c, job, varying)]
             names[sample] = ", ".join([head, *more]) + superseded
     return names
+
+
+def _tells_apart(column: str, job: Row, varying: list[str]) -> bool:
+    """A default that only follows from `fairness` is no choice of the user's."""
+    if "fairness" in varying and column in _OF_METHODS:
+        return is_notable(job, column)
+    return job[column] is not None
 
 
 def _varies(samples: list[Sample], column: str) -> bool:

@@ -55,6 +55,11 @@ class Histories:
         notes = []
         if any(sample.job["population"] for sample in samples):
             notes.append("A population's seconds are multiplied by its number of chains.")
+        if any(sample.job["prove"] for sample in samples):
+            notes.append(
+                "Runs with --prove all start from the result of the exact stage, whose time is "
+                "left out. They are not independent."
+            )
         traced = sum(len(rows) for sample in samples for rows in self._traces[sample.key])
         if (untraced := sum(sample.tally.finished for sample in samples) - traced) > 0:
             notes.append(f"Finished runs without a trace are left out: {untraced:,}.")

@@ -1,5 +1,6 @@
 """Whether the sides of a comparison have done the same work."""
 
+import math
 from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
@@ -27,8 +28,11 @@ def excess(one: Sample, other: Sample) -> Excess | None:
     """By how much the first has done more work: as measured, or else as it was allowed to."""
     own = one.cpu_seconds
     others = other.cpu_seconds
-    if own and others and own > EQUAL_WITHIN * others:
-        return Excess(own / others, f"the CPU time ({seconds(own)} s against {seconds(others)} s)")
+    if own and others is not None and own > EQUAL_WITHIN * others:
+        return Excess(
+            own / others if others else math.inf,
+            f"the CPU time ({seconds(own)} s against {seconds(others)} s)",
+        )
     same_unit = bool(one.job["budget_moves"]) == bool(other.job["budget_moves"])
     if same_unit and given(one) > EQUAL_WITHIN * given(other):
         return Excess(given(one) / given(other), "the budget, over all chains and cores,")
@@ -81,14 +85,15 @@ def _unequal(group: Group) -> Iterator[str]:
     most, one, other, heat = max(found, key=lambda entry: entry[0].ratio)
     sides = heat.samples[one], heat.samples[other]
     instances = len({entry[-1].instance for entry in found})
+    times = f"{most.ratio:.1f}" if math.isfinite(most.ratio) else "infinitely many"
     note = (
         f"The work is unequal on {plural(instances, 'instance')}. At most, on {heat.instance}, "
-        f"{one} had {most.ratio:.1f} times {most.of} of {other}."
+        f"{one} had {times} times {most.of} of {other}."
     )
     more_chains, fewer_chains = (sample.job["population"] or 1 for sample in sides)
     if more_chains > fewer_chains and given(sides[0]) > given(sides[1]):
         note += (
-            " Each chain of a population has the whole budget. For equal work, also sweep the "
-            f"latter with {given(sides[0]) / given(sides[1]):g} times its budget."
+            " Each chain of a population has the whole budget. For equal work, the latter "
+            f"needs {given(sides[0]) / given(sides[1]):g} times its budget."
         )
     yield note

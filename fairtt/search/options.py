@@ -94,6 +94,7 @@ def outside_settings(
     if not isinstance(given, str) or not re.fullmatch(r"[\w.+-]+", name) or not words:
         raise InputError(
             f'--solver "{given}": write NAME=COMMAND, as in "mine=./solve {{instance}} {{output}}".'
+            ' A name has only letters, digits and "_.+-".'
         )
     if name in NAMED:
         raise InputError(

@@ -231,7 +231,8 @@ class Driver:
         if together:
             self.rounds.end(task)
         if final:
-            warn(f"{what}: {task.job.settings.method} failed: {reason.rstrip('.')}.")
+            others = " Other seeds failed for other reasons." * (len(set(reasons.values())) > 1)
+            warn(f"{what}: {task.job.settings.method} failed: {reason.rstrip('.')}.{others}")
         else:
             warn(f"{what}: failed {MOST_ATTEMPTS} times ({reason}).")
         attempts = 1 if final else MOST_ATTEMPTS

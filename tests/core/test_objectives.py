@@ -134,3 +134,9 @@ def test_a_bad_objective_is_refused(given, message):
 def test_a_bad_cost_is_refused(arguments, message):
     with pytest.raises(fairtt.InputError, match=message):
         fairtt.Objective(*arguments)
+
+
+@pytest.mark.parametrize("name", ["worst", "Total", "gini", "hypervolume"])
+def test_an_objective_cannot_take_a_name_that_compare_has(name):
+    with pytest.raises(fairtt.InputError, match="means something else"):
+        fairtt.Objective(name, cost=abs)

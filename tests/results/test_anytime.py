@@ -76,3 +76,9 @@ def test_any_point_is_better_than_none():
     point, nothing = np.array([[5.0, 0.2]]), np.zeros((0, 2))
     assert hypervolumes([[point, nothing]]).shares[0].tolist() == [1, 0]
     assert [shares.tolist() for shares in hypervolumes([[nothing], []]).shares] == [[0], []]
+
+
+def test_the_time_to_the_target_is_a_run_s_own_and_not_the_curve_s_next():
+    quick = Traces(np.array([0, 0.013, 0, 0.017]), np.array([9, 1, 9, 1]), np.array([2, 2]))
+    slow = Traces(np.array([100.0]), np.array([1]), np.array([1]))
+    assert curves([quick, slow], target=1)[0].time_until(0.5) == 0.013
