@@ -23,7 +23,7 @@ its loops are in `curriculum/engines/anneal.py` and `enrolment/engine/anneal.py`
 
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -98,7 +98,7 @@ class Parameters:
 
 class Leximax(Method):
     name = "leximax"
-    own_settings = ("population",)
+    own_settings: ClassVar[tuple[str, ...]] = ("population",)
     moves_beside_prover = 2_500
     kept = ("stage", "first_worst", "multipliers", "idle_moves")
     parameters = Parameters()
