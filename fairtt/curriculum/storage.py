@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fairtt.core.hashing import digest
-from fairtt.curriculum.model.instance import Course, Group, Instance, Labels, Room
+from fairtt.curriculum.model.instance import Course, Group, Instance, Labels, Origin, Room
 from fairtt.curriculum.model.problem import Pin, Problem
 from fairtt.curriculum.model.rules import STANDARD, Rules
 from fairtt.curriculum.model.shapes import Shapes, frozen
@@ -76,8 +76,13 @@ def decode_instance(stored: dict[str, Any]) -> Instance:
         day_names=names and tuple(names),
         slot_times=times and tuple(map(tuple, times)),
         shapes=Shapes.of(stored.get("shapes", {})),
-        labels=Labels(**{name: frozen(value) for name, value in stored.get("labels", {}).items()}),
+        labels=_labels(stored.get("labels", {})),
     )
+
+
+def _labels(stored: dict[str, Any]) -> Labels:
+    labels = Labels(**{name: frozen(value) for name, value in stored.items()})
+    return labels._replace(origins=tuple(Origin(*origin) for origin in labels.origins))
 
 
 def inputs(problem: Problem) -> dict[str, Sequence[Any]]:

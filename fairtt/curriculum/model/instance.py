@@ -49,6 +49,15 @@ class Group(NamedTuple):
         return f"{self.kind} {self.name}"
 
 
+class Origin(NamedTuple):
+    """The cells of the workbook's row that a course was made from."""
+
+    course: str
+    type: str = ""
+    groups: tuple[str, ...] = ()
+    basket: str = ""
+
+
 class Labels(NamedTuple):
     """What the file says beside the problem itself. It is no part of the instance's hash."""
 
@@ -59,6 +68,8 @@ class Labels(NamedTuple):
     left_out: tuple[str, ...] = ()  # hard rules of the file that the instance does not hold
     doubts: tuple[str, ...] = ()  # what the reader passed over or assumed; never stored
     source: str = ""  # a FET file's text, to write timetables into; never stored
+    origins: tuple[Origin, ...] = ()  # per course
+    within: tuple[tuple[str, ...], ...] = ()  # per curriculum: the groups that it is a part of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -126,6 +137,17 @@ class Instance:
     def groups(self) -> tuple[Group, ...]:
         """The curricula, then the teachers."""
         return self.curricula + self.teachers
+
+    @cached_property
+    def courses_named(self) -> dict[str, tuple[int, ...]]:
+        """By each course's own name, and by the name that several rows share."""
+        shared = [(origin.course,) for origin in self.labels.origins]
+        return _by_name([course.name for course in self.courses], shared)
+
+    @cached_property
+    def curricula_named(self) -> dict[str, tuple[int, ...]]:
+        """By each curriculum's own name, and by that of each group that it is a part of."""
+        return _by_name([group.name for group in self.curricula], self.labels.within)
 
     @cached_property
     def membership(self) -> tuple[Ints, Ints]:
@@ -320,6 +342,14 @@ class Instance:
     @cached_property
     def hash(self) -> str:
         return digest(self.content())
+
+
+def _by_name(own: list[str], shared: Sequence[Sequence[str]]) -> dict[str, tuple[int, ...]]:
+    places: dict[str, set[int]] = {name: {place} for place, name in enumerate(own)}
+    for place, names in enumerate(shared):
+        for name in names:
+            places.setdefault(name, set()).add(place)
+    return {name: tuple(sorted(found)) for name, found in places.items()}
 
 
 def _listed(matrix: Bools) -> list[list[int]]:
