@@ -175,7 +175,7 @@ def solve(
         instance: An instance, its file, or a FairProblem.
         seed: The random seed.
         workers: At most so many cores. Default: all.
-        rules: UD1 to UD5, or a TOML file of weights. Default: the instance's own, or UD2.
+        rules: office, UD1 to UD5, or a TOML file of weights. Default: the instance's own, or UD2.
         stakeholders: Whom to be fair to: curricula (the default), teachers or both.
             For a term of ITC2019 it is students, and neither `rules` nor `pin` applies.
         pin: A file of lectures that keep their period, their room or both.

@@ -15,7 +15,7 @@ from fairtt.core.version import ROOT
 from fairtt.curriculum.family import Curriculum
 from fairtt.curriculum.formats import instances as curriculum_files
 from fairtt.curriculum.model.instance import Instance
-from fairtt.curriculum.model.rules import STANDARD
+from fairtt.curriculum.model.rules import rules_named
 from fairtt.custom.family import Custom
 from fairtt.custom.identity import identified
 from fairtt.custom.problem import FairProblem
@@ -54,9 +54,9 @@ def timetable_family_of(instance: Any, purpose: str) -> TimetableFamily:
     return family
 
 
-def is_built_in(name: str) -> bool:
-    """Whether this names a bundled instance or standard rules, and so no file."""
-    return name in BUNDLED or name.upper() in STANDARD
+def is_built_in(name: str, setting: str) -> bool:
+    """Whether this value of a setting names a bundled instance or rules, and so no file."""
+    return rules_named(name) is not None if setting == "rules" else name in BUNDLED
 
 
 def is_instance(given: object) -> bool:

@@ -13,7 +13,7 @@ class Form(StrEnum):
     latex = "latex"
 
 
-RULES_HELP = "UD1 to UD5, or a TOML file of weights. Default: the instance's own, or UD2."
+RULES_HELP = "office, UD1 to UD5, or a TOML file of weights. Default: the instance's own, or UD2."
 STAKEHOLDERS_HELP = "Whom to be fair to: curricula (default), teachers or both. ITC2019: students."
 MAX_CHANGES_HELP = "Move at most this many lectures of --start, or classes and enrolments."
 MAX_WORST_HELP = "total, amosa: allow no penalty above this."

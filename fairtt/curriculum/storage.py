@@ -12,7 +12,7 @@ import numpy as np
 from fairtt.core.hashing import digest
 from fairtt.curriculum.model.instance import Course, Group, Instance, Labels, Origin, Room
 from fairtt.curriculum.model.problem import Pin, Problem
-from fairtt.curriculum.model.rules import STANDARD, Rules
+from fairtt.curriculum.model.rules import NAMED, Rules
 from fairtt.curriculum.model.shapes import Shapes, frozen
 from fairtt.curriculum.model.timetable import Timetable
 
@@ -115,7 +115,7 @@ def stored_problem(
 
 
 def _rules(name: str) -> Rules:
-    if name in STANDARD:
-        return STANDARD[name]
+    if name in NAMED:
+        return NAMED[name]
     pairs = (part.split("=") for part in name.split(",") if "=" in part)
     return Rules.of({term: int(weight) if weight.isdigit() else weight for term, weight in pairs})

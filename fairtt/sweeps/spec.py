@@ -35,7 +35,7 @@ def read_spec(path: Path) -> dict[str, Any]:
         if key in _PATHS:
             if not all(isinstance(entry, str) for entry in listed(value)):
                 raise InputError(f"{path}: {key} must be text in quotes.")
-            spec[key] = [_located(entry, path.parent) for entry in listed(value)]
+            spec[key] = [_located(key, entry, path.parent) for entry in listed(value)]
     if "out" in spec:
         spec["out"] = spec["out"][0] if spec["out"] else None
     try:
@@ -46,8 +46,8 @@ def read_spec(path: Path) -> dict[str, Any]:
     return spec
 
 
-def _located(entry: str, folder: Path) -> str:
-    named = families.is_built_in(entry) or "://" in entry
+def _located(key: str, entry: str, folder: Path) -> str:
+    named = families.is_built_in(entry, key) or "://" in entry
     return entry if named else str(folder / os.path.expanduser(os.path.expandvars(entry)))
 
 

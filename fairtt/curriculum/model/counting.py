@@ -8,8 +8,8 @@ import numpy as np
 from fairtt.core.arrays import Bools, Ints
 from fairtt.core.errors import plural, some
 from fairtt.curriculum.model.breaches import rule_in_words
-from fairtt.curriculum.model.instance import Instance
-from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.instance import Group, GroupKind, Instance
+from fairtt.curriculum.model.problem import Pin, Problem
 from fairtt.curriculum.model.rule_table import (
     LimitKind,
     RelationKind,
@@ -82,7 +82,18 @@ def _periods(instance: Instance) -> Iterator[str]:
         members = [course for course in group.courses if lectures[course]]
         open_periods = usable[members].any(axis=0).sum()
         if slots[members].sum() > open_periods and not short[members].any():
-            yield shortage(str(group), members, open_periods)
+            yield shortage(str(group), members, open_periods) + _basket_hint(instance, group)
+
+
+def _basket_hint(instance: Instance, group: Group) -> str:
+    """Only for a week with names or times, since a benchmark file has no columns."""
+    is_named = instance.day_names or instance.slot_times
+    if group.kind != GroupKind.CURRICULUM or not is_named or instance.labels.source:
+        return ""
+    return (
+        " If some of these courses are alternatives, give them one name in the column Basket of "
+        "Courses."
+    )
 
 
 def _rooms(problem: Problem) -> Iterator[str]:
@@ -103,14 +114,43 @@ def _rooms(problem: Problem) -> Iterator[str]:
             unpinned[course] -= 1
     allowed = problem.allowed_rooms[:, :NO_ROOM]
     for index in np.flatnonzero(~allowed.any(axis=1) & (unpinned > 0)):
-        yield f"course {instance.courses[index].name} has no room that it is allowed to use."
+        yield _without_a_room(problem, int(index))
     confined = np.flatnonzero(allowed.any(axis=1) & (unpinned > 0))
     if len(confined):
         sets = np.unique(np.vstack([allowed[confined], allowed[confined].any(axis=0)]), axis=0)
         usable = _usable(instance)
         for chosen in sets[np.argsort(sets.sum(axis=1), kind="stable")][:MOST_ROOM_SETS]:
             inside = confined[~allowed[confined][:, ~chosen].any(axis=1)]
-            yield from _room_set(instance, chosen, inside, unpinned[inside], usable)
+            yield from _room_set(problem, chosen, inside, unpinned[inside], usable)
+
+
+def _without_a_room(problem: Problem, index: int) -> str:
+    instance = problem.instance
+    course = instance.courses[index]
+    rooms = np.flatnonzero(problem.rooms_of_any_size[index, :NO_ROOM]).tolist()
+    if rooms and all(problem.is_too_small(index, room) for room in rooms):
+        largest = max((instance.rooms[room] for room in rooms), key=lambda room: room.capacity)
+        return (
+            f"course {course.name} has {plural(course.students, 'student')}, and its largest room "
+            f"seats {largest.capacity:,} ({largest.name}). Split it, allow it a larger room, or "
+            'give room capacity a weight in place of "hard".'
+        )
+    for pin in problem.pins:
+        if (pin.course, pin.period) == (index, None) and (small := _too_small(problem, pin)):
+            return small
+    return f"course {course.name} has no room that it is allowed to use."
+
+
+def _too_small(problem: Problem, pin: Pin) -> str:
+    """Empty unless the pin's room is forbidden for its size."""
+    if pin.room is None or not problem.is_too_small(pin.course, pin.room):
+        return ""
+    course = problem.instance.courses[pin.course]
+    room = problem.instance.rooms[pin.room]
+    return (
+        f"course {course.name} has {plural(course.students, 'student')}, and is pinned to room "
+        f"{room.name}, which seats {room.capacity:,}."
+    )
 
 
 def _rooms_in_words(instance: Instance, rooms: list[int]) -> str:
@@ -126,9 +166,13 @@ def _rooms_in_words(instance: Instance, rooms: list[int]) -> str:
 
 
 def _room_set(
-    instance: Instance, chosen: Bools, courses: Ints, lectures: Ints, usable: Bools
+    problem: Problem, chosen: Bools, courses: Ints, lectures: Ints, usable: Bools
 ) -> Iterator[str]:
     """The courses can use no other rooms."""
+    instance = problem.instance
+    others = problem.rooms_of_any_size[courses, :NO_ROOM] & ~chosen
+    by_size = problem.rules.forbid_overflow and instance.overflow[courses][others].any()
+    why = " Other rooms have too few seats, and room capacity is hard." if by_size else ""
     free = ~instance.closed_rooms[:NO_ROOM][chosen] & usable[courses].any(axis=0)
     durations = instance.durations[courses]
     names = some(instance.courses[index].name for index in courses)
@@ -139,17 +183,17 @@ def _room_set(
         if chosen.sum() == 1 and not any(instance.shapes):
             yield (
                 f"room {rooms} has {plural(free.sum(), 'period')} and is the only room for the "
-                f"{needed} lectures of {names}."
+                f"{needed} lectures of {names}.{why}"
             )
         else:
-            yield f"{who} need {needed} slots and have {free.sum()}. They must hold {names}."
+            yield f"{who} need {needed} slots and have {free.sum()}. They must hold {names}.{why}"
         return
     for duration in np.unique(durations[durations > 1]).tolist():
         fit = sum(_most_lectures(row, duration) for row in instance.stretches(free, duration))
         if (needed := int((lectures * (durations // duration)).sum())) > fit:
             yield (
                 f"{who} need {needed} stretches of {duration} slots and have {fit}. "
-                f"They must hold {names}."
+                f"They must hold {names}.{why}"
             )
 
 
@@ -208,7 +252,7 @@ def _relations(instance: Instance) -> Iterator[str]:
                 yield f"{words} leaves days for {fit} of its {lectures} lectures."
         if relation.kind == RelationKind.SAME_TIME and instance.conflicts[one, other] and lectures:
             shared = next(g for g in instance.groups if {one, other} <= set(g.courses))
-            yield f"{words} cannot hold: they share {shared}."
+            yield f"{words} cannot hold: they share {shared}.{_basket_hint(instance, shared)}"
 
 
 def _pins(problem: Problem) -> Iterator[str]:
@@ -221,7 +265,9 @@ def _pins(problem: Problem) -> Iterator[str]:
         if not instance.starts[course, period]:
             yield f"course {name} is pinned to {when}, when it is unavailable."
             continue
-        if room is not None and not problem.rooms_for(course, period).any():
+        if small := _too_small(problem, Pin(course, period, room)):
+            yield small
+        elif room is not None and not problem.rooms_for(course, period).any():
             yield f"course {name} is pinned to the unsuitable room {instance.rooms[room].name}."
         if room is not None and instance.closed_rooms[room, covered].any():
             yield f"course {name} is pinned to {when} in {instance.rooms[room].name}, then closed."

@@ -15,8 +15,8 @@ from fairtt.curriculum.model.rule_table import (
     WishCost,
 )
 from fairtt.curriculum.model.rules import UD2, Rules
-from fairtt.curriculum.model.shapes import NO_ROOM
-from fairtt.curriculum.model.terms import TERMS
+from fairtt.curriculum.model.shapes import MOST_SLOTS, NO_ROOM
+from fairtt.curriculum.model.terms import SHAPED_TERMS, TERMS
 from fairtt.curriculum.model.timetable import Timetable
 
 # Each choice, with its words for one and for many.
@@ -62,6 +62,12 @@ class Problem:
         if self.max_changes is not None and self.max_changes < 0:
             raise InputError(f"--max-changes is {self.max_changes}; it must be 0 or more.")
         self.rules.require_data(self.instance)
+        if self.instance.slots > MOST_SLOTS and self._shaped_terms:
+            raise InputError(
+                f"{self.instance.name}: a day of {self.instance.slots} slots is over the limit of "
+                f"{MOST_SLOTS} for {' and '.join(self._shaped_terms)}. Use longer slots, or other "
+                "--rules, such as UD2."
+            )
 
     @property
     def stakeholder_range(self) -> range:
@@ -87,10 +93,24 @@ class Problem:
         return allowed
 
     @cached_property
-    def _suitable(self) -> Bools:
-        suitable = self.instance.room_choices.copy()
+    def rooms_of_any_size(self) -> Bools:
+        """[course, room or NO_ROOM]: those that it could have, but for pins and seats."""
+        rooms = self.instance.room_choices.copy()
         if self.rules.forbid_unsuitable and self.instance.unsuitable is not None:
-            suitable[:, :NO_ROOM] &= ~self.instance.unsuitable
+            rooms[:, :NO_ROOM] &= ~self.instance.unsuitable
+        return rooms
+
+    def is_too_small(self, course: int, room: int) -> bool:
+        """Whether the rules forbid the room for its size."""
+        if room == NO_ROOM or not self.rules.forbid_overflow:
+            return False
+        return bool(self.instance.overflow[course, room])
+
+    @cached_property
+    def _suitable(self) -> Bools:
+        suitable = self.rooms_of_any_size.copy()
+        if self.rules.forbid_overflow:
+            suitable[:, :NO_ROOM] &= self.instance.overflow == 0
         return suitable
 
     @cached_property
@@ -152,14 +172,23 @@ class Problem:
 
     def term_parts(self, owner: int, of_course: bool) -> list[TermPart]:
         """What the weighted terms ask of a course or a group, beyond the cost of its seats."""
+        terms = [name for name in self.rules.weights if TERMS[name].of_course == of_course]
+        return self._parts(terms, owner)
+
+    def parts_in_total(self, group: int) -> list[TermPart]:
+        """Those of a group's `term_parts` that count in the total penalty."""
+        if group < len(self.instance.curricula):
+            return self.term_parts(group, of_course=False)
+        terms = [name for name in self.rules.weights if TERMS[name].of_teachers_too]
+        return self._parts(terms, group)
+
+    def _parts(self, terms: list[str], owner: int) -> list[TermPart]:
         found = []
-        for name, weight in self.rules.weights.items():
-            if TERMS[name].of_course != of_course:
-                continue
+        for name in terms:
             for part in TERMS[name].parts:
                 value = part.value(self.instance, owner)
                 if value is not None:
-                    found.append(TermPart(part.measure, value, weight))
+                    found.append(TermPart(part.measure, value, self.rules.weights[name]))
         return found
 
     @cached_property
@@ -178,7 +207,11 @@ class Problem:
         names = self.instance.shapes.beyond_periods_and_rooms()
         if self.rules.weight("windows") and self.instance.closed_to.any():
             names.append("closed slots that are no windows")
-        return names
+        return names + self._shaped_terms
+
+    @property
+    def _shaped_terms(self) -> list[str]:
+        return [f"the term {name}" for name in SHAPED_TERMS if self.rules.weight(name)]
 
     @cached_property
     def most_penalty(self) -> int:

@@ -9,7 +9,7 @@ from fairtt.curriculum.model.breaches import Breach, breaches, rule_in_words
 from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.scoring import Charge, charges
-from fairtt.curriculum.model.shapes import NO_ROOM
+from fairtt.curriculum.model.shapes import NO_ROOM, RoomWish
 from fairtt.curriculum.model.terms import TERMS
 from fairtt.curriculum.model.timetable import Timetable
 
@@ -44,15 +44,30 @@ class Reasons:
         for charge in self.of_group[group]:
             by_term[charge.term].append(charge)
         parts = []
-        for name, found in by_term.items():
+        for found in by_term.values():
             places = some(dict.fromkeys(map(self._place, found)), 4)
-            units = in_words(name, sum(charge.units for charge in found))
-            parts.append((sum(charge.penalty for charge in found), units, places))
+            parts.append((sum(charge.penalty for charge in found), summed_up(found), places))
         by_rule: Counter[str] = Counter()
+        elsewhere = []
         for breach in self.breaches[group]:
-            by_rule[rule_in_words(self.instance, breach.rule)] += breach.penalty
+            if isinstance(breach.rule, RoomWish):
+                elsewhere.append(breach)
+            else:
+                by_rule[rule_in_words(self.instance, breach.rule)] += breach.penalty
         parts += [(penalty, f"a breach of {rule}", "") for rule, penalty in by_rule.items()]
+        if elsewhere:
+            parts.append(self._outside_preferred_rooms(elsewhere))
         return sorted(parts, key=lambda part: (-part[0], part[1]))
+
+    def _outside_preferred_rooms(self, found: list[Breach]) -> tuple[int, str, str]:
+        lectures = {(breach.courses, breach.period) for breach in found}
+        what = plural(
+            len(lectures),
+            "lecture outside its preferred rooms",
+            "lectures outside their preferred rooms",
+        )
+        wishes = dict.fromkeys(rule_in_words(self.instance, breach.rule) for breach in found)
+        return sum(breach.penalty for breach in found), what, some(wishes, 3)
 
     def _place(self, charge: Charge) -> str:
         if TERMS[charge.term].of_course:
@@ -62,6 +77,17 @@ class Reasons:
 
 def in_words(term: str, units: int) -> str:
     return plural(units, TERMS[term].unit, TERMS[term].units)
+
+
+def summed_up(found: list[Charge]) -> str:
+    """Charges of one term. A student who lacks a seat twice is still one student."""
+    term = found[0].term
+    if term != "room_capacity" or len(found) == 1:
+        return in_words(term, sum(charge.units for charge in found))
+    # Courses may share their students, so only the count in one lecture is a count of people.
+    counts = {charge.units for charge in found}
+    students = in_words(term, max(counts))
+    return f"{'up to ' if len(counts) > 1 else ''}{students}, in {len(found):,} lectures"
 
 
 def violations(problem: Problem, timetable: Timetable) -> Iterator[str]:
@@ -88,6 +114,11 @@ def violations(problem: Problem, timetable: Timetable) -> Iterator[str]:
             yield f"{when}: {names[index]} is in room {instance.room_name(room)}, which is closed"
         if room == NO_ROOM and not problem.rooms_for(index, period)[room]:
             yield f"{when}: {names[index]} has no room, and needs one"
+        elif problem.is_too_small(index, room):
+            yield (
+                f"{when}: {names[index]} has {plural(instance.courses[index].students, 'student')}"
+                f", and room {instance.room_name(room)} seats {instance.rooms[room].capacity:,}"
+            )
         elif not problem.rooms_for(index, period)[room]:
             yield f"{when}: {names[index]} may not use room {instance.rooms[room].name}"
     for period, lectures in sorted(held.items()):

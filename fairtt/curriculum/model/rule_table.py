@@ -194,6 +194,7 @@ class Measure(NamedTuple):
     clauses: LimitClauses | None
     bounds: Bounds = Bounds.EACH_DAY
     skips_closed: bool = False  # it counts free slots, but none that is closed to the group
+    skips_pauses: bool = False  # it counts walks, but none that ends in a slot after a pause
 
 
 class LimitRow(NamedTuple):

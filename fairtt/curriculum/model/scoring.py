@@ -8,7 +8,7 @@ from fairtt.core.arrays import Ints
 from fairtt.core.score import Score
 from fairtt.curriculum.model.breaches import Breach, breaches
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.terms import ABSENT, TERMS, Grid, room_constraints
+from fairtt.curriculum.model.terms import ABSENT, TERMS, Grid
 from fairtt.curriculum.model.timetable import Timetable
 
 
@@ -24,7 +24,8 @@ def score(problem: Problem, timetable: Timetable) -> Score:
             penalties[name] = int(cost.sum())
             by_course += cost
         else:
-            penalties[name] = int(cost[: len(instance.curricula)].sum())
+            in_total = cost if TERMS[name].of_teachers_too else cost[: len(instance.curricula)]
+            penalties[name] = int(in_total.sum())
             by_group += cost
     by_group += grid.by_group(by_course)
     violations = _violations(problem, timetable, grid)
@@ -86,8 +87,8 @@ def _violations(problem: Problem, timetable: Timetable, grid: Grid) -> dict[str,
     elsewhere = int((~instance.room_choices[timetable.course, timetable.room]).sum())
     if instance.shapes.rooms or elsewhere:
         violations["rooms"] = elsewhere
-    if problem.rules.forbid_unsuitable:
-        violations["room_constraints"] = int(room_constraints(grid).sum())
+    for term in problem.rules.hard:
+        violations[term] = int(np.count_nonzero(_counts(term, grid)))  # lectures
     if problem.pins:
         violations["pins"] = _broken_pins(problem, grid)
     if problem.max_changes is not None and problem.start is not None:

@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from fairtt.core.arrays import Bools, Ints
+from fairtt.curriculum.model.expected import after_a_pause, can_be_hurried, sites, spread_days
 from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.rule_table import (
     LEFT_OUT,
@@ -135,8 +136,25 @@ def student_load(grid: Grid) -> Ints:
 
 
 def travel_distance(grid: Grid) -> Ints:
-    housed = grid.room_during >= 0
-    building = np.append(grid.instance.buildings, [-1, -1])[grid.room_during]
+    return _walks(grid, grid.instance.buildings + 1)
+
+
+def twice_a_day(grid: Grid) -> Ints:
+    held = grid.by_day(grid.held)
+    short = spread_days(grid.instance) - held.any(axis=2).sum(axis=1)
+    repeats = (held & (held.cumsum(axis=2) > 1)).reshape(grid.held.shape)
+    return (repeats & (repeats.cumsum(axis=1) <= short[:, None])).astype(np.int8)
+
+
+def hurried_walks(grid: Grid) -> Ints:
+    paused = grid.by_day(after_a_pause(grid.instance)[np.newaxis])
+    return _walks(grid, sites(grid.instance)) * ~paused
+
+
+def _walks(grid: Grid, site_of: Ints) -> Ints:
+    """Changes of site from one slot to the next. `site_of` is [room], with 0 for none."""
+    building = np.append(site_of, [0, 0])[grid.room_during]
+    housed = building > 0
     attended = grid.by_day(grid.by_group(housed))
     pairs = attended * _shifted(attended, 1)
     for site in np.unique(building[housed]):
@@ -178,6 +196,8 @@ class Term(NamedTuple):
     units: str
     data: str = ""  # the input that only this term, or few, read
     has_data: Callable[[Instance], bool] = lambda instance: True
+    needs_data: bool = True  # else it counts nothing where the data is lacking
+    of_teachers_too: bool = False  # the total has the teachers' counts beside the curricula's
 
 
 def _min_days(instance: Instance, course: int) -> int | None:
@@ -194,6 +214,19 @@ def _daily_maximum(instance: Instance, group: int) -> int | None:
 
 def _if_doubled(instance: Instance, course: int) -> int | None:
     return 0 if instance.courses[course].double_lectures else None
+
+
+def _spread_days(instance: Instance, course: int) -> int | None:
+    days = int(spread_days(instance)[course])
+    return days if days > 1 else None
+
+
+def _slots_for_a_walk(instance: Instance, group: int) -> int | None:
+    return 1 if can_be_hurried(instance) else None
+
+
+def _has_buildings(instance: Instance) -> bool:
+    return any(room.building is not None for room in instance.rooms)
 
 
 _WORKING_DAYS = Measure(Kernel.WORKING_DAYS, LimitClauses.MISSING_DAYS, Bounds.WEEK_FROM_BELOW)
@@ -254,7 +287,7 @@ _TERMS = (
         unit="walk between buildings",
         units="walks between buildings",
         data="buildings",
-        has_data=lambda instance: any(room.building is not None for room in instance.rooms),
+        has_data=_has_buildings,
     ),
     Term(
         counts=room_constraints,
@@ -274,5 +307,25 @@ _TERMS = (
         data="double lectures",
         has_data=lambda instance: any(c.double_lectures is not None for c in instance.courses),
     ),
+    Term(
+        counts=twice_a_day,
+        parts=(Part(_WORKING_DAYS, _spread_days),),
+        of_course=True,
+        unit="repeat of a course on one day",
+        units="repeats of a course on one day",
+        data="minimum working days",
+    ),
+    Term(
+        counts=hurried_walks,
+        parts=(Part(Measure(Kernel.HURRIED, LEFT_OUT, skips_pauses=True), _slots_for_a_walk),),
+        of_course=False,
+        unit="walk between buildings with no time for it",
+        units="walks between buildings with no time for them",
+        data="buildings",
+        has_data=_has_buildings,
+        needs_data=False,
+        of_teachers_too=True,
+    ),
 )
 TERMS = {term.counts.__name__: term for term in _TERMS}
+SHAPED_TERMS = ("twice_a_day", "hurried_walks")  # which the plain kernels do not count
