@@ -16,7 +16,8 @@ from fairtt.curriculum.engines.shaped.layout import (
     RULE,
     Rulebook,
 )
-from fairtt.curriculum.model.instance import GroupKind, Instance
+from fairtt.curriculum.model.expected import after_a_pause, sites
+from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.rule_table import (
     CLOSURES,
@@ -101,7 +102,7 @@ class _Collector:
         self.slot_sets = {every_slot: WHOLE_WEEK}
         self.set_rules: dict[CourseSet, list[Rule]] = {}
         self.course_rules: list[Rule] = []
-        for group in range(max(tracked, len(instance.curricula))):
+        for group in range(len(instance.groups)):
             self._add_group_terms(group)
         self._add_group_wishes()
         for limit in instance.shapes.limits:
@@ -126,11 +127,17 @@ class _Collector:
 
     def _add_group_terms(self, index: int) -> None:
         group = self.instance.groups[index]
-        for measure, value, weight in self.problem.term_parts(index, of_course=False):
+        in_total = self.problem.parts_in_total(index)
+        for part in self.problem.term_parts(index, of_course=False):
+            if index >= self.tracked and part not in in_total:
+                continue
+            measure, value, weight = part
             rule = _measured(measure, value, weight, self._charged(index))
-            rule = rule._replace(in_total=group.kind == GroupKind.CURRICULUM)
+            rule = rule._replace(in_total=part in in_total)
             if measure.skips_closed:
                 rule = rule._replace(slot_set=self._slot_set(~self.instance.closed_to[index]))
+            if measure.skips_pauses:
+                rule = rule._replace(slot_set=self._slot_set(~after_a_pause(self.instance)))
             self._add_set_rule(group.courses, rule)
 
     def _add_group_wishes(self) -> None:
@@ -261,7 +268,6 @@ def rulebook_of(problem: Problem, tracked: int) -> Rulebook:
     rules_of = _rules_of(instance, listed, first=len(set_rules))
     walks = bool((rules["reads"] == Reads.BUILDINGS).any())
     hard = np.flatnonzero(rules["weight"] == 0).astype("u4")
-    known = [bool(room.building) for room in instance.rooms]
     return Rulebook(
         walks=walks,
         round_length=max(SHORTEST_ROUND, (len(hard) + instance.lectures) // 4),
@@ -274,7 +280,7 @@ def rulebook_of(problem: Problem, tracked: int) -> Rulebook:
         start_cost=np.where(instance.starts, problem.start_cost, FORBIDDEN).astype("i4"),
         room_cost=np.pad(problem.room_cost.cumsum(axis=1), ((0, 0), (1, 0))).astype("i4"),
         open_rank=np.cumsum(np.append(0, ~instance.breaks)).astype("i4"),
-        known_building=np.append((instance.buildings + 1) * known, 0).astype("u2"),
+        known_building=np.append(sites(instance), 0).astype("u2"),
         hard=hard,
         balance=np.zeros(1, BALANCE),
         rules=rules,

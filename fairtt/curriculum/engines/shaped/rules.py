@@ -70,6 +70,7 @@ def of_walks(tables: Tables, rulebook: Rulebook, rule: Record) -> int:
         back_to_back = 0  # walks with none
         here = 0
         since = 0
+        arrivals = rulebook.slot_sets[rule.slot_set, day]
         for slot in range(tables.slots):
             room = rulebook.set_rooms[rule.course_set, day * tables.slots + slot]
             building = 0
@@ -80,7 +81,7 @@ def of_walks(tables: Tables, rulebook: Rulebook, rule: Record) -> int:
                 continue
             walked = (here != 0) & (here != building)
             walks += walked
-            hurried += walked & (since < rule.value)
+            hurried += walked & (since < rule.value) & (arrivals >> slot & 1 == 1)
             back_to_back += walked & (since == 0)
             here = signed(building)
             since = 0
