@@ -164,6 +164,8 @@ def bound(
         print(said)
         for ground in found.grounds:
             print(f"  {ground}")
+        for line in family.judgement(problem):
+            print(line)
         if not family.prover(problem).models_whole:
             print("The instance is too large to model whole, so this bound may be weak.")
         elif not found.complete:

@@ -110,6 +110,10 @@ class Family(ABC):
     def words(self, problem: Any) -> Words:
         return Words()
 
+    def judgement(self, problem: Any, solution: Any = None) -> list[str]:
+        """What a verdict on the solution, or a bound, has judged and has not."""
+        return []
+
     def own_modules(self, problem: Any) -> Sequence[str]:
         """The user's modules that must travel with the problem, since a worker may lack them."""
         return ()

@@ -13,6 +13,7 @@ from fairtt.curriculum import storage
 from fairtt.curriculum.engines import choice
 from fairtt.curriculum.formats import exports, problems, timetables
 from fairtt.curriculum.formats.fet.timetables import original
+from fairtt.curriculum.judged import judgement, unjudged
 from fairtt.curriculum.meetings import part_of
 from fairtt.curriculum.model import reasons, scoring
 from fairtt.curriculum.model.instance import Instance
@@ -54,6 +55,9 @@ class Curriculum(TimetableFamily):
 
     def words(self, problem: Problem) -> Words:
         return Words(*STAKEHOLDERS[problem.stakeholders], "timetable")
+
+    def judgement(self, problem: Problem, solution: Timetable | None = None) -> list[str]:
+        return judgement(problem, solution)
 
     def score(self, problem: Problem, solution: Timetable) -> Score:
         return scoring.score(problem, solution)
@@ -158,7 +162,7 @@ class Curriculum(TimetableFamily):
         exports.write_timetable(part_of(solution, name), path)
 
     def caveats(self, problem: Problem, solution: Timetable) -> list[str]:
-        return caveats(problem, solution)
+        return caveats(problem, solution) + unjudged(problem, solution)
 
     def doubts(self, problem: Problem) -> Sequence[str]:
         return problem.instance.labels.doubts

@@ -16,6 +16,7 @@ from fairtt.core.schedule import (
 )
 from fairtt.core.score import Score
 from fairtt.curriculum.exact.causes import cause
+from fairtt.curriculum.judged import judgement
 from fairtt.curriculum.meetings import bare_schedule, closed_times
 from fairtt.curriculum.model import reasons
 from fairtt.curriculum.model.breaches import rule_in_words
@@ -92,7 +93,7 @@ def account_of(
         violations = list(islice(reasons.violations(problem, timetable), VIOLATIONS_SHOWN))
     return Account(
         title=instance.title or instance.name,
-        verdict=verdict_lines(problem, timetable, scored),
+        verdict=verdict_lines(problem, timetable, scored) + judgement(problem, timetable),
         notes=[_data_use(problem)],
         violations=violations,
         standing=_standing(problem, scored),

@@ -6,6 +6,7 @@ from fairtt.core.errors import plural
 from fairtt.core.fairness import format_jain, jain, short_form
 from fairtt.core.score import Score
 from fairtt.curriculum.exact.causes import cause
+from fairtt.curriculum.judged import judgement
 from fairtt.curriculum.model import reasons
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.timetable import Lecture, Timetable
@@ -59,7 +60,7 @@ def describe(
             lines += [f"    {line}" for line in why.explain(group)]
             if causes and (forced := cause(problem, group, penalty, penalty == worst[0][1])):
                 lines.append(f"    Proven: {forced}.")
-    return "\n".join(lines)
+    return "\n".join(lines + judgement(problem, timetable))
 
 
 def changes(timetable: Timetable, start: Timetable, most: int | None) -> str:

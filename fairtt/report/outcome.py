@@ -70,7 +70,7 @@ def result_in_words(
     if settings.method == TOTAL.name:
         said = total_verdict(result.score.total_penalty, result.total_bound)
     else:
-        said = result.verdict
+        said = result.proof
         if result.optimal and result.cheapest and not result.objective:
             said += " None that is as fair has a lower total."
     limits = {

@@ -40,6 +40,7 @@ class Result:
     proven_after: float | None = None  # seconds
     _name: str = field(default="", compare=False)  # of the instance
     _words: Words = field(default=Words(), compare=False)
+    _judgement: tuple[str, ...] = field(default=(), compare=False)
     _welfare: Welfare | None = None
     _welfare_bound: Fraction = Fraction(0)  # proven
 
@@ -81,6 +82,11 @@ class Result:
 
     @property
     def verdict(self) -> str:
+        """`proof`, and then what the rules have judged and have not."""
+        return " ".join([self.proof, *self._judgement])
+
+    @property
+    def proof(self) -> str:
         """What is proven of fairness, or of the objective of `welfare`, in words."""
         allocation = self.score.allocation
         if self._welfare and allocation:
@@ -192,6 +198,7 @@ class _Solving:
             proven_after=proofs.proven_after if proofs else None,
             _name=self.problem.instance.name,
             _words=words,
+            _judgement=tuple(self.family.judgement(self.problem, solution)),
             _welfare=self.settings.objective,
             _welfare_bound=self._welfare_bound(scored),
         )
