@@ -7,11 +7,12 @@ from fairtt.core.errors import plural, some
 from fairtt.curriculum.model.instance import Instance
 from fairtt.tables import names
 from fairtt.tables.cells import Reader, Row
-from fairtt.tables.likeness import Likeness, Named, Sign, likenesses
+from fairtt.tables.likeness import Likeness, Sign, likenesses
+from fairtt.tables.name_words import Named
 from fairtt.tables.tables import Table, heading
 
 DIFFERENT_NAMES = "Different names"  # the setting that silences a warning; it may be repeated
-MOST_WARNINGS = 50  # for each of teachers, groups and rooms
+MOST_WARNINGS = 30  # for each of teachers, groups and rooms
 MOST_NAMED = 4
 
 # The sheets that bring names into being.
@@ -43,7 +44,7 @@ def warn_of_lookalikes(reader: Reader, instance: Instance, sheets: Mapping[str, 
     for named, own in typed.items():
         found = likenesses(own, named)
         if named is Named.GROUP:
-            found = [_unexplained(likeness, instance) for likeness in found]
+            found = [left for likeness in found if (left := _unexplained(likeness, instance))]
         found = [left for likeness in found if (left := different.remaining(likeness))]
         if found:
             _warn(reader, found, named, _rows(sheets, *_SHEETS[named]))
@@ -59,16 +60,22 @@ def _typed_groups(instance: Instance) -> list[str]:
     within = instance.labels.within or [()] * len(instance.curricula)
     typed = []
     for curriculum, wholes in zip(instance.curricula, within, strict=True):
-        is_choice = has_baskets and curriculum.name.startswith(tuple(f"{w} with " for w in wholes))
+        is_choice = has_baskets and any(_is_itself(curriculum.name, whole) for whole in wholes)
         typed += wholes if is_choice else [*wholes, curriculum.name]
     return list(dict.fromkeys(typed))
 
 
-def _unexplained(likeness: Likeness, instance: Instance) -> Likeness:
-    """Without the groups that the tree ties to this one."""
-    own = set(instance.curricula_named[likeness.name])
-    left = [other for other in likeness.others if own.isdisjoint(instance.curricula_named[other])]
-    return likeness._replace(others=tuple(left))
+def _unexplained(likeness: Likeness, instance: Instance) -> Likeness | None:
+    curricula = instance.curricula_named
+    own = set(curricula[likeness.name])
+    tied = {other for other in likeness.others if not own.isdisjoint(curricula[other])}
+    has_parts = any(not _is_itself(instance.curricula[at].name, likeness.name) for at in own)
+    return likeness.beside_tree(tied, has_parts)
+
+
+def _is_itself(curriculum: str, group: str) -> bool:
+    """Whether the curriculum is the group, or the group with one choice from its baskets."""
+    return curriculum == group or curriculum.startswith(f"{group} with ")
 
 
 class _Different:
