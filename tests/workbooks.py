@@ -28,10 +28,10 @@ FACULTY = {
         |13:00|14:00|
         |14:00|15:00|""",
     "Unavailability": """Teacher|Room|Curriculum|Day|Slot|Weight
+        |||Wednesday|13:00-15:00|
         Ames|||Mon-Tue|09:00-11:00|
         |Lab 1||Monday||
         ||Maths 1|Tuesday|14:00|
-        |||Wednesday|13:00-15:00|
         Cole|||Wednesday||2""",
     "Limits": """Teacher|Curriculum|Limit|Value|Weight
         all||max slots a day|4|

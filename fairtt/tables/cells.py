@@ -1,6 +1,7 @@
 """Reads single values, and gathers a file's problems so that all are listed at once."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from fairtt.tables import limits
 MOST_PROBLEMS = 50
 _WHOLE = re.compile(r"([+-]?[0-9]{1,18})(?:[.,]0{0,2}|[.,]0{4,})?")
 _EXPONENT = re.compile(r"[0-9](?:\.[0-9]{1,15})?[eE]\+[0-9]{1,2}")
+_UNUSUAL = re.compile(r"[\uff01-\uff5e]|(?![0-9])\d")
 _YES = {"1", "1.0", "1,0", "yes", "y", "true", "x", "ja", "oui", "si", "sì", "wahr", "vrai"}
 _NO = {"", "0", "0.0", "0,0", "no", "n", "false", "nein", "non", "falsch", "faux"}
 
@@ -66,7 +68,7 @@ class Reader:
     def number(
         self, row: Row, text: str, what: str, least: int = 0, most: int = limits.NUMBER
     ) -> int | None:
-        text = text.value if isinstance(text, Shown) else text
+        text = text.value if isinstance(text, Shown) else plain_digits(text)
         if _EXPONENT.fullmatch(text) and float(text).is_integer():
             text = str(int(float(text)))
         match = _WHOLE.fullmatch(text.replace("\u2212", "-"))
@@ -86,7 +88,7 @@ class Reader:
         return None
 
     def flag(self, row: Row, text: str, what: str) -> bool:
-        text = text.value if isinstance(text, Shown) else text
+        text = text.value if isinstance(text, Shown) else plain_digits(text)
         if text.casefold() not in _YES | _NO:
             self.problem(row, f'{what} is "{text}"; write yes or no, or 1 or 0.')
         return text.casefold() in _YES
@@ -107,8 +109,19 @@ class Reader:
         return None
 
 
+def plain_digits(text: str) -> str:
+    """With ASCII for the digits of any script, and for full-width signs and letters."""
+
+    def plain(match: re.Match[str]) -> str:
+        char = match[0]
+        return str(int(char)) if char.isdecimal() else unicodedata.normalize("NFKC", char)
+
+    return text if text.isascii() else _UNUSUAL.sub(plain, text)
+
+
 def whole_number(text: str) -> int | None:
-    match = _WHOLE.fullmatch(text.value if isinstance(text, Shown) else text.replace("\u2212", "-"))
+    text = text.value if isinstance(text, Shown) else plain_digits(text)
+    match = _WHOLE.fullmatch(text.replace("\u2212", "-"))
     return int(match[1]) if match else None
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from fairtt.curriculum.formats.labels import week_of
 from fairtt.curriculum.model.rule_table import ClosureKind
 from fairtt.curriculum.model.shapes import Closure
 from fairtt.tables.cells import Row, is_number
@@ -44,17 +45,20 @@ _EVERYONE = Subject("everyone", ClosureKind.EVERYONE, (0,))
 
 
 class ClosureReader:
-    def __init__(self, mentions: Mentions, times: Times) -> None:
+    def __init__(self, mentions: Mentions) -> None:
         self.mentions = mentions
         self.instance = mentions.instance
         self.reader = mentions.reader
-        self.times = times
         self.week = frozenset(range(self.instance.periods))
+        self._shifts = self._times(is_open=True, doubts_numbers=True)
+
+    def _times(self, is_open: bool, doubts_numbers: bool) -> Times:
+        return Times(self.reader, week_of(self.instance), doubts_numbers, is_open)
 
     def unavailability(self, table: Table, breaks: Iterable[int]) -> list[Closure]:
         closures = [Closure(ClosureKind.EVERYONE, 0, tuple(breaks))]
         by_row: dict[int, set[Closure]] = defaultdict(set)
-        for entry in self._entries(table):
+        for entry in self._entries(table, is_open=False):
             # A row that names a year and one of its parts still says it once.
             by_row[id(entry.row)].update(entry.closures(entry.periods))
         return merged([*closures, *(closure for own in by_row.values() for closure in own)])
@@ -63,7 +67,7 @@ class ClosureReader:
         """The rows of one name add up. Those of a group and of its part both hold."""
         rows = [row._replace(fields=_or_as_list(row.fields)) for row in table.rows]
         problems = len(self.reader.problems)
-        entries = self._added_up(self._entries(table._replace(rows=rows)))
+        entries = self._added_up(self._entries(table._replace(rows=rows), is_open=True))
         if len(self.reader.problems) == problems:
             self._compare(entries)
         return merged(
@@ -78,17 +82,17 @@ class ClosureReader:
                 "times, such as morning, 08:00-13:00, Mon-Wed afternoon or slot 3.",
             )
             return []
-        periods = self.times.periods(row, _or_as_list([text])[0]) if text else []
+        periods = self._shifts.periods(row, _or_as_list([text])[0]) if text else []
         closed = tuple(sorted(self.week.difference(periods)))
         if not periods or not closed:
             return []
         return [Closure(ClosureKind.COURSE, course, closed) for course in courses]
 
-    def _entries(self, table: Table) -> Iterator[Entry]:
+    def _entries(self, table: Table, is_open: bool) -> Iterator[Entry]:
         self._question_blank_names(table.rows)
         # Whoever writes a slot 0 counts slots from 0, and does not mean hours by small numbers.
-        counts_from_zero = any(re.match(r"0(?![\d:.,h])", row.fields[1]) for row in table.rows)
-        self.times.doubts_numbers = not counts_from_zero
+        counts_from_zero = any(re.match(r"0(?![\d:.h]|,\d\d)", row.fields[1]) for row in table.rows)
+        times = self._times(is_open, doubts_numbers=not counts_from_zero)
         above = None
         for row in table.rows:
             names = row.fields[_WHO]
@@ -109,12 +113,11 @@ class ClosureReader:
                     f'"{above.fields[0]}" again; for every day, write "daily".',
                 )
             above = row
-            periods = frozenset(self._periods(row, table))
+            periods = frozenset(self._periods(times, row, table))
             subjects = self._subjects(row)
             weight = weight_of(self.reader, row, row.fields[_WEIGHT])
             for subject in dict.fromkeys(subjects):
                 yield Entry(row, subject, periods, weight)
-        self.times.doubts_numbers = True
 
     def _question_blank_names(self, rows: Sequence[Row]) -> None:
         """A row without a name is for everyone, but people also leave a name to the row above.
@@ -163,20 +166,19 @@ class ClosureReader:
             return [_EVERYONE]
         return [Subject(name, kind, places) for name, places in found]
 
-    def _periods(self, row: Row, table: Table) -> list[int]:
+    def _periods(self, times: Times, row: Row, table: Table) -> list[int]:
         day, slot, start, end = row.fields[_WHEN]
         if not (start or end) and not (day and slot):
             # A cell that stands alone may say both, as "Monday morning" does.
             cell = day or slot
-            if self.times.names_day_and_time(cell):
-                return self.times.periods(row, cell)
-        slots = self._slots(row, table)
-        days = self.times.days(row, day) if day else range(self.instance.days)
+            if times.names_day_and_time(cell):
+                return times.periods(row, cell)
+        slots = self._slots(times, row, table)
+        days = times.days(row, day) if day else range(self.instance.days)
         return [day * self.instance.slots + slot for day in days for slot in slots]
 
-    def _slots(self, row: Row, table: Table) -> Sequence[int]:
+    def _slots(self, times: Times, row: Row, table: Table) -> Sequence[int]:
         _, slot, start, end = row.fields[_WHEN]
-        times = self.times
         if slot and start:
             slots = times.slots(row, slot)
             if slots != (times.between(row, start, end) if end else times.slots(row, start)):

@@ -22,9 +22,9 @@ class Constraints:
     def __init__(self, instance: Instance, reader: Reader) -> None:
         self.instance = instance
         self.reader = reader
-        self.times = Times(reader, week_of(instance), doubts_numbers=True)
+        self.times = Times(reader, week_of(instance))
         self.mentions = Mentions(instance, reader)
-        self._closures = ClosureReader(self.mentions, self.times)
+        self._closures = ClosureReader(self.mentions)
 
     def closures(self, table: Table, breaks: Iterable[int]) -> list[Closure]:
         """Those of Unavailability, and the week's own breaks."""

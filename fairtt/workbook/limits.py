@@ -10,10 +10,12 @@ from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.rule_table import LIMITS, LimitKind
 from fairtt.curriculum.model.shapes import Limit
 from fairtt.tables.cells import Reader, Row
+from fairtt.tables.clock import UnclearError
 from fairtt.tables.names import key
 from fairtt.tables.tables import Table
-from fairtt.tables.times import Times, UnclearError
+from fairtt.tables.times import Times
 from fairtt.workbook.mentions import Mentions, weight_of
+from fairtt.workbook.week import is_break
 from fairtt.workbook.words import DAYS_OFF_WORDS, LIMIT_NAMES, LIMIT_WORDS, gist, spellings
 
 MOST = 1000  # of a limit's or a relation's value
@@ -43,8 +45,9 @@ def read_limits(table: Table, mentions: Mentions, times: Times) -> list[Limit]:
         except UnclearError as cause:
             reader.problem(row, str(cause))
             continue
-        for group in groups if stated else ():
-            assert stated
+        if stated is None:
+            continue
+        for group in groups:
             first_row = found.setdefault(Limit(*stated, group, price), row)
             if price and first_row is not row:
                 reader.doubt(row, f"an earlier row says the same of {instance.groups[group]}.")
@@ -82,7 +85,7 @@ def _stated(
     if wording.counts_lectures:
         _require_short_lectures(instance, text, wording.kind, groups)
     if value and re.search(r"(?i)(?<![a-z])(hours?|hrs?|h)(?![a-z])", text):
-        _require_hours(times, text, wording.kind, value)
+        _require_hours(instance, times, text, wording.kind, value)
     return wording.kind, value
 
 
@@ -119,7 +122,9 @@ def _wording(text: str) -> Wording:
     if 0 < len(readings) <= 4:
         choices = " or ".join(f'"{name}"' for name in readings)
         raise UnclearError(f"{cause} It can mean {choices}: write that out.")
-    raise UnclearError(f"{cause}{suggestion(text, LIMIT_NAMES)} They are: {', '.join(LIMIT_NAMES)}.")
+    raise UnclearError(
+        f"{cause}{suggestion(text, LIMIT_NAMES)} They are: {', '.join(LIMIT_NAMES)}."
+    )
 
 
 def _require_short_lectures(
@@ -135,15 +140,20 @@ def _require_short_lectures(
             )
 
 
-def _require_hours(times: Times, text: str, kind: LimitKind, value: int) -> None:
-    lengths = times.slot_lengths()
+def _require_hours(
+    instance: Instance, times: Times, text: str, kind: LimitKind, value: int
+) -> None:
+    """Hours and slots are the same only while every slot but the breaks is about an hour."""
+    labels = instance.labels.slots or [""] * len(times.spans)
+    spans = [span for span, label in zip(times.spans, labels, strict=False) if not is_break(label)]
+    lengths = sorted({end - start for start, end in spans})
     if all(length in _AN_HOUR for length in lengths):
         return
     longest = max(lengths)
     slots = -(-value * 60 // longest) if kind.startswith("min") else value * 60 // longest
     raise UnclearError(
         f'"{text}" can mean slots, or hours by the clock, and a slot here has '
-        f"{' or '.join(map(str, lengths))} minutes. Write \"{kind}\", with the Value {value} for "
+        f'{" or ".join(map(str, lengths))} minutes. Write "{kind}", with the Value {value} for '
         f"{plural(value, 'slot')}, or {slots} for {plural(value, 'hour')}."
     )
 

@@ -104,7 +104,9 @@ class Mentions:
         mentions = self._groups.each(row, text)
         for name in dict.fromkeys([text, *(mention.name for mention in mentions)]):
             if all(names.has(name) for names in kinds):
-                cause = f'"{name}" is a teacher and a curriculum. Use a column Teacher or Curriculum.'
+                cause = (
+                    f'"{name}" is a teacher and a curriculum. Use a column Teacher or Curriculum.'
+                )
                 self.reader.problem(row, cause)
                 return []
         return [place for mention in mentions for place in mention.places]

@@ -12,9 +12,9 @@ from fairtt.core.errors import some, suggestion
 from fairtt.curriculum.model.rule_table import RELATIONS, RelationKind
 from fairtt.curriculum.model.shapes import Relation
 from fairtt.tables.cells import Row, whole_number
+from fairtt.tables.clock import UnclearError
 from fairtt.tables.names import key
 from fairtt.tables.tables import Table
-from fairtt.tables.times import UnclearError
 from fairtt.workbook.limits import value_of
 from fairtt.workbook.mentions import Mention, Mentions, weight_of
 from fairtt.workbook.words import (
@@ -57,7 +57,9 @@ class _RelationRow:
         wording = _wording(self.text)
         value = self._value(wording)
         if not self.course:
-            raise UnclearError("Course is empty. Name a course, even if it is that of the row above.")
+            raise UnclearError(
+                "Course is empty. Name a course, even if it is that of the row above."
+            )
         found: list[Relation] = []
         for one, other in self._named_pairs(wording):
             if wording.is_reversed:

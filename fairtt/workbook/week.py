@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from fairtt.tables import limits
 from fairtt.tables.cells import Reader, Row, whole_number
+from fairtt.tables.clock import DAY, clock, ends_of, may_be_afternoon, minutes, parts_of
 from fairtt.tables.names import key
 from fairtt.tables.tables import Table
-from fairtt.tables.times import Week, clock, ends_of, may_be_afternoon, minutes, parts_of
-from fairtt.tables.weekdays import weekday_name, weekdays_of
+from fairtt.tables.times import Week
+from fairtt.tables.weekdays import WEEKDAYS, day_key, letters, weekday_name, weekdays_of
 
 _BREAK = re.compile(
     r"(?!.*(before|after|pre|post).*)(.*\b)?(lunch|break|pause|recess|closed|mittag|dejeuner|"
@@ -45,7 +46,7 @@ def read_week(table: Table, reader: Reader, source: str) -> tuple[Week, list[int
         reader.problem(Row(source, 0, ()), "Week needs at least one day and one slot.")
         reader.finish()
     known = len(reader.problems)
-    named = [key(row.fields[0]) for row in rows if row.fields[0]]
+    named = [day_key(row.fields[0]) for row in rows if row.fields[0]]
     typed = [tuple(row.fields[1:]) for row in rows if any(row.fields[1:])]
     typed = [fields for fields in typed if any(fields[:2]) or not is_break(fields[2])]
     repeats = len(set(typed)) < len(typed) or len(set(named)) < len(named)
@@ -56,7 +57,7 @@ def read_week(table: Table, reader: Reader, source: str) -> tuple[Week, list[int
         for row in rows:
             cell = row.fields[0] or cell
             for day in _days(cell):
-                own = by_day.setdefault(spellings.setdefault(key(day), day), [])
+                own = by_day.setdefault(spellings.setdefault(day_key(day), day), [])
                 own.append(_slot(reader, row, own))
         slots = _all_slots(reader, by_day)
     else:
@@ -65,7 +66,7 @@ def read_week(table: Table, reader: Reader, source: str) -> tuple[Week, list[int
             slots.append(_slot(reader, row, slots))
         for row in rows:
             for day in _days(row.fields[0]) if row.fields[0] else ():
-                if key(reader.name(row, day, "day")) in map(key, by_day):
+                if day_key(reader.name(row, day, "day")) in map(day_key, by_day):
                     reader.problem(row, f'duplicate day "{day}": list each day once.')
                 by_day[day] = slots
                 if len(by_day) > limits.PERIODS:
@@ -82,12 +83,18 @@ def read_week(table: Table, reader: Reader, source: str) -> tuple[Week, list[int
         shut = (at for at, slot in enumerate(slots) if slot.identity not in held)
         closed += [number * len(slots) + at for at in shut]
     _remark_on_pauses(reader, slots)
+    _remark_on_patterns(reader, rows, list(by_day))
     return Week(len(by_day), len(slots), names, times or None, labels), closed
 
 
 def _days(cell: str) -> list[str]:
     """A cell may hold a list or a range of weekdays."""
     found: list[str] = []
+    if key(cell) in ("weekdays", "workdays", "workingdays") or ends_of(cell.upper()) == ["M", "F"]:
+        return list(WEEKDAYS[:5])
+    words = cell.split()
+    if len(words) > 2 and all(len(word) > 1 for word in words) and weekdays_of(words):
+        return words
     for part in parts_of(cell):
         ends = ends_of(part)
         days = weekdays_of(ends) if (len(ends) == 2 or part != cell) and all(ends) else None
@@ -118,7 +125,8 @@ def _slot(reader: Reader, row: Row, earlier: list[Slot]) -> Slot:
             return Slot(label, (latest, latest), row)
         afternoon = may_be_afternoon(text) or text[:2] in ("01", "02", "03", "04", "05", "06")
         late = afternoon and readings[0] < min(latest, 480) and latest <= readings[0] + 720
-        times.append(latest := readings[0] + 720 * late)
+        is_midnight = bool(times) and readings[0] == 0
+        times.append(latest := DAY if is_midnight else readings[0] + 720 * late)
     if times[1] <= times[0] or (earlier and earlier[-1].times and times[0] < earlier[-1].times[1]):
         shown = " to ".join(map(clock, times))
         reader.problem(row, f"{shown}: slots must be in order and must not overlap.")
@@ -185,6 +193,19 @@ def _labels(reader: Reader, slots: list[Slot]) -> tuple[str, ...]:
     return tuple(
         str.__str__(slot.label) if number is None else str(number)
         for slot, number in zip(slots, numbers, strict=True)
+    )
+
+
+def _remark_on_patterns(reader: Reader, rows: list[Row], names: list[str]) -> None:
+    """Some offices plan MWF as one day, and repeat it."""
+    patterns = [name for name in names if len(letters(name)) > 1]
+    if not patterns or not all(map(letters, names)) or weekdays_of(names):
+        return
+    row = next(row for row in rows if patterns[0] in _days(row.fields[0]))
+    reader.doubt(
+        row,
+        f'"{patterns[0]}" is read as one day of that name, so a lecture on it counts once. For '
+        'several days, write them with commas, as in "Mon, Wed, Fri".',
     )
 
 

@@ -2,7 +2,7 @@
 
 from fairtt.core.errors import InputError
 from fairtt.curriculum.model.instance import Instance
-from fairtt.curriculum.model.rules import OFFICE, STANDARD, UD2, Rules
+from fairtt.curriculum.model.rules import NAMED, OFFICE, UD2, Rules, rules_named
 from fairtt.curriculum.model.terms import TERMS
 from fairtt.tables.cells import Reader, Row
 from fairtt.tables.tables import Table, heading
@@ -18,7 +18,6 @@ _OTHER_NAMES = {
 }
 _TERMS = {other: term for term, others in _OTHER_NAMES.items() for other in others.split()}
 _TERMS |= {heading(term): term for term in TERMS}
-_BASES = {rules.name: rules for rules in (OFFICE, *STANDARD.values())}
 
 
 def read_weights(
@@ -55,10 +54,9 @@ def _weight(reader: Reader, row: Row, text: str) -> int | str:
 
 
 def _base(reader: Reader, row: Row, text: str) -> Rules:
-    for name, rules in _BASES.items():
-        if heading(text).removesuffix("rules") == heading(name):
-            return rules
-    reader.problem(row, f'the base "{text}" is not one of {", ".join(_BASES)}.')
+    if rules := rules_named(heading(text).removesuffix("rules")):
+        return rules
+    reader.problem(row, f'the base "{text}" is not one of {", ".join(NAMED)}.')
     return UD2
 
 
@@ -71,7 +69,7 @@ def _implied_base(
         reader.doubt(
             row,
             f"no term has a weight here, so the other terms are those of {default.name}. To say "
-            f'so, or to choose others, add a row "base" with one of {", ".join(_BASES)}.',
+            f'so, or to choose others, add a row "base" with one of {", ".join(NAMED)}.',
         )
         return default
     dropped = [term.replace("_", " ") for term in default.weights if term not in weights]
