@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from fairtt.core.errors import plural
 from fairtt.tables.cells import Reader, Row, plain_digits
-from fairtt.tables.clock import UnclearError, clock, minutes
+from fairtt.tables.clock import DAY, UnclearError, clock, ends_of, minutes
 from fairtt.tables.days import Days, UnknownDayError
 from fairtt.tables.slots import Slots, is_time_word
 
-__all__ = ["Times", "Week", "clock", "minutes"]
+__all__ = ["DAY", "Times", "Week", "clock", "ends_of", "minutes"]
 
 MOST_WORDS = 60  # in a text that names days and times together
 
