@@ -34,6 +34,16 @@ def bounded_objective(method: str) -> Objective:
     return NAMED[method].objective
 
 
+def conditions(family: Family, problem: Problem) -> str:
+    """What a proof takes as given beside the instance, such as "the pins". Empty if nothing."""
+    columns = family.columns(problem)
+    given = {
+        "the pins": columns.get("pins"),
+        "the limit on changes": columns.get("max_changes"),
+    }
+    return " and ".join(words for words, value in given.items() if value is not None)
+
+
 def raise_bound(
     family: Family,
     problem: Problem,
@@ -50,10 +60,7 @@ def raise_bound(
     with closing(prover.news(objective, Clock(seconds), lambda: None)) as stream:
         for news in stream:
             if news.impossible:
-                name = problem.instance.name
-                raise NoTimetableError(
-                    f"{name} is impossible to timetable. `check` says why.", proven=True
-                )
+                raise NoTimetableError(_impossible(family, problem), proven=True)
             found.bound = max(found.bound, list(news.bound))
             found.total_bound = max(found.total_bound, news.total_bound)
             found.grounds = list(news.grounds) or found.grounds
@@ -65,3 +72,10 @@ def raise_bound(
             if found.complete:
                 break
     return found
+
+
+def _impossible(family: Family, problem: Problem) -> str:
+    said = f"{problem.instance.name} is impossible to timetable"
+    if given := conditions(family, problem):
+        return f"{said}, given {given}. `check` with the same options says why."
+    return f"{said}. `check` says why."

@@ -17,6 +17,9 @@ class Scope(NamedTuple):
     courses: Collection[int]
     groups: Collection[int]  # those whose courses are kept apart
     rooms: bool = True
+    # The problem that some rules were dropped from. It still says what counts as a gap or a break,
+    # and what each penalty term expects, since those get stricter without the rules.
+    cut_from: Problem | None = None
 
     @classmethod
     def whole(cls, problem: Problem) -> "Scope":
@@ -31,10 +34,11 @@ class Periods:
         self.scope = scope
         self.formula = formula
         self.instance = instance = problem.instance
+        self.uncut = scope.cut_from or problem
         self.courses = set(scope.courses)
         self.starts: dict[int, dict[int, int]] = {}  # by course, then period
         self.covers: dict[int, dict[int, int]] = {}
-        self.rules = RuleClauses(instance, formula, self.starts, self.covers)
+        self.rules = RuleClauses(self.uncut.instance, formula, self.starts, self.covers)
         for course in scope.courses:
             self._add_course(course)
         self._keep_apart()

@@ -43,6 +43,7 @@ class Relaxation:
         self.formula = Formula(clock)
         self.steered_by = b""
         self.periods = Periods(problem, scope, self.formula)
+        self.uncut = self.periods.uncut
         counted = [c for g in stakeholders for c in self.instance.groups[g].courses]
         self.rooms = Rooms(
             self.periods, roomed, dict.fromkeys(counted if stakeholders else scope.courses, top)
@@ -79,26 +80,27 @@ class Relaxation:
 
     def _of_course(self, course: int) -> list[Term]:
         problem = self.problem
+        breaks = self.uncut.instance.breaks
         starts = self.periods.starts[course]
         terms = [(int(problem.start_cost[course, period]), x) for period, x in starts.items()]
-        for measure, value, weight in problem.term_parts(course, of_course=True):
+        for measure, value, weight in self.uncut.term_parts(course, of_course=True):
             # A minimum cannot be missed by more than its value.
             most = value if measure.bounds is Bounds.WEEK_FROM_BELOW else MOST_UNITS
-            units = self.periods.rules.units(measure, value, [course], self.instance.breaks, most)
+            units = self.periods.rules.units(measure, value, [course], breaks, most)
             terms += [(weight, unit) for unit in units]
         return [term for term in terms + self.rooms.terms[course] if term[0]]
 
     def of_group(self, group: int) -> list[Term]:
-        shut = tuple(self.instance.closed_to[group].nonzero()[0].tolist())
+        shut = tuple(self.uncut.instance.closed_to[group].nonzero()[0].tolist())
         if (key := (self._members(group), shut)) not in self._alike:
             self._alike[key] = self._day_terms(group)
         return self._alike[key]
 
     def _day_terms(self, group: int) -> list[Term]:
         courses = self._members(group)
-        closed = self.instance.closed_to[group]
+        closed = self.uncut.instance.closed_to[group]
         terms = []
-        for measure, value, weight in self.problem.term_parts(group, of_course=False):
+        for measure, value, weight in self.uncut.term_parts(group, of_course=False):
             units = self.periods.rules.units(measure, value, courses, closed, MOST_UNITS)
             terms += [(weight, unit) for unit in units]
         return terms

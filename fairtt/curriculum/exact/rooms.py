@@ -145,12 +145,18 @@ class Rooms:
         """`seats` numbers NO_ROOM after the last room."""
         return len(self.instance.rooms) if room == NO_ROOM else room
 
-    def chosen(self, timetable: Timetable | None = None) -> list[int]:
-        """The starts and seats of the last solution; of its seats, those that `timetable` took."""
-        literals = [x for starts in self.periods.starts.values() for x in starts.values()]
+    def chosen(
+        self, timetable: Timetable | None = None, courses: Collection[int] | None = None
+    ) -> list[int]:
+        """The starts and seats of the last solution; of its seats, those that `timetable` took.
+
+        With `courses`, only theirs.
+        """
+        wanted = [c for c in self.periods.starts if courses is None or c in courses]
+        literals = [x for course in wanted for x in self.periods.starts[course].values()]
         if timetable is not None:
             for course, period, room in timetable.rows():
-                if (course, period) in self.seats:
+                if (course, period) in self.seats and (courses is None or course in courses):
                     literals.append(self.seats[course, period][self._column(room)])
         return list(filter(self.formula.holds, literals))
 
