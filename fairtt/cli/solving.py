@@ -129,7 +129,7 @@ def bound(
     from fairtt.core.family import Asked
     from fairtt.core.values import number
     from fairtt.families import open_problem
-    from fairtt.solving.bound import Bound, bounded_objective, raise_bound
+    from fairtt.solving.bound import Bound, bounded_objective, conditions, raise_bound
     from fairtt.solving.verdict import verdict
 
     number("seconds", seconds)
@@ -158,7 +158,10 @@ def bound(
     else:
         below = f"has a total penalty below {found.total_bound}"
         fairer = f"is fairer than {short_form(found.bound)}"
-        said = f"No timetable of {problem.instance.name} {fairer if objective.fair else below}."
+        which = f"of {problem.instance.name}"
+        if given := conditions(family, problem):
+            which += f" that keeps to {given}"
+        said = f"No timetable {which} {fairer if objective.fair else below}."
         if objective.fair and not found.bound:
             said = verdict([], [], family.words(problem))
         print(said)

@@ -18,12 +18,10 @@ def require_enough(problem: Problem) -> None:
     """Raises NoTimetableError if counting rules a timetable out."""
     if found := shortages(problem):
         more = [f"and {len(found) - 20} more"] if len(found) > 20 else []
-        raise NoTimetableError(
-            "\n  - ".join(
-                [f"{problem.instance.name} is impossible to timetable:", *found[:20], *more]
-            ),
-            proven=True,
-        )
+        said = f"{problem.instance.name} is impossible to timetable"
+        if problem.pins and found != shortages(replace(problem, pins=())):
+            said += ", given the pins"
+        raise NoTimetableError("\n  - ".join([f"{said}:", *found[:20], *more]), proven=True)
 
 
 def first_timetable(problem: Problem, seconds: float = DEFAULT_SECONDS) -> Start:

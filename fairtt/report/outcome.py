@@ -7,6 +7,7 @@ from fairtt.core.family import Asked, Problem, TimetableFamily
 from fairtt.core.objectives import TOTAL, Objective
 from fairtt.core.score import Score
 from fairtt.search.settings import Settings
+from fairtt.solving.bound import conditions
 from fairtt.solving.solve import Result
 from fairtt.solving.verdict import total_verdict, value_in_words
 
@@ -53,6 +54,8 @@ def result_as_json(
         "seconds": round(result.seconds, 3),
         "notes": [*family.caveats(problem, result.solution), *family.doubts(problem)],
     }
+    if given := conditions(family, problem):
+        printed["given"] = given
     if result.objective:
         printed |= {key: getattr(result, key) for key in _OBJECTIVE_KEYS}
     if asked.start is not None:
@@ -73,12 +76,8 @@ def result_in_words(
         said = result.proof
         if result.optimal and result.cheapest and not result.objective:
             said += " None that is as fair has a lower total."
-    limits = {
-        "the pins": family.columns(problem).get("pins"),
-        "the limit on changes": asked.max_changes is not None,
-    }
-    if given := [limit for limit, holds in limits.items() if holds]:
-        said += f" (Given {' and '.join(given)}.)"
+    if given := conditions(family, problem):
+        said += f" (Given {given}.)"
     lines.append(said)
     lines += [f"Mind: {doubt}" for doubt in family.doubts(problem)]
     return "\n".join(lines)

@@ -13,6 +13,7 @@ from fairtt.results.fronts import Figures, Front
 from fairtt.results.summary import JobStatus, Summary
 from fairtt.results.tally import Tally
 from fairtt.results.work import seconds
+from fairtt.solving.bound import conditions_in
 
 FAILURE_NOTES = 20
 FRONT_ROWS = 25
@@ -87,11 +88,12 @@ def _what_is_best(summaries: list[Summary]) -> list[str]:
 def bounds_table(catalogue: Catalogue) -> Grid:
     columns = ["instance_hash", "rules", "stakeholders", "prove", "bound", "allocation"]
     columns += ["proves", "max_worst", "total_bound", "total_penalty", "total_optimal"]
+    columns += ["pins", "max_changes"]
     hashes = [job["instance_hash"] for job in catalogue.jobs.values() if job["prove"]]
     rows = [
         [
             catalogue.instance_name(row),
-            ", ".join(filter(None, (row["rules"], row["stakeholders"]))),
+            ", ".join(filter(None, (row["rules"], row["stakeholders"], _given(row)))),
             f"{row['prove']:g}",
             *_proof(row),
         ]
@@ -100,6 +102,11 @@ def bounds_table(catalogue: Catalogue) -> Grid:
     ]
     header = ["instance", "rules", "seconds", "bound", "reached", "proven"]
     return Grid(header, sorted(rows), "The exact stage")
+
+
+def _given(row: Row) -> str:
+    given = conditions_in(row)
+    return f"given {given}" if given else ""
 
 
 def _proof(row: Row) -> list[str]:

@@ -1,6 +1,6 @@
 """A lower bound alone, with no search for a solution."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
 
@@ -36,7 +36,11 @@ def bounded_objective(method: str) -> Objective:
 
 def conditions(family: Family, problem: Problem) -> str:
     """What a proof takes as given beside the instance, such as "the pins". Empty if nothing."""
-    columns = family.columns(problem)
+    return conditions_in(family.columns(problem))
+
+
+def conditions_in(columns: Mapping[str, object]) -> str:
+    """The same, from a problem's columns or a stored row."""
     given = {
         "the pins": columns.get("pins"),
         "the limit on changes": columns.get("max_changes"),

@@ -22,6 +22,7 @@ from fairtt.search.options import require_capable
 from fairtt.search.population import Population
 from fairtt.search.settings import Settings
 from fairtt.search.welfare import require_covered
+from fairtt.solving.bound import conditions
 from fairtt.solving.portfolio import Portfolio
 from fairtt.solving.verdict import verdict, welfare_verdict
 
@@ -40,6 +41,7 @@ class Result:
     proven_after: float | None = None  # seconds
     _name: str = field(default="", compare=False)  # of the instance
     _words: Words = field(default=Words(), compare=False)
+    _given: str = field(default="", compare=False)  # the conditions of all that is proven
     _judgement: tuple[str, ...] = field(default=(), compare=False)
     _welfare: Welfare | None = None
     _welfare_bound: Fraction = Fraction(0)  # proven
@@ -83,7 +85,8 @@ class Result:
     @property
     def verdict(self) -> str:
         """`proof`, and then what the rules have judged and have not."""
-        return " ".join([self.proof, *self._judgement])
+        given = [f"(Given {self._given}.)"] if self._given else []
+        return " ".join([self.proof, *given, *self._judgement])
 
     @property
     def proof(self) -> str:
@@ -198,6 +201,7 @@ class _Solving:
             proven_after=proofs.proven_after if proofs else None,
             _name=self.problem.instance.name,
             _words=words,
+            _given=conditions(self.family, self.problem),
             _judgement=tuple(self.family.judgement(self.problem, solution)),
             _welfare=self.settings.objective,
             _welfare_bound=self._welfare_bound(scored),
@@ -225,6 +229,8 @@ class _Solving:
         least = least_worst(start)
         missed = missed_in_words(cap, scored.worst_penalty, least)
         remedy = "Raise it." if least > cap else "Raise it, or search for longer."
+        if given := conditions(self.family, self.problem):
+            missed += f", given {given}"
         raise NoTimetableError(f"{self.problem.instance.name}: {missed}. {remedy}", least > cap)
 
     def _run_portfolio(self, cores: int) -> None:
