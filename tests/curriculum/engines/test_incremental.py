@@ -12,7 +12,7 @@ from fairtt.curriculum.model.problem import Pin, Problem
 from fairtt.curriculum.model.rules import STANDARD, Rules
 from fairtt.curriculum.model.scoring import score
 from fairtt.curriculum.model.shapes import Shapes
-from fairtt.curriculum.model.terms import TERMS
+from fairtt.curriculum.model.terms import SHAPED_TERMS, TERMS
 from fairtt.search.chain import Chain
 from fairtt.search.options import settings_of
 from tests.faculties import with_shapes
@@ -76,7 +76,8 @@ def test_under_all_rules_and_stakeholders(method, shape):
 @pytest.mark.parametrize("method", CHOSEN)
 @pytest.mark.parametrize("durations", [(), (2, *[1] * 9)], ids=["plain", "shaped"])
 def test_with_every_term_pins_and_a_limit_on_changes(method, durations):
-    rules = Rules.of({term: 1 + 2 * index for index, term in enumerate(TERMS)})
+    terms = [term for term in TERMS if durations or term not in SHAPED_TERMS]
+    rules = Rules.of({term: 1 + 2 * index for index, term in enumerate(terms)})
     for seed in range(8):
         instance = replace(random_instance(seed, 10, 4, 4, 5, 3), shapes=Shapes(durations))
         problem = Problem(instance, rules, "both")
