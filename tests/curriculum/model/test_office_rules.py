@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import fairtt
 from fairtt.core.errors import InputError
 from fairtt.core.fairness import worst_first
 from fairtt.core.objectives import TOTAL
@@ -269,6 +270,7 @@ def every_score(problem):
             yield scored
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", range(6))
 def test_bounds_meet_brute_force(seed):
     """Without walks, which they leave out, they are exact. With walks they stay below."""
@@ -315,3 +317,11 @@ def test_solve_and_bound_say_what_they_judged(tmp_path):
         assert said.count("Idle slots were not judged") == 1
         said = invoke(command[0], path, *command[1:], "--rules", "office").stdout
         assert "Judged by the rules office: students without a seat; idle slots" in said
+
+
+def test_the_search_spares_a_teacher_who_is_no_stakeholder_a_walk():
+    instance = replace(walking_teacher().instance, shapes=Shapes(rooms=((NORTH,), (SOUTH,))))
+    hurried = held(instance, (0, 0, NORTH), (1, 1, SOUTH))
+    result = fairtt.solve(instance, rules="office", start=hurried, moves=2000)
+    assert result.score.total_penalty == 0
+    assert "Judged by the rules office" in result.verdict
