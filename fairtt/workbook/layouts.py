@@ -11,6 +11,7 @@ class Layout(NamedTuple):
     required: int  # the first so many columns
     help: str
     columns: dict[str, Column]
+    excused: tuple[str, ...] = ()  # of the first columns: those that a header may lack
 
 
 _COURSE = "courses module modules subject subjects coursename coursecode"
@@ -19,42 +20,102 @@ _CURRICULUM = "curricula group groups studentgroup cohort programme program clas
 _START = "starts from starttime begin begins"
 _END = "ends to endtime until till finish"
 _WEIGHT = Column("penalty cost", help="Empty: it must hold. A number: a wish, and its penalty.")
+_SIZE = (
+    "size enrolment enrollment enrolled participants headcount ofstudents numberofstudents "
+    "noofstudents classsize"
+)
+_YEAR = Column(
+    "yearofstudy studyyear yeargroup yr",
+    help="Optional: part of the group's name, so that Biology and 1 make Biology 1.",
+)
+# Beside a Curricula sheet, these headings of Courses describe a course and name no group.
+LOOSE_GROUP_HEADINGS = ("programme", "programmes", "program", "programs", "class", "classes")
+
+
+def _times(course: str, teacher: str, room: str, curriculum: str) -> dict[str, Column]:
+    """The columns of Availability and Unavailability, given the help on each who."""
+    return {
+        "Day": Column("days weekday", True, "Monday, Mon-Wed or Mon, Thu. Empty: every day."),
+        "Slot": Column(
+            "time period slots times periods timeslot",
+            True,
+            "10:00, 10:00-12:00 or a slot's name. Empty: all day.",
+        ),
+        "Start": Column(_START, help="In place of Slot: from when."),
+        "End": Column(_END, help="With Start: until when."),
+        "Course": Column(_COURSE, True, course),
+        "Teacher": Column(_TEACHER, True, teacher),
+        "Room": Column("rooms venue", True, room),
+        "Curriculum": Column(_CURRICULUM, True, curriculum),
+        "Weight": _WEIGHT,
+    }
+
 
 LAYOUTS = {
-    "Courses": Layout("course modules subjects", 4, "One row per course.", {
+    "Courses": Layout(
+        "course modules subjects classes lessons activities", 4,
+        "One row per class. A course may have several rows, told apart by Type and Groups.", {
         "Course": Column(f"name id coursename {_COURSE} code", help="Its name or code."),
         "Teacher": Column(_TEACHER, True, "One name, several with semicolons, or none."),
         "Lectures": Column(
             "lecturesperweek lecturesaweek lecturesweek sessions sessionsperweek meetings "
             "oflectures numberoflectures nooflectures", help="How many a week."),
-        "Students": Column(
-            "size enrolment enrollment enrolled participants headcount ofstudents "
-            "numberofstudents noofstudents classsize", help="How many seats it needs."),
+        "Students": Column(_SIZE, help="How many seats it needs. Empty: its groups' sizes."),
         "Min days": Column(
             "minworkingdays minimumdays minimumworkingdays",
             help="Optional: over how many days its lectures should be spread."),
         "Double lectures": Column(
             "double doubles",
             help="Optional, for rules UD4: yes if two lectures on a day should follow each other."),
-        "Duration": Column("length slotsperlecture", help="Slots per lecture. Empty means 1."),
+        "Duration": Column(
+            "length slotsperlecture",
+            help="Slots per lecture. Empty means 1. 2+1: two lectures, on different days."),
         "Rooms": Column(
             "room roomtype roomkind allowedrooms possiblerooms", True,
             "Rooms or features, any of which will do. Empty: any room. none: no room."),
+        "Groups": Column(
+            "group studentgroups studentgroup cohorts cohort curricula curriculum attendees "
+            f"attendedby audience batches batch {' '.join(LOOSE_GROUP_HEADINGS)}", True,
+            "Who attends: one group, several with semicolons, or all."),
+        "Type": Column(
+            "classtype coursetype sessiontype activitytype lessontype kind activity component",
+            help="Optional: such as Lecture or Lab."),
+        "Preferred rooms": Column(
+            "preferredroom roompreference roompreferences preferredvenue wishedrooms roomwish "
+            "homeroom", True, "Optional: the rooms or features, within Rooms, that it would like."),
+        "Basket": Column(
+            "baskets electivebasket electivegroup electiveblock optiongroup optionblock",
+            help="Optional: courses with the same name here are alternatives, and may overlap."),
+        "Shift": Column(
+            "shifts", True, "Optional: its only open times, such as morning or 08:00-13:00."),
+        "Year": _YEAR,
+    }, excused=("Lectures", "Students")),
+    "Groups": Layout(
+        "group studentgroups cohorts programmes programs subgroups", 1,
+        "Optional. The groups' sizes, and which is a part of which. A class for Year 1 is one for "
+        "each of its parts. Fairness is between the smallest groups.", {
+        "Group": Column(f"name id groupname subgroup {_CURRICULUM}", True, "Its name."),
+        "Part of": Column(
+            "parent parents parentgroup belongsto within subgroupof memberof", True,
+            "Optional: the larger group that it belongs to."),
+        "Students": Column(f"{_SIZE} groupsize", help="Optional: how many it has."),
+        "Year": _YEAR,
     }),
     "Rooms": Layout("room venues classrooms", 2, "One row per room.", {
         "Room": Column("name id rooms roomname venue classroom", help="Its name."),
         "Capacity": Column("seats size places ofseats numberofseats", help="Its number of seats."),
-        "Building": Column("site campus", help="Optional: rules UD5 avoid walks between them."),
+        "Building": Column("site campus", help="Optional: walks between buildings are avoided."),
         "Features": Column(
             "feature equipment facilities type kind roomtype", True,
             "Optional: what it is or has, such as lab; projector."),
     }),
     "Curricula": Layout(
-        "curriculum curriculums groups studentgroups cohorts programmes programs", 2,
-        "A curriculum is a group of students who take the same courses, which therefore never "
-        "overlap. Fairness is between curricula.", {
+        "curriculum curriculums", 2,
+        "Optional, in place of the column Groups of Courses. A curriculum is a group of students "
+        "who take the same courses, which therefore never overlap.", {
         "Curriculum": Column(f"curricula name id {_CURRICULUM}", True, "The group's name."),
         "Course": Column(_COURSE, True, "One of its courses, or several with semicolons."),
+        "Year": _YEAR,
     }),
     "Week": Layout(
         "days slots periods times timeslots", 1,
@@ -70,19 +131,15 @@ LAYOUTS = {
     "Unavailability": Layout(
         "unavailable unavailabilities unavailabilityconstraints absences closures", 0,
         "Optional. Times to keep free. Name a teacher, course, room or curriculum, or nobody to "
-        "close the time for everyone.", {
-        "Day": Column("days weekday", True, "Monday, Mon-Wed or Mon, Thu. Empty: every day."),
-        "Slot": Column(
-            "time period slots times periods timeslot", True,
-            "10:00, 10:00-12:00 or a slot's name. Empty: all day."),
-        "Start": Column(_START, help="In place of Slot: from when."),
-        "End": Column(_END, help="With Start: until when."),
-        "Course": Column(_COURSE, True, "A course that cannot be held then."),
-        "Teacher": Column(_TEACHER, True, "A teacher who is away."),
-        "Room": Column("rooms venue", True, "A room that is closed."),
-        "Curriculum": Column(_CURRICULUM, True, "A group that is away."),
-        "Weight": _WEIGHT,
-    }),
+        "close the time for everyone.",
+        _times("A course that cannot be held then.", "A teacher who is away.",
+               "A room that is closed.", "A group that is away.")),
+    "Availability": Layout(
+        "available availabilities availabletimes", 0,
+        "Optional. The only times that are open to a teacher, course, room or group. Whoever is "
+        "not named here is free at any time.",
+        _times("A course that can be held only then.", "A teacher who comes only then.",
+               "A room that is open only then.", "A group that comes only then.")),
     "Limits": Layout("limit", 2, "Optional. Limits on a teacher's or a group's day or week.", {
         "Limit": Column("rule kind type", help=", ".join(OFFERED_LIMITS) + "."),
         "Value": Column("number amount", help="The limit's number."),
@@ -106,7 +163,7 @@ LAYOUTS = {
         "Course": Column(_COURSE, True, "A course."),
         "Room": Column("rooms", True, "A room that does not suit it."),
     }),
-    "Rules": Layout("weights", 2, "Optional. The penalties that count, in place of UD2's.", {
+    "Rules": Layout("weights", 2, "Optional. The penalties that count, and their weights.", {
         "Term": Column("rule", help="What is penalised."),
         "Weight": Column("penalty value", help="The penalty for each."),
     }),
@@ -116,7 +173,7 @@ LAYOUTS = {
         "Value": Column(help="Its value."),
     }),
 }  # fmt: skip
-REQUIRED = ("Courses", "Rooms", "Curricula", "Week")
+REQUIRED = ("Courses", "Rooms", "Week")
 _OWN = {heading(name): name for name in LAYOUTS}
 _NAMES = {
     key: name for name, layout in LAYOUTS.items() for key in layout.other_names.split()

@@ -70,6 +70,9 @@ class Labels(NamedTuple):
     source: str = ""  # a FET file's text, to write timetables into; never stored
     origins: tuple[Origin, ...] = ()  # per course
     within: tuple[tuple[str, ...], ...] = ()  # per curriculum: the groups that it is a part of
+    parts: tuple[tuple[str, tuple[str, ...]], ...] = ()  # each larger group, with its own parts
+    baskets: tuple[tuple[str, tuple[str, ...], tuple[str, ...]], ...] = ()  # name, courses, groups
+    shifts: tuple[str, ...] = ()  # per course, as typed
 
 
 @dataclass(frozen=True, eq=False, repr=False)

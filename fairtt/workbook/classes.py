@@ -1,0 +1,168 @@
+"""The rows of Courses as classes: one for each row, and for each length of a Duration of 2+1."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import combinations, groupby
+from typing import NamedTuple
+
+from fairtt.core.errors import plural, some
+from fairtt.curriculum.model.instance import Origin
+from fairtt.curriculum.model.rule_table import RelationKind
+from fairtt.curriculum.model.shapes import Relation
+from fairtt.tables.cells import Reader, whole_number
+from fairtt.tables.names import key, means_nobody
+from fairtt.tables.tables import Table
+from fairtt.tables.times import Week, minutes
+from fairtt.workbook.entries import CourseEntry
+from fairtt.workbook.group_names import Named
+from fairtt.workbook.spelling import NewNames
+
+_PLUS = re.compile(r"\s*[+\uff0b]\s*")
+_NO_BASKET = ("no", "false", "0", "core", "compulsory", "mandatory", "required", "obligatory")
+
+
+class Class(NamedTuple):
+    """What becomes one course of the instance."""
+
+    name: str
+    entry: CourseEntry
+    position: int  # of the entry
+    origin: Origin
+    duration: int
+    lectures: str
+    min_days: str
+    is_part: bool  # of a Duration such as 2+1
+
+
+class Part(NamedTuple):
+    duration: int
+    lectures: str
+
+
+def classes_of(
+    reader: Reader, table: Table, entries: list[CourseEntry], named: list[Named], week: Week
+) -> list[Class]:
+    origins = [_origin(reader, entry, own) for entry, own in zip(entries, named, strict=True)]
+    _require_distinct(reader, entries, origins)
+    in_slots = _counts_slots(reader, table, entries, week)
+    if entries and "Lectures" not in table.columns:
+        remark = "there is no column Lectures, so each row is held once a week."
+        reader.doubt(entries[0].row, remark)
+        entries = [e if _PLUS.search(e.duration) else e._replace(lectures="1") for e in entries]
+    new_names = NewNames(entry.course for entry in entries)
+    found = []
+    for position, (entry, marks) in enumerate(zip(entries, _marks(origins), strict=True)):
+        is_split = in_slots and is_sum(entry.duration)
+        parts = _parts(reader, entry, week) if is_split else [_whole(reader, entry, in_slots)]
+        min_days = entry.min_days if len(parts) == 1 else _min_days_of_parts(reader, entry, parts)
+        for duration, lectures in parts:
+            own = [*marks, plural(duration, "slot")] if len(parts) > 1 else marks
+            name = new_names.like(f"{entry.course} ({', '.join(own)})") if own else entry.course
+            origin = origins[position]
+            found.append(
+                Class(name, entry, position, origin, duration, lectures, min_days, is_split)
+            )
+    return found
+
+
+def is_sum(duration: str) -> bool:
+    """Whether it is of the form 2+1."""
+    lengths = _PLUS.split(duration)
+    return len(lengths) > 1 and all(lengths)
+
+
+def days_apart(classes: Sequence[Class]) -> Iterator[Relation]:
+    """The lectures of a Duration such as 2+1 fall on different days."""
+    parts = [at for at, one in enumerate(classes) if one.is_part]
+    for _, of_row in groupby(parts, lambda at: classes[at].position):
+        own = list(of_row)
+        pairs = [(at, at) for at in own if classes[at].lectures != "1"]
+        for one, other in (*pairs, *combinations(own, 2)):
+            yield Relation(RelationKind.DAYS_APART, one, other, 1)
+
+
+def _origin(reader: Reader, entry: CourseEntry, named: Named) -> Origin:
+    basket = entry.basket
+    if means_nobody(basket) or key(basket) in _NO_BASKET:
+        basket = ""
+    if ";" in basket:
+        reader.problem(entry.row, f'"{basket}": a class is in one basket. Write one name.')
+    groups = ("all",) if named.everyone else tuple(map(str.__str__, named.groups))
+    return Origin(str.__str__(entry.course), str.__str__(entry.type), groups, str.__str__(basket))
+
+
+def _require_distinct(reader: Reader, entries: list[CourseEntry], origins: list[Origin]) -> None:
+    seen: dict[tuple[str, str, frozenset[str]], CourseEntry] = {}
+    for entry, origin in zip(entries, origins, strict=True):
+        reader.name(entry.row, entry.course, "course")
+        first = seen.setdefault((origin.course, key(origin.type), frozenset(origin.groups)), entry)
+        if first is not entry and entry.course:
+            reader.problem(
+                entry.row,
+                f'duplicate course "{entry.course}": it is already at {first.row.place}. Give '
+                "each row its own name, Type or Groups, or keep one row and raise its Lectures.",
+            )
+
+
+def _marks(origins: list[Origin]) -> Iterator[list[str]]:
+    """What tells each row from the others of its course."""
+    rows = Counter(origin.course for origin in origins)
+    of_type = Counter((origin.course, key(origin.type)) for origin in origins)
+    for origin in origins:
+        marks = []
+        if rows[origin.course] > 1 and origin.type:
+            marks.append(origin.type)
+        if of_type[origin.course, key(origin.type)] > 1 and origin.groups:
+            marks.append(some(origin.groups, 4))
+        # The bare name means all the rows, so it cannot be that of one.
+        if rows[origin.course] > 1 and not marks:
+            marks.append(some(origin.groups, 4) or "main")
+        yield marks
+
+
+def _counts_slots(reader: Reader, table: Table, entries: list[CourseEntry], week: Week) -> bool:
+    """Hours will do where a slot is an hour."""
+    title = table.columns.get("Duration", "")
+    unit = re.search(r"(?i)\b(min\w*|h|hrs?|hours?)\b", title)
+    lengths = {minutes(end)[0] - minutes(start)[0] for start, end in week.slot_times or ()}
+    if entries and unit and (unit[1][0] in "mM" or lengths != {60}):
+        reader.problem(entries[0].row, f'"{title}": a duration is counted in slots.')
+        return False
+    return True
+
+
+def _length(reader: Reader, entry: CourseEntry, text: str) -> int:
+    return reader.number(entry.row, text, f"the duration of {entry.course}, in slots,", 1) or 1
+
+
+def _whole(reader: Reader, entry: CourseEntry, in_slots: bool) -> Part:
+    text = entry.duration if in_slots else ""
+    if whole_number(text) is None and re.fullmatch(r"\d+(\s*([;/&x*]|, |and)\s*\d+)+", text):
+        cause = "Write the slots of one lecture, or of each with plus signs, as in 2+1."
+        reader.problem(entry.row, f'the duration of {entry.course} is "{text[:40]}". {cause}')
+        return Part(1, entry.lectures or "1")
+    return Part(_length(reader, entry, text or "1"), entry.lectures)
+
+
+def _parts(reader: Reader, entry: CourseEntry, week: Week) -> list[Part]:
+    texts = _PLUS.split(entry.duration)
+    said = f'the duration "{entry.duration[:40]}" of {entry.course} means {len(texts)} lectures'
+    if len(texts) > week.days:
+        cause = f"on different days, and the week has {plural(week.days, 'day')}."
+        reader.problem(entry.row, f"{said} {cause} Give each length a row with its own Type.")
+        return [Part(1, "1")]
+    if entry.lectures and whole_number(entry.lectures) != len(texts):
+        cause = f'and Lectures is "{entry.lectures[:40]}". Write {len(texts)}, or leave it empty.'
+        reader.problem(entry.row, f"{said}, {cause}")
+    lengths = Counter(_length(reader, entry, text) for text in texts)
+    return [Part(length, str(count)) for length, count in lengths.items()]
+
+
+def _min_days_of_parts(reader: Reader, entry: CourseEntry, parts: list[Part]) -> str:
+    """They are on different days in any case."""
+    days = sum(int(part.lectures) for part in parts)
+    asked = reader.number(entry.row, entry.min_days or "0", f"min days of course {entry.course}")
+    if asked and asked > days:
+        reader.doubt(entry.row, f"Min days is not used: {entry.course} has only {days} lectures.")
+    return "0"
