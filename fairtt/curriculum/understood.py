@@ -13,6 +13,7 @@ from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.rule_table import (
     ClosureKind,
 )
+from fairtt.curriculum.model.rules import NAMED
 from fairtt.curriculum.model.shapes import NO_ROOM, Closure
 from fairtt.curriculum.model.terms import Grid, room_constraints
 from fairtt.curriculum.model.timetable import Timetable
@@ -23,10 +24,6 @@ MOST_LINES = 12
 def understood(problem: Problem) -> str:
     instance = problem.instance
     rules = problem.rules
-    weights = ", ".join(f"{term.replace('_', ' ')} {w}" for term, w in rules.weights.items())
-    weights = weights or "none"
-    if rules.forbid_unsuitable:
-        weights += "; unsuitable rooms are forbidden"
     used, unused = rules.data_use(instance)
     slots = [_slot(instance, slot) for slot in range(instance.slots)]
     lines = [
@@ -34,15 +31,29 @@ def understood(problem: Problem) -> str:
         f"Days: {some(map(instance.day_name, range(instance.days)), 10)}.",
         f"Slots: {some(slots, 16)}.",
         f"{plural(len(instance.teachers), 'teacher')}: {some(g.name for g in instance.teachers)}.",
+        *_section("Groups", _tree(instance)),
+        *_section("Baskets", _baskets(instance)),
+        *_section("Shifts", _shifts(instance)),
         *_section("Courses", _courses(instance)),
         *_section("Closed", _closed(instance)),
         *_section("Wishes, limits and relations", _rules(instance)),
-        f"Weights: {weights}.",
+        f"Rules: {rules.name if rules.name in NAMED else 'your own'}.",
+        f"Weights: {rules.in_words}.",
         f"These read: {'; '.join(used) or 'only the courses'}.",
     ]
     unread = [f"the {data}, under these rules" for data in unused] + list(instance.labels.doubts)
+    if instance.labels.left_out:
+        unread.append(f"the hard constraints {some(instance.labels.left_out)}")
+    if unseen := problem.unseen_courses:
+        names = some((instance.courses[course].name for course in unseen), 3)
+        unread.append(
+            f"no group attends {names}, so any group's class may be held at the same time"
+        )
     if unread:
         lines += _section("Not used, or assumed", unread)
+    elif problem.pins or problem.start is not None:
+        # The notes on their files are given as they are read, and are not kept.
+        lines.append(f"Nothing in {instance.name} itself was left unused.")
     else:
         lines.append("Everything was used.")
     return "\n".join(lines)
@@ -63,6 +74,25 @@ def _section(title: str, lines: list[str]) -> list[str]:
     if len(lines) > MOST_LINES:
         shown.append(f"and {len(lines) - MOST_LINES:,} more")
     return [f"{title}:", *(f"  {line}" for line in shown)]
+
+
+def _tree(instance: Instance) -> list[str]:
+    return [f"{whole} is made of {some(parts)}" for whole, parts in instance.labels.parts]
+
+
+def _baskets(instance: Instance) -> list[str]:
+    return [
+        f"{name}: one of {some(courses)}, for {some(groups, 4)}"
+        for name, courses, groups in instance.labels.baskets
+    ]
+
+
+def _shifts(instance: Instance) -> list[str]:
+    sharing: dict[str, list[str]] = defaultdict(list)
+    for course, shift in zip(instance.courses, instance.labels.shifts, strict=False):
+        if shift:
+            sharing[shift].append(course.name)
+    return [f"{shift}: {some(names, 4)}" for shift, names in sharing.items()]
 
 
 def _courses(instance: Instance) -> list[str]:
@@ -133,10 +163,16 @@ def worst_in_words(problem: Problem, timetable: Timetable, scored: Score) -> str
     parts = reasons.Reasons(problem, timetable).parts(index)
     troubles = [_without_jargon(what) for _, what, _ in parts]
     noun = "teacher" if group.kind == GroupKind.TEACHER else "group"
-    sentence = f"The worst-off {noun}, {group.name}, has {some(troubles, 3)}."
+    sentence = f"The worst-off {noun}, {group.name}, has {_first_of(troubles)}."
     if tied := scored.allocation.count(worst) - 1:
         sentence += f" It shares last place with {plural(tied, 'other')}."
     return sentence
+
+
+def _first_of(troubles: list[str], most: int = 3) -> str:
+    """With semicolons, since a trouble may hold a comma."""
+    more = f"; and {len(troubles) - most:,} more" if len(troubles) > most else ""
+    return "; ".join(troubles[:most]) + more
 
 
 def _without_jargon(trouble: str) -> str:

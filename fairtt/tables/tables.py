@@ -7,6 +7,7 @@ from typing import NamedTuple
 from fairtt.core.errors import plural, some, suggestion
 from fairtt.tables.cells import Reader, Row, whole_number
 from fairtt.tables.sheets import HEADER_WITHIN, UNCOMPUTED, Sheet
+from fairtt.tables.units import is_row_of_units
 
 _ERROR = re.compile(r"#(N/A|[A-Z/0_]+[!?])")
 _SUM = re.compile(
@@ -24,10 +25,18 @@ _LIMITING = re.compile(
     r"\bends?\b|finish|\bfrom\b|\bto\b|until|day|date|time|slot|period|hour|durat|length|avail|"
     r"closed|\bopen|away|group|curricul|cohort|\bodd\b|\beven\b|parity|alternat|fortnight|frequen|"
     r"fixed|\bpin|\bmax|\bmin(imum)?\b|limit|weight|priorit|feature|equip|require|needs?\b|before|"
-    r"after|except|only|prefer|wish|constraint|clash|conflict|\bhard\b|\blab|block|consecutive",
+    r"after|except|only|prefer|wish|constraint|clash|conflict|\bhard\b|\blab|block|consecutive|"
+    r"basket|shift|part of|parent group",
     re.IGNORECASE,
 )
 _PART_TERM = re.compile(r"week|\bodd\b|\beven\b|parity|alternat|fortnight|frequen|date", re.I)
+# Columns of a table of courses that only a term with individual students could hold.
+_UNSUPPORTED = {
+    "sections": "Sections that the solver fills are not supported: give each a row and its Groups.",
+    "maxsize": "Sections that the solver fills are not supported: give each a row and its Groups.",
+    "pattern": "A choice of day patterns is not supported: write the course's days under Shift.",
+    "minutes": "Lengths in minutes are not supported: write the number of slots under Duration.",
+}
 HOW_TO_SKIP = "If it is only a remark, put # before its name."
 
 
@@ -35,6 +44,7 @@ class Column(NamedTuple):
     others: str = ""  # its other headings, as `heading` gives them
     is_list: bool = False  # so "Teacher 2" adds to "Teacher"
     help: str = ""
+    is_count: bool = False  # so that words there, with no name beside them, are units
 
 
 class Table(NamedTuple):
@@ -67,13 +77,24 @@ def find_header(sheet: Sheet, columns: Mapping[str, Column], required: int) -> i
 
 
 def find_table(
-    sheet: Sheet, columns: Mapping[str, Column], required: int, reader: Reader, spill: str = ""
+    sheet: Sheet,
+    columns: Mapping[str, Column],
+    required: int,
+    reader: Reader,
+    spill: str = "",
+    excused: Sequence[str] = (),
 ) -> Table:
-    """Cells under no heading go to the list column `spill`, if there is one."""
+    """Cells under no heading go to the list column `spill`, if there is one.
+
+    The `excused` columns help to find the header, but it may lack them.
+    """
+    needed = [name for name in list(columns)[:required] if name not in excused]
     at = find_header(sheet, columns, required)
+    if at is None and excused:
+        at = find_header(sheet, columns, len(needed))
     if at is None:
         if sheet.rows:
-            names = ", ".join(list(columns)[: required or 3])
+            names = ", ".join(needed or list(columns)[:3])
             reader.problem(sheet.rows[0], f"no header row is found; it must name: {names}.")
         else:
             reader.doubt(Row(sheet.place, 0, ()), "it is empty, without even a header.")
@@ -81,9 +102,13 @@ def find_table(
     header = sheet.rows[at]
     body = [row for row in sheet.rows[at + 1 :] if row.fields != header.fields]
     places = _places(header, columns, reader)
-    if lacking := [name for name in list(columns)[:required] if name not in places]:
+    if lacking := [name for name in needed if name not in places]:
         reader.problem(header, f"the header lacks the column {', '.join(lacking)}.")
         return Table({}, [])
+    headings = {name: header.fields[found[0]] for name, found in places.items()}
+    if body and (units := _units(body[0], places, columns)):
+        reader.doubt(body.pop(0), "this is a row of units, and is passed over.")
+        headings |= {name: f"{headings[name]} ({unit})" for name, unit in units.items() if unit}
     width = max([len(header.fields), *(len(row.fields) for row in body)])
     unnamed = [i for i in range(width) if i >= len(header.fields) or not header.fields[i]]
     if spill:
@@ -98,7 +123,17 @@ def find_table(
             _require_values(reader, row, fields)
         if any(fields):
             rows.append(Row(row.where, row.line, fields))
-    return Table({name: header.fields[found[0]] for name, found in places.items()}, rows)
+    return Table(headings, rows)
+
+
+def _units(
+    row: Row, places: dict[str, list[int]], columns: Mapping[str, Column]
+) -> dict[str, str] | None:
+    """Each column's unit, if the row holds units. They then count as a part of the headings."""
+    cells = {name: "".join(row.fields[found[0] : found[0] + 1]) for name, found in places.items()}
+    counts = [cell for name, cell in cells.items() if columns[name].is_count]
+    name = cells.get(next(iter(columns)))
+    return cells if is_row_of_units(row.fields, name, counts) else None
 
 
 def _picker(places: list[int], is_list: bool) -> Callable[[list[str]], str]:
@@ -158,6 +193,7 @@ def _report_unused(
             continue
         varies = len({row.fields[index] for row in filled}) > 1
         terms = "Lectures" in columns and varies and heading(text) in ("term", "semester")
+        unsupported = _UNSUPPORTED.get(heading(text)) if "Lectures" in columns else None
         if not text and index >= len(header.fields):
             for row in filled:
                 reader.problem(
@@ -166,6 +202,10 @@ def _report_unused(
         elif not text:
             reader.doubt(filled[0], f'"{filled[0].fields[index]}" and any cells below it are not '
                          "used: their column has no heading.")  # fmt: skip
+        elif unsupported and not text.startswith("#"):
+            reader.problem(
+                header, f'the column "{text}" cannot be read. {unsupported} {HOW_TO_SKIP}'
+            )
         elif terms or looks_limiting(text):
             part_term = _PART_TERM.search(text) or (
                 "Lectures" in columns
@@ -199,25 +239,18 @@ def _report_unused(
 def without_sums(table: Table, numeric: Sequence[int], reader: Reader) -> list[Row]:
     """Leaves out the rows that add up those above them. A row's first field is its name."""
     kept: list[Row] = []
-    section = 0
+    totals = dict.fromkeys(numeric, 0)
+    subtotals = dict(totals)  # since the last sum row
     for row in table.rows:
         name = row.fields[0]
-        label = _SUM.search(row.fields[0]) or _SUM.match(row.fields[1])
-        if name and not label:
-            kept.append(row)
-            continue
+        label = _SUM.search(name) or _SUM.match(row.fields[1])
         stated = {at: whole_number(row.fields[at]) for at in numeric if row.fields[at]}
-        adds_up = any(
-            all(
-                sum(whole_number(above.fields[at]) or 0 for above in rows) == number
-                for at, number in stated.items()
-            )
-            for rows in (kept, kept[section:])
-        )
-        bare = bool(label) and name.rstrip(":. ") in ("", label[0] if label else "")
-        if kept and adds_up and (bare or len(kept) > 1):
+        has_words = any(text for at, text in enumerate(row.fields) if at not in stated)
+        adds_up = stated.items() <= totals.items() or stated.items() <= subtotals.items()
+        bare = label is not None and name.rstrip(":. ") in ("", label[0])
+        if (label or not has_words) and kept and adds_up and (bare or len(kept) > 1):
             reader.doubt(row, f'"{name or "this"}" is a sum row, and is passed over.')
-            section = len(kept)
+            subtotals = dict.fromkeys(numeric, 0)
         elif bare:
             reader.problem(
                 row, f'"{name}" looks like a sum row, but is not the sum above it. Delete it, '
@@ -225,4 +258,7 @@ def without_sums(table: Table, numeric: Sequence[int], reader: Reader) -> list[R
             )  # fmt: skip
         else:
             kept.append(row)
+            for at, number in stated.items():
+                totals[at] += number or 0
+                subtotals[at] += number or 0
     return kept

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from fairtt.curriculum.model.rule_table import OFFERED_LIMITS, OFFERED_RELATIONS
 from fairtt.tables.tables import Column, heading
+from fairtt.workbook.words import LIMIT_NAMES, RELATION_NAMES
 
 
 class Layout(NamedTuple):
@@ -59,8 +59,9 @@ LAYOUTS = {
         "Teacher": Column(_TEACHER, True, "One name, several with semicolons, or none."),
         "Lectures": Column(
             "lecturesperweek lecturesaweek lecturesweek sessions sessionsperweek meetings "
-            "oflectures numberoflectures nooflectures", help="How many a week."),
-        "Students": Column(_SIZE, help="How many seats it needs. Empty: its groups' sizes."),
+            "oflectures numberoflectures nooflectures", help="How many a week.", is_count=True),
+        "Students": Column(
+            _SIZE, help="How many seats it needs. Empty: its groups' sizes.", is_count=True),
         "Min days": Column(
             "minworkingdays minimumdays minimumworkingdays",
             help="Optional: over how many days its lectures should be spread."),
@@ -69,7 +70,8 @@ LAYOUTS = {
             help="Optional, for rules UD4: yes if two lectures on a day should follow each other."),
         "Duration": Column(
             "length slotsperlecture",
-            help="Slots per lecture. Empty means 1. 2+1: two lectures, on different days."),
+            help="Slots per lecture. Empty means 1. 2+1: two lectures, on different days.",
+            is_count=True),
         "Rooms": Column(
             "room roomtype roomkind allowedrooms possiblerooms", True,
             "Rooms or features, any of which will do. Empty: any room. none: no room."),
@@ -98,12 +100,13 @@ LAYOUTS = {
         "Part of": Column(
             "parent parents parentgroup belongsto within subgroupof memberof", True,
             "Optional: the larger group that it belongs to."),
-        "Students": Column(f"{_SIZE} groupsize", help="Optional: how many it has."),
+        "Students": Column(f"{_SIZE} groupsize", help="Optional: how many it has.", is_count=True),
         "Year": _YEAR,
     }),
     "Rooms": Layout("room venues classrooms", 2, "One row per room.", {
         "Room": Column("name id rooms roomname venue classroom", help="Its name."),
-        "Capacity": Column("seats size places ofseats numberofseats", help="Its number of seats."),
+        "Capacity": Column(
+            "seats size places ofseats numberofseats", help="Its number of seats.", is_count=True),
         "Building": Column("site campus", help="Optional: walks between buildings are avoided."),
         "Features": Column(
             "feature equipment facilities type kind roomtype", True,
@@ -141,16 +144,16 @@ LAYOUTS = {
         _times("A course that can be held only then.", "A teacher who comes only then.",
                "A room that is open only then.", "A group that comes only then.")),
     "Limits": Layout("limit", 2, "Optional. Limits on a teacher's or a group's day or week.", {
-        "Limit": Column("rule kind type", help=", ".join(OFFERED_LIMITS) + "."),
+        "Limit": Column("rule kind type", help=", ".join(LIMIT_NAMES) + "."),
         "Value": Column("number amount", help="The limit's number."),
         "Teacher": Column(_TEACHER, True, "A name, or all."),
         "Curriculum": Column(_CURRICULUM, True, "In place of Teacher: a name, or all."),
         "Teacher or Curriculum": Column("who name for curriculumorteacher teachercurriculum", True),
         "Weight": _WEIGHT,
-    }),
+    }, excused=("Value",)),
     "Relations": Layout("relation", 2, "Optional. How two courses' lectures must lie.", {
-        "Course": Column(f"{_COURSE} course1 coursea first", help="The first course."),
-        "Relation": Column("rule kind type", help=", ".join(OFFERED_RELATIONS) + "."),
+        "Course": Column(f"{_COURSE} course1 coursea first", True, "The first course, or a list."),
+        "Relation": Column("rule kind type", help=", ".join(RELATION_NAMES) + "."),
         "Other": Column(
             "othercourse course2 courseb second with", True,
             "The second course. Empty: among the first one's own lectures."),
@@ -169,7 +172,8 @@ LAYOUTS = {
     }),
     "Settings": Layout("", 2, "Optional.", {
         "Setting": Column(
-            help="Name: a title. Daily minimum, Daily maximum: a group's load, for UD3 to UD5."),
+            help="Name: a title. Daily minimum, Daily maximum: a group's load, for UD3 to UD5. "
+            "Different names: names that look alike and are not the same."),
         "Value": Column(help="Its value."),
     }),
 }  # fmt: skip

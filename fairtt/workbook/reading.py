@@ -1,245 +1,188 @@
-"""Reads the sheets that say what there is, and puts the instance together."""
+"""Puts an instance together from a workbook's sheets."""
 
-import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
-from fairtt.core.errors import plural, suggestion
+from fairtt.core.errors import plural
 from fairtt.curriculum.formats.listing import Listing
 from fairtt.curriculum.model.instance import Instance, Labels
-from fairtt.curriculum.model.rule_table import (
-    ClosureKind,
-)
-from fairtt.curriculum.model.shapes import MOST_SLOTS, NO_ROOM, Closure, Shapes
-from fairtt.tables import names, tables
+from fairtt.curriculum.model.rule_table import ClosureKind
+from fairtt.curriculum.model.shapes import MOST_SLOTS, NO_ROOM, Closure, RoomWish, Shapes
+from fairtt.tables import limits, names, tables
 from fairtt.tables.cells import Reader, Row
-from fairtt.tables.names import Known, key
+from fairtt.tables.names import key
 from fairtt.tables.sheets import Sheet
-from fairtt.tables.tables import HOW_TO_SKIP, Table, heading
-from fairtt.tables.times import minutes
+from fairtt.tables.tables import Table
+from fairtt.workbook import rooms as room_sheet
+from fairtt.workbook.attendance import Attendance
+from fairtt.workbook.classes import Class, classes_of, days_apart, is_sum
+from fairtt.workbook.closures import merged
 from fairtt.workbook.constraints import Constraints
-from fairtt.workbook.layouts import LAYOUTS, REQUIRED, has_own_name, sheet_kind
+from fairtt.workbook.entries import Entries, entries_of
+from fairtt.workbook.finding import find_tables
+from fairtt.workbook.group_names import GroupNames
+from fairtt.workbook.lookalikes import warn_of_lookalikes
+from fairtt.workbook.seats import students_of
+from fairtt.workbook.settings import read_settings
+from fairtt.workbook.tree import Tree
 from fairtt.workbook.week import read_week
 
-_LIMITING_SHEET = re.compile(
-    r"avail|constraint|limit|rule|wish|prefer|holiday|closed|closure|absen|block|fixed|relation|"
-    r"break|away|leave|restrict|suitab|clash|conflict|busy|days? ?off",
-    re.IGNORECASE,
-)
-_NO_ROOM = ("none", "noroom", "online", "remote")
-_ANY_ROOM = ("any", "anyroom", "all", "*")
-_EMPTY = Table({}, [])
+Sheets = Mapping[str, Table]
+Value = TypeVar("Value")
 
 
 def read(found: Sequence[Sheet], source: str, name: str) -> Instance:
     listing = Listing(source, is_workbook=True)
     reader = listing.reader
-    sheets = defaultdict(lambda: _EMPTY, _tables(found, source, reader))
+    sheets = find_tables(found, source, reader)
     week, breaks = read_week(sheets["Week"], reader, source)
     listing.days = week.days
     listing.slots = week.slots
     listing.day_names = tuple(week.day_names) if week.day_names else None
     listing.slot_times = tuple(week.slot_times) if week.slot_times else None
-    courses = tables.without_sums(sheets["Courses"], (2, 3, 4, 6), reader)
+    read_settings(listing, sheets["Settings"])
+
+    entries = entries_of(sheets, reader)
+    _require_few(reader, len(entries.courses), source)
     rooms = tables.without_sums(sheets["Rooms"], (1,), reader)
-    mentioned = [row.fields[5] for row in sheets["Unavailability"].rows]
-    mentioned += [row.fields[2] for row in sheets["Limits"].rows]
-    teachers = names.define(reader, [(r, r.fields[1]) for r in courses], "teacher", mentioned)
-    _fill(listing, sheets, courses, rooms, teachers)
+    _remark_on_spellings(reader, "course", [entry.row for entry in entries.courses])
+    _remark_on_spellings(reader, "room", rooms)
+    groups = GroupNames(reader, entries, _cells_of_times(sheets, 7))
+    classes = classes_of(reader, sheets["Courses"], entries.courses, groups.of_courses, week)
+    attendance = Attendance(reader, classes, groups, Tree(reader, groups))
+    teachers = _teachers(reader, sheets, entries, classes)
+
+    _list_courses(listing, sheets["Courses"], classes, teachers, attendance)
+    listing.rooms = room_sheet.listed_rooms(reader, rooms, "Building" in sheets["Rooms"].columns)
+    curricula = list(attendance.curricula())
+    for curriculum in curricula:
+        members = (classes[at].name for at in curriculum.classes)
+        listing.curricula.append(curriculum.row._replace(fields=[curriculum.name, *members]))
     instance = listing.assemble(name)
-    features = names.define(reader, [(row, _as_list(row.fields[3])) for row in rooms], "feature")
-    asked, room_lists = _room_lists(reader, instance, courses, features)
-    durations = _durations(reader, instance, sheets["Courses"], courses)
-    shapes = Shapes(
-        durations if max(durations) > 1 else (),
-        tuple(map(tuple, teachers)) if any(len(own) != 1 for own in teachers) else (),
-        room_lists if any(own is not None for own in room_lists) else (),
+
+    labels = Labels(
+        slots=tuple(week.slot_labels),
+        origins=_unless_bare(
+            [one.origin for one in classes],
+            [any(one.origin[1:]) or one.name != one.origin.course for one in classes],
+        ),
+        within=_unless_bare([curriculum.within for curriculum in curricula]),
+        parts=tuple((whole, tuple(parts)) for whole, parts in attendance.tree.parts.items()),
+        baskets=attendance.baskets_in_words(),
+        shifts=_unless_bare([names.one_line(str.__str__(one.entry.shift)) for one in classes]),
     )
-    labels = Labels(tuple(week.slot_labels), tuple(map(tuple, features)) * any(features), asked)
-    instance = _constrained(replace(instance, shapes=shapes, labels=labels), sheets, breaks, reader)
-    _require_fitting(reader, instance, courses, source)
+    shapes = Shapes(
+        durations=_unless_bare([c.duration for c in classes], [c.duration > 1 for c in classes]),
+        teachers=_unless_bare(teachers, [len(own) != 1 for own in teachers]),
+    )
+    instance = _housed(replace(instance, shapes=shapes, labels=labels), classes, rooms, reader)
+    is_office = groups.uses_years or _is_office(sheets, entries)
+    instance = _constrained(instance, sheets, classes, breaks, is_office, reader)
+    _require_fitting(reader, instance, classes, source)
+    warn_of_lookalikes(reader, instance, sheets)
     return listing.finish(instance)
 
 
-def _tables(found: Sequence[Sheet], source: str, reader: Reader) -> dict[str, Table]:
-    read: dict[str, Table] = {}
-    for sheet in sorted(found, key=lambda sheet: not has_own_name(sheet.name)):
-        kind = sheet_kind(sheet.name)
-        if kind is None or (kind in read and not has_own_name(sheet.name)):
-            _report_unread(sheet, reader)
-        elif kind in read:
-            reader.problem(Row(sheet.place, 0, ()), f"a second table of {kind}; keep one.")
-        else:
-            layout = LAYOUTS[kind]
-            spill = "Course" * (kind == "Curricula")
-            read[kind] = tables.find_table(sheet, layout.columns, layout.required, reader, spill)
-    if lacking := [kind for kind in REQUIRED if kind not in read]:
-        reader.problem(
-            Row(source, 0, ()),
-            f"there is no sheet or CSV file named {', '.join(lacking)}. "
-            "For a template, run: fairtt-dist new template.xlsx",
-        )
-    if lacking or (reader.problems and not all(read[kind].columns for kind in REQUIRED)):
-        reader.finish()
-    return read
+def _unless_bare(values: Sequence[Value], telling: Sequence[object] = ()) -> tuple[Value, ...]:
+    """A field that says nothing stays empty. By default, each value tells if it is not empty."""
+    return tuple(values) if any(telling or values) else ()
 
 
-def _report_unread(sheet: Sheet, reader: Reader) -> None:
-    if not sheet.rows or heading(sheet.name) == "readme":
-        return
-    header = sheet.rows[0].fields
-    is_timetable = {"course", "room", "day"} <= set(map(heading, header))
-    limiting = r"(?i)\b(days?|slots?|max\w*|unavail\w*|avail\w*|away)\b"
-    by_header = len(header) > 1 and any(re.search(limiting, text) for text in header)
-    looks = _LIMITING_SHEET.search(sheet.name) or (by_header and not is_timetable)
-    hint = suggestion(sheet.name, LAYOUTS)
-    if looks and len(sheet.rows) > 1 and not sheet.name.startswith("#"):
-        reader.problem(
-            Row(sheet.place, 0, ()),
-            f"this looks as if it limits the timetable, and cannot be read.{hint} The sheets are "
-            f"{', '.join(LAYOUTS)}. {HOW_TO_SKIP}",
-        )
-    else:
-        reader.doubt(Row(sheet.place, 0, ()), f"it is not used.{hint}")
-
-
-def _fill(
-    listing: Listing,
-    sheets: dict[str, Table],
-    courses: list[Row],
-    rooms: list[Row],
-    teachers: list[list[str]],
-) -> None:
-    doubles = "Double lectures" in sheets["Courses"].columns
-    for row, own in zip(courses, teachers, strict=True):
-        name, _, lectures, students, min_days, double, _, where = row.fields
-        shown = "; ".join(listing.reader.name(row, teacher, "teacher") for teacher in own)
-        students = students or "0" * (key(where) in _NO_ROOM)
-        fields = [name, shown, lectures, min_days or "0", students, double]
-        listing.courses.append(row._replace(fields=fields[: 5 + doubles]))
-    width = 2 + ("Building" in sheets["Rooms"].columns)
-    sites: dict[str, str] = {}
-    for row in rooms:
-        name, capacity, site = row.fields[:3]
-        if (first := sites.setdefault(key(site), site)) != site:
-            listing.reader.doubt(row, f'building "{site}" is read as "{first}".')
-        listing.rooms.append(row._replace(fields=[name, capacity, first][:width]))
-    for what, rows in (("course", courses), ("room", rooms)):
-        seen: dict[str, Row] = {}
-        for row in rows:
-            name = row.fields[0]
-            first_row = seen.setdefault(key(row.fields[0]), row)
-            if first_row.fields[0] != name:
-                other = f'"{first_row.fields[0]}" of {first_row.short_place}'
-                listing.reader.doubt(row, f'"{name}" and {other} are read as two {what}s.')
-    _curricula(listing, sheets)
-    _settings(listing, sheets["Settings"])
-
-
-def _curricula(listing: Listing, sheets: dict[str, Table]) -> None:
-    """A row may list several of either, and may leave the curriculum to the row above."""
-    listed = [row.fields[0] for row in listing.courses]
-    known = Known(listing.reader, "course", listed)
-    cell = ""
-    cells = []
-    members = []
-    taken: dict[str, set[int]] = defaultdict(set)
-    for row in sheets["Curricula"].rows:
-        cell = row.fields[0] or cell
-        cells.append((row, cell))
-        members.append(known.several(row, row.fields[1]))
-        taken[key(cell)].update(members[-1])
-
-    def is_list(item: str, parts: list[str]) -> bool:
-        """A joint degree repeats courses of its parts, which a list has no need to."""
-        return "," in item or not any(taken[key(item)] & taken[key(part)] for part in parts)
-
-    mentioned = [row.fields[7] for row in sheets["Unavailability"].rows]
-    groups = names.define(listing.reader, cells, "curriculum", mentioned, is_list)
-    for (row, _), own, courses in zip(cells, groups, members, strict=True):
-        for name in own or [""]:
-            listing.curricula.append(row._replace(fields=[name, *(listed[at] for at in courses)]))
-
-
-def _settings(listing: Listing, table: Table) -> None:
-    known = ("Name", "Daily minimum", "Daily maximum")
-    values: dict[str, str] = {}
-    for row in table.rows:
-        if heading(row.fields[0]) not in map(heading, known):
-            listing.reader.problem(row, f'"{row.fields[0]}" is not one of {", ".join(known)}.')
-        if values.setdefault(heading(row.fields[0]), row.fields[1]) != row.fields[1]:
-            listing.reader.problem(row, f'"{row.fields[0]}" is there twice, with different values.')
-        least = values.get("dailyminimum")
-        most = values.get("dailymaximum")
-        if (least or most) and heading(row.fields[0]) != "name":
-            listing.daily_lectures = row._replace(fields=[least or "0", most or str(listing.slots)])
-    listing.title = str.__str__(values.get("name", ""))
-
-
-def _as_list(features: str) -> str:
-    """Unlike a person's name, a feature holds no comma."""
-    return features if '"' in features else re.sub(r",|/| and | & | \+ ", ";", features)
-
-
-def _durations(
-    reader: Reader, instance: Instance, table: Table, rows: list[Row]
-) -> tuple[int, ...]:
-    unit = re.search(r"(?i)\b(min\w*|h|hrs?|hours?)\b", table.columns.get("Duration", ""))
-    lengths = {minutes(end)[0] - minutes(start)[0] for start, end in instance.slot_times or ()}
-    if unit and (unit[1][0] in "mM" or lengths != {60}):
-        reader.problem(rows[0], f'"{table.columns["Duration"]}": a duration is counted in slots.')
-        return (1,) * len(rows)
-    return tuple(
-        reader.number(row, row.fields[6] or "1", f"the duration of {row.fields[0]}, in slots,", 1)
-        or 1
-        for row in rows
+def _is_office(sheets: Sheets, entries: Entries) -> bool:
+    """Whether the workbook says anything that one made for the rules UD2 could not."""
+    if entries.groups or sheets["Availability"].rows or "Lectures" not in sheets["Courses"].columns:
+        return True
+    return any(
+        any((entry.groups, entry.type, entry.preferred_rooms, entry.basket, entry.shift))
+        or is_sum(entry.duration)
+        or (names.means_nobody(entry.students) and not room_sheet.means_no_room(entry.rooms))
+        for entry in entries.courses
     )
 
 
-def _room_lists(
-    reader: Reader, instance: Instance, rows: list[Row], features: list[list[str]]
-) -> tuple[tuple[tuple[str, ...], ...], tuple[tuple[int, ...] | None, ...]]:
-    """What each course asks for, in words and as rooms."""
-    meanings: dict[str, set[int]] = {room.name: {at} for at, room in enumerate(instance.rooms)}
-    having: dict[str, set[int]] = defaultdict(set)
-    for room, own in enumerate(features):
-        for feature in own:
-            having[feature].add(room)
-    words = [*meanings, *(feature for feature in having if feature not in meanings)]
-    known = Known(reader, "room or feature", words, "rooms or their features")
-    read: dict[str, tuple[tuple[str, ...], tuple[int, ...] | None]] = {}
+def _require_few(reader: Reader, courses: int, source: str) -> None:
+    if courses > limits.COURSES:
+        cause = f"{courses:,} courses are over the limit of {limits.COURSES:,}."
+        reader.problem(Row(source, 0, ()), cause)
+        reader.finish()
+
+
+def _remark_on_spellings(reader: Reader, what: str, rows: list[Row]) -> None:
+    seen: dict[str, Row] = {}
     for row in rows:
-        if (text := row.fields[7]) in read:
-            continue
-        entries = [
-            item
-            for item in names.items(text)
-            if known.find(item) is not None or key(item) not in _NO_ROOM
-        ]
-        if not text or (known.find(text) is None and key(text) in _ANY_ROOM):
-            read[text] = (), None
-            continue
-        asked = [words[at] for at in known.several(row, "; ".join(entries))]
-        if len(set(asked) & set(having)) > 1 and re.search(r"(?i) and |[&+]", text):
-            reader.problem(
-                row,
-                f'"{text}" can mean a room with all of these, or with any. For any, write '
-                "semicolons. For all, list the rooms, or give them a feature of their own.",
-            )
-        for word in (w for w in asked if w in having and meanings.get(w, having[w]) != having[w]):
-            reader.problem(row, f'"{word}" is a room and also a feature. Rename one of them.')
-        chosen = {room for word in asked for room in meanings.get(word) or having[word]}
-        roomless = len(entries) < len(names.items(text))
-        read[text] = (*asked, *["none"] * roomless), (*sorted(chosen), *[NO_ROOM] * roomless)
-    asked_for = tuple(read[row.fields[7]][0] for row in rows)
-    return asked_for * any(asked_for), tuple(read[row.fields[7]][1] for row in rows)
+        name = row.fields[0]
+        first = seen.setdefault(key(name), row)
+        if first.fields[0] != name:
+            other = f'"{first.fields[0]}" of {first.short_place}'
+            reader.doubt(row, f'"{name}" and {other} are read as two {what}s.')
+
+
+def _cells_of_times(sheets: Sheets, column: int) -> list[str]:
+    rows = [*sheets["Unavailability"].rows, *sheets["Availability"].rows]
+    return [row.fields[column] for row in rows]
+
+
+def _teachers(
+    reader: Reader, sheets: Sheets, entries: Entries, classes: list[Class]
+) -> list[tuple[str, ...]]:
+    """Those of each class."""
+    mentioned = _cells_of_times(sheets, 5) + [row.fields[2] for row in sheets["Limits"].rows]
+    cells = [(entry.row, entry.teacher) for entry in entries.courses]
+    of_entries = [
+        tuple(reader.name(row, teacher, "teacher") for teacher in own)
+        for (row, _), own in zip(
+            cells, names.define(reader, cells, "teacher", mentioned), strict=True
+        )
+    ]
+    return [of_entries[one.position] for one in classes]
+
+
+def _list_courses(
+    listing: Listing,
+    table: Table,
+    classes: list[Class],
+    teachers: list[tuple[str, ...]],
+    attendance: Attendance,
+) -> None:
+    students = students_of(listing.reader, classes, attendance)
+    for one, own, seats in zip(classes, teachers, students, strict=True):
+        fields = [one.name, "; ".join(own), one.lectures, one.min_days or "0", seats]
+        if "Double lectures" in table.columns:
+            fields.append(one.entry.double_lectures)
+        listing.courses.append(one.entry.row._replace(fields=fields))
+
+
+def _housed(instance: Instance, classes: list[Class], rooms: list[Row], reader: Reader) -> Instance:
+    """With the rooms that each course may have, and those that it prefers."""
+    features = room_sheet.features_of(reader, rooms)
+    lists = room_sheet.RoomLists(reader, instance.rooms, features)
+    asked = [lists.allowed(one.entry.row, one.entry.rooms) for one in classes]
+    wishes = []
+    for at, entry in enumerate(one.entry for one in classes):
+        if preferred := lists.preferred(entry.row, entry.preferred_rooms, entry.rooms):
+            wishes.append(RoomWish(at, preferred, room_sheet.PREFERENCE_WEIGHT))
+    shapes = instance.shapes._replace(
+        rooms=_unless_bare([one.rooms for one in asked], [one.rooms is not None for one in asked]),
+        room_wishes=tuple(wishes),
+    )
+    labels = instance.labels._replace(
+        features=_unless_bare([tuple(own) for own in features]),
+        rooms=_unless_bare([one.words for one in asked]),
+    )
+    return replace(instance, shapes=shapes, labels=labels)
 
 
 def _constrained(
-    instance: Instance, sheets: dict[str, Table], breaks: list[int], reader: Reader
+    instance: Instance,
+    sheets: Sheets,
+    classes: list[Class],
+    breaks: list[int],
+    is_office: bool,
+    reader: Reader,
 ) -> Instance:
     read = Constraints(instance, reader)
     if "Unsuitable rooms" in sheets:
@@ -247,9 +190,12 @@ def _constrained(
             instance, unsuitable=read.unsuitable(sheets["Unsuitable rooms"])
         )
     closures = read.closures(sheets["Unavailability"], breaks)
+    closures += read.availability(sheets["Availability"])
+    closures = merged([*closures, *_shifts(read, classes)])
+    relations = [*read.relations(sheets["Relations"]), *days_apart(classes)]
     shapes = instance.shapes._replace(
         limits=tuple(read.limits(sheets["Limits"])),
-        relations=tuple(read.relations(sheets["Relations"])),
+        relations=tuple(sorted(relations, key=lambda one: (*one[:4], one.weight or 0))),
     )
 
     def is_plain(closure: Closure) -> bool:
@@ -264,11 +210,24 @@ def _constrained(
             instance.unavailable[np.ix_(instance.courses_under(closure), closure.periods)] = True
         else:
             kept.append(closure)
-    labels = instance.labels._replace(rules=read.rules(sheets["Rules"]))
+    labels = instance.labels._replace(rules=read.rules(sheets["Rules"], is_office))
     return replace(instance, shapes=shapes._replace(closures=tuple(kept)), labels=labels)
 
 
-def _require_fitting(reader: Reader, instance: Instance, rows: list[Row], source: str) -> None:
+def _shifts(read: Constraints, classes: list[Class]) -> list[Closure]:
+    """Each different cell is read once."""
+    sharing: dict[str, list[int]] = defaultdict(list)
+    for at, one in enumerate(classes):
+        if one.entry.shift:
+            sharing[one.entry.shift].append(at)
+    return [
+        closure
+        for text, courses in sharing.items()
+        for closure in read.shift(classes[courses[0]].entry.row, text, courses)
+    ]
+
+
+def _require_fitting(reader: Reader, instance: Instance, classes: list[Class], source: str) -> None:
     if not instance.rooms and not instance.room_choices[:, NO_ROOM].all():
         reader.problem(Row(source, 0, ()), "there are no rooms.")
     if any(instance.shapes) and instance.slots > MOST_SLOTS:
@@ -280,7 +239,7 @@ def _require_fitting(reader: Reader, instance: Instance, rows: list[Row], source
         free = ~instance.closed[index : index + 1]
         longest = sum(bool(instance.stretches(free, n + 1).any()) for n in range(instance.slots))
         reader.problem(
-            rows[index],
+            classes[index].entry.row,
             f"the duration of {instance.courses[index].name} is {instance.durations[index]} slots, "
             f"and the longest stretch that is open to it has {plural(longest, 'slot')}.",
         )
