@@ -245,10 +245,11 @@ def without_sums(table: Table, numeric: Sequence[int], reader: Reader) -> list[R
         name = row.fields[0]
         label = _SUM.search(name) or _SUM.match(row.fields[1])
         stated = {at: whole_number(row.fields[at]) for at in numeric if row.fields[at]}
-        has_words = any(text for at, text in enumerate(row.fields) if at not in stated)
+        words = [text for at, text in enumerate(row.fields) if text and at not in stated]
+        is_figures = not name and all(map(_SUM.match, words))
         adds_up = stated.items() <= totals.items() or stated.items() <= subtotals.items()
         bare = label is not None and name.rstrip(":. ") in ("", label[0])
-        if (label or not has_words) and kept and adds_up and (bare or len(kept) > 1):
+        if (label or is_figures) and kept and adds_up and (bare or len(kept) > 1):
             reader.doubt(row, f'"{name or "this"}" is a sum row, and is passed over.')
             subtotals = dict.fromkeys(numeric, 0)
         elif bare:

@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 
 _UNITS = (
-    r"(?:time ?)?slots?|periods?|hours?|hrs?|h|min(?:ute)?s?|days?|weeks?|weekly|wk|people|persons?|"
-    r"pers|students?|pupils?|heads?|seats?|places?|lectures?|sessions?|times|number|count|"
-    r"integer|text|names?|code|list|units?|points?|hh|mm|hhmm|24h|optional|required"
+    r"(?:time ?)?slots?|periods?|hours?|hrs?|h|min(?:ute)?s?|days?|weeks?|weekly|wk|people|"
+    r"persons?|pers|students?|pupils?|heads?|seats?|places?|lectures?|sessions?|times|number|"
+    r"count|integer|text|names?|code|list|units?|points?|hh|mm|hhmm|24h|optional|required"
 )
-_FILLERS = r"per|a|an|in|of|each|no|x|whole|yes"
+_FILLERS = r"per|a|an|in|of|each|no|whole"
 _WORD = re.compile(f"(?:{_UNITS}|{_FILLERS})", re.IGNORECASE)
 _UNIT = re.compile(rf"\b(?:{_UNITS})\b", re.IGNORECASE)
 _BRACKETED = re.compile(r"\(.*\)|\[.*\]", re.DOTALL)
@@ -30,4 +30,6 @@ def is_row_of_units(cells: Sequence[str], name: str | None, numbers: Sequence[st
 
 
 def _is_unit(cell: str) -> bool:
-    return all(map(_WORD.fullmatch, re.findall(r"\w+", cell)))
+    """It ends in one, unlike the name "Day A"."""
+    words = re.findall(r"\w+", cell)
+    return all(map(_WORD.fullmatch, words)) and all(map(_UNIT.fullmatch, words[-1:]))

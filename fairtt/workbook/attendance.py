@@ -27,7 +27,9 @@ class Curriculum(NamedTuple):
 
 
 class Attendance:
-    def __init__(self, reader: Reader, classes: list[Class], groups: GroupNames, tree: Tree):
+    def __init__(
+        self, reader: Reader, classes: list[Class], groups: GroupNames, tree: Tree
+    ) -> None:
         self.reader = reader
         self.classes = classes
         self.tree = tree
