@@ -9,6 +9,8 @@ MOST_JOINING_WORDS = 3  # "as well as"
 MOST_LETTERS = 8  # of a run such as 1ABC
 # A dot, a hyphen or a bracket also stands inside one name, as in `1.2`.
 _JOINING_SIGN = re.compile(r"[^\s._()\[\]-]|\s-\s")
+# Between parts of names, any other word may be a middle name.
+_WITH = ("with", "w", "plus", "mit", "u", "et", "avec", "con", "met", "och", "og", "oraz", "ve")
 
 
 def members(name: Name, known: Mapping[Words, str], named: Named) -> list[str]:
@@ -17,6 +19,18 @@ def members(name: Name, known: Mapping[Words, str], named: Named) -> list[str]:
         if len(set(parts)) == len(parts) > 1 and all(part in known for part in parts):
             return [known[part] for part in parts]
     return []
+
+
+def people(name: Name, users: Mapping[str, list[str]]) -> list[str]:
+    """`Ames+Birk` beside `Jo Ames` and `Pat Birk`. `users` has the names that hold each word."""
+    words = name.words
+    by_sign = len(words) == 2 and _JOINING_SIGN.search(name.gaps[1].replace(",", ""))
+    by_word = len(words) == 3 and words[1] in _WITH
+    if not (by_sign or by_word):
+        return []
+    holders = [users[word] for word in (words[0], words[-1])]
+    parts = [text for own in holders if len(own) == 2 for text in own if text != name.text]
+    return parts if len(set(parts)) == 2 else []
 
 
 def _readings(name: Name, known: Mapping[Words, str], named: Named) -> Iterator[list[Words]]:
@@ -31,8 +45,9 @@ def _readings(name: Name, known: Mapping[Words, str], named: Named) -> Iterator[
                 yield [words[:cut] + words[cut + size :], words[: cut - size] + words[cut:]]
     last = words[-1]
     follows_number = len(words) > 1 and words[-2].isdecimal()
-    is_run = last.isalpha() and 1 < len(last) <= MOST_LETTERS and list(last) == sorted(last)
-    if named is not Named.TEACHER and is_run and (follows_number or last.upper() in name.text):
+    is_in_order = list(last) == sorted(last) and last.upper() in name.text
+    is_run = last.isalpha() and 1 < len(last) <= MOST_LETTERS and (follows_number or is_in_order)
+    if is_run and named is not Named.TEACHER:
         yield [(*words[:-1], letter) for letter in last]
 
 
@@ -51,7 +66,8 @@ def _following(
     """The next known name and where it ends. It may leave out a start that `previous` has."""
     words = name.words
     for begin in range(end, min(end + MOST_JOINING_WORDS + 1, len(words))):
-        if begin > end and not (name.gaps[end] and name.gaps[begin]):
+        # Latin words need spaces to join: the A of `1A2` does not.
+        if begin > end and words[end].isascii() and not (name.gaps[end] and name.gaps[begin]):
             continue
         has_sign = any(map(_JOINING_SIGN.search, name.gaps[end : begin + 1]))
         is_marked = has_sign or begin > end

@@ -6,8 +6,9 @@ share, and looks only within a key.
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from enum import Enum, auto
+from itertools import chain
 from typing import NamedTuple
 
 from fairtt.tables import joined_names, name_words
@@ -27,6 +28,7 @@ SLIP_LETTERS = {
     Slip.CHANGED: 5,
     Slip.FIRST: 7,
 }
+SPARE_LETTERS = 2  # more of them, where the name is shortened as well
 CAPITAL_LETTERS = 6  # in capitals, a shorter word is taken for an abbreviation
 _ENDINGS = re.compile(r"o?log(y|ie|ia)|istry|e?matics|s?ics|nomics|ineering|graphy|o?ry|lish")
 
@@ -73,20 +75,22 @@ def likenesses(texts: Iterable[str], named: Named) -> list[Likeness]:
         searches.append(_abbreviated(index))
     if named is Named.GROUP:
         searches.append(_wholes(index))
+    return found + list(_each_pair_once(chain(*searches)))
+
+
+def _each_pair_once(found: Iterable[Likeness]) -> Iterator[Likeness]:
     told: set[frozenset[str]] = set()
     joined: set[str] = set()
-    for search in searches:
-        for sign, text, others in search:
-            # Names of one key are merged, or kept apart on purpose, where they are read.
-            new = [o for o in others if frozenset((text, o)) not in told and key(o) != key(text)]
-            if sign is Sign.JOINED:
-                joined.add(text)
-            elif sign in (Sign.WHOLE, Sign.SHORT):
-                new = [other for other in new if other not in joined]
+    for sign, text, others in found:
+        # Names of one key are merged, or kept apart on purpose, where they are read.
+        new = [o for o in others if frozenset((text, o)) not in told and key(o) != key(text)]
+        if sign is Sign.JOINED:
+            joined.add(text)
+        elif sign in (Sign.WHOLE, Sign.SHORT):
+            new = [other for other in new if other not in joined]
+        if new:
             told.update(frozenset((text, other)) for other in new)
-            if new:
-                found.append(Likeness(sign, text, tuple(new)))
-    return found
+            yield Likeness(sign, text, tuple(new))
 
 
 class _Index:
@@ -99,6 +103,13 @@ class _Index:
         for name in names:
             self.filed[self.key(name.words)].append(name)
         self.uses = Counter(word for name in names for word in set(name.words))
+        self.near: dict[str, list[tuple[str, Slip]]] = defaultdict(list)
+        most_uses = 1 if named is Named.TEACHER else 2
+        for one, other, slip in near_words(self.uses):
+            # Two words that are both in wider use, such as Maria and Mario, are two words.
+            if min(self.uses[one], self.uses[other]) <= most_uses:
+                self.near[one].append((other, slip))
+                self.near[other].append((one, slip))
 
     def key(self, words: Words) -> tuple[Words, Words]:
         longest_code = 0 if self.named is Named.TEACHER else CODE_LETTERS
@@ -122,11 +133,26 @@ class _Index:
             if other is not name and labels_agree(name, other, self.named)
         )
 
+    def mended(self, name: Name, spare: int = 0) -> Iterator[Words]:
+        """The name's words with one slip undone, in a word that has `spare` more letters."""
+        for at, word in enumerate(name.words):
+            for other, slip in self.near.get(word, ()):
+                needed = _letters_needed(name, word, slip, self.named) + spare
+                if max(len(word), len(other)) >= needed:
+                    yield (*name.words[:at], other, *name.words[at + 1 :])
+
 
 def _joined(index: _Index) -> Iterator[Likeness]:
     known = {name.words: name.text for name in reversed(index.names)}
+    users = defaultdict(list)
+    for name in index.names if index.named is Named.TEACHER else ():
+        for word in name.words:
+            users[word].append(name.text)
     for name in index.names:
-        if parts := joined_names.members(name, known, index.named):
+        parts = joined_names.members(name, known, index.named)
+        if not parts and index.named is Named.TEACHER:
+            parts = joined_names.people(name, users)
+        if parts:
             yield Likeness(Sign.JOINED, name.text, tuple(parts))
 
 
@@ -160,19 +186,9 @@ def _respelled(index: _Index) -> Iterator[Likeness]:
 
 
 def _slips(index: _Index) -> Iterator[Likeness]:
-    meant: dict[str, list[tuple[str, Slip]]] = defaultdict(list)
-    for one, other, slip in near_words(index.uses):
-        rare, usual = sorted((other, one), key=index.uses.__getitem__)
-        # Two words that are both in wider use, such as Maria and Mario, are two words.
-        if index.uses[rare] == 1 or (index.named is not Named.TEACHER and index.uses[rare] == 2):
-            meant[rare].append((usual, slip))
     for name in index.names:
-        for at, word in enumerate(name.words):
-            for usual, slip in meant.get(word, ()):
-                if max(len(word), len(usual)) < _letters_needed(name, word, slip, index.named):
-                    continue
-                if others := index.like(name, (*name.words[:at], usual, *name.words[at + 1 :])):
-                    yield Likeness(Sign.SLIP, name.text, others)
+        for words in index.mended(name):
+            yield Likeness(Sign.SLIP, name.text, index.like(name, words))
 
 
 def _letters_needed(name: Name, word: str, slip: Slip, named: Named) -> int:
@@ -206,16 +222,18 @@ def _shortened(index: _Index) -> Iterator[Likeness]:
         words = _with_initials_apart(name)
         if len(words) == 1 and name.text.isupper() and len(filed.get(("", words[0]), ())) == 1:
             yield Likeness(Sign.SHORT, name.text, (filed["", words[0]][0].text,))
-        longer = {}
-        for at, word in enumerate(words):
-            rest = words[:at] + words[at + 1 :]
-            alike = filed.get((word, rest[0][0] if rest else ""), ())
-            for other in alike if len(alike) <= CROWD else ():
-                is_short = other is not name and _is_short_for(words, other.words)
-                if is_short and labels_agree(name, other, index.named):
-                    longer[other.text] = None
-        if longer:
-            yield Likeness(Sign.SHORT, name.text, tuple(longer))
+        readings = [words, *index.mended(name, SPARE_LETTERS)]
+        longer = [other for own in readings for other in _longer(own, filed) if other is not name]
+        agreeing = [other.text for other in longer if labels_agree(name, other, index.named)]
+        yield Likeness(Sign.SHORT, name.text, tuple(dict.fromkeys(agreeing)))
+
+
+def _longer(words: Words, filed: Mapping[tuple[str, str], list[Name]]) -> Iterator[Name]:
+    for at, word in enumerate(words):
+        rest = words[:at] + words[at + 1 :]
+        alike = filed.get((word, rest[0][0] if rest else ""), ())
+        if len(alike) <= CROWD:
+            yield from (other for other in alike if _is_short_for(words, other.words))
 
 
 def _words_with_initials(words: Words) -> set[tuple[str, str]]:

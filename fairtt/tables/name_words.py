@@ -22,7 +22,7 @@ class Name(NamedTuple):
 
 
 # Vowel signs are no letters to `re`, so a word is whatever is neither a digit nor a sign.
-_WORD = re.compile(r"(\d+|[^\d\s!-@\[-`{-\u00bf\u00d7\u2000-\u2bff\u3001-\u3004\u30fb]+)")
+_WORD = re.compile(r"(\d+|[a-z]+|[^a-z\d\s!-@\[-`{-\u00bf\u00d7\u2000-\u2bff\u3001-\u3004\u30fb]+)")
 _MARKS = re.compile("[\u0300-\u036f\u064b-\u0655\u0640'\u2019]")
 # Letters that a keyboard without them replaces, and that Unicode does not take apart.
 _PLAIN = str.maketrans({
@@ -44,20 +44,16 @@ def _set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-MEN = _set("mr herr hr monsieur sr senor sig sir")
+MEN = _set("mr herr hr monsieur senor sig sir")
 WOMEN = _set("mrs ms miss frau fr mme mlle madame sra srta senora dame pani bayan")
-TITLES = (
-    MEN
-    | WOMEN
-    | _set(
-        "dr dra drs doctor doktor dott dottssa ssa prof profa professor professeur profesor profesora "
-        "professore assoc associate asst assist assistant asist lect lecturer conf doc docent doz pd "
-        "priv univ dipl ing inz eng mgr mag hab habil phd dphil msc bsc mba md emer "
-        "emeritus rev mx \u0434\u043e\u0446 \u043f\u0440\u043e\u0444"
-    )
-)
+TITLES = MEN | WOMEN | _set(
+    "dr dra drs doctor doktor dott dottssa ssa prof profa professor professeur profesor profesora "
+    "professore assoc associate asst assist assistant asist lect lecturer conf doc docent doz pd "
+    "priv univ dipl ing inz eng mgr mag hab habil phd dphil msc bsc mba md emer emeritus rev mx "
+    "\u0434\u043e\u0446 \u043f\u0440\u043e\u0444"
+)  # fmt: skip
 YEARS = _set(
-    "year yr y grade level stage semester sem jahr jahrgang annee ano anno an anul curso rok "
+    "year years yr y grade level stage semester sem jahr jahrgang annee ano anno an anul curso rok "
     "\u043a\u0443\u0440\u0441"
 )
 GROUPS = _set(
@@ -74,7 +70,7 @@ EVERYONE = _set(
 )
 # What may stand beside a word for everyone.
 CROWDS = YEARS | GROUPS | _set(
-    "the of them together years classes cohorts sections student curricula programmes "
+    "the of them together classes cohorts sections student curricula programmes "
     "programs subgroups school faculty department college staff teachers lecturers tutors rooms "
     "gruppen klassen studierenden studenten les groupes etudiants los las os grupos alumnos i gli "
     "gruppi studenti grupy \u0433\u0440\u0443\u043f\u043f\u044b"

@@ -4,11 +4,11 @@ import csv
 import datetime
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from fairtt.core.errors import InputError, some
-from fairtt.tables import limits
+from fairtt.core.errors import InputError
+from fairtt.tables import limits, marks
 from fairtt.tables.cells import Row, Shown
 from fairtt.tables.text import clean
 
@@ -28,6 +28,8 @@ class Cells(NamedTuple):
     hidden_rows: set[int]
     hidden_columns: set[int]
     hidden: bool = False
+    struck: Mapping[int, Collection[int]] = {}  # by row: the columns with struck-out text
+    cell_comments: Mapping[tuple[int, int], str] = {}  # by row and column
 
 
 class Sheet(NamedTuple):
@@ -35,7 +37,7 @@ class Sheet(NamedTuple):
     place: str
     rows: list[Row]  # without empty rows and comments; a cell keeps its line breaks
     comments: list[Row]
-    hidden: str = ""  # what is, as the start of a sentence
+    notes: tuple[marks.Note, ...] = ()  # for whoever reads the sheet to pass on
 
 
 def require_size(place: str, rows: int, columns: int) -> None:
@@ -57,13 +59,13 @@ def sheet_of(cells: Cells, place: str) -> Sheet:
                 if any(value != "" for value in row):
                     row[column] = values[top][column]
     rows, comments = _rows(enumerate(values, 1), f"{place}, row")
-    hidden = ["the sheet is"] * cells.hidden
-    if lines := [str(row.line) for row in rows if row.line - 1 in cells.hidden_rows]:
-        hidden.append(f"row {lines[0]} is" if len(lines) == 1 else f"rows {some(lines)} are")
-    for column in sorted(cells.hidden_columns)[: limits.COLUMNS]:
-        if texts := [text for row in rows[:99] for text in row.fields[column : column + 1] if text]:
-            hidden.append(f'the column "{texts[0]}" is')
-    return Sheet(cells.name, place, rows, comments, " and ".join(hidden))
+    whole = Row(place, 0, ())
+    notes = (
+        *marks.hidden(whole, rows, cells.hidden, cells.hidden_rows, cells.hidden_columns),
+        *marks.struck_out(whole, rows, cells.struck),
+        *marks.commented(whole, cells.cell_comments),
+    )
+    return Sheet(cells.name, place, rows, comments, notes)
 
 
 def read_csv(text: str, name: str, source: str) -> Sheet:

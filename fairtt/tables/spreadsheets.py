@@ -56,7 +56,7 @@ def _xls(data: bytes) -> Iterator[Cells]:
     """calamine would drop this format's error cells, number formats and hidden rows."""
     import xlrd
 
-    from fairtt.tables.xlsx import as_shown
+    from fairtt.tables.xlsx import DAYS_OF_A_TIME, as_shown
 
     book = xlrd.open_workbook(
         file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
@@ -66,13 +66,22 @@ def _xls(data: bytes) -> Iterator[Cells]:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code[cell.value]
         if cell.ctype == xlrd.XL_CELL_DATE:
-            if cell.value <= 1:
+            if cell.value < DAYS_OF_A_TIME:
                 return datetime.timedelta(days=cell.value)
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
         if cell.ctype == xlrd.XL_CELL_NUMBER:
             form = book.format_map.get(book.xf_list[cell.xf_index].format_key)
             return as_shown(cell.value, form.format_str if form else "")
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    striking = {at for at, font in enumerate(book.font_list) if font.struck_out}
+
+    def struck(sheet: xlrd.sheet.Sheet, row: int) -> Iterator[int]:
+        for column, cell in enumerate(sheet.row(row)):
+            runs = sheet.rich_text_runlist_map.get((row, column), ())
+            fonts = {book.xf_list[cell.xf_index].font_index, *(font for _, font in runs)}
+            if fonts & striking:
+                yield column
 
     for sheet in book.sheets():
         yield Cells(
@@ -82,4 +91,6 @@ def _xls(data: bytes) -> Iterator[Cells]:
             {row for row, info in sheet.rowinfo_map.items() if info.hidden},
             {column for column, info in sheet.colinfo_map.items() if info.hidden},
             bool(sheet.visibility),
+            {row: set(struck(sheet, row)) for row in range(sheet.nrows) if striking},
+            {cell: note.text for cell, note in sheet.cell_note_map.items()},
         )

@@ -232,8 +232,8 @@ def _report_unused(
         lines = some(str(row.line) for row in remarks)
         reader.doubt(remarks[0], f'not used, as titles or comments: "{remarks[0].fields[0][:40]}"'
                      + f" (all: {lines})" * (len(remarks) > 1) + ".")  # fmt: skip
-    if sheet.hidden:
-        reader.doubt(Row(sheet.place, 0, ()), f"{sheet.hidden} hidden, and read all the same.")
+    for row, note in sheet.notes:
+        reader.doubt(row, note)
 
 
 def without_sums(table: Table, numeric: Sequence[int], reader: Reader) -> list[Row]:

@@ -1,10 +1,13 @@
 """An `.xlsx` file's cells. calamine reads the values; what it leaves out is found in the XML."""
 
+import datetime
 import io
 import posixpath
 import re
 import zipfile
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook
@@ -13,12 +16,27 @@ from fairtt.tables.cells import Shown
 from fairtt.tables.sheets import UNCOMPUTED, Cells, require_size
 
 _CODE = re.compile(r'((?:"[^"]*"|\\.)*)(0+)(?:\.(0+))?((?:"[^"]*"|\\.)*)')
+_WORKBOOK = "xl/workbook.xml"
 _CELL = rb"<(?:\w+:)?c "
 _AT = re.compile(rb"""\br=["']([A-Z]+)(\d+)""")
 _HIDDEN = rb"""<(?:\w+:)?%s (?=[^>]*hidden=["'](?:1|true))([^>]*)>"""
 # A cell beyond column Z or row 699,999, where a sheet can be over the limits; and a filled one.
 _FAR_NAME = rb"""r=["']([A-Z]{2,}(?=\d)|[A-Z](?=[7-9]\d{5}|\d{7}))(\d+)"""
 _FAR = re.compile(_CELL + rb"[^>]*?\b" + _FAR_NAME + rb"[^>]*(?<!/)>")
+_STRIKE = re.compile(rb"""<(?:\w+:)?strike\b(?![^>]*val=["'](?:0|false))""")
+_VALUE = rb"(?:<(?:\w+:)?f\b(?:[^>]*/>|[^<]*<[^>]*>))?\s*<(?:\w+:)?v>"  # after any formula
+# A date below this is a time, such as 24:00. Read as a date, it would be a day of 1900.
+DAYS_OF_A_TIME = 2
+_BUILT_IN = {"2": "0.00", "9": "0%", "10": "0.00%"}
+_BUILT_IN |= dict.fromkeys(("18", "19", "20", "21", "22", "45", "46", "47"), "h:mm")
+
+
+class _Styles(NamedTuple):
+    """The cell styles that matter, by their numbers."""
+
+    codes: dict[int, str]  # number formats that change what a number looks like
+    times: list[int]
+    striking: list[int]
 
 
 def as_shown(value: float, code: str) -> object:
@@ -36,7 +54,8 @@ def as_shown(value: float, code: str) -> object:
 
 def read(archive: zipfile.ZipFile, data: bytes, source: str) -> Iterator[Cells]:
     parts = _sheet_parts(archive)
-    codes = _number_formats(archive)
+    styles = _styles(archive)
+    struck_strings = _struck_strings(archive)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     for name, (part, hidden) in parts.items():
         xml = archive.read(part)
@@ -48,7 +67,7 @@ def read(archive: zipfile.ZipFile, data: bytes, source: str) -> Iterator[Cells]:
             require_size(f"{source}, sheet {name}", max(rows, xml.count(b"row>")), columns)
         sheet = book.get_sheet_by_name(name)
         values: list[list[object]] = sheet.to_python(skip_empty_area=False)  # type: ignore[assignment]
-        _restore(values, xml, codes)
+        _restore(values, xml, styles)
         merged = [
             (top, bottom, left) for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()
         ]
@@ -58,11 +77,13 @@ def read(archive: zipfile.ZipFile, data: bytes, source: str) -> Iterator[Cells]:
             rows_hidden = {_number(tag, b"r") - 1 for tag in re.findall(_HIDDEN % b"row", xml)}
             for tag in re.findall(_HIDDEN % b"col", xml):
                 columns_hidden.update(range(_number(tag, b"min") - 1, _number(tag, b"max"))[:20000])
-        yield Cells(name, values, merged, rows_hidden, columns_hidden, hidden)
+        struck = _struck(xml, styles, struck_strings)
+        comments = _comments(archive, part)
+        yield Cells(name, values, merged, rows_hidden, columns_hidden, hidden, struck, comments)
 
 
-def _restore(values: list[list[object]], xml: bytes, codes: dict[int, str]) -> None:
-    """Errors, formulas that were never worked out, and numbers shown as codes."""
+def _restore(values: list[list[object]], xml: bytes, styles: _Styles) -> None:
+    """Errors, formulas that were never worked out, numbers shown as codes, and 24:00."""
 
     def cells(pattern: bytes) -> Iterator[tuple[list[object], int, re.Match[bytes]]]:
         for match in re.finditer(_CELL + pattern, xml):
@@ -81,39 +102,112 @@ def _restore(values: list[list[object]], xml: bytes, codes: dict[int, str]) -> N
         formula = rb"(?![^>]*t=.str)[^>]*><(?:\w+:)?f\b(?:[^>]*/>|[^<]*<[^>]*>)"
         for row, column, _ in cells(formula + rb"(?:<v ?/>|<v></v>)?</(?:\w+:)?c>"):
             row[column] = UNCOMPUTED
-    if codes:
-        styles = b"|".join(b"%d" % style for style in codes)
-        for row, column, match in cells(rb"""[^>]*\bs=["'](%s)["'][^>]*(?<!/)>""" % styles):
+    if styles.codes:
+        for row, column, match in cells(_filled_in(styles.codes)):
             if isinstance(value := row[column], int | float) and not isinstance(value, bool):
-                row[column] = as_shown(value, codes[int(match[1])])
+                row[column] = as_shown(value, styles.codes[int(match[1])])
+    if styles.times:
+        about_a_day = rb"(1|1\.\d+|0\.999\d*)<"
+        for row, column, match in cells(_filled_in(styles.times) + _VALUE + about_a_day):
+            if isinstance(row[column], datetime.date | datetime.time):
+                row[column] = datetime.timedelta(days=float(match[2]))
+
+
+def _filled_in(styles: Iterable[int]) -> bytes:
+    """A pattern for the rest of the opening tag of a filled cell in one of these styles."""
+    return rb"""[^>]*\bs=["'](%s)["'][^>]*(?<!/)>""" % b"|".join(b"%d" % at for at in styles)
+
+
+def _struck(xml: bytes, styles: _Styles, strings: set[int]) -> dict[int, set[int]]:
+    """Text is struck out by its cell's style, or in part, in a shared string or in the cell."""
+    tags = []
+    if styles.striking:
+        tags += [match[0] for match in re.finditer(_CELL + _filled_in(styles.striking), xml)]
+    if strings:
+        shared = _CELL + rb"""[^>]*\bt=["']s["'][^>]*>\s*<(?:\w+:)?v>(\d+)"""
+        tags += [match[0] for match in re.finditer(shared, xml) if int(match[1]) in strings]
+    if b"strike" in xml:
+        tags += [cell for cell in re.split(_CELL, xml)[1:] if _STRIKE.search(cell)]
+    struck = defaultdict(set)
+    for tag in tags:
+        if at := _AT.search(tag):
+            struck[int(at[2]) - 1].add(_column(at[1]))
+    return struck
+
+
+def _struck_strings(archive: zipfile.ZipFile) -> set[int]:
+    """The numbers of the shared strings that have a struck-out part."""
+    found: set[int] = set()
+    for part in _links(archive, _WORKBOOK, "sharedStrings").values():
+        if b"strike" in (xml := archive.read(part)):
+            strings = re.split(rb"<(?:\w+:)?si\b", xml)[1:]
+            found.update(at for at, string in enumerate(strings) if _STRIKE.search(string))
+    return found
+
+
+def _comments(archive: zipfile.ZipFile, sheet: str) -> dict[tuple[int, int], str]:
+    """A thread replaces the plain comment that Excel keeps beside it for older programs."""
+    comments = {}
+    for kind, path in (("comments", ".//{*}comment"), ("threadedComment", "{*}threadedComment")):
+        texts = defaultdict(list)
+        for part in _links(archive, sheet, kind).values():
+            for comment in ElementTree.fromstring(archive.read(part)).iterfind(path):
+                if at := re.match(rb"([A-Z]{1,3})(\d{1,7})", comment.get("ref", "").encode()):
+                    texts[int(at[2]) - 1, _column(at[1])].append("".join(comment.itertext()))
+        comments |= {cell: " ".join(thread) for cell, thread in texts.items()}
+    return comments
+
+
+def _links(archive: zipfile.ZipFile, part: str, kind: str) -> dict[str, str]:
+    """The files of one kind that a file of the archive refers to, by the ids of the links."""
+    folder, name = posixpath.split(part)
+    listing = f"{folder}/_rels/{name}.rels"
+    present = set(archive.namelist())
+    if listing not in present:
+        return {}
+    targets = {}
+    for link in ElementTree.fromstring(archive.read(listing)):
+        target = posixpath.normpath(posixpath.join("/", folder, link.get("Target", "")))[1:]
+        # A lost sheet is an error when it is opened. Nothing else is needed for the values.
+        if link.get("Type", "").endswith(f"/{kind}") and (target in present or kind == "worksheet"):
+            targets[link.get("Id", "")] = target
+    return targets
 
 
 def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, tuple[str, bool]]:
     """Each worksheet's file, and whether it is hidden."""
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {
-        link.get("Id"): posixpath.normpath(posixpath.join("/xl", link.get("Target", "")))[1:]
-        for link in links
-        if link.get("Type", "").endswith("/worksheet")
-    }
+    targets = _links(archive, _WORKBOOK, "worksheet")
     parts = {}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+    for sheet in ElementTree.fromstring(archive.read(_WORKBOOK)).iterfind(".//{*}sheet"):
         link = next(value for name, value in sheet.items() if name.endswith("}id"))
         if link in targets:
             parts[sheet.get("name", "")] = targets[link], sheet.get("state", "visible") != "visible"
     return parts
 
 
-def _number_formats(archive: zipfile.ZipFile) -> dict[int, str]:
-    """By style, those that change what a number looks like."""
+def _styles(archive: zipfile.ZipFile) -> _Styles:
+    found = _Styles({}, [], [])
     if "xl/styles.xml" not in archive.namelist():
-        return {}
+        return found
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    codes = {"2": "0.00", "9": "0%", "10": "0.00%"}
+    codes = dict(_BUILT_IN)
     for form in styles.iterfind("{*}numFmts/{*}numFmt"):
         codes[form.get("numFmtId", "")] = form.get("formatCode", "")
-    used = (codes.get(xf.get("numFmtId", ""), "") for xf in styles.iterfind("{*}cellXfs/{*}xf"))
-    return {at: code for at, code in enumerate(used) if _CODE.fullmatch(code) or code[-1:] == "%"}
+    fonts = [font.find("{*}strike") for font in styles.iterfind("{*}fonts/{*}font")]
+    striking = {
+        str(at)
+        for at, strike in enumerate(fonts)
+        if strike is not None and strike.get("val") not in ("0", "false")
+    }
+    for at, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
+        code = codes.get(style.get("numFmtId", ""), "")
+        if _CODE.fullmatch(code) or code.endswith("%"):
+            found.codes[at] = code
+        elif "h" in code.lower():
+            found.times.append(at)
+        if style.get("fontId") in striking:
+            found.striking.append(at)
+    return found
 
 
 def _column(letters: bytes) -> int:
