@@ -35,7 +35,7 @@ def report(
         "report.html"
     ),
     against: Annotated[
-        Path | None, Option(help="Another timetable: show who gains and who loses.")
+        Path | None, Option(help="An earlier timetable: show what moved, and who gains and loses.")
     ] = None,
     rules: RulesOption = None,
     stakeholders: StakeholdersOption = None,
@@ -66,11 +66,13 @@ def report(
 
         family, problem = open_timetabling(source, Asked(rules, stakeholders), "report")
         other = None
+        earlier = None
         if against:
             other = (against.name, family.read_solution(problem.instance, against, outdated=True))
+            earlier = family.schedule(problem, other[1])
         solution = family.read_solution(problem.instance, timetable)
         schedule = family.schedule(problem, solution)
-        page = timetable_page(schedule, family.account(problem, solution, other))
+        page = timetable_page(schedule, family.account(problem, solution, other), earlier)
     write_file(output, page)
     say(f"Wrote {output}.")
 
@@ -141,7 +143,7 @@ def export(
     only: Annotated[
         str | None,
         Option(
-            metavar="NAME", help='Only this curriculum, teacher or room, or as in "student 12".'
+            metavar="NAME", help='Only this year, group, teacher or room, or as in "student 12".'
         ),
     ] = None,
     previous: Annotated[

@@ -143,6 +143,20 @@ class Family(ABC):
         """Only with `Capability.PROOFS`."""
         raise NotImplementedError
 
+    def least_felt(
+        self,
+        problem: Any,
+        found: Solution,
+        first: Solution,
+        cost: Callable[[Score], tuple[float, ...]],
+        deadline: float | None,
+    ) -> Solution:
+        """A solution that costs no more than `found`, and disturbs the problem's start less.
+
+        `first` is what the search began with. The deadline is on the monotonic clock.
+        """
+        return found
+
     def space(self, problem: Problem, start: Start) -> SearchSpace:
         return SearchSpace(
             new_engine=partial(self.engine, problem),

@@ -26,10 +26,13 @@ class Kind(NamedTuple):
     name: str
     plural: str
     numerous: bool = False  # too many to list, or to print all at once
+    parallel: bool = False  # its meetings may rightly overlap, and then stand side by side
 
 
 TEACHER = Kind("teacher", "teachers")
 ROOM = Kind("room", "rooms")
+CURRICULUM = Kind("curriculum", "curricula")
+GROUP = Kind("group", "groups", parallel=True)  # of several curricula: a year, or all its options
 
 
 class Closed(NamedTuple):
@@ -61,6 +64,21 @@ class Meeting(NamedTuple):
     end: int
     weeks: Weeks = None
     teachers: str = ""  # as they are shown
+    course: str = ""  # shown in place of the title, which also has to tell the course's rows apart
+    type: str = ""  # "Lab"
+    groups: str = ""  # who attends, as the office put it
+    basket: str = ""  # of courses that are alternatives
+
+    @property
+    def heading(self) -> str:
+        name = self.course or self.title
+        return f"{name} ({self.type})" if self.type else name
+
+    @property
+    def audience(self) -> str:
+        """For a week that has the meetings of several groups."""
+        option = f"option in {self.basket}" if self.basket else ""
+        return ", ".join(filter(None, [self.groups, option]))
 
 
 class Charge(NamedTuple):
@@ -138,13 +156,37 @@ class Schedule:
         example = f"{first.kind.name} {first.name}"
         return f'"{name}" is no {_either(kinds)}. Give its kind and its id, as in "{example}".'
 
-    def week_of(self, party: int) -> "Schedule":
-        """A schedule whose grids show only this party."""
-        chosen = self.parties[party]
+    def week_of(self, *shown: int) -> "Schedule":
+        """A schedule whose grids show only these parties."""
         hidden = Kind("", "")
-        parties = [one._replace(kind=hidden) for one in self.parties]
-        parties[party] = chosen
-        return replace(self, kinds=(chosen.kind,), parties=tuple(parties))
+        parties = [
+            one if at in shown else one._replace(kind=hidden) for at, one in enumerate(self.parties)
+        ]
+        kinds = dict.fromkeys(self.parties[at].kind for at in shown)
+        return replace(self, kinds=tuple(kinds), parties=tuple(parties))
+
+    def lanes(self, party: int) -> dict[int, int]:
+        """The place from the left of each of a parallel party's meetings that overlaps another."""
+        if not self.parties[party].kind.parallel:
+            return {}
+        lanes: dict[int, int] = {}
+        running: dict[int, int] = {}  # the lanes of the meetings that have begun and not ended
+        meetings = self.meetings
+
+        def order(index: int) -> tuple[int, int, str]:
+            return meetings[index].day, meetings[index].start, meetings[index].groups
+
+        for index in sorted(self.meetings_of[party], key=order):
+            meeting = meetings[index]
+            running = {
+                other: lane
+                for other, lane in running.items()
+                if meetings[other].day == meeting.day and meetings[other].end > meeting.start
+            }
+            running[index] = min(set(range(len(running) + 1)) - set(running.values()))
+            if len(running) > 1:
+                lanes |= running
+        return lanes
 
     def room_name(self, meeting: Meeting) -> str:
         if meeting.room is None:

@@ -9,17 +9,17 @@ from fairtt.core.family import Asked, Source, TimetableFamily, Words
 from fairtt.core.proofs import Prover
 from fairtt.core.schedule import Account, Schedule
 from fairtt.core.score import Score
-from fairtt.curriculum import storage
+from fairtt.curriculum import changes, storage
 from fairtt.curriculum.engines import choice
 from fairtt.curriculum.formats import exports, problems, timetables
 from fairtt.curriculum.formats.fet.timetables import original
 from fairtt.curriculum.judged import judgement, unjudged
-from fairtt.curriculum.meetings import part_of
 from fairtt.curriculum.model import reasons, scoring
 from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.problem import STAKEHOLDERS, Problem
 from fairtt.curriculum.model.rules import UD2
 from fairtt.curriculum.model.timetable import Timetable
+from fairtt.curriculum.softening import Cost, softened
 from fairtt.curriculum.start import first_timetable
 from fairtt.curriculum.understood import caveats, understood
 
@@ -38,6 +38,9 @@ class Curriculum(TimetableFamily):
         "curriculum/exact",
         "curriculum/family.py",
         "curriculum/proofs.py",
+        "core/moves.py",
+        "curriculum/repair.py",
+        "curriculum/softening.py",
         "curriculum/start.py",
         "curriculum/storage.py",
     )
@@ -78,6 +81,18 @@ class Curriculum(TimetableFamily):
         from fairtt.curriculum.proofs import CurriculumProver
 
         return CurriculumProver(problem)
+
+    def least_felt(
+        self,
+        problem: Problem,
+        found: Timetable,
+        first: Timetable,
+        cost: Cost,
+        deadline: float | None,
+    ) -> Timetable:
+        if problem.start is None:
+            return found
+        return softened(problem, [found, first], cost, deadline)
 
     def pack(self, solution: Timetable) -> bytes:
         return solution.pack()
@@ -159,7 +174,7 @@ class Curriculum(TimetableFamily):
         return account_of(problem, solution, other)
 
     def write_part(self, problem: Problem, solution: Timetable, name: str, path: Path) -> None:
-        exports.write_timetable(part_of(solution, name), path)
+        exports.write_timetable(solution, path, only=name)
 
     def caveats(self, problem: Problem, solution: Timetable) -> list[str]:
         return caveats(problem, solution) + unjudged(problem, solution)
@@ -169,13 +184,8 @@ class Curriculum(TimetableFamily):
 
     def changes(self, problem: Problem, solution: Timetable) -> list[dict[str, Any]]:
         assert problem.start is not None
-        return [
-            {"from": old._asdict() if old else None, "to": new._asdict()}
-            for old, new in solution.moved_from(problem.start)
-        ]
+        return changes.as_json(solution, problem.start)
 
     def describe_changes(self, problem: Problem, solution: Timetable, most: int) -> str:
-        from fairtt.curriculum import summary
-
         assert problem.start is not None
-        return summary.changes(solution, problem.start, most)
+        return changes.in_words(solution, problem.start, most)

@@ -5,38 +5,68 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from fairtt.core.schedule import ROOM, TEACHER, Closed, Kind, Meeting, Party, Schedule, Slot
-from fairtt.curriculum.model.instance import Group, Instance
+from fairtt.core.errors import some
+from fairtt.core.schedule import (
+    CURRICULUM,
+    GROUP,
+    ROOM,
+    TEACHER,
+    Closed,
+    Meeting,
+    Party,
+    Schedule,
+    Slot,
+)
+from fairtt.curriculum.model.instance import Group, Instance, Origin
 from fairtt.curriculum.model.shapes import NO_ROOM
 from fairtt.curriculum.model.timetable import Timetable
 
-CURRICULUM = Kind("curriculum", "curricula")
-KINDS = (CURRICULUM, TEACHER, ROOM)
+KINDS = (GROUP, CURRICULUM, TEACHER, ROOM)
 
 
 def bare_schedule(timetable: Timetable) -> Schedule:
     """What is handed out: no penalties, and no closed times but those of everyone.
 
-    The parties are `instance.groups` and then the rooms. The meetings are `timetable.rows()`.
+    The parties are `instance.groups`, the rooms, and then `wider_groups`. The meetings are
+    `timetable.rows()`.
     """
     instance = timetable.instance
     parties = [_curriculum(instance, group) for group in instance.curricula]
     parties += [Party(TEACHER, group.name) for group in instance.teachers]
     parties += [Party(ROOM, room.name) for room in instance.rooms]
+    people = [list(groups) for groups in instance.groups_of]
+    wider = wider_groups(instance)
+    for name, curricula in wider.items():
+        for course in {course for at in curricula for course in instance.curricula[at].courses}:
+            people[course].append(len(parties))
+        parties.append(Party(GROUP, name, note=_parts_in_words(instance, name)))
     return Schedule(
         title=instance.title,
         days=tuple(instance.day_name(day) for day in range(instance.days)),
         slots=tuple(_slot(instance, slot) for slot in range(instance.slots)),
-        kinds=KINDS,
+        kinds=tuple(kind for kind in KINDS if wider or kind != GROUP),
         parties=tuple(parties),
-        meetings=tuple(_meeting(instance, *row) for row in timetable.rows()),
+        meetings=tuple(_meeting(instance, *row, people[row[0]]) for row in timetable.rows()),
         breaks=closed_times(instance, instance.breaks),
         from_monday=all(name.isdigit() for name in instance.day_names or ()),
     )
 
 
+def wider_groups(instance: Instance) -> dict[str, tuple[int, ...]]:
+    """The curricula of each group that is not itself one: it has subgroups, or baskets."""
+    own = {group.name for group in instance.curricula}
+    wider = {name: found for name, found in instance.curricula_named.items() if name not in own}
+    # A group comes before its parts.
+    return dict(sorted(wider.items(), key=lambda pair: (pair[1][0], -len(pair[1]))))
+
+
+def _parts_in_words(instance: Instance, name: str) -> str:
+    parts = dict(instance.labels.parts).get(name)
+    return f"with {some(parts)}" if parts else "with all its options"
+
+
 def part_of(timetable: Timetable, name: str) -> Timetable:
-    """The lectures of one curriculum, teacher or room."""
+    """The lectures of one group, curriculum, teacher or room."""
     rows = bare_schedule(timetable).select(name)
     return Timetable(
         timetable.instance, timetable.course[rows], timetable.period[rows], timetable.room[rows]
@@ -66,15 +96,20 @@ def _slot(instance: Instance, slot: int) -> Slot:
     return Slot(instance.slot_name(slot), times)
 
 
-def _meeting(instance: Instance, course: int, period: int, room: int) -> Meeting:
+def _meeting(instance: Instance, course: int, period: int, room: int, people: list[int]) -> Meeting:
+    origin = instance.labels.origins[course] if instance.labels.origins else Origin("")
     day, start = divmod(period, instance.slots)
     return Meeting(
         title=instance.courses[course].name,
-        people=tuple(instance.groups_of[course]),
+        people=tuple(people),
         room=None if room == NO_ROOM else len(instance.groups) + room,
         day=day,
         start=start,
         # In an infeasible timetable a lecture may run past the day's end.
         end=min(start + int(instance.durations[course]), instance.slots),
         teachers=instance.courses[course].teacher,
+        course=origin.course,
+        type=origin.type,
+        groups=", ".join(origin.groups),
+        basket=origin.basket,
     )

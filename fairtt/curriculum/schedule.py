@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
+from fairtt.core.errors import plural
 from fairtt.core.schedule import (
     Account,
     Change,
@@ -17,11 +18,12 @@ from fairtt.core.schedule import (
 from fairtt.core.score import Score
 from fairtt.curriculum.exact.causes import cause
 from fairtt.curriculum.judged import judgement
-from fairtt.curriculum.meetings import bare_schedule, closed_times
+from fairtt.curriculum.meetings import bare_schedule, closed_times, wider_groups
 from fairtt.curriculum.model import reasons
 from fairtt.curriculum.model.breaches import rule_in_words
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.scoring import score
+from fairtt.curriculum.model.shapes import NO_ROOM
 from fairtt.curriculum.model.timetable import Timetable
 from fairtt.curriculum.summary import allocations, worst_off
 from fairtt.curriculum.understood import verdict_lines
@@ -44,7 +46,8 @@ def schedule_of(problem: Problem, timetable: Timetable) -> Schedule:
     for charge in charges:
         for who in charge.who:
             penalties[who] += charge.penalty
-    closed = [*instance.closed_to, *instance.closed_rooms]
+    closed = [*instance.closed_to, *instance.closed_rooms[:NO_ROOM]]
+    closed += [instance.closed_to[list(own)].all(axis=0) for own in wider_groups(instance).values()]
     parties = [
         party._replace(
             closed=closed_times(instance, closed[at] & ~instance.breaks),
@@ -129,9 +132,10 @@ def _comparison(
 ) -> Comparison:
     earlier = score(problem, other)
     penalties = zip(problem.stakeholder_groups, earlier.allocation, scored.allocation, strict=True)
+    moved = len(timetable.moved_from(other))
     return Comparison(
         name=name,
         standing=_standing(problem, earlier),
-        difference=f"{len(timetable.moved_from(other))} lectures differ.",
+        difference=f"{plural(moved, 'lecture differs', 'lectures differ')}.",
         changes=[Change(str(group), before, after) for group, before, after in penalties],
     )

@@ -31,6 +31,7 @@ def first_timetable(problem: Problem, seconds: float = DEFAULT_SECONDS) -> Start
     if given is not None and score(problem, given).feasible:
         return Start(given, shared=True, warm=True, given=True)
     # numba takes a second to load, and often is not needed.
+    from fairtt.curriculum import repair
     from fairtt.curriculum.engines import construction
 
     if given is None:
@@ -38,10 +39,10 @@ def first_timetable(problem: Problem, seconds: float = DEFAULT_SECONDS) -> Start
         if timetable := construction.build(problem, 0):
             return Start(timetable)
         return Start(_by_any_means(problem, seconds, time.monotonic() - began), shared=True)
-    timetable = construction.repair(problem, given)
-    if timetable is None or not score(problem, timetable).feasible:
+    timetable = repair.repaired(problem, given)
+    if timetable is None:
         limit = problem.instance.lectures if problem.max_changes is None else problem.max_changes
-        timetable = _exactly(replace(problem, max_changes=limit), seconds)
+        timetable = repair.gentler(problem, _exactly(replace(problem, max_changes=limit), seconds))
     moved = plural(len(timetable.moved_from(given)), "lecture")
     warn(f"The start breaks hard constraints of {problem.instance.name}; placing {moved} mends it.")
     return Start(timetable, shared=True, warm=True, given=True)

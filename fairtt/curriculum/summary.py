@@ -2,14 +2,13 @@
 
 from itertools import islice
 
-from fairtt.core.errors import plural
 from fairtt.core.fairness import format_jain, jain, short_form
 from fairtt.core.score import Score
 from fairtt.curriculum.exact.causes import cause
 from fairtt.curriculum.judged import judgement
 from fairtt.curriculum.model import reasons
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.timetable import Lecture, Timetable
+from fairtt.curriculum.model.timetable import Timetable
 from fairtt.curriculum.understood import verdict_lines
 
 MOST_VIOLATIONS = 12
@@ -61,22 +60,6 @@ def describe(
             if causes and (forced := cause(problem, group, penalty, penalty == worst[0][1])):
                 lines.append(f"    Proven: {forced}.")
     return "\n".join(lines + judgement(problem, timetable))
-
-
-def changes(timetable: Timetable, start: Timetable, most: int | None) -> str:
-    instance = timetable.instance
-    moved = timetable.moved_from(start)
-
-    def place(lecture: Lecture | None) -> str:
-        if lecture is None:
-            return "(not placed)"
-        when = instance.period_name(lecture.day * instance.slots + lecture.slot)
-        return f"{when}, {lecture.room or 'no room'}"
-
-    lines = [f"  {new.course}: {place(old)} -> {place(new)}" for old, new in moved[:most]]
-    if len(lines) < len(moved):
-        lines.append("  ... (--json lists all; --max-changes limits them)")
-    return "\n".join([f"Changed from the start: {plural(len(moved), 'lecture')}", *lines])
 
 
 def _listed(amounts: dict[str, int]) -> str:

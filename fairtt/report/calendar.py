@@ -21,7 +21,7 @@ from fairtt.tables.weekdays import WEEKDAYS, weekdays_of
 # A sequence is the seconds since then, so a later calendar is newer without knowing the earlier.
 SEQUENCE_FROM = datetime(2025, 1, 1, tzinfo=UTC)
 YEARS = range(1900, 2201)
-_COMPARED = (b"dtstart", b"dtend", b"location", b"description", b"rrule", b"exdate")
+_COMPARED = (b"summary", b"dtstart", b"dtend", b"location", b"description", b"rrule", b"exdate")
 
 
 class Term(NamedTuple):
@@ -156,13 +156,11 @@ def _event(
     last = dates[-1] if dates and meeting.weeks is not None else term.last
     start = _at(first, times[meeting.start][0], zone)
     event = icalendar.Event()
-    event.add("summary", meeting.title)
+    event.add("summary", meeting.heading)
     if meeting.room is not None:
         event.add("location", schedule.room_name(meeting))
-    teachers = sum(schedule.parties[party].kind == TEACHER for party in meeting.people)
-    if teachers or meeting.teachers:
-        noun = "Teachers" if teachers > 1 else "Teacher"
-        event.add("description", f"{noun}: {meeting.teachers}")
+    if description := _description(schedule, meeting):
+        event.add("description", description)
     event.add("dtstart", start)
     event.add("dtend", _at(first, times[meeting.end - 1][1], zone))
     until = datetime.combine(last, time(23, 59, 59), zone).astimezone(UTC)
@@ -171,6 +169,17 @@ def _event(
     if free := [day for day in _weekly(first, last) if day not in held]:
         event.add("exdate", [datetime.combine(day, start.timetz()) for day in free])
     return event
+
+
+def _description(schedule: Schedule, meeting: Meeting) -> str:
+    lines = []
+    teachers = sum(schedule.parties[party].kind == TEACHER for party in meeting.people)
+    if teachers or meeting.teachers:
+        noun = "Teachers" if teachers > 1 else "Teacher"
+        lines.append(f"{noun}: {meeting.teachers}")
+    if meeting.audience:
+        lines.append(f"For: {meeting.audience}")
+    return "\n".join(lines)
 
 
 def _dates(meeting: Meeting, term: Term, weekday: int) -> list[date]:

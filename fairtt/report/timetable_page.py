@@ -17,6 +17,7 @@ from fairtt.core.schedule import (
 )
 from fairtt.report.grid import Grid, allocation_cell
 from fairtt.report.html import page
+from fairtt.report.moves import Moves
 
 LEVELS_SHOWN = 10
 CHANGES_SHOWN = 100  # of the gains, and of the losses, where the stakeholders are numerous
@@ -31,7 +32,9 @@ class Level(NamedTuple):
     earlier: int  # stakeholders, in the other timetable
 
 
-def timetable_page(schedule: Schedule, account: Account) -> str:
+def timetable_page(schedule: Schedule, account: Account, earlier: Schedule | None = None) -> str:
+    """`earlier` is the schedule of the timetable that the account compares with."""
+    moves = Moves(earlier, schedule) if earlier else None
     comparison = account.comparison
     summary = _summary_rows("this timetable", account.standing)
     if comparison:
@@ -48,9 +51,10 @@ def timetable_page(schedule: Schedule, account: Account) -> str:
         levels=_levels(account) if account.counted else [],
         worst=Grid(["who", unit, "why"], [_worst_row(one, separator) for one in account.worst_off]),
         against=_gains_and_losses(comparison, most_changes) if comparison else [],
+        moves=moves.table() if moves else None,
         kinds=schedule.kinds,
         by_id=schedule.by_id,
-        data=_data(schedule) | {"counted": account.counted},
+        data=_data(schedule, moves) | {"counted": account.counted},
     )
 
 
@@ -105,7 +109,7 @@ def _gains_and_losses(comparison: Comparison, most: int | None) -> list[Grid]:
     return [grid(gains, "gain"), grid(losses, "lose")]
 
 
-def _data(schedule: Schedule) -> dict[str, Any]:
+def _data(schedule: Schedule, moves: Moves | None) -> dict[str, Any]:
     """Records are lists, and what repeats is stored once, to keep a large term's page small.
 
     The top of timetable.js names the fields.
@@ -124,6 +128,7 @@ def _data(schedule: Schedule) -> dict[str, Any]:
         "slots": schedule.slots,
         "fine": schedule.fine,
         "byId": schedule.by_id,
+        "kinds": [kind.name for kind in schedule.kinds],
         "numerous": [kind.name for kind in schedule.kinds if kind.numerous],
         "breaks": _closures(schedule.breaks),
         "parties": [
@@ -139,13 +144,14 @@ def _data(schedule: Schedule) -> dict[str, Any]:
         ],
         "meetings": [
             [
-                text(meeting.title),
+                text(meeting.heading),
                 text(schedule.room_name(meeting)),
                 text(meeting.teachers),
                 text(schedule.when(meeting)),
                 meeting.day,
                 meeting.start,
                 meeting.end,
+                text(meeting.audience),
             ]
             for meeting in schedule.meetings
         ],
@@ -153,6 +159,13 @@ def _data(schedule: Schedule) -> dict[str, Any]:
             [charge.who, charge.penalty, text(charge.reason), charge.meetings, charge.at]
             for charge in schedule.charges
         ],
+        "lanes": [
+            [party, list(lanes.items())]
+            for party in range(len(schedule.parties))
+            if (lanes := schedule.lanes(party))
+        ],
+        "moves": [[meeting, text(mark)] for meeting, mark in moves.marks()] if moves else [],
+        "changed": moves.parties() if moves else [],
         "texts": list(texts),
         "lists": list(lists),
     }

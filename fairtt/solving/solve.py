@@ -1,5 +1,6 @@
 """One problem solved in this process, by the search that its settings call for."""
 
+import math
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -27,6 +28,8 @@ from fairtt.solving.portfolio import Portfolio
 from fairtt.solving.verdict import verdict, welfare_verdict
 
 FIRST_SOLUTION_SECONDS = 60.0  # at least
+SOFTENING_SHARE = 0.1  # of the search's seconds, on top of them
+SOFTENING_SECONDS = 2.0  # at least
 
 
 @dataclass(frozen=True, repr=False)
@@ -162,6 +165,28 @@ class _Solving:
             self._run_portfolio(cores)
         else:
             self._run_chain()
+        if self.space.start.given:
+            self._soften()
+
+    def _soften(self) -> None:
+        """Of solutions that are equal by the objective and the total, keeps the least felt."""
+        assert self.best
+        deadline = None
+        if self.settings.seconds and not self.settings.moves:
+            seconds = max(SOFTENING_SHARE * self.settings.seconds, SOFTENING_SECONDS)
+            deadline = time.monotonic() + seconds
+        first = self.space.start.solution
+        solution = self.family.least_felt(self.problem, self.best[0], first, self._cost, deadline)
+        self.best = solution, self.space.score(solution)
+
+    def _cost(self, scored: Score) -> tuple[float, ...]:
+        welfare = self.settings.objective
+        if welfare and not welfare.covers(scored.worst_penalty):
+            return math.inf, scored.worst_penalty
+        cap = self.objective.cap
+        excess = 0 if cap is None else max(scored.worst_penalty - cap, 0)
+        value = self.objective.value(scored.allocation, scored.total_penalty)
+        return excess, *value, scored.total_penalty
 
     def _wants_proof(self) -> bool:
         """The portfolio is steered by the clock.

@@ -2,14 +2,24 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from fairtt.core.schedule import ROOM, Closed, Kind, Meeting, Party, Schedule, weeks_in_words
+from fairtt.core.schedule import (
+    CURRICULUM,
+    ROOM,
+    Closed,
+    Kind,
+    Meeting,
+    Party,
+    Schedule,
+    weeks_in_words,
+)
 from fairtt.tables import books, sheets
 from fairtt.tables.names import one_line
 
 LINE_HEIGHT = 17  # points
+COLUMN_WIDTH = 26  # letters
 MOST_PAGE_BREAKS = 1000  # Excel's limit is 1,026
 
 
@@ -30,7 +40,7 @@ def add_grids(book: books.Book, schedule: Schedule) -> None:
     """They are for handing out, so they show no charges."""
     _add_styles(book)
     for kind in schedule.kinds:
-        _add_sheet(book, sheet_title(kind), _draw(schedule, kind), len(schedule.days))
+        _add_sheet(book, sheet_title(kind), _draw(schedule, kind))
 
 
 def grid_texts(schedule: Schedule) -> dict[str, list[list[str]]]:
@@ -47,42 +57,56 @@ def grid_texts(schedule: Schedule) -> dict[str, list[list[str]]]:
 
 def _draw(schedule: Schedule, kind: Kind) -> _Drawing:
     drawing = _Drawing(rows=[], headers=set(), merged=[], closed=set())
-    for party, held in zip(schedule.parties, schedule.meetings_of, strict=True):
+    for index, party in enumerate(schedule.parties):
         if party.kind == kind:
-            _draw_week(drawing, schedule, party, [schedule.meetings[index] for index in held])
+            _draw_week(drawing, schedule, index)
     return drawing
 
 
-def _draw_week(
-    drawing: _Drawing, schedule: Schedule, party: Party, meetings: list[Meeting]
-) -> None:
+def _columns(schedule: Schedule, lanes: dict[int, int]) -> list[range]:
+    """For each day. One with meetings side by side has several."""
+    widths = [1] * len(schedule.days)
+    for index, lane in lanes.items():
+        day = schedule.meetings[index].day
+        widths[day] = max(widths[day], lane + 1)
+    return [range(first, end) for first, end in pairwise(accumulate(widths, initial=1))]
+
+
+def _draw_week(drawing: _Drawing, schedule: Schedule, whose: int) -> None:
     """Adds a header, a row for each stretch of the day, and an empty row."""
+    party = schedule.parties[whose]
+    held = schedule.meetings_of[whose]
+    meetings = [schedule.meetings[index] for index in held]
+    lanes = schedule.lanes(whose)
+    columns = _columns(schedule, lanes)
+    days = [day for day, own in zip(schedule.days, columns, strict=True) for _ in own]
     rows = drawing.rows
     drawing.headers.add(len(rows))
-    rows.append([party.name, *schedule.days])
+    rows.append([party.name, *days])
     closures = [*schedule.breaks, *party.closed]
     edges = _edges(schedule, meetings, closures)
     row_at = {slot: row for row, slot in enumerate(edges, len(rows))}
     for start, end in pairwise(edges):
         name = schedule.hours(start, end) if schedule.fine else schedule.slots[start].name
-        rows.append([name] + [""] * len(schedule.days))
+        rows.append([name] + [""] * len(days))
     rows.append([])
 
-    def cells(stretch: Meeting | Closed) -> Iterator[tuple[int, int]]:
+    def cells(stretch: Meeting | Closed, lane: int) -> Iterator[tuple[int, int]]:
         for slot in edges[:-1]:
             if stretch.start <= slot < stretch.end:
-                yield row_at[slot], stretch.day + 1
+                yield row_at[slot], columns[stretch.day][lane]
 
     def write(row: int, column: int, text: str) -> None:
         rows[row][column] = f"{rows[row][column]}\n{text}".strip()
 
-    taken = Counter(cell for meeting in meetings for cell in cells(meeting))
+    blocks = [list(cells(schedule.meetings[index], lanes.get(index, 0))) for index in held]
+    taken = Counter(cell for block in blocks for cell in block)
     hidden = set()  # by the first cell of a merged block
-    for meeting in meetings:
+    for meeting, block in zip(meetings, blocks, strict=True):
         label = _label(schedule, party, meeting)
-        first, *below = cells(meeting)
+        first, *below = block
         write(*first, label)
-        if below and all(taken[cell] == 1 for cell in cells(meeting)):
+        if below and all(taken[cell] == 1 for cell in block):
             drawing.merged.append((first[0], below[-1][0], first[1]))
             hidden.update(below)
         elif schedule.when(meeting):
@@ -90,7 +114,8 @@ def _draw_week(
             for cell in below:
                 write(*cell, label)
     for closure in closures:
-        for cell in cells(closure):
+        all_lanes = range(len(columns[closure.day]))
+        for cell in (cell for lane in all_lanes for cell in cells(closure, lane)):
             if closure.weeks is None:
                 drawing.closed.add(cell)
             elif cell not in hidden:
@@ -111,7 +136,8 @@ def _edges(schedule: Schedule, meetings: list[Meeting], closures: list[Closed]) 
 
 def _label(schedule: Schedule, party: Party, meeting: Meeting) -> str:
     detail = meeting.teachers if party.kind == ROOM else schedule.room_name(meeting)
-    return "\n".join(filter(None, [meeting.title, detail, schedule.when(meeting)]))
+    audience = "" if party.kind == CURRICULUM else meeting.audience
+    return "\n".join(filter(None, [meeting.heading, audience, detail, schedule.when(meeting)]))
 
 
 def _add_styles(book: books.Book) -> None:
@@ -126,12 +152,13 @@ def _add_styles(book: books.Book) -> None:
     book.add_named_style(NamedStyle("closed", None, grey, box))
 
 
-def _add_sheet(book: books.Book, title: str, drawing: _Drawing, days: int) -> None:
+def _add_sheet(book: books.Book, title: str, drawing: _Drawing) -> None:
     """Each grid is on its own printed page."""
     from openpyxl.worksheet.cell_range import CellRange
     from openpyxl.worksheet.pagebreak import Break
 
-    sheet = books.add_sheet(book, title, drawing.rows, [24] + [26] * days)
+    columns = max(map(len, drawing.rows), default=1)
+    sheet = books.add_sheet(book, title, drawing.rows, [24] + [COLUMN_WIDTH] * (columns - 1))
     # `merge_cells` would compare each range with all before it.
     sheet.merged_cells.ranges.update(
         CellRange(min_row=top + 1, max_row=bottom + 1, min_col=column + 1, max_col=column + 1)
@@ -141,7 +168,7 @@ def _add_sheet(book: books.Book, title: str, drawing: _Drawing, days: int) -> No
         for column in range(len(texts)):
             sheet.cell(row + 1, column + 1).style = _style(drawing, row, column)
         if texts:
-            lines = max(text.count("\n") + 1 for text in texts)
+            lines = max(map(_lines, texts))
             sheet.row_dimensions[row + 1].height = LINE_HEIGHT * max(lines, 2)
         elif len(sheet.row_breaks) < MOST_PAGE_BREAKS:
             sheet.row_breaks.append(Break(id=row + 1))
@@ -149,6 +176,10 @@ def _add_sheet(book: books.Book, title: str, drawing: _Drawing, days: int) -> No
     sheet.page_setup.orientation = "landscape"
     sheet.page_setup.fitToHeight = 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
+
+
+def _lines(text: str) -> int:
+    return sum(len(line) // COLUMN_WIDTH + 1 for line in text.split("\n"))
 
 
 def _style(drawing: _Drawing, row: int, column: int) -> str:

@@ -62,6 +62,10 @@ def looks_limiting(text: str) -> bool:
     return bool(_LIMITING.search(spaced)) and not _REMARK.search(spaced)
 
 
+def is_sum_label(text: str) -> bool:
+    return bool(_SUM.search(text))
+
+
 def _stem(found: str) -> str:
     return re.sub(r"^(second|third|2nd|3rd|co(?!urse|hort)|other|additional|extra)|\d+$", "", found)
 

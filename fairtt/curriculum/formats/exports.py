@@ -1,17 +1,20 @@
 """Writes a timetable in the form of a file name: plain lines, CSV or a workbook of grids."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from fairtt.core.errors import InputError
+from fairtt.core.schedule import Schedule
+from fairtt.curriculum.formats.course_cells import cells_of
 from fairtt.curriculum.formats.fet import timetables as fet_timetables
 from fairtt.curriculum.formats.labels import day_label, slot_label
-from fairtt.curriculum.meetings import KINDS, bare_schedule
+from fairtt.curriculum.meetings import KINDS, bare_schedule, part_of
 from fairtt.curriculum.model.timetable import Lecture, Timetable
 from fairtt.tables import books, grids, sheets, text
 
 GRIDS = tuple(map(grids.sheet_title, KINDS))
 NOT_TIMETABLES = (".ctt", ".ectt", ".xml", ".ics", ".html", ".xls", ".ods", ".pdf", ".parquet")
+_WIDTHS = {"Course": 32, "Type": 12, "Groups": 20, "Room": 18, "Day": 14, "Teacher": 24}
 
 
 def require_timetable_path(path: Path) -> None:
@@ -23,14 +26,21 @@ def require_timetable_path(path: Path) -> None:
     text.require_writable(path)
 
 
-def write_timetable(timetable: Timetable, path: Path) -> None:
+def write_timetable(timetable: Timetable, path: Path, only: str | None = None) -> None:
+    """With `only`, the week of the group, curriculum, teacher or room of that name."""
     require_timetable_path(path)
+    listed = timetable if only is None else part_of(timetable, only)
+    if path.suffix.lower() == ".xlsx":
+        drawn = bare_schedule(timetable)
+        if only is not None:
+            drawn = drawn.week_of(*drawn.parties_named(only))
+        text.write_file(path, _workbook(listed, drawn))
+        return
     forms: dict[str, Callable[[Timetable], str | bytes]] = {
         ".csv": _csv,
-        ".xlsx": _workbook,
         ".fet": fet_timetables.render,
     }
-    text.write_file(path, forms.get(path.suffix.lower(), plain)(timetable))
+    text.write_file(path, forms.get(path.suffix.lower(), plain)(listed))
 
 
 def write_lectures(lectures: list[Lecture], path: Path) -> None:
@@ -50,24 +60,28 @@ def plain(timetable: Iterable[Lecture]) -> str:
 
 
 def _listing(timetable: Timetable) -> list[Sequence[object]]:
+    """The header, and a row for each lecture."""
     instance = timetable.instance
-    width = 5 + bool(instance.shapes.durations)
-    rows: list[Sequence[object]] = [
-        ["Course", "Room", "Day", "Slot", "Teacher", "Duration"][:width]
-    ]
-    for index, (course, room, day, slot) in zip(timetable.course, timetable, strict=True):
+    named = cells_of(instance)
+    header = ["Course", "Type", "Groups", "Room", "Day", "Slot", "Teacher", "Duration"]
+    optional = {
+        "Type": any(cells.type for cells in named),
+        "Groups": any(cells.groups for cells in named),
+        "Duration": bool(instance.shapes.durations),
+    }
+    rows: list[Sequence[object]] = [header]
+    for index, (_, room, day, slot) in zip(timetable.course, timetable, strict=True):
+        course, kind, groups, teacher, duration = named[index]
         when = day_label(instance, day), slot_label(instance, slot)
-        about = instance.courses[index].teacher, int(instance.durations[index])
-        rows.append([course, room or "", *when, *about][:width])
-    return rows
+        rows.append([course, kind, groups, room or "", *when, teacher, duration])
+    kept = [at for at, title in enumerate(header) if optional.get(title, True)]
+    return [[row[at] for at in kept] for row in rows]
 
 
 def _csv(timetable: Timetable) -> str:
-    return sheets.csv_text(_listing(timetable), mark=not all(map(str.isascii, _names(timetable))))
-
-
-def _names(timetable: Timetable) -> Iterator[str]:
-    return (str(cell) for row in _listing(timetable) for cell in row)
+    rows = _listing(timetable)
+    is_ascii = all(str(cell).isascii() for row in rows for cell in row)
+    return sheets.csv_text(rows, mark=not is_ascii)
 
 
 def grid_texts(timetable: Timetable) -> dict[str, list[list[str]]]:
@@ -75,8 +89,9 @@ def grid_texts(timetable: Timetable) -> dict[str, list[list[str]]]:
     return grids.grid_texts(bare_schedule(timetable))
 
 
-def _workbook(timetable: Timetable) -> bytes:
+def _workbook(listed: Timetable, drawn: Schedule) -> bytes:
     book = books.new_workbook()
-    books.add_sheet(book, "Lectures", _listing(timetable), [32, 18, 14, 10, 24, 10])
-    grids.add_grids(book, bare_schedule(timetable))
+    rows = _listing(listed)
+    books.add_sheet(book, "Lectures", rows, [_WIDTHS.get(str(title), 10) for title in rows[0]])
+    grids.add_grids(book, drawn)
     return books.workbook_bytes(book)

@@ -1,13 +1,16 @@
 """Reads timetables and pins: lines of `course room day slot`, a CSV file or a workbook."""
 
 import os
+import re
 from collections import Counter
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 
 from fairtt.core.errors import InputError, plural, some, warn
 from fairtt.curriculum.formats import exports
+from fairtt.curriculum.formats.course_cells import Cells, Finder
 from fairtt.curriculum.formats.fet import timetables as fet_timetables
 from fairtt.curriculum.formats.labels import slot_label, week_of
 from fairtt.curriculum.model.instance import Instance
@@ -31,6 +34,11 @@ COLUMNS = {
     "Duration": Column(),
     "Start": Column("from starttime"),
 }
+# Only where the instance's courses have rows that these tell apart.
+ROW_COLUMNS = {
+    "Type": Column("kind activity classtype"),
+    "Groups": Column("group curriculum curricula attendees", True),
+}
 OPEN = ("", "-", "*", "?")
 
 
@@ -41,8 +49,9 @@ class _Lectures:
         self.instance = instance
         self.reader = Reader()
         self.grids = list[Sheet]()
+        self.finder = Finder(instance, self.reader)
+        self.own_names = {course.name: at for at, course in enumerate(instance.courses)}
         self.rows, plain = self._read_rows(path, required)
-        self.courses = Known(self.reader, "course", (course.name for course in instance.courses))
         self.rooms = Known(self.reader, "room", (room.name for room in instance.rooms))
         self.times = Times(self.reader, week_of(instance))
         # In plain lines, numbers count from 0 whatever the instance calls its days and slots.
@@ -61,8 +70,44 @@ class _Lectures:
         for sheet in found:
             if tables.find_header(sheet, COLUMNS, 4) is not None:
                 self.grids = [other for other in found if other is not sheet and other.rows]
-                return tables.find_table(sheet, COLUMNS, required, self.reader).rows, False
+                columns = COLUMNS | (ROW_COLUMNS if self.instance.labels.origins else {})
+                rows = tables.find_table(sheet, columns, required, self.reader).rows
+                return [row for row in rows if not self._passes_over(row)], False
         raise InputError(f"{source}: no table has the columns Course, Room, Day, Slot.")
+
+    def _passes_over(self, row: Row) -> bool:
+        """A sum under the list has no course and no day, and a label or else only numbers."""
+        course, _, day = row.fields[:3]
+        if self.finder.names.find(course) is not None:
+            return False
+        filled = [field for field in row.fields if field]
+        words = [field for field in filled if not re.match(r"\d+([.,]\d+)?( \w+)?$", field)]
+        has_day = bool(day and Times(Reader(), week_of(self.instance)).days(row, day))
+        is_sum = tables.is_sum_label(words[0]) if words else not course
+        if not is_sum or (has_day and not is_number(day)) or (has_day and not words):
+            return False
+        self.reader.doubt(
+            row, f'"{words[0] if words else "this"}" is a sum row, and is passed over.'
+        )
+        return True
+
+    def cells(self, row: Row) -> Cells:
+        name, _, _, slot = row.fields[:4]
+        teacher, end, length, _, kind, groups = [*row.fields[4:], *[""] * 6][:6]
+        duration = whole_number(length) if length else None
+        place = self.finder.names.find(name)
+        if duration is None and place is not None and len(self.finder.named[place]) > 1:
+            quiet = Times(Reader(), self.times.week)
+            covered = quiet.between(row, slot, end) if end else quiet.slots(row, slot)
+            # A bare time says where a lecture starts, and a stretch how long it lasts.
+            if end or len(covered) > 1 or re.search(r"\d\s*[-\u2013]\s*\d", slot):
+                duration = len(covered)
+        return Cells(name, kind, groups, teacher, duration)
+
+    def course(self, row: Row) -> int | None:
+        if self.counted and row.fields[0] in self.own_names:
+            return self.own_names[row.fields[0]]
+        return self.finder.one(row, self.cells(row))
 
     def room(self, row: Row) -> int | None:
         name = row.fields[1]
@@ -87,7 +132,7 @@ class _Lectures:
     def _compare(self, row: Row, course: int, slot: int) -> None:
         """The other columns repeat what the instance says."""
         instance = self.instance
-        (teacher, end, length, start) = row.fields[4:]
+        (teacher, end, length, start) = row.fields[4:8]
         name, own = instance.courses[course][:2]
         duration = int(instance.durations[course])
         quiet = Reader()
@@ -129,19 +174,25 @@ def read_timetable(
     if (from_fet := _from_fet(instance, Path(path), outdated)) is not None:
         return from_fet
     file = _Lectures(instance, Path(path), 4)
-    _require_same_copy(file, str(path))
+    _require_same_copy(file, str(path), outdated)
     lectures = []
     dropped = []
+    roomless = []
     problems = file.reader.problems
     for row in file.rows:
         known = len(problems)
-        course = file.courses.one(row, row.fields[0])
-        room = file.room(row)
+        course = file.course(row)
         period = file.period(row, course)
+        has_time = len(problems) == known
+        room = file.room(row)
         if room == NO_ROOM and not instance.shapes.rooms:
             file.reader.problem(row, "the lecture has no room.")
         if len(problems) == known:
             lectures.append((course, period, room))
+        elif outdated and has_time and not instance.room_choices[course, NO_ROOM]:
+            # Its room is gone, which is no reason to give up its time.
+            lectures.append((course, period, NO_ROOM))
+            roomless.append(problems.pop())
         elif outdated:
             dropped.append(problems[known])
             del problems[known:]
@@ -150,6 +201,8 @@ def read_timetable(
         raise InputError(f"{path}: there is no lecture of {instance.name} in this file.")
     if dropped:
         warn(f"Left out, as no longer fitting: {plural(len(dropped), 'lecture')}. {dropped[0]}")
+    if roomless:
+        warn(f"Kept in time, without a room: {plural(len(roomless), 'lecture')}. {roomless[0]}")
     timetable = Timetable(instance, *np.array(lectures).T)
     drawn = {} if not file.grids else exports.grid_texts(timetable)
     for sheet in file.grids:
@@ -168,21 +221,14 @@ def read_pins(instance: Instance, path: str | os.PathLike[str]) -> tuple[Pin, ..
     pins = dict[tuple[int, int | None], Pin]()
     counts = Counter[int]()
     for row in file.rows:
-        name, _, day, slot = row.fields[:4]
-        known = len(reader.problems)
-        course = file.courses.one(row, name)
-        room = file.room(row)
-        room = None if room == NO_ROOM else room
-        period = None if day in OPEN or slot in OPEN else file.period(row, course)
-        if (day in OPEN) != (slot in OPEN) or (day in OPEN and row.fields[1] in OPEN):
-            reader.problem(row, "a pin needs a room, or a day and a slot, or all three.")
-        if course is None or len(reader.problems) > known or (room, period) == (None, None):
-            continue
-        counts[course] += period is not None and (course, period) not in pins
-        if pins.setdefault((course, period), Pin(course, period, room)).room != room:
-            reader.problem(row, f"{name} is pinned to another room by an earlier line.")
-        elif counts[course] > (lectures := instance.courses[course].lectures):
-            reader.problem(row, f"{name} has more pins than its {plural(lectures, 'lecture')}.")
+        for pin in _pins_of(file, row):
+            course, period, room = pin
+            name = instance.courses[course].name
+            counts[course] += period is not None and (course, period) not in pins
+            if pins.setdefault((course, period), pin).room != room:
+                reader.problem(row, f"{name} is pinned to another room by an earlier line.")
+            elif counts[course] > (lectures := instance.courses[course].lectures):
+                reader.problem(row, f"{name} has more pins than its {plural(lectures, 'lecture')}.")
     reader.finish()
     if not pins:
         warn(f"{path} has no pins, so no lecture is pinned.")
@@ -193,6 +239,28 @@ def read_pins(instance: Instance, path: str | os.PathLike[str]) -> tuple[Pin, ..
     )
 
 
+def _pins_of(file: _Lectures, row: Row) -> list[Pin]:
+    """One for each course that the row names. Those pinned to a time must be able to share it."""
+    reader = file.reader
+    _, where, day, slot = row.fields[:4]
+    known = len(reader.problems)
+    courses = file.finder.courses(row, file.cells(row))
+    room = file.room(row)
+    room = None if room == NO_ROOM else room
+    has_time = day not in OPEN and slot not in OPEN
+    if has_time and len(courses) > 1:
+        conflicts = file.instance.conflicts
+        if room is not None or any(conflicts[pair] for pair in combinations(courses, 2)):
+            course = file.course(row)
+            courses = [] if course is None else [course]
+    periods = [file.period(row, course) if has_time else None for course in courses]
+    if (day in OPEN) != (slot in OPEN) or (day in OPEN and where in OPEN):
+        reader.problem(row, "a pin needs a room, or a day and a slot, or all three.")
+    if len(reader.problems) > known or (room is None and not has_time):
+        return []
+    return [Pin(course, period, room) for course, period in zip(courses, periods, strict=True)]
+
+
 def _delimited(content: str) -> bool:
     return any(mark in content for mark in ",;\t|")
 
@@ -201,7 +269,7 @@ def _plain_rows(
     instance: Instance, content: str, source: str, reader: Reader, required: int
 ) -> list[Row]:
     """Lines before the first lecture and after the last may be a solver's own remarks."""
-    courses = {course.name for course in instance.courses}
+    courses = instance.courses_named
     rows = []
     for number, line in enumerate(content.split("\n"), 1):
         fields = text.words(line)
@@ -239,17 +307,18 @@ def _plain_rows(
     return [row for row in rows[first:last] if len(row.fields) == 4]
 
 
-def _require_same_copy(file: _Lectures, source: str) -> None:
+def _require_same_copy(file: _Lectures, source: str, outdated: bool) -> None:
     instance = file.instance
     rows = file.rows
-    if len(rows) > 1 and all(file.courses.find(row.fields[0]) is None for row in rows):
+    if len(rows) > 1 and all(file.finder.names.find(row.fields[0]) is None for row in rows):
         raise InputError(
             f'{rows[0].place}: course "{rows[0].fields[0]}" is not in {instance.name}, and nor is '
             "any other here: the timetable was made for another instance."
         )
     rows = [row for row in rows if row.fields[1].casefold() not in (*OPEN, "none")]
-    if len(rows) > 1 and all(file.rooms.find(row.fields[1]) is None for row in rows):
-        used = dict.fromkeys(row.fields[1] for row in rows)
+    used = dict.fromkeys(row.fields[1] for row in rows)
+    has_lost_its_room = outdated and len(used) == 1
+    if len(rows) > 1 and not has_lost_its_room and all(file.rooms.find(n) is None for n in used):
         raise InputError(
             f"{source}: its rooms ({some(used, 3)}) are not those of {instance.name} "
             f"({some(file.rooms.exact, 3)}). The timetable seems made for another copy of the "

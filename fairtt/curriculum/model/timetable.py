@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fairtt.core.errors import InputError
+from fairtt.core.moves import Move, Place, moves_between
 from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.shapes import NO_ROOM
 
@@ -90,24 +91,22 @@ class Timetable:
             zip(self.course.tolist(), self.period.tolist(), self.room.tolist(), strict=True)
         )
 
+    def moves_from(self, earlier: "Timetable") -> list[Move]:
+        """With lectures as places in the `rows` of each."""
+        return moves_between(earlier._places(), self._places())
+
+    def _places(self) -> list[Place]:
+        return [Place(course, day, slot, room) for course, room, day, slot in self]
+
     def moved_from(self, earlier: "Timetable") -> list[tuple[Lecture | None, Lecture]]:
         """(before, after) of each lecture that is not where `earlier` had one of its course."""
-        before = set(earlier)
-        after = set(self)
-        vacated: dict[str, list[Lecture]] = {}
-        for lecture in earlier:
-            if lecture not in after:
-                vacated.setdefault(lecture.course, []).append(lecture)
-        arrived = [lecture for lecture in self if lecture not in before]
-        origin: dict[Lecture, Lecture] = {}
-        for same_period_only in (True, False):
-            for new in (lecture for lecture in arrived if lecture not in origin):
-                for old in vacated.get(new.course, []):
-                    if not same_period_only or old[2:] == new[2:]:
-                        origin[new] = old
-                        vacated[new.course].remove(old)
-                        break
-        return [(origin.get(lecture), lecture) for lecture in arrived]
+        old = list(earlier)
+        new = list(self)
+        return [
+            (None if before is None else old[before], new[after])
+            for _, before, after in self.moves_from(earlier)
+            if after is not None
+        ]
 
     def __iter__(self) -> Iterator[Lecture]:
         courses = self.instance.courses

@@ -2,17 +2,20 @@
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const PAGE = data.numerous.length ? 10 : 100;
+const LANE_SHARE = 0.7; // of a day's width
+const HOURS_SHARE = 0.55;
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
 const closure = ([day, start, end, weeks]) => ({ day, start, end, weeks });
 const breaks = data.breaks.map(closure);
 const slots = data.slots.map(([name, times]) => ({ name, times }));
 const { texts } = data;
-const meetings = data.meetings.map(([title, room, teachers, when, day, start, end]) => ({
+const meetings = data.meetings.map(([title, room, teachers, when, day, start, end, audience]) => ({
   title: texts[title],
   room: texts[room],
   teachers: texts[teachers],
   when: texts[when],
+  audience: texts[audience],
   day,
   start,
   end,
@@ -28,12 +31,19 @@ const weeks = data.parties.map(([kind, name, closed, penalty, held, note]) => ({
   closed: closed.map(closure),
   meetings: lists[held],
   charges: [],
+  lanes: new Map(), // of the meetings that stand side by side
 }));
+for (const [party, lanes] of data.lanes) {
+  for (const [index, lane] of lanes) weeks[party].lanes.set(meetings[index], lane);
+}
+for (const [index, mark] of data.moves) meetings[index].moved = texts[mark];
+for (const party of data.changed) weeks[party].changed = true;
 for (const [who, penalty, reason, held, at] of data.charges) {
   const text = `+${penalty} for ${texts[reason]}`;
   const charge = { text, at, meetings: held.map((index) => meetings[index]) };
   for (const party of who) weeks[party].charges.push(charge);
 }
+weeks.sort((one, other) => data.kinds.indexOf(one.kind) - data.kinds.indexOf(other.kind));
 // Nobody leafs through thousands, so the worst off come first.
 if (data.numerous.length) weeks.sort((one, other) => (other.penalty ?? -1) - (one.penalty ?? -1));
 let matching = [];
@@ -64,33 +74,53 @@ function hours(start, end) {
   return first === last ? first.name : `${first.name} to ${last.name}`;
 }
 
-// Returns the cells by day and by the slot at which their row starts.
-function drawTable(section, edges) {
+function lanesOn(week, day) {
+  return [...week.lanes].filter(([meeting]) => meeting.day === day);
+}
+
+// Returns the cells by day, by lane, and by the slot at which their row starts.
+// A row is divided into lanes only where meetings stand side by side.
+function drawTable(section, week, edges) {
   const table = add(section, "table");
+  const sharing = data.days.map((_, day) => lanesOn(week, day));
+  const widths = sharing.map((held) => Math.max(0, ...held.map(([, lane]) => lane)) + 1);
+  // A table takes its columns' widths from these. A lane is narrower than a day.
+  const shares = widths.flatMap((lanes) => Array(lanes).fill(lanes > 1 ? LANE_SHARE : 1));
+  const whole = shares.reduce((sum, share) => sum + share, HOURS_SHARE);
+  const columns = add(table, "colgroup");
+  for (const share of [HOURS_SHARE, ...shares]) add(columns, "col").style.width = `${(100 * share) / whole}%`;
   const header = add(table, "tr");
-  for (const day of ["", ...data.days]) add(header, "th", day);
-  const cells = data.days.map(() => new Map());
+  add(header, "th");
+  data.days.forEach((name, day) => (add(header, "th", name).colSpan = widths[day]));
+  const cells = widths.map((lanes) => Array.from({ length: lanes }, () => new Map()));
   edges.slice(0, -1).forEach((start, index) => {
     const row = add(table, "tr");
     add(row, "th", hours(start, edges[index + 1]));
-    for (const ofDay of cells) ofDay.set(start, add(row, "td"));
+    cells.forEach((lanes, day) => {
+      const divided = sharing[day].some(([meeting]) => meeting.start <= start && start < meeting.end);
+      for (const lane of divided ? lanes : lanes.slice(0, 1)) {
+        const cell = add(row, "td");
+        cell.colSpan = divided ? 1 : lanes.length;
+        lane.set(start, cell);
+      }
+    });
   });
   return cells;
 }
 
-function rowsOf(cells, { day, start, end }) {
-  return [...cells[day].keys()].filter((slot) => start <= slot && slot < end);
+function rowsOf(lane, { start, end }) {
+  return [...lane.keys()].filter((slot) => start <= slot && slot < end);
 }
 
-// A long meeting takes over the cells below its first. Meetings that overlap share one block.
-function mergeCells(cells, held) {
+// A long meeting takes over the cells below its first. Meetings that overlap in a lane share one block.
+function mergeCells(laneOf, held) {
   for (const meeting of [...held].sort((one, other) => one.start - other.start)) {
-    const ofDay = cells[meeting.day];
-    const block = ofDay.get(meeting.start);
-    for (const slot of rowsOf(cells, meeting)) {
-      if (ofDay.get(slot) === block) continue;
-      ofDay.get(slot).remove();
-      ofDay.set(slot, block);
+    const lane = laneOf(meeting);
+    const block = lane.get(meeting.start);
+    for (const slot of rowsOf(lane, meeting)) {
+      if (lane.get(slot) === block) continue;
+      lane.get(slot).remove();
+      lane.set(slot, block);
       block.rowSpan++;
     }
   }
@@ -99,11 +129,13 @@ function mergeCells(cells, held) {
 function drawMeeting(cell, meeting, kind) {
   const lecture = add(cell, "div", "", "lecture");
   add(lecture, "b", meeting.title);
+  if (meeting.audience && kind !== "curriculum") add(lecture, "span", meeting.audience, "audience");
   const details = [];
   if (meeting.room && kind !== "room") details.push(data.byId ? `room ${meeting.room}` : meeting.room);
   if (meeting.teachers && kind !== "teacher") details.push(meeting.teachers);
   add(lecture, "span", details.join(", "));
   if (meeting.when) add(lecture, "span", meeting.when);
+  if (meeting.moved) add(lecture, "div", meeting.moved, "moved");
 }
 
 function penaltyInWords(penalty) {
@@ -114,20 +146,22 @@ function draw(week) {
   const section = add(byId("weeks"), "section", "", "week");
   const heading = add(section, "h3", `${week.kind[0].toUpperCase()}${week.kind.slice(1)} ${week.name}`);
   if (week.penalty) add(heading, "span", penaltyInWords(week.penalty), "mark");
+  if (week.changed) add(heading, "span", "changed", "moved");
   if (week.note) add(heading, "span", week.note, "note");
   if (data.fine && !week.meetings.length) {
     add(section, "p", "Nothing is scheduled.", "note");
     return;
   }
   const closures = [...breaks, ...week.closed];
-  const cells = drawTable(section, edgesOf(week, closures));
-  const cellsOf = (stretch) => new Set(rowsOf(cells, stretch).map((slot) => cells[stretch.day].get(slot)));
+  const cells = drawTable(section, week, edgesOf(week, closures));
+  const laneOf = (meeting) => cells[meeting.day][week.lanes.get(meeting) ?? 0];
+  const cellsOf = (stretch) => new Set(cells[stretch.day].flatMap((lane) => rowsOf(lane, stretch).map((slot) => lane.get(slot))));
   for (const always of closures.filter((one) => !one.weeks)) {
     for (const cell of cellsOf(always)) cell.className = "closed";
   }
-  mergeCells(cells, week.meetings);
+  mergeCells(laneOf, week.meetings);
   for (const meeting of week.meetings) {
-    const cell = cells[meeting.day].get(meeting.start);
+    const cell = laneOf(meeting).get(meeting.start);
     drawMeeting(cell, meeting, week.kind);
     for (const charge of week.charges) {
       if (!charge.at && charge.meetings.includes(meeting)) add(cell, "div", charge.text, "mark");
@@ -136,7 +170,7 @@ function draw(week) {
   for (const charge of week.charges) {
     if (charge.at) {
       const [day, slot] = charge.at;
-      add(cells[day].get(slot), "div", charge.text, "mark");
+      add(cells[day][0].get(slot), "div", charge.text, "mark");
     } else if (!charge.meetings.some((meeting) => week.meetings.includes(meeting))) {
       add(section, "div", charge.text, "mark");
     }
@@ -165,7 +199,8 @@ function find(candidates, matches) {
 function search() {
   const wanted = folded(byId("search").value.trim());
   const kind = byId("kind").value;
-  const candidates = weeks.filter((week) => !kind || week.kind === kind);
+  const onlyChanged = byId("changed")?.checked;
+  const candidates = weeks.filter((week) => (!kind || week.kind === kind) && (!onlyChanged || week.changed));
   // Among ids, 12 is not meant to find 120, unless nothing else matches.
   const asWords = ({ key }) => ` ${key} `.replaceAll(", ", " ").includes(` ${wanted} `.replaceAll(", ", " "));
   matching = data.byId && wanted ? find(candidates, asWords) : [];
@@ -194,6 +229,7 @@ function linkToWeek(cell) {
 if (data.byId) document.querySelectorAll("#worst td:first-child, .pair td:first-child").forEach(linkToWeek);
 byId("search").addEventListener("input", search);
 byId("kind").addEventListener("change", search);
+byId("changed")?.addEventListener("change", search);
 byId("marks").addEventListener("change", (event) => document.body.classList.toggle("plain", !event.target.checked));
 byId("more").addEventListener("click", () => showUpTo(byId("weeks").childElementCount + PAGE));
 byId("print").addEventListener("click", () => print());

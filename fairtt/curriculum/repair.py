@@ -1,0 +1,91 @@
+"""Repairs a start that the instance has broken: by rooms, else within days, else anyhow."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from fairtt.core.arrays import Bools
+from fairtt.curriculum.engines import construction
+from fairtt.curriculum.model.counting import shortages
+from fairtt.curriculum.model.problem import Pin, Problem
+from fairtt.curriculum.model.scoring import score
+from fairtt.curriculum.model.timetable import Timetable
+from fairtt.curriculum.softening import felt, softened
+
+
+def repaired(problem: Problem, start: Timetable) -> Timetable | None:
+    """The least felt of the heuristic's repairs. None if none is within the limit on changes."""
+    unlimited = replace(problem, max_changes=None)
+    found = []
+    for narrowed in _narrowed(unlimited, start):
+        if shortages(narrowed):
+            continue
+        built = construction.repair(narrowed, start)
+        if built is None:
+            continue
+        timetable = Timetable(problem.instance, built.course, built.period, built.room)
+        if not score(unlimited, timetable).feasible:
+            continue
+        timetable = gentler(unlimited, timetable)
+        if score(problem, timetable).feasible:
+            found.append(timetable)
+            if set(_times(timetable)) <= set(_times(start)):
+                break
+    return min(found, key=lambda one: felt(one, start), default=None)
+
+
+def gentler(problem: Problem, timetable: Timetable) -> Timetable:
+    """Whatever the penalties: the search that follows sees to those."""
+    return softened(problem, [timetable], lambda scored: ())
+
+
+def _narrowed(problem: Problem, start: Timetable) -> Iterator[Problem]:
+    """The problem with less and less of the start held in place, and at last as it is."""
+    instance = problem.instance
+    on_own_days = replace(
+        problem, instance=replace(instance, unavailable=instance.unavailable | _other_days(start))
+    )
+    violations = score(problem, start).violations
+    # Nothing tells which lectures must move for these.
+    can_pin = not (violations.get("limits") or violations.get("relations"))
+    pins = _pins_at_sound_times(problem, start)
+    for wider in (on_own_days, problem):
+        if can_pin:
+            yield replace(wider, pins=pins)
+        yield wider
+
+
+def _times(timetable: Timetable) -> list[tuple[int, int]]:
+    return [(course, period) for course, period, _ in timetable.rows()]
+
+
+def _other_days(start: Timetable) -> Bools:
+    """[course, period]: the days that a course did not have, unless it has new lectures."""
+    instance = start.instance
+    other = np.ones((len(instance.courses), instance.days), bool)
+    other[start.course, start.period // instance.slots] = False
+    placed = np.bincount(start.course, minlength=len(instance.courses))
+    other[placed < instance.column("lectures")] = False
+    return np.repeat(other, instance.slots, axis=1)
+
+
+def _pins_at_sound_times(problem: Problem, start: Timetable) -> tuple[Pin, ...]:
+    """The problem's pins, and one for each lecture of the start whose time can stay."""
+    instance = problem.instance
+    held = np.zeros((instance.periods, len(instance.courses)), bool)
+    for course, period in problem.pinned:
+        held[period : period + instance.durations[course], course] = True
+    pins = list(problem.pins)
+    counts = Counter(course for course, _ in problem.pinned)
+    for course, period in _times(start):
+        during = slice(period, period + instance.durations[course])
+        clashes = held[during, course].any() or (held[during] & instance.conflicts[course]).any()
+        open_rooms = problem.rooms_for(course, period) & ~instance.closed_rooms[:, during].any(1)
+        is_open = instance.starts[course, period] and open_rooms.any()
+        if is_open and not clashes and counts[course] < instance.courses[course].lectures:
+            pins.append(Pin(course, period, None))
+            held[during, course] = True
+            counts[course] += 1
+    return tuple(sorted(pins, key=lambda pin: (pin.course, pin.period is None, pin.period)))
