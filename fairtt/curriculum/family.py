@@ -116,7 +116,7 @@ class Curriculum(TimetableFamily):
 
     def outside_suffix(self, problem: Problem) -> str:
         """The simplest format that holds what the rules read."""
-        if any(problem.instance.shapes):
+        if any(problem.instance.shapes) or problem.shapes_in_force or problem.rules.forbid_overflow:
             return ".xlsx"
         return ".ctt" if set(problem.rules.spelled) <= {*UD2.weights, "windows"} else ".ectt"
 

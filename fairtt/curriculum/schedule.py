@@ -24,6 +24,7 @@ from fairtt.curriculum.model.breaches import rule_in_words
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.scoring import score
 from fairtt.curriculum.model.shapes import NO_ROOM
+from fairtt.curriculum.model.terms import TERMS
 from fairtt.curriculum.model.timetable import Timetable
 from fairtt.curriculum.summary import allocations, worst_off
 from fairtt.curriculum.understood import verdict_lines
@@ -42,6 +43,8 @@ def schedule_of(problem: Problem, timetable: Timetable) -> Schedule:
     charges = list(_course_charges(bare, timetable, why))
     for group in judged:
         charges += _group_charges(bare, group, why)
+    for teacher in range(len(judged), len(instance.groups)):
+        charges += _teacher_charges(bare, teacher, why)
     penalties: Counter[int] = Counter()
     for charge in charges:
         for who in charge.who:
@@ -83,6 +86,16 @@ def _group_charges(bare: Schedule, group: int, why: reasons.Reasons) -> Iterator
         day, slot = divmod(period, len(bare.slots))
         held = [index for index, one in week if one.day == day and one.start <= slot < one.end]
         yield Charge((group,), penalty, reason, tuple(held), at=(day, slot))
+
+
+def _teacher_charges(bare: Schedule, teacher: int, why: reasons.Reasons) -> Iterator[Charge]:
+    """Those that count in the total even where teachers are no stakeholders."""
+    for charge in why.of_group[teacher]:
+        if TERMS[charge.term].of_teachers_too:
+            reason = reasons.in_words(charge.term, charge.units)
+            yield Charge(
+                (teacher,), charge.penalty, reason, at=divmod(charge.period, len(bare.slots))
+            )
 
 
 def account_of(

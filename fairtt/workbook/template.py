@@ -8,9 +8,9 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from fairtt.curriculum.model.terms import TERMS
 from fairtt.tables import books
+from fairtt.workbook.book import Rows, book_of
 from fairtt.workbook.layouts import LAYOUTS
 from fairtt.workbook.words import LIMIT_NAMES, RELATION_NAMES
-from fairtt.workbook.writing import Rows, book_of
 
 LAST_ROW = 2000
 LONGEST_PROMPT = 255  # Excel's limit

@@ -1,52 +1,106 @@
 """Writes an instance as tables that read back as the same instance."""
 
+import warnings
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import groupby
+from collections.abc import Sequence
+from dataclasses import replace
 
-import numpy as np
-
-from fairtt.core.arrays import Bools
-from fairtt.curriculum.formats.labels import day_label, slot_label
+from fairtt.core.errors import FairttWarning, InputError, noting
 from fairtt.curriculum.formats.listing import pairs
-from fairtt.curriculum.model.instance import GroupKind, Instance
+from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.rule_table import (
     RELATIONS,
     ClosureKind,
-    LimitKind,
 )
-from fairtt.curriculum.model.shapes import NO_ROOM, Closure, Limit
-from fairtt.tables import books
-from fairtt.tables.names import key, listed
+from fairtt.curriculum.model.rules import OFFICE, UD2, Rules
+from fairtt.tables import books, sheets
+from fairtt.tables.names import listed
+from fairtt.workbook import reading, typed_rows
+from fairtt.workbook.book import Rows, book_of
 from fairtt.workbook.layouts import LAYOUTS
-from fairtt.workbook.week import is_break
-
-Rows = list[Sequence[object]]
+from fairtt.workbook.row_writer import RowWriter, has_preferences, is_whole
 
 
 def tables_of(instance: Instance) -> dict[str, Rows]:
-    """Each table's rows, the header first. Columns and sheets that say nothing are left out."""
+    """Each table's rows, the header first. Columns and sheets that say nothing are left out.
+
+    An instance that came from the one table gets that form again, if it still says the same.
+    Its labels may not, once a program has changed the instance.
+    """
+    if instance.labels.origins or instance.labels.within:
+        tables = _as_typed(instance)
+        if (copy := _read_back(tables)) and copy.hash == instance.hash:
+            return tables
+    return _course_by_course(instance)
+
+
+def _read_back(tables: dict[str, Rows]) -> Instance | None:
+    found = [sheets.read_csv(sheets.csv_text(rows), name, name) for name, rows in tables.items()]
+    with noting(), warnings.catch_warnings(action="ignore", category=FairttWarning):
+        try:
+            return reading.read(found, "", "")
+        except InputError:
+            return None
+
+
+def _as_typed(instance: Instance) -> dict[str, Rows]:
+    labels = instance.labels
+    if len(labels.origins) not in (0, len(instance.courses)):
+        return {}
+    if len(labels.within) not in (0, len(instance.curricula)):
+        return {}
+    writer = RowWriter(instance)
+    rows = typed_rows.course_rows(instance)
+    tree = typed_rows.tree(instance)
+    own = {
+        "Courses": _table("Courses", 4, [writer.typed_course(row) for row in rows]),
+        "Groups": _table(
+            "Groups", 1, [[writer.names([name]), writer.names(tree[name])] for name in tree]
+        ),
+    }
+    if apart := [[writer.names([name]), cell] for name, cell in typed_rows.listed_apart(instance)]:
+        own["Curricula"] = _table("Curricula", 2, [*apart])
+    unavailable = instance.unavailable
+    if any(labels.shifts):
+        others = _other_tables(instance)
+        if shifted := _read_back(own | {name: others[name] for name in ("Rooms", "Week")}):
+            if shifted.unavailable.shape == unavailable.shape:
+                unavailable = unavailable & ~shifted.unavailable
+    implied = Counter(one for row in rows for one in typed_rows.implied_relations(instance, row))
+    relations = tuple((Counter(instance.shapes.relations) - implied).elements())
+    shapes = instance.shapes._replace(relations=relations)
+    return own | _other_tables(replace(instance, unavailable=unavailable, shapes=shapes))
+
+
+def _course_by_course(instance: Instance) -> dict[str, Rows]:
+    writer = RowWriter(instance)
+    courses = instance.courses
+    members: Rows = [
+        [writer.names([group.name]), name]
+        for group in instance.curricula
+        for name in [courses[index].name for index in group.courses] or [""]
+    ]
+    others = _other_tables(instance)
+    return {
+        "Courses": _table(
+            "Courses", 5, [[*writer.course(at).values()] for at in range(len(courses))]
+        ),
+        "Rooms": others.pop("Rooms"),
+        "Curricula": _table("Curricula", 2, members),
+    } | others
+
+
+def _other_tables(instance: Instance) -> dict[str, Rows]:
+    """All but those that say what the courses are and who takes them."""
     courses = instance.courses
     rooms = instance.rooms
-    writer = _Writer(instance)
-    doubles = any(course.double_lectures is not None for course in courses)
+    writer = RowWriter(instance)
     sited = any(room.building is not None for room in rooms)
     features = instance.labels.features or [()] * len(rooms)
     tables = {
-        "Courses": _table("Courses", 5, [
-            [c.name, writer.names(instance.teachers_of[at]), c.lectures, c.students, c.min_days,
-             ("yes" if c.double_lectures else "no") * doubles,
-             int(instance.durations[at]) if instance.shapes.durations else "", writer.rooms(at)]
-            for at, c in enumerate(courses)
-        ]),
         "Rooms": _table("Rooms", 2 + sited, [
             [room.name, room.capacity, room.building or "", listed(own)]
             for room, own in zip(rooms, features, strict=True)
-        ]),
-        "Curricula": _table("Curricula", 2, [
-            [writer.names([group.name]), name]
-            for group in instance.curricula
-            for name in [courses[index].name for index in group.courses] or [""]
         ]),
         "Week": _table("Week", 1, list(writer.week())),
         "Unavailability": _table("Unavailability", 2, list(writer.unavailability()), (4, 5)),
@@ -59,9 +113,7 @@ def tables_of(instance: Instance) -> dict[str, Rows]:
         "Unsuitable rooms": _table("Unsuitable rooms", 2, [
             [courses[course].name, rooms[room].name] for course, room in pairs(instance.unsuitable)
         ]),
-        "Rules": _table("Rules", 2, [
-            [term.replace("_", " "), weight] for term, weight in instance.labels.rules or ()
-        ]),
+        "Rules": _table("Rules", 2, _rules(instance)),
         "Settings": _table("Settings", 2, [
             ["Name", instance.title],
             *zip(("Daily minimum", "Daily maximum"), instance.daily_lectures or (), strict=False),
@@ -72,25 +124,36 @@ def tables_of(instance: Instance) -> dict[str, Rows]:
     return {name: rows for name, rows in tables.items() if name not in idle}
 
 
+def _rules(instance: Instance) -> Rows:
+    """Where the office rules would be taken for the base, the sheet says how it differs."""
+    labels = instance.labels
+    weights = dict(labels.rules or ())
+    rules = UD2 if labels.rules is None else Rules.of(weights)
+    is_office = labels.origins or labels.within or has_preferences(instance)
+    base: Rows = []
+    if is_office or rules.forbid_overflow or rules == OFFICE:
+        base = [["base", OFFICE.name]]
+        weights = dict.fromkeys(OFFICE.spelled, 0) | rules.spelled
+        weights = {term: own for term, own in weights.items() if own != OFFICE.spelled.get(term)}
+    return [*base, *([term.replace("_", " "), weight] for term, weight in weights.items())]
+
+
 def losses(instance: Instance) -> list[str]:
     """What no sheet can say."""
     shapes = instance.shapes
     lost = {
-        "wishes for rooms": shapes.room_wishes,
+        "wishes for rooms": shapes.room_wishes and not has_preferences(instance),
         "rules on starting times": any(
             closure.kind == ClosureKind.START for closure in shapes.closures
         ),
-        "limits on some lectures or hours only": not all(map(_is_whole, shapes.limits)),
+        "limits on some lectures or hours only": not all(map(is_whole, shapes.limits)),
     }
     return [what for what, present in lost.items() if present]
 
 
-def _is_whole(limit: Limit) -> bool:
-    return limit.courses is None and limit.slots is None
-
-
 def _table(sheet: str, always: int, rows: Rows, also: Sequence[int] = ()) -> Rows:
     header = list(LAYOUTS[sheet].columns)
+    rows = [[*row, *[""] * (len(header) - len(row))] for row in rows]
     filled = (at for at in range(len(header)) if any(row[at] != "" for row in rows))
     kept = sorted({*range(always), *also, *filled})
     if sheet in ("Unavailability", "Limits"):  # who comes first
@@ -99,129 +162,5 @@ def _table(sheet: str, always: int, rows: Rows, also: Sequence[int] = ()) -> Row
     return [[row[at] for at in kept] for row in [header, *rows]]
 
 
-class _Writer:
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        self.alike = Counter(key(name) for name in {group.name for group in instance.groups})
-
-    def names(self, names: Sequence[str]) -> str:
-        return listed(names, lambda name: self.alike[key(name)] > 1 or key(name) == "all")
-
-    def rooms(self, course: int) -> str:
-        instance = self.instance
-        rooms = instance.shapes.rooms[course] if instance.shapes.rooms else None
-        if rooms is None:
-            return ""
-        words = [instance.rooms[room].name for room in rooms if room != NO_ROOM]
-        if instance.labels.rooms:
-            words = list(instance.labels.rooms[course][: -1 if NO_ROOM in rooms else None])
-        return "; ".join(filter(None, [listed(words), "none" * (NO_ROOM in rooms)]))
-
-    def week(self) -> Iterator[list[object]]:
-        instance = self.instance
-        labels = self.instance.labels.slots
-        for at in range(max(instance.days, instance.slots)):
-            times: Sequence[object] = ("", "", "")
-            if at < instance.slots:
-                label = labels[at] if labels else "" if instance.slot_times else at
-                times = (*(instance.slot_times[at] if instance.slot_times else ("", "")), label)
-            yield [day_label(instance, at) if at < instance.days else "", *times]
-
-    def unavailability(self) -> Iterator[list[object]]:
-        """In a plain instance, what holds for all of a teacher's courses is written once."""
-        instance = self.instance
-        closed = self.instance.unavailable.copy()
-        for at, teacher in enumerate(instance.teachers, len(instance.curricula)):
-            members = list(teacher.courses)
-            if len(members) > 1 and not any(instance.shapes):
-                shared = np.logical_and.reduce(closed[members])
-                closed[members] &= ~shared
-                yield from self._closed(Closure(ClosureKind.GROUP, at, ()), shared)
-        for course, periods in enumerate(closed):
-            yield from self._closed(Closure(ClosureKind.COURSE, course, ()), periods)
-        named = [is_break(label) for label in instance.labels.slots or [""] * instance.slots]
-        for closure in instance.shapes.closures:
-            periods = np.isin(np.arange(instance.periods), closure.periods)
-            if closure.kind == ClosureKind.EVERYONE and closure.weight is None:
-                periods &= ~np.tile(named, instance.days)
-            if closure.kind != ClosureKind.START:
-                yield from self._closed(closure, periods)
-
-    def _closed(self, closure: Closure, periods: Bools) -> Iterator[list[object]]:
-        instance = self.instance
-        if not periods.any():
-            return
-        who = self._who(closure)
-        for day, slots in enumerate(periods.reshape(instance.days, -1)):
-            labels = [slot_label(instance, slot) for slot in slots.nonzero()[0].tolist()]
-            for label in [""] if slots.all() else labels:
-                yield [day_label(instance, day), label, "", "", *who, closure.weight or ""]
-
-    def _who(self, closure: Closure) -> list[str]:
-        """The cells under Course, Teacher, Room and Curriculum."""
-        instance = self.instance
-        course = teacher = room = curriculum = ""
-        match closure.kind:
-            case ClosureKind.GROUP if instance.groups[closure.who].kind == GroupKind.TEACHER:
-                teacher = self.names([instance.groups[closure.who].name])
-            case ClosureKind.GROUP:
-                curriculum = self.names([instance.groups[closure.who].name])
-            case ClosureKind.COURSE:
-                course = instance.courses[closure.who].name
-            case ClosureKind.ROOM:
-                room = instance.rooms[closure.who].name
-            case ClosureKind.EVERYONE:
-                pass
-            case _:
-                raise ValueError(f"No sheet can hold {closure}.")
-        return [course, teacher, room, curriculum]
-
-    def limits(self) -> Iterator[list[object]]:
-        instance = self.instance
-
-        def alike(limit: Limit) -> tuple[GroupKind, LimitKind, int, int]:
-            return (
-                instance.groups[limit.group or 0].kind,
-                limit.kind,
-                limit.value,
-                limit.weight or 0,
-            )
-
-        whole = sorted(filter(_is_whole, instance.shapes.limits), key=alike)
-        for (kind, limit, value, weight), same in groupby(whole, alike):
-            cells = [self.names([instance.groups[one.group or 0].name]) for one in same]
-            everyone = len(instance.teachers if kind == GroupKind.TEACHER else instance.curricula)
-            for cell in ["all"] if len(set(cells)) == everyone > 1 else cells:
-                who = (cell, "") if kind == GroupKind.TEACHER else ("", cell)
-                yield [str(limit), value, *who, "", weight or ""]
-
-
 def render(instance: Instance) -> bytes:
     return books.workbook_bytes(book_of(tables_of(instance)))
-
-
-def book_of(tables: dict[str, Rows]) -> books.Book:
-    from openpyxl.styles import Alignment, Font
-
-    book = books.new_workbook()
-    guide = [["Sheet", "Column", "What goes there"]]
-    for name, layout in LAYOUTS.items():
-        guide.append([name, "", layout.help])
-        guide += [
-            ["", title, column.help] for title, column in layout.columns.items() if column.help
-        ]
-    guide.append(
-        ["Next", "", "Replace the rows with your own. Test the workbook with: fairtt-dist check "
-         "FILE. Make a timetable with: fairtt-dist solve FILE --output timetable.xlsx"]
-    )  # fmt: skip
-    sheet = books.add_sheet(book, "Read me", guide, [18, 18, 100])
-    for row in sheet.iter_rows(min_row=2):
-        row[0].font = Font(bold=True)
-        sheet.row_dimensions[row[0].row].height = 16 * (1 + len(row[2].value) // 105)
-        for cell in row:
-            cell.alignment = Alignment(wrap_text=True, vertical="top")
-    for name, rows in tables.items():
-        columns = zip(*rows[:200], strict=True)
-        widths = [min(max(len(str(cell)) for cell in column) + 6, 40) for column in columns]
-        books.add_sheet(book, name, rows, widths)
-    return book

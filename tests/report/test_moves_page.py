@@ -12,7 +12,9 @@ from tests.workbooks import save
 
 def test_moves_are_listed_and_marked_in_words(tmp_path, visit):  # noqa: F811
     (tmp_path / "old.csv").write_text(LIST)
-    new = LIST.replace("East,Tuesday", "East,Wednesday").replace("Wednesday,09:00,Pym", "Wednesday,10:00,Pym")
+    new = LIST.replace("East,Tuesday", "East,Wednesday").replace(
+        "Wednesday,09:00,Pym", "Wednesday,10:00,Pym"
+    )
     (tmp_path / "new.csv").write_text(new.replace("Latin,,Second,West", "Latin,,Second,Aula"))
     files = save(WEEK, tmp_path / "week"), tmp_path / "new.csv"
     flags = "--against", tmp_path / "old.csv", "-o", tmp_path / "page.html"
@@ -27,12 +29,17 @@ def test_moves_are_listed_and_marked_in_words(tmp_path, visit):  # noqa: F811
     ]
     second = page.locator(".week", has_text="Group Second")
     assert second.locator("td .moved").all_text_contents() == ["Moved to another room; was West"]
-    greek, latin = (second.locator("td", has_text=name).bounding_box() for name in ("Greek", "Latin"))
+    greek, latin = (
+        second.locator("td", has_text=name).bounding_box() for name in ("Greek", "Latin")
+    )
     assert greek["x"] < latin["x"]
     assert greek["y"] < latin["y"] < greek["y"] + greek["height"]
     page.check("#changed")
     page.select_option("#kind", "teacher")
-    assert page.locator(".week h3").all_text_contents() == ["Teacher Pymchanged", "Teacher Sandchanged"]
+    assert page.locator(".week h3").all_text_contents() == [
+        "Teacher Pymchanged",
+        "Teacher Sandchanged",
+    ]
 
 
 def test_a_term_has_its_moves_too(term_schedule):

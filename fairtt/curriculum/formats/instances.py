@@ -64,6 +64,12 @@ def _warn_of_losses(instance: Instance, path: Path, suffix: str) -> None:
         "lists of rooms": shapes.rooms,
         "room features": instance.labels.features,
         "whom a time is closed to (it is closed to their courses)": instance.closed_to.any(),
+        "types, and which rows are one course": any(
+            origin.type or origin.course != course.name
+            for origin, course in zip(instance.labels.origins, instance.courses, strict=False)
+        ),
+        "the tree of groups (its smallest groups stay)": instance.labels.parts,
+        "baskets (each choice becomes a curriculum)": instance.labels.baskets,
         "the workbook's rules": instance.labels.rules,
     }
     lost |= held if suffix == ".ctt" else {"building names (they become numbers)": named}
