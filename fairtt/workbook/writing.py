@@ -58,14 +58,15 @@ def _as_typed(instance: Instance) -> dict[str, Rows]:
             "Groups", 1, [[writer.names([name]), writer.names(tree[name])] for name in tree]
         ),
     }
-    if apart := [[writer.names([name]), cell] for name, cell in typed_rows.listed_apart(instance)]:
-        own["Curricula"] = _table("Curricula", 2, [*apart])
+    apart: Rows = [[writer.names([name]), cell] for name, cell in typed_rows.listed_apart(instance)]
+    if apart:
+        own["Curricula"] = _table("Curricula", 2, apart)
     unavailable = instance.unavailable
     if any(labels.shifts):
         others = _other_tables(instance)
-        if shifted := _read_back(own | {name: others[name] for name in ("Rooms", "Week")}):
-            if shifted.unavailable.shape == unavailable.shape:
-                unavailable = unavailable & ~shifted.unavailable
+        shifted = _read_back(own | {name: others[name] for name in ("Rooms", "Week")})
+        if shifted and shifted.unavailable.shape == unavailable.shape:
+            unavailable = unavailable & ~shifted.unavailable
     implied = Counter(one for row in rows for one in typed_rows.implied_relations(instance, row))
     relations = tuple((Counter(instance.shapes.relations) - implied).elements())
     shapes = instance.shapes._replace(relations=relations)
