@@ -13,12 +13,12 @@ from tests.support import invoke
 from tests.workbooks import changed, save
 
 WEEK = {
-    "Courses": """Course|Type|Groups|Teacher|Lectures|Duration|Rooms|Preferred rooms|Basket|Shift
+    "Courses": """Course|Type|Groups|Teacher|Lectures|Duration|Rooms|Preferred rooms|Basket|Shift|Students
         Optics|Lecture|First|Orr|2|2+1||Aula||
         Optics|Lab|Red|Pym|1|2|bench|||
         Optics|Lab|Blue|Quill|1|2|bench|||
-        Greek||Second|Roth|1|2|||Languages|09:00-12:00
-        Latin||Second|Sand|1|1|||Languages|
+        Greek||Second|Roth|1|2|||Languages|09:00-12:00|10
+        Latin||Second|Sand|1|1|||Languages||10
         Ethics||all|Tull|1|1||||""",
     "Groups": "Group|Part of|Students\nFirst||\nRed|First|12\nBlue|First|14\nSecond||20",
     "Rooms": "Room|Capacity|Features\nAula|60|\nEast|20|bench\nWest|20|bench",
@@ -61,7 +61,7 @@ def written(tmp_path, text):
 
 def test_the_list_names_each_class_as_it_was_typed(files, tmp_path):
     said = invoke("export", *files, "-o", tmp_path / "out.csv")
-    assert "warning" not in said.stderr.lower()
+    assert said.stderr.startswith("Wrote")
     assert sorted((tmp_path / "out.csv").read_text().split("\n")) == sorted(LIST.split("\n"))
 
 
