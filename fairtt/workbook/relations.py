@@ -95,6 +95,8 @@ class _RelationRow:
 
     def _named_pairs(self, wording: Paraphrase) -> Iterator[tuple[Mention, Mention]]:
         """Of names. One that is paired with itself stands for its own lectures."""
+        if self.other and self.names.is_all(self.other) and self.names.is_all(self.course):
+            raise UnclearError("name a course under Course or Other; both say all.")
         if self.other:
             yield from product(self.ones, self.others)
         elif self.names.is_all(self.course):
