@@ -75,6 +75,10 @@ def is_list(text: str) -> bool:
     return bool(_LIST.search(text))
 
 
+def is_date(text: str) -> bool:
+    return bool(re.fullmatch(r"\d{4}-\d\d-\d\d( 00:00:00)?", text)) and not minutes(text)
+
+
 def is_numbered(text: str) -> bool:
     """As `slot 3` and `day 2` are."""
     return bool(_NUMBERED.fullmatch(text))

@@ -10,6 +10,7 @@ from fairtt.tables.cells import plain_digits
 from fairtt.tables.clock import (
     UnclearError,
     ends_of,
+    is_date,
     is_list,
     number_in,
     parts_of,
@@ -57,6 +58,10 @@ class Days:
         if named and not is_list(text):
             return named[:1]
         text = plain_digits(text)
+        if is_date(text):
+            raise UnclearError(
+                f'"{text}" is a date, and every week is the same. Write days: {some(self.names, 9)}.'
+            )
         if means_all(text, "day", "week") and not re.search(r"(?i)week ?(day|end)", text):
             return list(range(self.count))
         if key(_FILLER.sub("", text)) in _EVERY_DAY:
@@ -99,8 +104,9 @@ class Days:
         return [self._one(part)]
 
     def _named(self, text: str) -> int | None:
-        text = _FILLER.sub("", text)
         keys = [day_key(name) for name in self.names]
+        if day_key(text) not in keys:
+            text = _FILLER.sub("", text)
         if day_key(text) in keys:
             return keys.index(day_key(text))
         typed = folded(text)

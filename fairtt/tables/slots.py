@@ -11,6 +11,7 @@ from fairtt.tables.clock import (
     UnclearError,
     clock,
     ends_of,
+    is_date,
     is_numbered,
     may_be_afternoon,
     minutes,
@@ -53,6 +54,11 @@ def is_time_word(word: str) -> bool:
     return key(word) in _PART_NAMED or key(word) in ("noon", "midday", "first", "last")
 
 
+def _refuse_twelve_am(text: str) -> None:
+    if re.fullmatch(r"(?i)12([:.]00)? ?a\.? ?m\.?", text):
+        raise UnclearError(f'"{text}" can mean noon or midnight. Write 12:00 or 24:00.')
+
+
 class Slots:
     """A method that cannot read its text raises UnclearError."""
 
@@ -76,6 +82,11 @@ class Slots:
         if one_line(text) in self.labels:
             return self._one(one_line(text))
         text = plain_digits(text)
+        if is_date(text):
+            raise UnclearError(
+                f'"{text}" is a date. A spreadsheet makes one of a range such as 1-3: write times, '
+                "as in 13:00-15:00."
+            )
         if _WHOLE_DAY.fullmatch(text) or means_all(text, "slot", "period", "time", "hour"):
             return list(range(self.count))
         if excepted := _EXCEPT.fullmatch(text):
@@ -101,7 +112,8 @@ class Slots:
         by_label = self._labelled(start) and self._labelled(end)
         numbers = [self._counted(part) for part in (start, end)]
         counted = all(number is not None and number < self.count for number in numbers)
-        if self.spans and not by_label and not counted:
+        is_rising = counted and (numbers[0] or 0) <= (numbers[1] or 0)
+        if self.spans and not by_label and not is_rising and not is_numbered(start):
             return self._timed(start, end)
         if self.spans and not by_label and not is_numbered(start):
             self._refuse_hours(start, end)
@@ -122,8 +134,6 @@ class Slots:
         if not is_in_day and not NOON < begins < self.spans[-1][1]:
             return
         hours = f"{clock(begins)}-{clock(ends)}"
-        if last < first:
-            raise UnclearError(f'"{start}-{end}" is ambiguous. For hours, write {hours}.')
         counted = f"{clock(self.spans[first][0])}-{clock(self.spans[last][1])}"
         raise UnclearError(
             f'"{start}-{end}" is ambiguous: it can mean the hours {hours}, or slots {first} to '
@@ -141,7 +151,7 @@ class Slots:
         if self._labelled(part):
             return self._one(part)
         part = _FILLER.sub("", part) if " " in part else part
-        if key(part) in _PART_NAMED and not self._labelled(part):
+        if key(part) in _PART_NAMED and part.lower() != "after noon" and not self._labelled(part):
             return self._part_of_day(_PART_NAMED[key(part)], part)
         if edge := _EDGE.fullmatch(part):
             word = (edge[2] or "1").lower()
@@ -162,12 +172,14 @@ class Slots:
     def _up_to(self, whole: str, bound: str, is_included: bool) -> list[int]:
         """`is_included` bears only on a bound that names a slot: a time ends where it says."""
         if not self._names_slot(bound):
+            _refuse_twelve_am(bound)
             return self._overlapped(whole, 0, self._time(bound, whole))
         slots = self._one(bound, is_certain=True)
         return self._some(whole, range(slots[-1] + 1 if is_included else slots[0]))
 
     def _from(self, whole: str, bound: str, is_included: bool) -> list[int]:
         if not self._names_slot(bound):
+            _refuse_twelve_am(bound)
             return self._overlapped(whole, self._time(bound, whole), DAY)
         slots = self._one(bound, is_certain=True)
         return self._some(whole, range(slots[0] if is_included else slots[-1] + 1, self.count))
@@ -290,6 +302,8 @@ class Slots:
             ends += NOON
         if re.search(r"(?i)p\.?m", end) and may_be_afternoon(start) and begins + NOON < ends:
             begins += NOON
+        if begins < NOON:
+            _refuse_twelve_am(end)
         is_midnight = ends == 0 and begins > 0
         return begins, DAY if is_midnight else ends
 

@@ -99,10 +99,10 @@ class Times:
     def _periods(self, text: str) -> list[int]:
         if len(text.split()) > MOST_WORDS:
             raise UnclearError(f"these times are over the limit of {MOST_WORDS} words.")
+        parts = [part for part in re.split(r"[;\n]", plain_digits(text)) if part.strip()]
         return [
             day * self.week.slots + slot
-            for part in re.split(r"[;\n]", plain_digits(text))
-            if part.strip()
+            for part in parts or [text]
             for days, slots in self._stretches(part.split())
             for day in days
             for slot in slots
@@ -114,6 +114,8 @@ class Times:
             yield range(self.week.days), self._slots.read(" ".join(words))
             return
         runs = list(self._runs(words))
+        if runs == [([], "")]:
+            raise UnclearError(f'"{" ".join(words)}" names no day and no time.')
         is_days_first = bool(runs[0][0])
         for at in range(0, len(runs), 2):
             both = runs[at : at + 2]

@@ -110,7 +110,7 @@ def _wording(text: str) -> Wording:
     for kind in LimitKind:
         if key(kind) == key(text):
             return Wording(kind)
-    words = frozenset(gist(text).words)
+    words = frozenset("consecutive" if word == "adjacent" else word for word in gist(text).words)
     if words in _wordings():
         return _wordings()[words]
     readings = {

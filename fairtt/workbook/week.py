@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from fairtt.tables import limits
 from fairtt.tables.cells import Reader, Row, whole_number
-from fairtt.tables.clock import DAY, clock, ends_of, may_be_afternoon, minutes, parts_of
+from fairtt.tables.clock import DAY, NOON, clock, ends_of, may_be_afternoon, minutes, parts_of
 from fairtt.tables.names import key
 from fairtt.tables.tables import Table
 from fairtt.tables.times import Week
@@ -125,7 +125,7 @@ def _slot(reader: Reader, row: Row, earlier: list[Slot]) -> Slot:
             return Slot(label, (latest, latest), row)
         afternoon = may_be_afternoon(text) or text[:2] in ("01", "02", "03", "04", "05", "06")
         late = afternoon and readings[0] < min(latest, 480) and latest <= readings[0] + 720
-        is_midnight = bool(times) and readings[0] == 0
+        is_midnight = bool(times) and times[0] >= NOON and readings[0] == 0
         times.append(latest := DAY if is_midnight else readings[0] + 720 * late)
     if times[1] <= times[0] or (earlier and earlier[-1].times and times[0] < earlier[-1].times[1]):
         shown = " to ".join(map(clock, times))

@@ -65,7 +65,7 @@ def test_a_part_is_open_when_it_and_its_year_both_are(tmp_path):
         ("Curriculum|Day\nYear 1|Mon-Tue\n1A|Friday", "more times for 1A, or only those"),
         ("Teacher|Day|Weight\nAmes|Monday|\nAmes|Friday|2", "wished for, or open at a cost"),
         ("Teacher|Day|Weight\nAmes|Monday|1\nAmes|Friday|2", "give these rows one weight"),
-        ("Teacher|Day\nAmes|Monday\n|Tuesday", '"Ames" of row 2, or everyone'),
+        ("Teacher|Day\nAmes|Monday\n|Tuesday", '"Ames" of line 2, or everyone'),
     ],
 )
 def test_availability_with_two_readings(tmp_path, rows, message):
@@ -86,9 +86,7 @@ def test_a_shift_closes_all_other_times(tmp_path):
 )
 def test_a_blank_name_that_seems_left_to_the_row_above_is_refused(tmp_path, rows):
     said = refusal(tmp_path, {"Unavailability": f"Teacher|Day|Slot\n{rows}"})
-    assert 'row 3: a row with no name can mean "Ames" of row 2, or everyone' in said.replace(
-        "line", "row"
-    )
+    assert 'line 3: a row with no name can mean "Ames" of line 2, or everyone' in said
 
 
 def test_each_way_to_close_a_time_for_everyone(tmp_path):

@@ -114,6 +114,8 @@ def test_days_and_times_in_one_cell(text, meant):
         ("slots", "9-11", ["09:00-11:00", "17:00-20:00"]),
         ("slots", "2", ["14:00", "10:00"]),
         ("periods", "Mon 1-3", ["13:00-15:00", "09:00-12:00"]),
+        ("slots", "9am-12am", ["12:00", "24:00"]),
+        ("slots", "2027-03-01 00:00:00", ["is a date", "13:00-15:00"]),
         ("days", "T", ['"Tuesday"', '"Thursday"']),
         ("days", "M-W", ['"Monday, Tuesday, Wednesday"', '"Monday, Wednesday"']),
         ("days", "Monday or Friday", ['write "and"', "days off"]),
@@ -125,7 +127,7 @@ def test_two_readings_are_both_given(method, text, readings):
     assert all(reading in problems for reading in readings), problems
 
 
-@pytest.mark.parametrize("text", ["Zork", "Mon Zork", "-", ",", "except", "Sunday", "on", "25-26"])
+@pytest.mark.parametrize("text", ["Zork", "Mon Zork", "-", ",", ";", "except", "Sunday", "on", "25-26"])
 def test_nonsense_is_a_problem(text):
     for method in ("days", "slots", "periods"):
         found, problems, _ = read(method, text)
