@@ -14,6 +14,8 @@ _OTHER_NAMES = {
     "windows": "gaps idleslots idletime idlehours idleperiods freeslots",
     "room_capacity": "capacity seats roomsize",
     "room_constraints": "unsuitablerooms",
+    "twice_a_day": "sameday twiceononeday twiceinoneday twiceperday",
+    "hurried_walks": "walks walksbetweenbuildings",
     "min_working_days": "mindays minimumdays minimumworkingdays",
 }
 _TERMS = {other: term for term, others in _OTHER_NAMES.items() for other in others.split()}

@@ -158,6 +158,7 @@ _SYNONYMS = (
     (r"simultaneous(ly)?|concurrent(ly)?", "parallel"),
     (r"(separate|distinct|other|another)(?= (day|time|slot))", "different"),
     (r"times", "time"),
+    (r"(different |distinct )?rooms", "room"),
     (r"changes? of buildings?|(building|site|campus) (changes?|moves?)|walks?", "walk"),
     (r"must|should|may|can|do|does|be|is|are|has|have|comes?|held|runs?|takes? place", ""),
     (r"a|the|on|at|in|of|to|as|from|than|teaching|working|contact|campus|each other", ""),
@@ -166,7 +167,7 @@ _SYNONYMS = (
 # fmt: on
 _NUMBERS = "zero one two three four five six seven eight nine ten".split()  # noqa: SIM905
 _NUMBER = re.compile(
-    rf"\b(\d+|{'|'.join(_NUMBERS)})\b(?! (?:room|block)\b)(?<!\bin one)(?<!\bback 2)"
+    rf"\b(\d+|{'|'.join(_NUMBERS)})\b(?!(?<=^one) (?:room|block)\b)(?<!\bin one)(?<!\bback 2)"
 )
 
 LIMIT_NAMES = (*(kind.value for kind in LimitKind), "days off")
