@@ -26,6 +26,8 @@ _SETS = {
     "weekend": range(5, 7),
 }
 _EXCEPT = re.compile(r"(?i)(.*?),? ?\b(?:except(?: for)?|but(?: not)?|other than|excluding) (.+)")
+_UNTIL = re.compile(r"(?i)(?:until|till|up to) (.+)")
+_SINCE = re.compile(r"(?i)from (.+?)(?: on(?:wards?)?)?|(.+) onwards?")
 _FILLER = re.compile(r"(?i)^(?:only )?(?:(?:every|each|all|on|at|the) )*| only$")
 
 
@@ -60,7 +62,7 @@ class Days:
         text = plain_digits(text)
         if is_date(text):
             raise UnclearError(
-                f'"{text}" is a date, and every week is the same. Write days: {some(self.names, 9)}.'
+                f'"{text}" is a date, and every week is the same. Write {some(self.names, 9)}.'
             )
         if means_all(text, "day", "week") and not re.search(r"(?i)week ?(day|end)", text):
             return list(range(self.count))
@@ -73,6 +75,7 @@ class Days:
                 raise UnclearError(f'"{text}" leaves no day.')
             return days
         refuse_choice(text)
+        text = re.sub(r"(?i)^between (.*) and ", r"\1-", text)
         try:
             return [day for part in parts_of(text) or [text] for day in self._part(part)]
         except UnknownDayError:
@@ -90,6 +93,10 @@ class Days:
                 raise UnclearError(f'"{part}" is none of the week\'s days: {some(self.names, 9)}.')
             return days
         ends = ends_of(part)
+        if until := _UNTIL.fullmatch(part):
+            return list(range(self._one(until[1]) + 1))
+        if len(ends) == 1 and (since := _SINCE.fullmatch(part)):
+            return list(range(self._one(since[1] or since[2]), self.count))
         if len(ends) == 2 and all(ends):
             first = self._one(ends[0])
             last = self._one(ends[1])

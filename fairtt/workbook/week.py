@@ -116,7 +116,7 @@ def _slot(reader: Reader, row: Row, earlier: list[Slot]) -> Slot:
     if not start and not end:
         return Slot(label, None, row)
     latest = earlier[-1].times[1] if earlier and earlier[-1].times else 0
-    times = []
+    times: list[int] = []
     for text in (start, end):
         readings = minutes(text)
         if len(readings) != 1:

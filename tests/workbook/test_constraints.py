@@ -129,7 +129,9 @@ def test_a_name_means_all_of_its_rows(tmp_path, name, courses):
 
 @pytest.mark.parametrize("column", ["Curriculum", "Who"])
 def test_a_year_means_each_of_its_parts(tmp_path, column):
-    instance, _ = read_sheets(tmp_path, {"Limits": f"{column}|Limit|Value\nYear 1|max days|3"}, TABLE)
+    instance, _ = read_sheets(
+        tmp_path, {"Limits": f"{column}|Limit|Value\nYear 1|max days|3"}, TABLE
+    )
     assert [instance.groups[limit.group].name for limit in instance.shapes.limits] == ["1A", "1B"]
 
 

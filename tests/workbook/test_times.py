@@ -37,8 +37,8 @@ DAYS = {
     "weekends|weekend|at the weekend|S|Sa|Saturdays only": [5],
     "except Friday|all but Fri|every day except Fridays|daily, except F": [0, 1, 2, 3, 5],
     "weekdays except Wed|Mon-Tue, Thu-Fri": [0, 1, 3, 4],
-    "M-Th|MTWR|Monday through Thursday": range(4),
-    "Fri and weekends|FS": [4, 5],
+    "M-Th|MTWR|Monday through Thursday|until Thursday|between Mon and Thu": range(4),
+    "Fri and weekends|FS|from Friday|Fri onwards": [4, 5],
 }
 HOURS_MEANT = {
     "morning|Mornings|AM|a.m.|in the morning|before noon|until noon|till 12|morning only": (8, 12),
@@ -86,9 +86,9 @@ def test_words_follow_the_week(week, text, slots):
 @pytest.mark.parametrize(
     ("text", "meant"),
     [
-        ("morning", {day: (8, 12) for day in range(6)}),
-        ("08:00-13:00", {day: (8, 13) for day in range(6)}),
-        ("Mon-Wed afternoon", {day: (12, 18) for day in range(3)}),
+        ("morning", dict.fromkeys(range(6), (8, 12))),
+        ("08:00-13:00", dict.fromkeys(range(6), (8, 13))),
+        ("Mon-Wed afternoon", dict.fromkeys(range(3), (12, 18))),
         ("mornings on Monday and Friday", {0: (8, 12), 4: (8, 12)}),
         ("TTh 9 to 11am", {1: (9, 11), 3: (9, 11)}),
         ("Mon, Wed: from 14:00", {0: (14, 20), 2: (14, 20)}),
@@ -97,8 +97,8 @@ def test_words_follow_the_week(week, text, slots):
         ("Mon all day; weekends 9:00-11:00", {0: (8, 20), 5: (9, 11)}),
         ("Friday", {4: (8, 20)}),
         ("all day Friday", {4: (8, 20)}),
-        ("every morning", {day: (8, 12) for day in range(6)}),
-        ("weekday evenings", {day: (18, 20) for day in range(5)}),
+        ("every morning", dict.fromkeys(range(6), (8, 12))),
+        ("weekday evenings", dict.fromkeys(range(5), (18, 20))),
     ],
 )
 def test_days_and_times_in_one_cell(text, meant):
@@ -127,7 +127,9 @@ def test_two_readings_are_both_given(method, text, readings):
     assert all(reading in problems for reading in readings), problems
 
 
-@pytest.mark.parametrize("text", ["Zork", "Mon Zork", "-", ",", ";", "except", "Sunday", "on", "25-26"])
+@pytest.mark.parametrize(
+    "text", ["Zork", "Mon Zork", "-", ",", ";", "except", "Sunday", "on", "25-26"]
+)
 def test_nonsense_is_a_problem(text):
     for method in ("days", "slots", "periods"):
         found, problems, _ = read(method, text)

@@ -249,7 +249,7 @@ OFFICE = {
     "short-friday": (0, "everyone: Wednesday 11:00"),
     "room-unavailable": (0, "room Hall: Monday"),
     "curriculum-away": (0, "curriculum Bio-1: Monday"),
-    "unavail-words": (0, "a timetable exists"),
+    "unavail-words": (2, "is a date, and every week is the same"),
     "week-times": (0, "09:30-10:15, 11:00-12:00, 13:00-14:00"),
     "merged-teacher": (0, "1 teacher: Ames"),
 }
