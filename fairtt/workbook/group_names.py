@@ -15,6 +15,8 @@ from fairtt.workbook.years import Years, has_digit, whole_year, years_in
 
 _WHOM = ("group", "student", "curricul", "year", "program", "class", "cohort")
 _EXCEPTION = re.compile(r"(?i)(all|every)\w*\b.*\b(except|but|without|apart from|excl\w*)\b")
+_NO_GROUP = re.compile(r"(?i)[-\u2013\u2014?]+|none|n/a|tb[adc]|unknown")
+_DITTO = re.compile(r"(?i)[\"'\u201d\u3003]+|ditto|idem|(the )?same|(same |see )?(as )?above")
 
 
 class Cell(NamedTuple):
@@ -60,7 +62,9 @@ class GroupNames:
 
     def _of_course(self, row: Row, text: str, year: str) -> Cell:
         """A class that has only a year is for that whole year, unless Curricula says who."""
-        if not text.strip("-\u2013\u2014"):
+        if _DITTO.fullmatch(text):
+            self.reader.problem(row, f"{text} under Groups names no group. Write the groups out.")
+        if _NO_GROUP.fullmatch(text):
             text = ""
         years = years_in(year)
         if text or not year or self.entries.curricula:

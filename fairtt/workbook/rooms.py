@@ -81,8 +81,7 @@ class RoomLists:
         allowed = self._read(row, among).rooms
         if not wished.rooms:
             return ()
-        every = {*self.numbers.values()} if allowed is None and NO_ROOM in wished.rooms else None
-        usable = every or set(wished.rooms if allowed is None else allowed)
+        usable = set(wished.rooms) - {NO_ROOM} if allowed is None else set(allowed)
         outside = [word for word in wished.words if usable.isdisjoint(self._rooms(word))]
         if outside:
             self.reader.problem(
