@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 
-from fairtt.tables.name_words import Name, Named, Words
+from fairtt.tables.name_words import IDEOGRAPHS, Name, Named, Words
 
 MOST_JOINING_WORDS = 3  # "as well as"
 MOST_LETTERS = 8  # of a run such as 1ABC
@@ -66,8 +66,9 @@ def _following(
     """The next known name and where it ends. It may leave out a start that `previous` has."""
     words = name.words
     for begin in range(end, min(end + MOST_JOINING_WORDS + 1, len(words))):
-        # Latin words need spaces to join: the A of `1A2` does not.
-        if begin > end and words[end].isascii() and not (name.gaps[end] and name.gaps[begin]):
+        # A joining word stands apart, as the A of `1A2` does not, in scripts that have spaces.
+        stands_apart = (name.gaps[end] and name.gaps[begin]) or words[end] >= IDEOGRAPHS
+        if begin > end and not stands_apart:
             continue
         has_sign = any(map(_JOINING_SIGN.search, name.gaps[end : begin + 1]))
         is_marked = has_sign or begin > end

@@ -6,6 +6,7 @@ from enum import Enum
 from typing import NamedTuple
 
 Words = tuple[str, ...]
+IDEOGRAPHS = "\u2e80"  # from here on, a character is a word or a syllable
 
 
 class Named(Enum):

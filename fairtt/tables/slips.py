@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator
 from enum import Enum, auto
 from itertools import combinations, pairwise
 
+from fairtt.tables.name_words import IDEOGRAPHS
+
 SHORTEST = 3
 LONGEST = 30
 SERIES = 4  # so many words that differ in one letter were made to differ
-_IDEOGRAPHS = "\u2e80"  # from here on, a character is a word or a syllable
 _KEY_ROWS = ("qwertyuiop", "asdfghjkl", "zxcvbnm")
 _CONFUSED = {
     frozenset(pair)
@@ -32,7 +33,7 @@ def near_words(words: Iterable[str]) -> Iterator[tuple[str, str, Slip]]:
     """Two such words are equal once each has lost at most one letter, so those are the keys."""
     filed: dict[str, list[str]] = defaultdict(list)
     for word in words:
-        if SHORTEST <= len(word) <= LONGEST and not word.isdecimal() and word[0] < _IDEOGRAPHS:
+        if SHORTEST <= len(word) <= LONGEST and not word.isdecimal() and word[0] < IDEOGRAPHS:
             for rest in {word, *(word[:at] + word[at + 1 :] for at in range(len(word)))}:
                 filed[rest].append(word)
     pairs = {
