@@ -278,7 +278,7 @@ def _is_short_for(short: Words, full: Words) -> bool:
 def _wholes(index: _Index) -> Iterator[Likeness]:
     """`Bio 1` beside `Bio 1A`; and `Year 1` beside `1A`, and beside `Bio 1`."""
     by_words = {name.words: name for name in reversed(index.names)}
-    years = {
+    years: dict[Words, Name] = {
         name.words: name
         for name in index.names
         if len(name.words) == 1 and name.labels & (name_words.YEARS | name_words.EVERYONE)

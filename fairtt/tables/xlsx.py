@@ -147,7 +147,7 @@ def _struck_strings(archive: zipfile.ZipFile) -> set[int]:
 
 def _comments(archive: zipfile.ZipFile, sheet: str) -> dict[tuple[int, int], str]:
     """A thread replaces the plain comment that Excel keeps beside it for older programs."""
-    comments = {}
+    comments: dict[tuple[int, int], str] = {}
     for kind, path in (("comments", ".//{*}comment"), ("threadedComment", "{*}threadedComment")):
         texts = defaultdict(list)
         for part in _links(archive, sheet, kind).values():

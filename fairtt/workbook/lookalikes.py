@@ -58,7 +58,7 @@ def _typed_groups(instance: Instance) -> list[str]:
     """The groups of the tree, without the curricula that stand for choices from baskets."""
     has_baskets = any(origin.basket for origin in instance.labels.origins)
     within = instance.labels.within or [()] * len(instance.curricula)
-    typed = []
+    typed: list[str] = []
     for curriculum, wholes in zip(instance.curricula, within, strict=True):
         is_choice = has_baskets and any(_is_itself(curriculum.name, whole) for whole in wholes)
         typed += wholes if is_choice else [*wholes, curriculum.name]
@@ -147,10 +147,8 @@ def _in_words(likeness: Likeness, named: Named) -> str:
                 remedy = f"write all, or {remedy}"
             return f"{subject} may mean every {noun}. {apart} If it does, {remedy}."
         case Sign.JOINED if named is Named.ROOM:
-            return (
-                f"{subject} may be {others} together. {apart} If it is, give each its own row "
-                "only, or keep only the joined room."
-            )
+            remedy = "delete its row, or theirs"
+            return f"{subject} may be {others} together. {apart} If it is, {remedy}."
         case Sign.JOINED:
             both = names.listed(likeness.others)
             return f"{subject} may be {others} together. {apart} If it is, write: {both}."

@@ -22,8 +22,7 @@ def names_in(file: Path) -> dict[Named, dict[str, set[str]]]:
     with file.open("rb") as stream:
         for _, element in iterparse(stream):
             if element.tag in LISTS:
-                found[LISTS[element.tag]] = leaves = {}
-                gather(element, leaves)
+                gather(element, found.setdefault(LISTS[element.tag], {}))
             if len(found) == len(LISTS):
                 break
     return found
