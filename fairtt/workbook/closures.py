@@ -145,8 +145,8 @@ class ClosureReader:
                 is_whole_days = not any(row.fields[1:4])
                 if is_alike and not repeats_names and (is_within or is_whole_days):
                     self.reader.problem(row, readings)
-                else:
-                    self.reader.doubt(row, f"{readings} It is read as everyone.")
+                elif row is rows[at + 1]:
+                    self.reader.doubt(row, f"{readings} Such rows are read as everyone's.")
 
     def _subjects(self, row: Row) -> list[Subject]:
         course, teacher, room, curriculum = row.fields[_WHO]
