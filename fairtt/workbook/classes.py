@@ -58,7 +58,9 @@ def classes_of(
         min_days = entry.min_days if len(parts) == 1 else _min_days_of_parts(reader, entry, parts)
         for duration, lectures in parts:
             own = [*marks, plural(duration, "slot")] if len(parts) > 1 else marks
-            name = new_names.like(f"{entry.course} ({', '.join(own)})") if own else entry.course
+            name = entry.course
+            if name and own:
+                name = new_names.like(f"{name} ({', '.join(own)})")
             origin = origins[position]
             found.append(
                 Class(name, entry, position, origin, duration, lectures, min_days, is_split)
@@ -95,7 +97,6 @@ def _origin(reader: Reader, entry: CourseEntry, named: Named) -> Origin:
 def _require_distinct(reader: Reader, entries: list[CourseEntry], origins: list[Origin]) -> None:
     seen: dict[tuple[str, str, frozenset[str]], CourseEntry] = {}
     for entry, origin in zip(entries, origins, strict=True):
-        reader.name(entry.row, entry.course, "course")
         first = seen.setdefault((origin.course, key(origin.type), frozenset(origin.groups)), entry)
         if first is not entry and entry.course:
             reader.problem(

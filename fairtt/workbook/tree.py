@@ -62,7 +62,7 @@ class Tree:
         declared = dict(self.rows)
         entries = names.entries
         in_classes = _first_rows(
-            [entry.row for entry in (*entries.curricula, *entries.courses)],
+            [entry.row for entry in entries.curricula] + [entry.row for entry in entries.courses],
             [*names.of_curricula, *names.of_courses],
         )
         as_parents = _first_rows([entry.row for entry in entries.groups], names.parents)
