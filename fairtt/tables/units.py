@@ -25,6 +25,8 @@ def is_row_of_units(cells: Sequence[str], name: str | None, numbers: Sequence[st
         return False
     if name == "" and counts and all(re.search(r"[^\W\d]", cell) for cell in counts):
         return True
+    if name and not counts and len(filled) < 3:  # too little to go by, as in the setting Name
+        return False
     is_all_units = all(_BRACKETED.fullmatch(cell) or _is_unit(cell) for cell in filled)
     return is_all_units and any(map(_UNIT.search, filled))
 

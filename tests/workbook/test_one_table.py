@@ -280,3 +280,9 @@ def test_the_account_shows_what_was_understood(read):
     assert "one of Elm, Yew, for Red" in account
     assert "no group attends Oak" in account
     assert "Everything was used" not in account
+
+
+@pytest.mark.parametrize("title", ["", "Week"])
+def test_the_setting_name_is_no_row_of_units(read, title):
+    instance, said = read(TABLE | {"Settings": f"Setting|Value\nName|{title}"})
+    assert (instance.title, said) == (title, "")
