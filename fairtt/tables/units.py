@@ -17,13 +17,13 @@ _BRACKETED = re.compile(r"\(.*\)|\[.*\]", re.DOTALL)
 def is_row_of_units(cells: Sequence[str], name: str | None, numbers: Sequence[str]) -> bool:
     """`name` and `numbers` are those of the cells that stand where a row's name and counts would.
 
-    In any language, a row is one if it has no name and words for all its counts.
+    In any language, a row is one if it has no name, and counts without a digit.
     """
     filled = [cell for cell in cells if cell]
     counts = [cell for cell in numbers if cell]
     if any(re.search(r"\d", cell) for cell in counts):
         return False
-    if name == "" and counts and all(re.search(r"[^\W\d]", cell) for cell in counts):
+    if name is not None and not re.search(r"\w", name) and counts:
         return True
     if name and not counts and len(filled) < 3:  # too little to go by, as in the setting Name
         return False

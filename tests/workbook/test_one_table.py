@@ -101,6 +101,7 @@ def test_the_one_table(read):
         ("Courses", "|Shift", "|Shift\n|||per week|slots||||"),
         ("Courses", "|Shift", "|Shift\n(name)|||[number]|(slots)||||"),
         ("Courses", "|Shift", "|Shift\n|||pro Woche|Einheiten||||"),
+        ("Courses", "|Shift", "|Shift\n-|||-|-||||"),
         ("Rooms", "Features", "Features\n|seats|"),
         ("Week", "|End", "|End\n|hh:mm|hh:mm"),
         ("Groups", "First year||\n", ""),
