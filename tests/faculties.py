@@ -34,6 +34,14 @@ AT_LEAST_ONE = (
     LimitKind.MAX_LATE_SLOTS_A_WEEK,
     LimitKind.MIN_SLOTS_BETWEEN_BUILDINGS,
 )
+# A further kind would change what every seed draws. test_fet_random.py searches under these.
+NOT_DRAWN = (
+    LimitKind.MAX_SPAN_BUT_FOR_ONE_SLOT,
+    LimitKind.MAX_SLOTS_A_WEEK,
+    LimitKind.MAX_LECTURES_AT_ONCE,
+    LimitKind.MAX_ROOMS,
+)
+DRAWN_LIMITS = [kind for kind in LimitKind if kind not in NOT_DRAWN]
 
 
 def with_shapes(instance, seed, rules, hard=0.3):
@@ -62,7 +70,7 @@ def with_shapes(instance, seed, rules, hard=0.3):
         return Closure(kind, dice.choice(who), tuple(sorted(periods)), price)
 
     def limit():
-        kind, group = dice.choice(list(LimitKind)), dice.choice(groups)
+        kind, group = dice.choice(DRAWN_LIMITS), dice.choice(groups)
         least = 1 if kind in AT_LEAST_ONE else 0
         rule = Limit(kind, dice.randint(least, 2), group, weight())
         if kind == LimitKind.MAX_LECTURES_A_DAY:

@@ -68,7 +68,7 @@ class RuleClauses:
         measure = LIMITS[limit.kind].measure
         courses = self.instance.courses_limited(limit)
         closed = self.instance.closed_under(limit)
-        return self.units(measure, limit.value, courses, closed, most, limit.slots)
+        return self.units(measure, limit.value, courses, closed, most, limit)
 
     def units(
         self,
@@ -77,7 +77,7 @@ class RuleClauses:
         courses: Sequence[int],
         closed: Bools,
         most: int,
-        slots: Sequence[int] | None = None,
+        limit: Limit | None = None,
     ) -> list[int]:
         """Of a limit or a term on these courses. `closed` is [period].
 
@@ -88,8 +88,8 @@ class RuleClauses:
         formula = self.formula
         formula.clock.check()
         week = self.week(tuple(sorted(courses)))
-        if slots is not None:
-            week = [[b if at in slots else -TRUE for at, b in enumerate(day)] for day in week]
+        if limit is not None and limit.slots is not None:
+            week = self._counted(week, limit)
         closed = closed.reshape(len(week), -1)
 
         def beyond_value(counted: Week) -> list[int]:
@@ -119,6 +119,17 @@ class RuleClauses:
             case LimitClauses.ISOLATED:
                 return [unit for day in week for unit in self._isolated(day)]
         assert_never(measure.clauses)
+
+    def _counted(self, week: Week, limit: Limit) -> Week:
+        """The week, in which the periods that the limit does not count are free."""
+        slots = self.instance.slots
+        return [
+            [
+                busy if limit.counts_in(period, slots) else -TRUE
+                for period, busy in enumerate(literals, day * slots)
+            ]
+            for day, literals in enumerate(week)
+        ]
 
     def _missing_slots(self, day: list[int], least: int, most: int) -> list[int]:
         """A day without lectures misses none."""

@@ -81,7 +81,7 @@ def _limits(instance: Instance, held: list[list[Held]]) -> Iterator[Breach]:
     laid_out = None
     week = Week()
     for limit in instance.shapes.limits:
-        lectures = (limit.group, limit.courses, limit.slots)
+        lectures = (limit.group, limit.courses, limit.slots, limit.periods)
         if lectures != laid_out:
             week = _week(instance, limit, held)
             laid_out = lectures
@@ -91,24 +91,28 @@ def _limits(instance: Instance, held: list[list[Held]]) -> Iterator[Breach]:
 
 
 def _week(instance: Instance, limit: Limit, held: list[list[Held]]) -> Week:
-    rooms: dict[int, dict[int, int]] = defaultdict(dict)  # by day, then slot
+    # By day and then slot, the room of each lecture.
+    rooms: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     lectures: Counter[int] = Counter()
     for course in instance.courses_limited(limit):
         for day, first, end, room in held[course]:
             lectures[day] += 1
             for slot in range(first, end):
-                if limit.slots is None or slot in limit.slots:
-                    rooms[day][slot] = room
+                if limit.counts_in(day * instance.slots + slot, instance.slots):
+                    rooms[day][slot].append(room)
     closed = instance.closed_under(limit)
     week = {}
     for day, by_slot in sorted(rooms.items()):
         sites = [
             (slot, site)
-            for slot, room in sorted(by_slot.items())
+            for slot, (*_, room) in sorted(by_slot.items())
             if room != NO_ROOM and (site := instance.rooms[room].building)
         ]
         shut = closed[day * instance.slots : (day + 1) * instance.slots].tolist()
-        week[day] = Day(sorted(by_slot), shut, lectures[day], sites)
+        busy = sorted(by_slot)
+        loads = [len(by_slot[slot]) for slot in busy]
+        used = frozenset().union(*by_slot.values()) - {NO_ROOM}
+        week[day] = Day(busy, shut, lectures[day], sites, loads, used)
     return week
 
 
@@ -149,7 +153,9 @@ def _relation_in_words(instance: Instance, relation: Relation) -> str:
 
 def _limit_in_words(instance: Instance, limit: Limit) -> str:
     words = f'"{limit.kind} {limit.value}"'
-    if limit.slots:
+    if limit.periods:
+        words += f" within {instance.periods_name(limit.periods, 3)}"
+    elif limit.slots:
         words += f" within {some(map(instance.slot_name, limit.slots), 3)}"
     who = []
     if limit.group is not None:

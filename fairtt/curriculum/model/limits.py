@@ -10,6 +10,8 @@ class Day(NamedTuple):
     closed: Sequence[bool]  # per slot
     lectures: int
     sites: Sequence[tuple[int, str]]  # each busy slot whose building is known, with it
+    loads: Sequence[int]  # per busy slot: the lectures that are held in it
+    rooms: frozenset[int]
 
     def free_between(self, first: int, last: int) -> int:
         return sum(s not in self.busy and not self.closed[s] for s in range(first, last))

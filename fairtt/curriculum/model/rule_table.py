@@ -39,6 +39,10 @@ class LimitKind(StrEnum):
     MAX_BUILDING_CHANGES_A_DAY = "max building changes a day"
     MAX_BUILDING_CHANGES_A_WEEK = "max building changes a week"
     MIN_SLOTS_BETWEEN_BUILDINGS = "min slots between buildings"
+    MAX_SPAN_BUT_FOR_ONE_SLOT = "max span but for one slot"
+    MAX_SLOTS_A_WEEK = "max slots a week"
+    MAX_LECTURES_AT_ONCE = "max lectures at once"
+    MAX_ROOMS = "max rooms"
 
 
 class RelationKind(StrEnum):
@@ -75,6 +79,7 @@ class Reads(IntEnum):
 
     DAYS = auto()  # the busy slots of a set of courses, day by day
     BUILDINGS = auto()  # the buildings of a set of courses, period by period
+    PLACES = auto()  # the periods and rooms of a set of courses, whose lectures may overlap
     PERIODS = auto()  # the periods of the lectures of one course or two
     ROOMS = auto()  # their rooms too
 
@@ -96,6 +101,10 @@ class Kernel(IntEnum):
     WALKS = auto()
     HURRIED = auto()
     TRAVEL = auto()
+    # Reads.PLACES
+    OCCUPIED = auto()
+    AT_ONCE = auto()
+    ROOMS = auto()
     # Reads.PERIODS
     WORKING_DAYS = auto()
     SAME_TIME = auto()
@@ -120,8 +129,10 @@ class Kernel(IntEnum):
     def reads(self) -> Reads:
         if self < Kernel.WALKS:
             return Reads.DAYS
-        if self < Kernel.WORKING_DAYS:
+        if self < Kernel.OCCUPIED:
             return Reads.BUILDINGS
+        if self < Kernel.WORKING_DAYS:
+            return Reads.PLACES
         if self < Kernel.SAME_ROOM:
             return Reads.PERIODS
         return Reads.ROOMS
@@ -167,6 +178,7 @@ class Bounds(Enum):
     """What a limit's value bounds."""
 
     EACH_DAY = auto()
+    EACH_DAY_BUT_FOR_ONE = auto()  # the first unit of the week is free
     WEEK_FROM_ABOVE = auto()
     WEEK_FROM_BELOW = auto()
 
@@ -300,6 +312,22 @@ LIMITS = {
     LimitKind.MIN_SLOTS_BETWEEN_BUILDINGS: LimitRow(
         counts=each_day(lambda day, least: sum(slots < least for slots in day.walks)),
         measure=Measure(Kernel.HURRIED, LEFT_OUT),
+    ),
+    LimitKind.MAX_SPAN_BUT_FOR_ONE_SLOT: LimitRow(
+        counts=whole_week(lambda days, most: sum(max(day.span - most, 0) for day in days) - 1),
+        measure=Measure(Kernel.SPAN, LEFT_OUT, Bounds.EACH_DAY_BUT_FOR_ONE),
+    ),
+    LimitKind.MAX_SLOTS_A_WEEK: LimitRow(
+        counts=whole_week(lambda days, most: sum(len(day.busy) for day in days) - most),
+        measure=Measure(Kernel.OCCUPIED, LimitClauses.BUSY_SLOTS, Bounds.WEEK_FROM_ABOVE),
+    ),
+    LimitKind.MAX_LECTURES_AT_ONCE: LimitRow(
+        counts=each_day(lambda day, most: sum(max(load - most, 0) for load in day.loads)),
+        measure=Measure(Kernel.AT_ONCE, LEFT_OUT),
+    ),
+    LimitKind.MAX_ROOMS: LimitRow(
+        counts=whole_week(lambda days, most: len({r for day in days for r in day.rooms}) - most),
+        measure=Measure(Kernel.ROOMS, LEFT_OUT, Bounds.WEEK_FROM_ABOVE),
     ),
 }
 

@@ -1,6 +1,6 @@
 """What a real faculty's week has beyond the benchmark model. A weight of None means hard."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from fairtt.curriculum.model.rule_table import (
@@ -40,6 +40,18 @@ class Limit(NamedTuple):
     weight: int | None = None
     courses: tuple[int, ...] | None = None  # those that count, if not all of the group's
     slots: tuple[int, ...] | None = None  # those that count, if not the whole day
+    periods: tuple[int, ...] | None = None  # those that count, if not `slots` of every day
+
+    def within(self, periods: Iterable[int], slots_a_day: int) -> "Limit":
+        """It sets `slots` too, so that `slots` alone tells whether the whole week counts."""
+        counted = tuple(sorted(periods))
+        slots = tuple(sorted({period % slots_a_day for period in counted}))
+        return self._replace(slots=slots, periods=counted)
+
+    def counts_in(self, period: int, slots_a_day: int) -> bool:
+        if self.periods is not None:
+            return period in self.periods
+        return self.slots is None or period % slots_a_day in self.slots
 
 
 class Relation(NamedTuple):
@@ -70,7 +82,10 @@ class Shapes(NamedTuple):
     relations: tuple[Relation, ...] = ()
 
     def content(self) -> dict[str, object]:
-        return {name: value for name, value in self._asdict().items() if value}
+        # A limit without `periods` is stored without the field, and so keeps its instance's hash.
+        limits = tuple(limit[:-1] if limit.periods is None else limit for limit in self.limits)
+        fields = self._asdict() | {"limits": limits}
+        return {name: value for name, value in fields.items() if value}
 
     @classmethod
     def of(cls, content: Mapping[str, Any]) -> "Shapes":

@@ -148,7 +148,7 @@ def check_clauses(problems, left_out=False):
 def test_a_limit_has_every_part(kind):
     row = LIMITS[kind]
     assert callable(row.counts)
-    assert row.measure.kernel.reads in (Reads.DAYS, Reads.BUILDINGS)
+    assert row.measure.kernel.reads in (Reads.DAYS, Reads.BUILDINGS, Reads.PLACES)
     assert row.measure.clauses in (*LimitClauses, LEFT_OUT)
 
 
@@ -176,6 +176,25 @@ def test_every_kernel_and_all_clauses_belong_to_a_rule():
 def test_a_limit_in_kernel_and_clauses(kind):
     check_kernel(limit_problems(kind))
     check_clauses(limit_problems(kind), LIMITS[kind].measure.clauses is LEFT_OUT)
+
+
+@pytest.mark.parametrize(
+    ("kind", "courses"),
+    [
+        (LimitKind.MAX_SLOTS_A_WEEK, (A, C, D)),
+        (LimitKind.MAX_LECTURES_AT_ONCE, (A, C, D)),
+        (LimitKind.MAX_ROOMS, (A, C, D)),
+        (LimitKind.MAX_SLOTS_A_WEEK, (A, B)),
+        (LimitKind.MAX_DAYS, (A, B)),
+    ],
+)
+def test_a_limit_on_some_periods_of_lectures_that_may_overlap(kind, courses):
+    limit = Limit(kind, 1, None, WEIGHT, courses).within((0, 1, 5, 6, 7, 8, 16, 17), WEEK.slots)
+    problem = under(limits=(limit,))
+    check_kernel([problem])
+    check_clauses([problem], LIMITS[kind].measure.clauses is LEFT_OUT)
+    stored = json.loads(json.dumps(problem.instance.shapes.content()))
+    assert Shapes.of(stored).limits == (limit,)
 
 
 @pytest.mark.parametrize("kind", RelationKind)

@@ -59,6 +59,10 @@ LIMIT_CASES = {
     "max building changes a day": (0, "00 10s 25", "00 04s 25", 1),
     "max building changes a week": (0, "00 04 25", "00 04s 25", 1),
     "min slots between buildings": (2, "00 04s 25", "00 03s 25", 1),
+    "max span but for one slot": (3, "00 03 25", "00 05 25", 2),
+    "max slots a week": (2, "00 12 25", "00 10 25", 1),
+    "max lectures at once": (0, "02 14 25", "01 14 25", 1),
+    "max rooms": (1, "00 10 25", "00 10s 25", 1),
 }
 RELATION_CASES = {  # between A and C
     "same time": (0, "00 25 00s", "00 25 01s"),
@@ -84,9 +88,12 @@ LUNCH = (Closure("everyone", 0, (9,)),)  # on day 1, in slot 3
 @pytest.mark.parametrize("kind", LIMITS)
 def test_a_limit_falls_on_its_group_alone(kind):
     value, kept, broken, units = LIMIT_CASES[kind]
-    assert scored(kept, limits=(Limit(kind, value, 0),)).feasible
-    assert scored(broken, limits=(Limit(kind, value, 0),)).violations["limits"] == units
-    wish = scored(broken, limits=(Limit(kind, value, 3, 5),))
+    # Over a group's whole week, these two are the same in every timetable.
+    slots = (0, 1) if kind in ("max slots a week", "max lectures at once") else None
+    hard = Limit(kind, value, 0, slots=slots)
+    assert scored(kept, limits=(hard,)).feasible
+    assert scored(broken, limits=(hard,)).violations["limits"] == units
+    wish = scored(broken, limits=(hard._replace(group=3, weight=5),))
     assert wish.feasible
     assert (wish.allocation, wish.total_penalty) == ([0, 0, 0, 5 * units], 5 * units)
 

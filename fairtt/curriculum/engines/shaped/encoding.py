@@ -74,11 +74,18 @@ def _is_hard_conflict(relation: Relation) -> bool:
     return relation.weight is None and RELATIONS[relation.kind].is_conflict
 
 
+def _never_overlap(instance: Instance, courses: Sequence[int]) -> bool:
+    pairs = len(courses) * (len(courses) - 1)
+    return bool(instance.conflicts[np.ix_(courses, courses)].sum() == pairs)
+
+
 def _measured(measure: Measure, value: int, weight: int, groups: Sequence[int]) -> Rule:
     rule = Rule(measure.kernel, weight, groups)
     match measure.bounds:
         case Bounds.EACH_DAY:
             return rule._replace(value=value)
+        case Bounds.EACH_DAY_BUT_FOR_ONE:
+            return rule._replace(value=value, high=1)
         case Bounds.WEEK_FROM_ABOVE:
             return rule._replace(high=value)
         case Bounds.WEEK_FROM_BELOW:
@@ -156,8 +163,14 @@ class _Collector:
         if measure.skips_closed:
             slot_set = self._slot_set(~instance.closed_under(limit))
         elif limit.slots is not None:
-            slots = np.arange(instance.periods) % instance.slots
-            slot_set = self._slot_set(np.isin(slots, limit.slots))
+            counted = np.zeros((instance.days, instance.slots), bool)
+            if limit.periods is None:
+                counted[:, list(limit.slots)] = True
+            else:
+                counted.flat[list(limit.periods)] = True
+            slot_set = self._slot_set(counted.ravel())
+        if measure.kernel is Kernel.OCCUPIED and _never_overlap(instance, courses):
+            measure = measure._replace(kernel=Kernel.OVER)  # the same sum, from the masks
         groups = self._charged(limit.group, courses) if limit.weight else ()
         rule = _measured(measure, limit.value, limit.weight or 0, groups)
         self._add_set_rule(courses, rule._replace(slot_set=slot_set))
@@ -270,6 +283,7 @@ def rulebook_of(problem: Problem, tracked: int) -> Rulebook:
     hard = np.flatnonzero(rules["weight"] == 0).astype("u4")
     return Rulebook(
         walks=walks,
+        places=bool((rules["reads"] == Reads.PLACES).any()),
         round_length=max(SHORTEST_ROUND, (len(hard) + instance.lectures) // 4),
         shapes=_shape_records(problem, rules, sets_of, rules_of),
         sets_of=np.fromiter(chain.from_iterable(sets_of), "u4"),
@@ -289,6 +303,7 @@ def rulebook_of(problem: Problem, tracked: int) -> Rulebook:
         shifts=np.zeros((len(course_sets), instance.days), "i8"),
         room_masks=np.ascontiguousarray(_day_masks(instance, instance.closed_rooms).T),
         set_rooms=np.full((len(course_sets) if walks else 0, instance.periods), EMPTY, "u2"),
+        loads=np.zeros(max(instance.periods, len(instance.rooms) + 1), "i4"),
         sides=np.zeros(instance.lectures + 1, "i4"),
         touched_sets=np.zeros(len(course_sets) + 1, "u4"),
         touched_rules=np.zeros(len(rules) + 1, "u4"),

@@ -217,7 +217,7 @@ def score_rooms(
         energy += _charge_course(
             tables, state, rulebook, heat.levels, state.courses[index], step.cost
         )
-        if not rulebook.walks:
+        if not (rulebook.walks or rulebook.places):
             continue
         shape = rulebook.shapes[index]
         for member in range(shape.sets_from, shape.sets_to):
@@ -226,8 +226,8 @@ def score_rooms(
                 rule = rulebook.rules[number]
                 if rule.stamp != stamp:
                     rule.stamp = stamp
-                    walks = rules.of_walks(tables, rulebook, rule)
-                    energy_change, total_change = _settle(state, rulebook, heat, number, walks)
+                    summed = rules.of_seated(tables, state, rulebook, rule)
+                    energy_change, total_change = _settle(state, rulebook, heat, number, summed)
                     energy += energy_change
                     total += total_change
     return energy, total

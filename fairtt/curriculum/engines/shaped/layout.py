@@ -3,8 +3,9 @@
 Every term and rule that is more than a cost on a start or a room is a RULE. It keeps a sum, and is
 broken by as many units as that sum is outside its range. There are two sorts:
 
-- A *set rule* reads the days or the buildings of a *course set*: a group's courses, or those
-  that a limit picks out. Rules on the same courses share one set, and so one mask a day.
+- A *set rule* reads the days, buildings or places of a *course set*: a group's courses, or those
+  that a limit picks out. Rules on the same courses share one set, and so one mask a day. A mask
+  means nothing where lectures overlap, so the rules for such sets read places.
 - A *course rule* reads the lectures of one course or two. Every relation is one.
 
 A soft rule adds its weight per unit to its *charged groups*. A hard rule may be broken on the way,
@@ -42,7 +43,7 @@ RULE = record(
 )
 COURSE_SET = record(
     rules_from="u4",  # in `rules`: first those that read days,
-    walks_from="u4",  # and from here those that read buildings
+    walks_from="u4",  # and from here those that read buildings or places
     rules_to="u4",
     courses_from="u4",  # in `set_courses`
     courses_to="u4",
@@ -71,6 +72,7 @@ BALANCE = record(
 
 class Rulebook(NamedTuple):
     walks: bool  # whether any rule reads buildings, and so `set_rooms` is kept
+    places: bool  # whether any rule reads places
     round_length: int  # moves between two adjustments of the constraint weights
     shapes: Records  # COURSE_SHAPE [course]
     sets_of: U32  # each course's course sets, one list after the other
@@ -91,6 +93,7 @@ class Rulebook(NamedTuple):
     shifts: I64  # [course set, day]: what the move adds to `masks`
     room_masks: I64  # [day, room]: taken or closed; the last room is none, and always free
     set_rooms: U16  # [course set, period]: the room, or EMPTY
+    loads: I32  # [period or room]: scratch space, in which a rule counts its lectures
     sides: I32  # [lecture + 1]: which way each step of a Kempe chain goes
     touched_sets: U32  # [course set + 1]: by the move
     touched_rules: U32  # [rule + 1]: by the move

@@ -5,7 +5,7 @@ A day is a mask, with a bit for each busy slot. `mask & -mask` is its first busy
 
 from fairtt.curriculum.engines.layout import EMPTY, State, Tables
 from fairtt.curriculum.engines.shaped.layout import Rulebook
-from fairtt.curriculum.model.rule_table import Kernel
+from fairtt.curriculum.model.rule_table import Kernel, Reads
 from fairtt.kernels.bits import highest_bit, popcount, signed
 from fairtt.kernels.compiler import kernel
 from fairtt.kernels.records import Record
@@ -94,6 +94,47 @@ def of_walks(tables: Tables, rulebook: Rulebook, rule: Record) -> int:
         else:
             raise AssertionError("This Kernel has no branch in of_walks.")
     return summed
+
+
+@kernel
+def of_places(state: State, rulebook: Rulebook, rule: Record) -> int:
+    """The sum of a rule on how many of its lectures each period or room holds."""
+    kind = rule.kernel
+    loads = rulebook.loads
+    for place in range(len(loads)):
+        loads[place] = 0
+    no_room = state.in_room.shape[1] - 1
+    course_set = rulebook.course_sets[rule.course_set]
+    summed = 0
+    for member in range(course_set.courses_from, course_set.courses_to):
+        index = rulebook.set_courses[member]
+        course = state.courses[index]
+        for number in range(course.first, course.first + course.lectures):
+            lecture = state.lectures[number]
+            start = signed(lecture.period)
+            slots = rulebook.slot_sets[rule.slot_set, state.periods[start].day]
+            for period in range(start, start + rulebook.shapes[index].duration):
+                if (slots >> signed(state.periods[period].slot)) & 1 == 0:
+                    continue
+                place = signed(lecture.room) if kind == Kernel.ROOMS else period
+                loads[place] += 1
+                if kind == Kernel.OCCUPIED:
+                    summed += loads[place] == 1
+                elif kind == Kernel.AT_ONCE:
+                    summed += loads[place] > rule.value
+                elif kind == Kernel.ROOMS:
+                    summed += (loads[place] == 1) & (place != no_room)
+                else:
+                    raise AssertionError("This Kernel has no branch in of_places.")
+    return summed
+
+
+@kernel
+def of_seated(tables: Tables, state: State, rulebook: Rulebook, rule: Record) -> int:
+    """The sum of a set rule that can be counted only once every lecture has its room."""
+    if rule.reads == Reads.PLACES:
+        return of_places(state, rulebook, rule)
+    return of_walks(tables, rulebook, rule)
 
 
 @kernel

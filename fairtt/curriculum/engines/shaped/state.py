@@ -133,8 +133,8 @@ def recount(tables: Tables, state: State, rulebook: Rulebook) -> None:
         rule = rulebook.rules[index]
         if rule.reads == Reads.DAYS:
             rule.sum = rules.of_week(rulebook, rule)
-        elif rule.reads == Reads.BUILDINGS:
-            rule.sum = rules.of_walks(tables, rulebook, rule)
+        elif rule.reads == Reads.BUILDINGS or rule.reads == Reads.PLACES:
+            rule.sum = rules.of_seated(tables, state, rulebook, rule)
         else:
             rule.sum = rules.of_lectures(state, rulebook, rule)
         penalty = rule.weight * rules.units(rule, rule.sum)

@@ -11,6 +11,23 @@ from fairtt.tables import limits
 from fairtt.tables.cells import Reader, Row
 
 DEEPEST = 50
+OLDEST_VERSION = 5
+NEWEST_VERSION = (7, 12)  # that fairtt has been checked against
+# The older spellings of tags inside constraints, with those of FET 7.
+RESPELLED = {
+    "Teacher_Name": "Teacher",
+    "Students_Name": "Students",
+    "Subject_Name": "Subject",
+    "Activity_Tag_Name": "Activity_Tag",
+    "Subject_Tag_Name": "Activity_Tag",
+    "Adjacent_If_Broken": "Consecutive_If_Same_Day",
+    "Preferred_Day": "Day",
+    "Preferred_Hour": "Hour",
+    "Preferred_Starting_Day": "Day",
+    "Preferred_Starting_Hour": "Hour",
+    "Selected_Day": "Day",
+    "Selected_Hour": "Hour",
+}
 _MARKS = {
     r"-(morocco|algeria|ma\d|ma$)": "Mornings-Afternoons",
     "-bp": "Block-Planning",
@@ -54,6 +71,8 @@ def parse(text: str, source: str) -> Element:
     def start(tag: str, attributes: dict[str, str]) -> None:
         if len(stack) > DEEPEST:
             raise InputError(f"{source}, line {parser.CurrentLineNumber}: nested too deeply.")
+        if len(stack) > 3 and stack[2].tag.endswith("_Constraints_List"):
+            tag = RESPELLED.get(tag, tag)
         stack[-1].children.append(element := Element(tag, parser.CurrentLineNumber, attributes))
         stack.append(element)
 
@@ -101,11 +120,15 @@ class Document:
         self.root = parse(text, source)
         self.source = source
         self.reader = Reader()
+        self.version = self.root.attributes.get("version", "")[:60]
+        self.is_newer = self._release() > NEWEST_VERSION
         self._require_official()
-        self.days, self.hours = self._names("Days_List", "Day"), self._names("Hours_List", "Hour")
+        self.days = self._names("Days_List", "Day")
+        self.hours = self._hours()
         self.teachers = self._names("Teachers_List", "Teacher")
         self.room_elements = [e for e in self.root.within("Rooms_List") if e.tag == "Room"]
         self.rooms = self._names("Rooms_List", "Room")
+        self.virtual_rooms = self._virtual_rooms()
         self.subgroups: dict[str, frozenset[str]] = {}  # by set of students
         self.sizes: dict[str, int] = {}
         for year in self.root.within("Students_List"):
@@ -151,15 +174,19 @@ class Document:
         places = known if isinstance(known, dict) else dict.fromkeys(known, 0)
         return self.reader.index(self.row(element), name, places, what) or 0
 
-    def _require_official(self) -> None:
-        version = self.root.attributes.get("version", "")
-        mode = self.root.get("Mode").strip()
-        if not version.startswith(("5.", "6.")):
+    def _release(self) -> tuple[int, int]:
+        numbers = re.match(r"(\d+)\.(\d+)", self.version)
+        if not numbers or int(numbers[1]) < OLDEST_VERSION:
             raise InputError(
-                f'{self.source}: FET version "{version}"; fairtt reads versions 5 and 6.'
+                f'{self.source}: FET version "{self.version}"; fairtt reads version '
+                f"{OLDEST_VERSION} and later. Open the file in FET and save it."
             )
+        return int(numbers[1]), int(numbers[2])
+
+    def _require_official(self) -> None:
+        mode = self.root.get("Mode").strip()
         # Before version 6, each other mode was a program of its own, which marked the version.
-        marked = (name for mark, name in _MARKS.items() if re.search(mark, version))
+        marked = (name for mark, name in _MARKS.items() if re.search(mark, self.version))
         if named := next(marked, mode.replace("_", "-") * (mode.casefold() != "official")):
             raise InputError(f"{self.source}: FET's mode {named} is not supported, only Official.")
 
@@ -170,6 +197,29 @@ class Document:
             if name in found:
                 self.problem(element, f'duplicate {tag.lower()} "{name}".')
             found.setdefault(name, len(found))
+        return found
+
+    def _hours(self) -> dict[str, int]:
+        """Old files, which count their hours in <Number>, may name the end of the day too."""
+        hours = self._names("Hours_List", "Hour")
+        stated = [e.text.strip() for e in self.root.within("Hours_List") if e.tag == "Number"]
+        if stated == [str(len(hours) - 1)]:
+            hours.popitem()
+        return hours
+
+    def _virtual_rooms(self) -> dict[int, tuple[frozenset[int], ...]]:
+        """The sets of real rooms of each."""
+        virtual = {e.get("Name"): e for e in self.room_elements if e.says("Virtual")}
+        real = {name: room for name, room in self.rooms.items() if name not in virtual}
+        found = {}
+        for name, element in virtual.items():
+            sets = [one.texts("Real_Room") for one in element.all("Set_of_Real_Rooms")]
+            if not sets or not all(sets):
+                self.problem(element, f'the virtual room "{name}" needs sets with real rooms.')
+            found[self.rooms[name]] = tuple(
+                frozenset(self.index(element, room, real, "real room") for room in rooms)
+                for rooms in sets
+            )
         return found
 
     def _add_students(self, element: Element) -> frozenset[str]:
@@ -205,7 +255,7 @@ class Document:
                 element,
                 number,
                 element.get("Subject"),
-                element.texts("Activity_Tag"),
+                element.texts("Activity_Tag", "Subject_Tag"),
                 list(dict.fromkeys(teachers)),
                 sets,
                 frozenset(leaf for name in sets for leaf in self.subgroups.get(name, ())),
@@ -217,11 +267,9 @@ class Document:
             )
 
     def period(self, element: Element) -> int:
-        """Of an element that has a day and an hour, under any of their tags."""
-        day = next((e.text for e in element.children if e.tag.endswith("Day")), "")
-        hour = next((e.text for e in element.children if e.tag.endswith("Hour")), "")
-        first = self.index(element, day, self.days, "day") * len(self.hours)
-        return first + self.index(element, hour, self.hours, "hour")
+        """Of an element that has a day and an hour."""
+        day = self.index(element, element.get("Day"), self.days, "day")
+        return day * len(self.hours) + self.index(element, element.get("Hour"), self.hours, "hour")
 
     def constraints(self) -> list[Element]:
         every = self.root.within("Time_Constraints_List") + self.root.within(
