@@ -55,6 +55,12 @@ LIMIT_WORDS = {
     LimitKind.MIN_SLOTS_BETWEEN_BUILDINGS: Words(
         "At least Value slots for each change of building.",
         "min travel slots, min gaps between buildings"),
+    LimitKind.MAX_SPAN_BUT_FOR_ONE_SLOT: Words(
+        "As `max span a day`, but one day of the week may be one slot longer."),
+    LimitKind.MAX_SLOTS_A_WEEK: Words("At most Value busy slots in the week."),
+    LimitKind.MAX_LECTURES_AT_ONCE: Words(
+        "At most Value lectures in a slot. It serves FET's files, as a group never has two."),
+    LimitKind.MAX_ROOMS: Words("At most Value different rooms in the week."),
 }
 # These count the week's other days.
 DAYS_OFF_WORDS = {

@@ -142,7 +142,7 @@ class Housing:
         return True
 
     def _own_set(self, room: int) -> int | None:
-        """The set that the people are taken to be in: FET has them in the virtual room's building."""
+        """The set for the activity's people, whom FET has in the virtual room's building."""
         for place, real in enumerate(self.sets[room]):
             if all(self.buildings[one] == self.buildings[room] for one in real):
                 return place
