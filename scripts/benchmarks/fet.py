@@ -29,9 +29,9 @@ HARD = (
 )
 
 
-def run_fet(file: Path, out: Path, seconds: float) -> int | None:
+def run_fet(program: str, file: Path, out: Path, seconds: float) -> int | None:
     """Its count of broken wishes, or None if it found no timetable."""
-    command = ["fet-cl", f"--inputfile={file}", f"--outputdir={out}", "--htmllevel=0"]
+    command = [program, f"--inputfile={file}", f"--outputdir={out}", "--htmllevel=0"]
     command += [f"--timelimitseconds={seconds:.0f}"]
     command += [f"--randomseeds{part}{n}=1" for part in (1, 2) for n in range(3)]
     offscreen = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
@@ -39,7 +39,8 @@ def run_fet(file: Path, out: Path, seconds: float) -> int | None:
         subprocess.run(command, env=offscreen, capture_output=True, timeout=seconds + 5)
     except subprocess.TimeoutExpired:
         return None
-    if "Simulation successful" not in (out / "logs" / "result.txt").read_text():
+    result = (out / "logs" / "result.txt").read_text()
+    if not re.search("(Simulation|Generation) successful", result):
         return None
     conflicts = next(out.rglob("*_soft_conflicts.txt")).read_text()
     return int(re.findall(r"broken soft constraints: (\d+)", conflicts)[0])
@@ -50,16 +51,18 @@ def idle(timetable: fairtt.Timetable) -> int:
     return int(students.sum(axis=(1, 2)).max(initial=0))
 
 
-def compare(file: Path, work: Path, seconds: float, seed: int, with_fet: bool) -> list[object]:
+def compare(
+    program: str, file: Path, work: Path, seconds: float, seed: int, with_fet: bool
+) -> list[object]:
     instance = fairtt.read_instance(file, skip_unsupported=True)
     began = time.monotonic()
     row: list[object] = ["none", "", "", ""]
-    if with_fet and run_fet(file, work / "own", seconds) is not None:
+    if with_fet and run_fet(program, file, work / "own", seconds) is not None:
         took = f"{time.monotonic() - began:.1f}"
         own = fairtt.read_timetable(instance, next((work / "own").rglob("*_activities.xml")))
         fairtt.write_timetable(own, work / "own.fet")
         feasible = "yes" if fairtt.score(instance, own).feasible else "NO"
-        row = [took, feasible, idle(own), run_fet(work / "own.fet", work / "judged", 10)]
+        row = [took, feasible, idle(own), run_fet(program, work / "own.fet", work / "judged", 10)]
     try:
         began = time.monotonic()
         first_timetable(read_problem(instance), seconds)
@@ -68,7 +71,7 @@ def compare(file: Path, work: Path, seconds: float, seed: int, with_fet: bool) -
     except fairtt.NoTimetableError:
         return [*row, "none", "", "", ""]
     fairtt.write_timetable(ours, work / "ours.fet")
-    broken = run_fet(work / "ours.fet", work / "ours", 10)
+    broken = run_fet(program, work / "ours.fet", work / "ours", 10)
     return [*row, f"{first:.1f}", "NO" if broken is None else "yes", idle(ours), broken]
 
 
@@ -85,6 +88,7 @@ def fet(
     seed: int = 1000,
     hard: Annotated[bool, Option(help="The eight files that FET does not solve in 30 s.")] = False,
     read: Annotated[bool, Option(help="Only count what becomes of every file.")] = False,
+    program: Annotated[str, Option("--fet", help="The command of FET 6 or 7.")] = "fet-cl",
 ) -> None:
     """Idle slots and broken wishes on FET's university files. It needs fet-cl."""
     if read:
@@ -95,7 +99,9 @@ def fet(
     for name in (HARD if hard else SOLVED).split():
         file = next((examples / "FET-5-official").rglob(f"{name}.fet"))
         with tempfile.TemporaryDirectory() as work:
-            rows.append([name, *compare(file, Path(work), seconds, seed, with_fet=not hard)])
+            rows.append(
+                [name, *compare(program, file, Path(work), seconds, seed, with_fet=not hard)]
+            )
         print(*rows[-1], sep=" | ", flush=True)
     sides = [("FET, s", "feasible"), ("fairtt, s", "accepted")]
     show(["file", *(title for side in sides for title in (*side, "idle", "broken"))], rows)

@@ -1,78 +1,12 @@
 """FET's constraints on a file of three activities, each kept and broken; and FET as the judge."""
 
 import json
-import os
-import shutil
-import subprocess
 
 import pytest
 
 import fairtt
+from tests.fets import VERSIONS, fet, judge, rule, tags, times
 from tests.support import invoke
-
-needs_fet = pytest.mark.skipif(not shutil.which("fet-cl"), reason="FET's fet-cl is not installed")
-
-
-def tags(**fields):
-    return "".join(
-        f"<{tag}>{one}</{tag}>\n"
-        for tag, value in fields.items()
-        for one in (value if isinstance(value, list) else [value])
-    )
-
-
-def rule(kind, weight=100, **fields):
-    return tags(**{f"Constraint{kind}": tags(Weight_Percentage=weight, **fields)})
-
-
-def fet(path, time="", space="", head=""):
-    """Activity 1 lasts two hours. 1 and 2 share Ann and the group G; 3 is Bob's, with H."""
-
-    def activity(number, duration, **fields):
-        return tags(
-            **fields, Duration=duration, Total_Duration=duration, Id=number, Activity_Group_Id=0
-        )
-
-    def named(*names):
-        return [tags(Name=name) for name in names]
-
-    subgroups = [tags(Name=name, Number_of_Students=5) for name in ("G1", "G2")]
-    groups = [
-        tags(Name="G", Number_of_Students=10, Subgroup=subgroups),
-        tags(Name="H", Number_of_Students=30),
-    ]
-    body = head + tags(
-        Institution_Name="College",
-        Days_List=tags(Number_of_Days=3, Day=named("d0", "d1", "d2")),
-        Hours_List=tags(Number_of_Hours=6, Hour=named(*(f"h{n}" for n in range(6)))),
-        Subjects_List=tags(Subject=named("Art &amp; Craft", "Law")),
-        Activity_Tags_List=tags(Activity_Tag=named("lab", "talk")),
-        Teachers_List=tags(Teacher=named("Ann", "Bob")),
-        Students_List=tags(Year=tags(Name="Y", Number_of_Students=40, Group=groups)),
-        Activities_List=tags(
-            Activity=[
-                activity(
-                    1, 2, Teacher="Ann", Subject="Art &amp; Craft", Activity_Tag="lab", Students="G"
-                ),
-                activity(2, 1, Teacher="Ann", Subject="Law", Activity_Tag="talk", Students="G"),
-                activity(3, 1, Teacher="Bob", Subject="Law", Students="H"),
-                activity(4, 1, Subject="Law", Students="H") + tags(Active="false"),
-            ]
-        ),
-        Buildings_List=tags(Building=named("N", "S")),
-        Rooms_List=tags(
-            Room=[
-                tags(Name="r", Building="N", Capacity=20),
-                tags(Name="s", Building="S", Capacity=40),
-            ]
-        ),
-        Time_Constraints_List=rule("BasicCompulsoryTime") + time,
-        Space_Constraints_List=rule("BasicCompulsorySpace") + space,
-    )
-    path.write_text(
-        f'<?xml version="1.0" encoding="UTF-8"?>\n<fet version="5.41.0">\n{body}</fet>\n'
-    )
-    return path
 
 
 def placed(instance, places):
@@ -80,13 +14,6 @@ def placed(instance, places):
     return fairtt.Timetable.of(
         instance, [(c.name, p[2:] or None, int(p[0]), int(p[1])) for c, p in listed]
     )
-
-
-def times(outer, day, hour, *places):
-    return {
-        f"Number_of_{outer}s": len(places),
-        outer: [tags(**{day: f"d{p[0]}", hour: f"h{p[1]}"}) for p in places],
-    }
 
 
 AWAY = times("Not_Available_Time", "Day", "Hour", "01")
@@ -98,7 +25,38 @@ PAIR, ORDER = (
 )
 ANY = dict(Teacher_Name="", Students_Name="", Subject_Name="", Activity_Tag_Name="lab")
 ANN, G = dict(Teacher_Name="Ann"), dict(Students="G")
+SELECTED = times("Selected_Time_Slot", "Selected_Day", "Selected_Hour", "00", "01", "02", "10")
 TIME = [
+    (
+        rule(
+            "ActivitiesOccupyMaxTimeSlotsFromSelection",
+            **PAIR,
+            **SELECTED,
+            Max_Number_of_Occupied_Time_Slots=2,
+        ),
+        "00 20 01",
+        "00 20 10",
+    ),
+    (
+        rule(
+            "ActivitiesMaxSimultaneousInSelectedTimeSlots",
+            **PAIR,
+            **SELECTED,
+            Max_Number_of_Simultaneous_Activities=1,
+        ),
+        "03 20 04",
+        "00 20 01",
+    ),
+    (
+        rule("TeachersMinRestingHours", Minimum_Resting_Hours=2, Circular="true"),
+        "23 01 10",
+        "24 01 10",
+    ),
+    (
+        rule("TeacherMaxSpanPerDay", **ANN, Max_Span=3, Allow_One_Day_Exception_of_Plus_One="true"),
+        "00 03 20",
+        "00 04 20",
+    ),
     (rule("BreakTimes", **times("Break_Time", "Day", "Hour", "01")), "02 10 20", "00 10 20"),
     (rule("TeacherNotAvailableTimes", Teacher="Ann", **AWAY), "02 10 01", "00 10 20"),
     (rule("StudentsSetNotAvailableTimes", Students="G1", **AWAY), "02 10 01", "00 10 20"),
@@ -247,28 +205,16 @@ def test_each_type_kept_and_broken(tmp_path, time, space, kept, broken):
     assert not fairtt.score(instance, placed(instance, broken)).feasible
 
 
-def judge(file, seconds=3):
-    """The folder of FET's timetable, or None."""
-    out = file.with_suffix("")
-    command = ["fet-cl", f"--inputfile={file}", f"--outputdir={out}", "--htmllevel=0"]
-    try:
-        environment = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
-        subprocess.run(command, env=environment, capture_output=True, timeout=seconds)
-    except subprocess.TimeoutExpired:
-        return None
-    return out if "Simulation successful" in (out / "logs" / "result.txt").read_text() else None
-
-
-@needs_fet
+@pytest.mark.parametrize("version", VERSIONS)
 @pytest.mark.thorough
-def test_fet_agrees_on_each_type(tmp_path):
+def test_fet_agrees_on_each_type(tmp_path, version):
     for number, (time, space, kept, broken) in enumerate(CASES):
         instance = fairtt.read_instance(file := fet(tmp_path / f"{number}.fet", time, space))
         fairtt.write_timetable(placed(instance, kept), good := tmp_path / f"good{number}.fet")
         fairtt.write_timetable(placed(instance, broken), bad := tmp_path / f"bad{number}.fet")
-        assert judge(good, 30), time + space
-        assert not judge(bad, 0.4), time + space
-        own = judge(file, 30)
+        assert judge(good, 30, version), time + space
+        assert not judge(bad, 0.4, version), time + space
+        own = judge(file, 30, version)
         for pattern in ("*_activities.xml", "*_data_and_timetable.fet"):
             timetable = fairtt.read_timetable(instance, next(own.rglob(pattern)))
             assert fairtt.score(instance, timetable).feasible, time + space
@@ -289,18 +235,18 @@ def test_solve_locks_the_original_and_counts_idle_slots_and_wishes(tmp_path):
 
 
 def test_nothing_is_dropped_in_silence(tmp_path):
-    resting = dict(Minimum_Resting_Hours=12, Circular="true")
-    file = fet(tmp_path / "f.fet", 2 * rule("TeachersMinRestingHours", **resting))
+    changes = dict(Max_Room_Changes_Per_Day=1)
+    file = fet(tmp_path / "f.fet", 2 * rule("TeachersMaxRoomChangesPerDay", **changes))
     refused = invoke("solve", file, "--moves", 100, "-o", out := tmp_path / "o.fet")
     assert refused.exit_code == 2
-    assert "ConstraintTeachersMinRestingHours (2)" in refused.stderr
+    assert "ConstraintTeachersMaxRoomChangesPerDay (2)" in refused.stderr
     assert (
         "may NOT keep"
         in invoke("solve", file, "--moves", 100, "-o", out, "--skip-unsupported").stdout
     )
-    assert "did not keep: ConstraintTeachersMinRestingHours" in out.read_text()
+    assert "did not keep: ConstraintTeachersMaxRoomChangesPerDay" in out.read_text()
     assert invoke("check", file).exit_code == 2
-    wished = invoke("check", fet(file, rule("TeachersMinRestingHours", 80, **resting)))
+    wished = invoke("check", fet(file, rule("TeachersMaxRoomChangesPerDay", 80, **changes)))
     assert wished.exit_code == 0
     assert "wishes cannot be held" in wished.stderr
     assert (
