@@ -234,6 +234,7 @@ class Sample:
         return True
 
     def add(self, kind):
+        before = self.read().shapes
         for _ in range(DRAWS):
             constraint = self.draws.constraint(kind)
             try:
@@ -241,6 +242,8 @@ class Sample:
             except fairtt.InputError as error:
                 assert "on an activity in a virtual room" in str(error)
                 continue
+            if instance.shapes == before:
+                continue  # FET refuses a filter that no activity passes
             if fairtt.score(instance, fairtt.Timetable.of(instance, self.planted)).feasible:
                 self.constraints.append(constraint)
                 return True
