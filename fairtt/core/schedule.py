@@ -18,6 +18,7 @@ Weeks = tuple[int, ...] | None
 class Slot(NamedTuple):
     name: str
     times: tuple[str, str] | None = None  # ("08:00", "09:30"), if the instance has clock times
+    label: str = ""  # beside those times, such as "Lunch"
 
 
 class Kind(NamedTuple):

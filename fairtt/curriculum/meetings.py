@@ -93,7 +93,8 @@ def _curriculum(instance: Instance, group: Group) -> Party:
 
 def _slot(instance: Instance, slot: int) -> Slot:
     times = instance.slot_times[slot] if instance.slot_times else None
-    return Slot(instance.slot_name(slot), times)
+    label = instance.labels.slots[slot] if times and instance.labels.slots else ""
+    return Slot(instance.slot_name(slot), times, label)
 
 
 def _meeting(instance: Instance, course: int, period: int, room: int, people: list[int]) -> Meeting:

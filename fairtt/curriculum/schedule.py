@@ -22,6 +22,7 @@ from fairtt.curriculum.meetings import bare_schedule, closed_times, wider_groups
 from fairtt.curriculum.model import reasons
 from fairtt.curriculum.model.breaches import rule_in_words
 from fairtt.curriculum.model.problem import Problem
+from fairtt.curriculum.model.rules import NAMED
 from fairtt.curriculum.model.scoring import score
 from fairtt.curriculum.model.shapes import NO_ROOM
 from fairtt.curriculum.model.terms import TERMS
@@ -121,7 +122,8 @@ def account_of(
 
 def _data_use(problem: Problem) -> str:
     used, unused = problem.rules.data_use(problem.instance)
-    note = f"{problem.instance!r}. {problem.rules.name} uses the {'; '.join(used) or 'courses'}."
+    name = problem.rules.name if problem.rules.name in NAMED else "This set of rules"
+    note = f"{problem.instance!r}. {name} uses the {'; '.join(used) or 'courses'}."
     if unused:
         note += f" It does not apply the {'; '.join(unused)}."
     return note

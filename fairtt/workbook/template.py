@@ -55,7 +55,7 @@ TABLES: dict[str, Rows] = {
     ],
     "Unavailability": [
         ["Teacher", "Course", "Room", "Group", "Day", "Slot", "Weight"],
-        ["", "", "", "all", "Friday", "13:00-16:00", ""],
+        ["", "all", "", "", "Friday", "13:00-16:00", ""],
         ["Ames", "", "", "", "Monday", "", ""],
         ["Birk", "", "", "", "Tue-Thu", "09:00", 2],
     ],

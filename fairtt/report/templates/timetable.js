@@ -2,13 +2,13 @@
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const PAGE = data.numerous.length ? 10 : 100;
-const LANE_SHARE = 0.7; // of a day's width
-const HOURS_SHARE = 0.55;
+const LANE_SHARE = 0.85; // of a day's width
+const HOURS_WIDTH = 10; // percent
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
 const closure = ([day, start, end, weeks]) => ({ day, start, end, weeks });
 const breaks = data.breaks.map(closure);
-const slots = data.slots.map(([name, times]) => ({ name, times }));
+const slots = data.slots.map(([name, times, label]) => ({ name, times, label }));
 const { texts } = data;
 const meetings = data.meetings.map(([title, room, teachers, when, day, start, end, audience]) => ({
   title: texts[title],
@@ -86,21 +86,25 @@ function drawTable(section, week, edges) {
   const widths = sharing.map((held) => Math.max(0, ...held.map(([, lane]) => lane)) + 1);
   // A table takes its columns' widths from these. A lane is narrower than a day.
   const shares = widths.flatMap((lanes) => Array(lanes).fill(lanes > 1 ? LANE_SHARE : 1));
-  const whole = shares.reduce((sum, share) => sum + share, HOURS_SHARE);
+  const whole = shares.reduce((sum, share) => sum + share, 0);
   const columns = add(table, "colgroup");
-  for (const share of [HOURS_SHARE, ...shares]) add(columns, "col").style.width = `${(100 * share) / whole}%`;
+  const percents = shares.map((share) => ((100 - HOURS_WIDTH) * share) / whole);
+  for (const percent of [HOURS_WIDTH, ...percents]) add(columns, "col").style.width = `${percent}%`;
   const header = add(table, "tr");
   add(header, "th");
   data.days.forEach((name, day) => (add(header, "th", name).colSpan = widths[day]));
   const cells = widths.map((lanes) => Array.from({ length: lanes }, () => new Map()));
   edges.slice(0, -1).forEach((start, index) => {
     const row = add(table, "tr");
-    add(row, "th", hours(start, edges[index + 1]));
+    const when = add(row, "th", hours(start, edges[index + 1]));
+    if (slots[start].label) add(when, "div", slots[start].label, "label");
     cells.forEach((lanes, day) => {
       const divided = sharing[day].some(([meeting]) => meeting.start <= start && start < meeting.end);
       for (const lane of divided ? lanes : lanes.slice(0, 1)) {
         const cell = add(row, "td");
         cell.colSpan = divided ? 1 : lanes.length;
+        cell.classList.toggle("lane", divided);
+        cell.classList.toggle("first", lane === lanes[0]);
         lane.set(start, cell);
       }
     });
@@ -126,10 +130,10 @@ function mergeCells(laneOf, held) {
   }
 }
 
-function drawMeeting(cell, meeting, kind) {
+function drawMeeting(cell, meeting, { kind, name }) {
   const lecture = add(cell, "div", "", "lecture");
   add(lecture, "b", meeting.title);
-  if (meeting.audience && kind !== "curriculum") add(lecture, "span", meeting.audience, "audience");
+  if (meeting.audience && meeting.audience !== name && kind !== "curriculum") add(lecture, "span", meeting.audience, "audience");
   const details = [];
   if (meeting.room && kind !== "room") details.push(data.byId ? `room ${meeting.room}` : meeting.room);
   if (meeting.teachers && kind !== "teacher") details.push(meeting.teachers);
@@ -157,12 +161,12 @@ function draw(week) {
   const laneOf = (meeting) => cells[meeting.day][week.lanes.get(meeting) ?? 0];
   const cellsOf = (stretch) => new Set(cells[stretch.day].flatMap((lane) => rowsOf(lane, stretch).map((slot) => lane.get(slot))));
   for (const always of closures.filter((one) => !one.weeks)) {
-    for (const cell of cellsOf(always)) cell.className = "closed";
+    for (const cell of cellsOf(always)) cell.classList.add("closed");
   }
   mergeCells(laneOf, week.meetings);
   for (const meeting of week.meetings) {
     const cell = laneOf(meeting).get(meeting.start);
-    drawMeeting(cell, meeting, week.kind);
+    drawMeeting(cell, meeting, week);
     for (const charge of week.charges) {
       if (!charge.at && charge.meetings.includes(meeting)) add(cell, "div", charge.text, "mark");
     }
