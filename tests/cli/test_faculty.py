@@ -34,9 +34,13 @@ def test_the_template_is_sound_and_has_lists_and_help(tmp_path):
     checked = invoke("check", file)
     assert (checked.exit_code, checked.stderr) == (0, "")
     assert "Everything was used" in checked.stdout
-    rules = openpyxl.load_workbook(file)["Limits"].data_validations.dataValidation
+    book = openpyxl.load_workbook(file)
+    assert list(book["Rules"].values)[1:] == [("base", "office")]
+    rules = book["Limits"].data_validations.dataValidation
     assert all(rule.prompt for rule in rules)
-    assert any("max gaps a day" in (rule.formula1 or "") for rule in rules)
+    (limit,) = (rule for rule in rules if rule.promptTitle == "Limit")
+    sheet, cells = limit.formula1.split("!")
+    assert "max gaps a day" in [cell.value for (cell,) in book[sheet.strip("'")][cells]]
     assert invoke("new", file).exit_code == 2
 
 
