@@ -56,7 +56,7 @@ def _rows(sheets: Mapping[str, Table], *kinds: str) -> list[Row]:
 
 def _typed_groups(instance: Instance) -> list[str]:
     """The groups of the tree, without the curricula that stand for choices from baskets."""
-    has_baskets = any(origin.basket for origin in instance.labels.origins)
+    has_baskets = bool(instance.labels.baskets)
     within = instance.labels.within or [()] * len(instance.curricula)
     typed: list[str] = []
     for curriculum, wholes in zip(instance.curricula, within, strict=True):

@@ -117,11 +117,17 @@ def _rooms(problem: Problem) -> Iterator[str]:
         yield _without_a_room(problem, int(index))
     confined = np.flatnonzero(allowed.any(axis=1) & (unpinned > 0))
     if len(confined):
-        sets = np.unique(np.vstack([allowed[confined], allowed[confined].any(axis=0)]), axis=0)
+        sets = _distinct_rows(np.vstack([allowed[confined], allowed[confined].any(axis=0)]))
         usable = _usable(instance)
         for chosen in sets[np.argsort(sets.sum(axis=1), kind="stable")][:MOST_ROOM_SETS]:
             inside = confined[~allowed[confined][:, ~chosen].any(axis=1)]
             yield from _room_set(problem, chosen, inside, unpinned[inside], usable)
+
+
+def _distinct_rows(matrix: Bools) -> Bools:
+    """As `np.unique` gives them, which takes seconds on a wide matrix."""
+    distinct = sorted({row.tobytes() for row in matrix})
+    return np.frombuffer(b"".join(distinct), bool).reshape(len(distinct), -1)
 
 
 def _without_a_room(problem: Problem, index: int) -> str:

@@ -330,17 +330,24 @@ class Instance:
     def content(self) -> dict[str, Any]:
         """Everything that bears on a timetable, as plain values."""
         shapes = {"shapes": self.shapes.content()} if any(self.shapes) else {}
-        return shapes | {
-            "title": self.title,
-            "days": self.days,
-            "slots": self.slots,
-            "courses": self.courses,
-            "rooms": self.rooms,
-            "curricula": [(group.name, group.courses) for group in self.curricula],
-            "unavailable": _listed(self.unavailable),
-            "unsuitable": None if self.unsuitable is None else _listed(self.unsuitable),
-            "daily_lectures": self.daily_lectures,
-        }
+        # Under rules of its own that count hurried walks, the pauses between slots matter.
+        walks = "hurried_walks" in dict(self.labels.rules or ()) and self.buildings.any()
+        times = {"slot_times": self.slot_times} if walks else {}
+        return (
+            shapes
+            | times
+            | {
+                "title": self.title,
+                "days": self.days,
+                "slots": self.slots,
+                "courses": self.courses,
+                "rooms": self.rooms,
+                "curricula": [(group.name, group.courses) for group in self.curricula],
+                "unavailable": _listed(self.unavailable),
+                "unsuitable": None if self.unsuitable is None else _listed(self.unsuitable),
+                "daily_lectures": self.daily_lectures,
+            }
+        )
 
     @cached_property
     def hash(self) -> str:
