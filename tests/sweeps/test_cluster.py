@@ -45,7 +45,7 @@ class Head:
             | loopback_environment()
             | {
                 "HOME": str(home),
-                "FAIRTT_CACHE": str(cache_folder().parent),
+                "FAIRTT_CACHE": str(cache_folder("curriculum").parent),
                 "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
                 "RAY_USAGE_STATS_REPORT_URL": f"http://127.0.0.1:{free_port()}",
                 "RAY_TMPDIR": self.temp,
