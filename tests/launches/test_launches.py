@@ -27,7 +27,7 @@ def test_a_sweep_runs_to_its_end_on_both_nodes(name):
     with tempfile.TemporaryDirectory(dir="/var/tmp") as work:  # each node has a /tmp of its own
         done = subprocess.run(
             [*apart, "bash", Path(__file__).with_name(f"{name}.sh"), work],
-            env=os.environ | {"PATH": path, "FAIRTT_CACHE": str(cache_folder().parent)},
+            env=os.environ | {"PATH": path, "FAIRTT_CACHE": str(cache_folder("curriculum").parent)},
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,

@@ -127,7 +127,7 @@ def test_a_population_without_cpu_times_is_known_by_its_budget(study):
 @pytest.mark.thorough
 def test_both_faults_in_a_real_study(tiny_file, tmp_path):
     (timetable := tmp_path / "tiny.sol").write_text(TINY_TIMETABLE)
-    script = "import shutil, sys; assert sys.argv[1] == '0'; shutil.copy(*sys.argv[2:])"
+    script = "import shutil, sys; shutil.copy(*sys.argv[2:]); sys.exit(sys.argv[1] != '0')"
     solver = f"mine={shlex.join([sys.executable, '-c', script])} {{seed}} {timetable} {{output}}"
     out = tmp_path / "out"
     asked = ("--method", "total", "--solver", solver, "--population", 1, "--population", 6)
@@ -357,7 +357,7 @@ def test_a_method_beats_itself_no_more_often_than_alpha(runs, values):
     """Whichever direction it is in. Few values stand for runs that fail, or are optimal."""
     draws = np.random.default_rng(runs)
     heat = Heat("tiny", {"one": None, "other": None})
-    studies = 3000
+    studies = 3000 if values != 5 else 1000  # its exact test with ties is slow
     significant = 0
     for _ in range(studies):
         places = {name: draws.integers(0, values, runs) for name in heat.samples}

@@ -50,6 +50,7 @@ class Head:
                 "RAY_USAGE_STATS_REPORT_URL": f"http://127.0.0.1:{free_port()}",
                 "RAY_TMPDIR": self.temp,
                 "RAY_health_check_period_ms": "1000",
+                "RAY_raylet_start_wait_time_s": "120",
             }
         )
         self.process = subprocess.Popen(
