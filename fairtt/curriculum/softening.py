@@ -169,7 +169,7 @@ class _Descent:
         Lectures that keep each other company can often only go back together.
         """
         course = self.rows[lecture][0]
-        sets = [(course,)]
+        sets: list[tuple[int, ...]] = [(course,)]
         sets += [self.instance.groups[group].courses for group in self.instance.groups_of[course]]
         found = [tuple(at for at in self.homes if self.rows[at][0] in courses) for courses in sets]
         # Each company is tried once, at its first lecture.

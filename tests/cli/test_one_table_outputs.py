@@ -13,7 +13,8 @@ from tests.support import invoke
 from tests.workbooks import changed, save
 
 WEEK = {
-    "Courses": """Course|Type|Groups|Teacher|Lectures|Duration|Rooms|Preferred rooms|Basket|Shift|Students
+    "Courses": "Course|Type|Groups|Teacher|Lectures|Duration|Rooms|Preferred rooms|Basket|Shift"
+    """|Students
         Optics|Lecture|First|Orr|2|2+1||Aula||
         Optics|Lab|Red|Pym|1|2|bench|||
         Optics|Lab|Blue|Quill|1|2|bench|||

@@ -86,7 +86,7 @@ class Finder:
 
     def refuse_as_ambiguous(self, row: Row, cells: Cells, found: list[int]) -> None:
         instance = self.instance
-        values = {
+        values: dict[str, set[object]] = {
             "Type": {self.origins[at].type for at in found},
             "Groups": {self.origins[at].groups for at in found},
             "Duration": {instance.durations[at] for at in found},
