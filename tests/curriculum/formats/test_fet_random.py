@@ -8,14 +8,18 @@ from itertools import count
 import pytest
 
 import fairtt
+from fairtt.curriculum.engines.construction import build
 from fairtt.curriculum.formats.fet import tags as held
+from fairtt.curriculum.formats.problems import read_problem
+from fairtt.curriculum.model.counting import shortages
+from fairtt.curriculum.model.scoring import score
 from tests.fets import VERSIONS, activity, counted, fet, judge, rule, tags, times, virtual
 
 pytestmark = [pytest.mark.thorough, pytest.mark.filterwarnings("ignore::fairtt.FairttWarning")]
 
 SEEDS = range(int(os.environ.get("FAIRTT_FET_SEEDS", "1")))
 TYPES_A_FILE = 14
-DRAWS = 40  # for a constraint that the planted timetable keeps
+DRAWS = 3  # for a constraint that leaves a timetable; then its type waits for the next file
 IDS = range(1, 11)
 PLACES = [f"{day}{hour}" for day in range(3) for hour in range(6)]
 ROOMS = [
@@ -202,13 +206,14 @@ class Draws:
 
 
 class Sample:
-    """A file that grows by constraints which a planted timetable keeps."""
+    """A file that grows by constraints for as long as it has a timetable."""
 
     def __init__(self, path, draws):
         self.path = path
         self.draws = draws
         self.activities = draws.activities()
         self.constraints = []
+        self.shapes = None
         self.planted = None
 
     def read(self, *more):
@@ -226,15 +231,26 @@ class Sample:
         self.constraints = [rule("ActivityPreferredRoom", **room, Permanently_Locked="false")]
         self.constraints += map(self.draws.constraint, kinds)
         instance = self.read()
+        self.shapes = instance.shapes
         if not all(instance.shapes.rooms) or instance.labels.doubts:
             return False
         if any(instance.durations[list(group.courses)].sum() > 12 for group in instance.groups):
             return False
-        self.planted = list(fairtt.solve(instance, moves=2000, seed=1).timetable)
-        return True
+        return self._has_timetable(instance)
+
+    def _has_timetable(self, instance):
+        """By the heuristic alone, since a proof that there is none would take far longer."""
+        problem = read_problem(instance)
+        if self.planted and score(problem, fairtt.Timetable.of(instance, self.planted)).feasible:
+            return True
+        if shortages(problem):
+            return False
+        found = build(problem, seed=1)
+        if found is not None:
+            self.planted = list(found)
+        return found is not None
 
     def add(self, kind):
-        before = self.read().shapes
         for _ in range(DRAWS):
             constraint = self.draws.constraint(kind)
             try:
@@ -242,10 +258,11 @@ class Sample:
             except fairtt.InputError as error:
                 assert "on an activity in a virtual room" in str(error)
                 continue
-            if instance.shapes == before:
+            if instance.shapes == self.shapes:
                 continue  # FET refuses a filter that no activity passes
-            if fairtt.score(instance, fairtt.Timetable.of(instance, self.planted)).feasible:
+            if self._has_timetable(instance):
                 self.constraints.append(constraint)
+                self.shapes = instance.shapes
                 return True
         return False
 
