@@ -43,8 +43,9 @@ def first_timetable(problem: Problem, seconds: float = DEFAULT_SECONDS) -> Start
     if timetable is None:
         limit = problem.instance.lectures if problem.max_changes is None else problem.max_changes
         timetable = repair.gentler(problem, _exactly(replace(problem, max_changes=limit), seconds))
-    moved = plural(len(timetable.moved_from(given)), "lecture")
-    warn(f"The start breaks hard constraints of {problem.instance.name}; placing {moved} mends it.")
+    moved = len(timetable.moved_from(given))
+    remedy = f"placing {plural(moved, 'lecture')}" if moved else "dropping its surplus lectures"
+    warn(f"The start breaks hard constraints of {problem.instance.name}; {remedy} mends it.")
     return Start(timetable, shared=True, warm=True, given=True)
 
 

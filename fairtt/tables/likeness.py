@@ -170,8 +170,11 @@ def _same_words(index: _Index) -> Iterator[Likeness]:
 
 
 def _may_be_one(name: Name, other: Name, named: Named) -> bool:
-    """A sign at the end tells names apart, as in `1A+` and `1A-`; and AB is not BA."""
-    marks = [re.sub(r"^.*[\w.)\]]", "", one.text) for one in (name, other)]
+    """A sign at the end tells names apart, as in `1A+` and `1A-`; and AB is not BA.
+
+    A question mark or a footnote's sign does not.
+    """
+    marks = [re.sub(r"^.*[\w.)\]]|[?!*\u2020\u2021 ]", "", one.text) for one in (name, other)]
     has_word = any(len(word) > 1 for word in name.words)
     is_reordered = name.words != other.words
     return labels_agree(name, other, named) and marks[0] == marks[1] and has_word >= is_reordered

@@ -22,6 +22,7 @@ _NOBODY = re.compile(
 )
 _SUFFIX = re.compile(r"(jr|sr|phd|md|msc|ii|iii|dr|prof|\w|\w\. ?\w)\.?", re.IGNORECASE)
 _EVERY = re.compile(r"\*|(all|every|each|any)( ?\w+)?", re.IGNORECASE)
+_DITTO = re.compile(r"(?i)[\"'\u201d\u3003]+|ditto|idem|(the )?same|(same |see )?(as )?above")
 MOST_PARTS = 400
 
 
@@ -63,6 +64,10 @@ def listed(names: Iterable[str], quote: Callable[[str], bool] = lambda name: Fal
 
 def means_nobody(text: str) -> bool:
     return bool(_NOBODY.fullmatch(text))
+
+
+def is_ditto(text: str) -> bool:
+    return bool(_DITTO.fullmatch(text))
 
 
 def means_all(text: str, *kinds: str) -> bool:
@@ -159,6 +164,8 @@ def define(
     whole: list[tuple[str, Row]] = []
 
     def read(row: Row, item: str) -> list[str]:
+        if people and is_ditto(item):
+            reader.problem(row, f"{item} names no teacher. Write the name out.")
         if name := _unquoted(item):
             return [name]
         if people and means_nobody(item):

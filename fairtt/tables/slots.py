@@ -97,6 +97,7 @@ class Slots:
             return slots
         listed = re.sub(r"(?i)^between (.*) and ", r"\1-", text)
         listed = re.sub(r"(?i) (?:and|or) later$", " onwards", listed)
+        listed = re.sub(r"(?<=\w) ?\+(?=\s*(?:[,;]|$))", " onwards", listed)
         listed = re.sub(r"(?i) or (?=after )", " and ", listed)
         refuse_choice(listed)
         parts = parts_of(listed) or [text]

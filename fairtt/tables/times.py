@@ -13,6 +13,8 @@ from fairtt.tables.slots import Slots, is_time_word
 __all__ = ["DAY", "Times", "Week", "clock", "ends_of", "minutes"]
 
 MOST_WORDS = 60  # in a text that names days and times together
+_EXCEPT = re.compile(r"(?i)(.*?),? ?\b(?:except(?: for)?|but(?: not)?|other than|excluding) (.+)")
+_UP_TO = re.compile(r"(?i)[-\u2013\u2014]+|to|till?|until|through|thru")
 
 
 class Week(NamedTuple):
@@ -100,13 +102,34 @@ class Times:
         if len(text.split()) > MOST_WORDS:
             raise UnclearError(f"these times are over the limit of {MOST_WORDS} words.")
         parts = [part for part in re.split(r"[;\n]", plain_digits(text)) if part.strip()]
+        return [period for part in parts or [text] for period in self._periods_of_part(part)]
+
+    def _periods_of_part(self, part: str) -> list[int]:
+        excepted = _EXCEPT.fullmatch(part.strip())
+        if excepted and self.names_day_and_time(excepted[2]):
+            whole, exception = excepted[1] or "daily", excepted[2]
+            self._remarks[part] = (
+                f'"{part.strip()}" is read as all of "{whole}", less only "{exception}". For those '
+                "times on the other days, put the days under Day and the times under Slot."
+            )
+            left_out = set(self._periods_of_part(exception))
+            return [period for period in self._periods_of_part(whole) if period not in left_out]
+        self._refuse_span_of_days(part.split())
         return [
             day * self.week.slots + slot
-            for part in parts or [text]
             for days, slots in self._stretches(part.split())
             for day in days
             for slot in slots
         ]
+
+    def _refuse_span_of_days(self, words: list[str]) -> None:
+        for before, joint, after in zip(words, words[1:], words[2:], strict=False):
+            joins_day = _UP_TO.fullmatch(joint) and self._is_time(before)
+            if joins_day and not self._is_time(after) and self._as_days(after.strip(",:")):
+                raise UnclearError(
+                    f'"{" ".join(words)}" can mean all the time between, or just these two. Name '
+                    'each day, with semicolons, as in "Mon from 14:00; Tue; Wed until 11:00".'
+                )
 
     def _stretches(self, words: list[str]) -> Iterator[tuple[Sequence[int], Sequence[int]]]:
         """Days and their slots. Each run of days goes with the times that follow it."""

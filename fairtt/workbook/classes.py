@@ -19,7 +19,11 @@ from fairtt.workbook.group_names import Named
 from fairtt.workbook.spelling import NewNames
 
 _PLUS = re.compile(r"\s*[+\uff0b]\s*")
-_NO_BASKET = ("no", "false", "0", "core", "compulsory", "mandatory", "required", "obligatory")
+_NO_BASKET = re.compile(
+    r"no|nein|non|false|0|core|compulsory|mandatory|required|o[bl]+igat\w*|pflicht(fach|modul)?|"
+    r"verplicht|zorunlu|povinn\w|obowiazkow\w"
+)
+_TICK = re.compile(r"y|yes|ja|oui|si|true|x|elective|optional|[\u2713\u2714]")
 
 
 class Class(NamedTuple):
@@ -45,6 +49,7 @@ def classes_of(
 ) -> list[Class]:
     origins = [_origin(reader, entry, own) for entry, own in zip(entries, named, strict=True)]
     _require_distinct(reader, entries, origins)
+    _question_ticks(reader, entries)
     in_slots = _counts_slots(reader, table, entries, week)
     if entries and "Lectures" not in table.columns:
         remark = "there is no column Lectures, so each row is held once a week."
@@ -86,12 +91,22 @@ def days_apart(classes: Sequence[Class]) -> Iterator[Relation]:
 
 def _origin(reader: Reader, entry: CourseEntry, named: Named) -> Origin:
     basket = entry.basket
-    if means_nobody(basket) or key(basket) in _NO_BASKET:
+    if means_nobody(basket) or _NO_BASKET.fullmatch(key(basket)):
         basket = ""
     if ";" in basket:
         reader.problem(entry.row, f'"{basket}": a class is in one basket. Write one name.')
     groups = ("all",) if named.everyone else tuple(map(str.__str__, named.groups))
     return Origin(str.__str__(entry.course), str.__str__(entry.type), groups, str.__str__(basket))
+
+
+def _question_ticks(reader: Reader, entries: list[CourseEntry]) -> None:
+    if ticked := next((one for one in entries if _TICK.fullmatch(key(one.basket))), None):
+        reader.doubt(
+            ticked.row,
+            f'"{ticked.basket}" is read as the name of one basket, so a student takes just one of '
+            "its courses, and they may overlap. If students take several, give each choice a "
+            "name of its own.",
+        )
 
 
 def _require_distinct(reader: Reader, entries: list[CourseEntry], origins: list[Origin]) -> None:

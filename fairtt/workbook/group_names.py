@@ -11,12 +11,15 @@ from fairtt.tables import names
 from fairtt.tables.cells import Reader, Row
 from fairtt.tables.names import Known, key
 from fairtt.workbook.entries import Entries
+from fairtt.workbook.spelling import joints
 from fairtt.workbook.years import Years, has_digit, whole_year, years_in
 
 _WHOM = ("group", "student", "curricul", "year", "program", "class", "cohort")
 _EXCEPTION = re.compile(r"(?i)(all|every)\w*\b.*\b(except|but|without|apart from|excl\w*)\b")
 _NO_GROUP = re.compile(r"(?i)[-\u2013\u2014?]+|none|n/a|tb[adc]|unknown")
-_DITTO = re.compile(r"(?i)[\"'\u201d\u3003]+|ditto|idem|(the )?same|(same |see )?(as )?above")
+_OPEN_YEARS = re.compile(
+    r"(?i)\d ?\+$|[<>\u2264\u2265]|\b(up|above|higher|onwards?|except|upper)\b"
+)
 
 
 class Cell(NamedTuple):
@@ -40,12 +43,19 @@ class GroupNames:
         self.entries = entries
         self.implied: dict[str, dict[str, None]] = defaultdict(dict)  # parents that Year gives
         self.uses_years = False
+        self._refuse_open_years()
         columns = self._cells()
         cells = [cell for column in columns for cell in column]
         named = iter(self._with_years(cells, self._define(cells, elsewhere)))
         by_column = [[next(named) for _ in column] for column in columns]
         self.declared, self.parents, self.of_curricula, self.of_courses = by_column
         self._report_idle_years()
+
+    def _refuse_open_years(self) -> None:
+        for entry in (entry for sheet in self.entries for entry in sheet):
+            if _OPEN_YEARS.search(entry.year):
+                cause = f'"{entry.year}" under Year does not say which years. Write them as in 2-4.'
+                self.reader.problem(entry.row, cause)
 
     def _cells(self) -> list[list[Cell]]:
         groups = self.entries.groups
@@ -62,7 +72,7 @@ class GroupNames:
 
     def _of_course(self, row: Row, text: str, year: str) -> Cell:
         """A class that has only a year is for that whole year, unless Curricula says who."""
-        if _DITTO.fullmatch(text):
+        if names.is_ditto(text):
             self.reader.problem(row, f"{text} under Groups names no group. Write the groups out.")
         if _NO_GROUP.fullmatch(text):
             text = ""
@@ -133,7 +143,11 @@ class GroupNames:
                 groups += joined
             found.append(one._replace(groups=list(dict.fromkeys(groups))))
         self._remark_on_split_names(pairs, years)
-        found = [_in_years(cell, one, in_year) for cell, one in zip(cells, found, strict=True)]
+        known = {key(name) for one in found for name in one.groups}
+        has_years = any(in_year.values())
+        found = [
+            _in_years(cell, one, has_years, known) for cell, one in zip(cells, found, strict=True)
+        ]
         for name in dict.fromkeys(name for one in found for name in one.groups):
             for part in in_year.get(key(name), ()):
                 if part != name:
@@ -186,13 +200,14 @@ def _plain_list(text: str, declared: Known) -> str:
     for item in names.items(text):
         parts = declared.split(item)
         is_sure = all(declared.find(part) is not None for part in parts)
+        is_sure &= "or" not in joints(item, parts)
         found += parts if is_sure else [item]
     return "; ".join(found)
 
 
-def _in_years(cell: Cell, named: Named, in_year: dict[str, dict[str, None]]) -> Named:
-    """Beside a year that has groups, "all" means all of that year."""
+def _in_years(cell: Cell, named: Named, has_years: bool, known: set[str]) -> Named:
+    """Beside a year, "all" means all of that year, unless no group has or is a year."""
     wholes = [whole_year(year) for year in cell.years]
-    if named.everyone and wholes and all(in_year.get(key(whole)) for whole in wholes):
+    if named.everyone and wholes and (has_years or known.issuperset(map(key, wholes))):
         return Named([*named.groups, *wholes])
     return named

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
@@ -123,8 +124,14 @@ def _wording(text: str) -> Wording:
         choices = " or ".join(f'"{name}"' for name in readings)
         raise UnclearError(f"{cause} It can mean {choices}: write that out.")
     raise UnclearError(
-        f"{cause}{suggestion(text, LIMIT_NAMES)} They are: {', '.join(LIMIT_NAMES)}."
+        f"{cause}{hint_among(text, LIMIT_NAMES)} They are: {', '.join(LIMIT_NAMES)}."
     )
+
+
+def hint_among(text: str, rules: Iterable[str]) -> str:
+    """None for a negation or a comparison, where the closest spelling is often the opposite."""
+    is_turned = re.search(r"(?i)\b(not?|never|more|less|fewer|under|over|above|below)\b", text)
+    return "" if is_turned else suggestion(text, rules)
 
 
 def _require_short_lectures(

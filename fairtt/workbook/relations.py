@@ -8,14 +8,15 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import combinations, pairwise, product
 
-from fairtt.core.errors import some, suggestion
+from fairtt.core.errors import some
 from fairtt.curriculum.model.rule_table import RELATIONS, RelationKind
 from fairtt.curriculum.model.shapes import Relation
 from fairtt.tables.cells import Row, whole_number
 from fairtt.tables.clock import UnclearError
 from fairtt.tables.names import key
 from fairtt.tables.tables import Table
-from fairtt.workbook.limits import value_of
+from fairtt.tables.weekdays import weekdays_of
+from fairtt.workbook.limits import hint_among, value_of
 from fairtt.workbook.mentions import Mention, Mentions, weight_of
 from fairtt.workbook.words import (
     PARAPHRASES,
@@ -39,7 +40,27 @@ def read_relations(table: Table, mentions: Mentions) -> list[Relation]:
             found += _RelationRow(row, mentions).relations()
         except UnclearError as cause:
             mentions.reader.problem(row, str(cause))
+    _note_missing_days(table, found, mentions)
     return sorted(found, key=lambda relation: (*relation[:4], relation.weight or 0))
+
+
+def _note_missing_days(table: Table, found: list[Relation], mentions: Mentions) -> None:
+    names = mentions.instance.day_names or ()
+    counts_days = any(
+        (one.kind == RelationKind.DAYS_APART and one.value > 1)
+        or (one.kind == RelationKind.AT_MOST_DAYS_APART and one.value > 0)
+        for one in found
+    )
+    weekdays = weekdays_of(list(names)) if counts_days else ()
+    for day, (weekday, following) in enumerate(pairwise(weekdays or ())):
+        if (following - weekday) % 7 > 1:
+            mentions.reader.doubt(
+                table.rows[0],
+                f"days apart are counted in the days of Week, so {names[day + 1]} is one day after "
+                f"{names[day]}. To count by the calendar, list every day in Week, and close the "
+                "free ones in Unavailability.",
+            )
+            return
 
 
 class _RelationRow:
@@ -207,5 +228,5 @@ def _wording(text: str) -> Paraphrase:
 
 
 def _unknown(text: str) -> str:
-    hint = suggestion(text, RELATION_NAMES)
+    hint = hint_among(text, RELATION_NAMES)
     return f'"{text}" is not a relation.{hint} They are: {", ".join(RELATION_NAMES)}.'

@@ -119,6 +119,13 @@ class RoomLists:
             if self._rooms(word) != self.having[word]:
                 cause = f'"{word}" is a room and also a feature. Rename one of them.'
                 self.reader.problem(row, cause)
+        for word in words:
+            twins = self.known.loose[key(word)]
+            if len({frozenset(self._rooms(self.words[at])) for at in twins}) > 1:
+                kind = "room" if word in self.numbers else "feature"
+                alike = some(f'"{self.words[at]}"' for at in sorted(twins))
+                remark = f'"{word}" is read as the {kind} of just that spelling, among {alike}.'
+                self.reader.doubt(row, remark)
         rooms = sorted({room for word in words for room in self._rooms(word)})
         if len(housed) < len(items):
             return Asked((*words, "none"), (*rooms, NO_ROOM))

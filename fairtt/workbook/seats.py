@@ -28,6 +28,8 @@ def students_of(reader: Reader, classes: list[Class], attendance: Attendance) ->
         if leaves not in sizes:
             sizes[leaves] = attendance.tree.size_of(leaves)
         students, is_complete = sizes[leaves]
+        if (as_named := attendance.tree.size_as_named(one.origin.groups, leaves)) is not None:
+            students, is_complete = as_named, True
         cells[at] = str(students)
         if means_no_room(one.entry.rooms):
             continue

@@ -1,7 +1,7 @@
 """Which group is a part of which, and how many students each has."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from fairtt.core.errors import plural, some, suggestion
@@ -168,6 +168,18 @@ class Tree:
                 for leaf in self.leaves_of[name]:
                     del left[leaf]
         return students, not left
+
+    def size_as_named(self, groups: Sequence[str], leaves: Sequence[str]) -> int | None:
+        """The sum of the groups' own figures, if each has one and they make up just these leaves.
+
+        A whole may have more students than its listed parts, who do not attend a part's class.
+        """
+        if not groups or not all(name in self.sizes for name in groups):
+            return None
+        covered = [leaf for name in groups for leaf in self.leaves_of[name]]
+        return (
+            sum(self.sizes[name] for name in groups) if sorted(covered) == sorted(leaves) else None
+        )
 
     def leaves_named(self, named: Named) -> list[str]:
         if named.everyone:

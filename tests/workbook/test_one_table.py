@@ -287,3 +287,56 @@ def test_the_account_shows_what_was_understood(read):
 def test_the_setting_name_is_no_row_of_units(read, title):
     instance, said = read(TABLE | {"Settings": f"Setting|Value\nName|{title}"})
     assert (instance.title, said) == (title, "")
+
+
+def away(cell):
+    return TABLE | {"Unavailability": f"Teacher|Day\nWeiss|{cell}"}
+
+
+@pytest.mark.parametrize(
+    ("cell", "closed"),
+    [("Mon-Tue except Tue 10:00-11:00", [0, 1, 2, 3, 5]), ("Wed 10:00+", [7, 8])],
+)
+def test_an_exception_and_an_open_end_close_what_they_say(read, cell, closed):
+    instance, _ = read(TABLE | {"Unavailability": f"Teacher|Day\nOkafor|{cell}"})
+    assert instance.closed[0].nonzero()[0].tolist() == closed
+
+
+def classes(*rows, columns="Course|Teacher|Lectures|Groups|Year"):
+    return {"Courses": "\n".join([columns, *rows])}
+
+
+@pytest.mark.parametrize(
+    ("sheets", "is_read", "said"),
+    [
+        (away("Mon 10:00 - Wed 10:00"), False, "all the time between, or just these two"),
+        (classes("Art|Varga|1|A|1", "Law|ditto|1|B|1"), False, "names no teacher"),
+        (classes("Art|Varga|1|A|1", "Law|Varga?|1|B|1"), True, 'may be the same as "Varga"'),
+        (classes("Art|Varga|1|A|1", "Law|Weiss|1|A|2+"), False, "does not say which years"),
+        (changed(TABLE, "Courses", "|2A|", "|1A or 2A|"), True, "is read as 2 names"),
+    ],
+)
+def test_a_cell_that_could_make_a_phantom_or_a_wrong_time_is_questioned(
+    read, sheets, is_read, said
+):
+    instance, notes = read(sheets)
+    assert (instance is not None) == is_read
+    assert said in notes
+
+
+def test_all_beside_a_year_is_that_year_even_if_it_has_no_other_class(read):
+    instance, _ = read(classes("Art|Varga|1|Bio|1", "Law|Weiss|1|all|2"))
+    assert {one.name: one.courses for one in instance.curricula} == {"Bio 1": (0,), "Year 2": (1,)}
+
+
+def test_an_only_part_keeps_its_own_size(read):
+    groups = {"Groups": "Group|Part of|Students\nYear 1||42\n1A|Year 1|22"}
+    instance, _ = read(classes("Art|Varga|1|Year 1|", "Law|Weiss|1|1A|") | groups)
+    assert [course.students for course in instance.courses] == [42, 22]
+
+
+def test_days_apart_in_a_week_with_a_missing_day_draw_a_note(read):
+    week = {"Week": "Day|Start|End\nMonday|09:00|10:00\nWednesday||\nFriday||"}
+    relation = {"Relations": "Course|Relation|Value\nArt|days apart|2"}
+    _, notes = read(classes("Art|Varga|2|A|") | week | relation)
+    assert "Wednesday is one day after Monday" in notes

@@ -100,6 +100,12 @@ class Finder:
             f'by its full name, as in "{instance.courses[found[0]].name}".',
         )
 
+    def are_own(self, course: int, cell: str) -> bool:
+        """Whether the cell names the groups that the course's row does, if that names any."""
+        own = self.origins[course].groups
+        typed = (part.strip('"') for item in names.items(cell) for part in self.groups.split(item))
+        return not own or cell == names.listed(own) or set(map(key, typed)) == set(map(key, own))
+
     def _for_groups(self, courses: list[int], cell: str) -> list[int]:
         """Those typed with these groups, or else those that any of the groups attends."""
         exact = [at for at in courses if names.listed(self.origins[at].groups) == cell]

@@ -40,6 +40,7 @@ ROW_COLUMNS = {
     "Groups": Column("group curriculum curricula attendees", True),
 }
 OPEN = ("", "-", "*", "?")
+_STRETCH = re.compile(r"\d\s*[-\u2013]\s*\d")
 
 
 class _Lectures:
@@ -100,7 +101,7 @@ class _Lectures:
             quiet = Times(Reader(), self.times.week)
             covered = quiet.between(row, slot, end) if end else quiet.slots(row, slot)
             # A bare time says where a lecture starts, and a stretch how long it lasts.
-            if end or len(covered) > 1 or re.search(r"\d\s*[-\u2013]\s*\d", slot):
+            if end or len(covered) > 1 or _STRETCH.search(slot):
                 duration = len(covered)
         return Cells(name, kind, groups, teacher, duration)
 
@@ -144,6 +145,12 @@ class _Lectures:
                     f'the teacher "{teacher}" is not used. The workbook\'s teacher counts, and '
                     f"{name} has {own or 'none'} there.",
                 )
+        if (groups := self.cells(row).groups) and not self.finder.are_own(course, groups):
+            self.reader.doubt(
+                row,
+                f'the groups "{groups}" only tell which class is meant. {name} is for all of '
+                f"{names.listed(self.finder.origins[course].groups)}, as the workbook says.",
+            )
         times = Times(quiet, self.times.week)
         covered = list(range(slot, slot + duration))
         begins = str(slot_label(instance, slot))
@@ -151,6 +158,7 @@ class _Lectures:
             (end and times.between(row, begins, end) != covered)
             or (length and whole_number(length) != duration)
             or (start and times.slots(row, start) != [slot])
+            or (_STRETCH.search(row.fields[3]) and times.slots(row, row.fields[3]) != covered)
         ):
             self.reader.doubt(
                 row,
