@@ -313,7 +313,7 @@ def classes(*rows, columns="Course|Teacher|Lectures|Groups|Year"):
         (classes("Art|Varga|1|A|1", "Law|ditto|1|B|1"), False, "names no teacher"),
         (classes("Art|Varga|1|A|1", "Law|Varga?|1|B|1"), True, 'may be the same as "Varga"'),
         (classes("Art|Varga|1|A|1", "Law|Weiss|1|A|2+"), False, "does not say which years"),
-        (changed(TABLE, "Courses", "|2A|", "|1A or 2A|"), True, "is read as 2 names"),
+        (changed("Courses", "|2A|", "|1A or 2A|", TABLE), True, "is read as 2 names"),
     ],
 )
 def test_a_cell_that_could_make_a_phantom_or_a_wrong_time_is_questioned(
