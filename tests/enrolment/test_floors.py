@@ -273,7 +273,8 @@ def test_a_rule_on_two_times_agrees_with_the_scorer(kind):
     assert outcomes == {True, False}
 
 
-THOROUGH = [pytest.param(seed, marks=pytest.mark.thorough) for seed in range(12, 150)]
+THOROUGH = [pytest.param(seed, marks=pytest.mark.thorough) for seed in range(12, 60)]
+THOROUGH += [pytest.param(seed, marks=pytest.mark.exhaustive) for seed in range(60, 150)]
 
 
 @pytest.mark.parametrize("seed", [*range(12), *THOROUGH])

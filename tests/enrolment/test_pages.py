@@ -169,7 +169,7 @@ def test_the_page(hidden, files, tmp_path, visit):  # noqa: F811
     page.locator("#worst button").first.click()
     worst = now.index(max(now))
     assert page.locator(".week h3").all_text_contents() == [
-        f"Student {worst + 1}{max(now)} clashes"
+        f"Student {worst + 1}{max(now)} clasheschanged"  # its name, its penalty and its mark
     ]
     assert len(set(page.locator("td .mark").all_text_contents())) == max(now)
     assert len(set(page.locator(".lecture b").all_text_contents())) == len(hidden.classes_of[worst])

@@ -71,7 +71,7 @@ def test_the_timetable_page(example, tmp_path, visit):
     assert invoke("report", *files, *flags).exit_code == 0
     page = visit(tmp_path / "t.html")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    headings = page.locator(".week h3").all_text_contents()
+    headings = [h.removesuffix("changed") for h in page.locator(".week h3").all_text_contents()]
     assert len(headings) == len(instance.groups) + len(instance.rooms)
     now, before = (result.score.allocation for result in results.values())
     assert [int(text.partition("penalty ")[2] or 0) for text in headings[: len(now)]] == now

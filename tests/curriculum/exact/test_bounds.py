@@ -68,6 +68,7 @@ SCENARIOS = {
     "rooms-later-constrained-steered": Scenario(ROOMS_LATER, range(400, 455), True, True),
     "clusters-constrained": Scenario(CLUSTERS, range(455, 480), constrained=True),
 }
+LONGER = {False: pytest.mark.thorough, True: pytest.mark.exhaustive}  # by whether seeds are later
 QUICK = ("rooms-first", "rooms-first-constrained-steered", "clusters")
 MOST_LOOKS = 117  # at the clock, before a prover is interrupted
 MODELLED_IN_FULL = ("UD1", "UD2", "UD3")  # rules with neither travel nor double lectures
@@ -124,7 +125,7 @@ def check_floors_and_causes(problem, scores):
 @pytest.mark.parametrize(
     "scenario",
     [
-        pytest.param(scenario, id=name, marks=() if name in QUICK else pytest.mark.thorough)
+        pytest.param(scenario, id=name, marks=() if name in QUICK else LONGER["later" in name])
         for name, scenario in SCENARIOS.items()
     ],
 )

@@ -44,7 +44,7 @@ def triangle(example):
 
 @pytest.mark.parametrize("brute_force", [support.brute_force, faculties.brute_force])
 @pytest.mark.parametrize(
-    "seeds", [range(50), pytest.param(range(50, 200), marks=pytest.mark.thorough)], ids=str
+    "seeds", [range(50), pytest.param(range(50, 200), marks=pytest.mark.exhaustive)], ids=str
 )
 def test_sat_and_counting_agree_with_brute_force(brute_force, seeds):
     outcomes = set()

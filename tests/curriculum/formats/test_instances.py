@@ -127,7 +127,7 @@ def test_a_typed_workbook_with_spaces_in_names(tmp_path, form):
 
 
 def test_all_problems_are_listed_with_sheet_and_row(tmp_path):
-    rows = [["Linear Algebra", "Teacher A", "1.000", 2.5], ["Arts", "Teacher B", None, 1]]
+    rows = [["Linear Algebra", "Teacher A", "1.000", 2.5], ["Arts", "Teacher B", "many", 1]]
     with pytest.raises(fairtt.InputError) as caught:
         fairtt.read_instance(typed_workbook(tmp_path / "typed.xlsx", rows))
     lines = str(caught.value).splitlines()
