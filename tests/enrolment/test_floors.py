@@ -380,7 +380,7 @@ def test_the_verdict_claims_only_what_is_proven():
     assert verdict([2, 6, 4], [5, 4, 2], words).startswith("Not proven fairest")
 
 
-@pytest.mark.thorough
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("solution", "highest"),
     [

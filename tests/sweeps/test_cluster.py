@@ -118,7 +118,7 @@ def crashing_in(tmp_path, head, step):
     return head.env | {"PYTHONPATH": patched["PYTHONPATH"]}
 
 
-@pytest.mark.parametrize("method", ["leximax", "amosa"])
+@pytest.mark.parametrize("method", ["leximax", pytest.param("amosa", marks=pytest.mark.exhaustive)])
 def test_nothing_is_lost_or_doubled_through_every_fault(
     head, tmp_path, launch, undisturbed, example, method
 ):
