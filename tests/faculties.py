@@ -6,15 +6,10 @@ from dataclasses import replace
 from functools import cache
 
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.rule_table import (
-    RELATIONS,
-    ClosureKind,
-    LimitKind,
-    RelationKind,
-)
 from fairtt.curriculum.model.rules import STANDARD
 from fairtt.curriculum.model.scoring import score
-from fairtt.curriculum.model.shapes import (
+from fairtt.curriculum.model.timetable import Timetable
+from fairtt.shapes.records import (
     NO_ROOM,
     Closure,
     Limit,
@@ -22,7 +17,12 @@ from fairtt.curriculum.model.shapes import (
     RoomWish,
     Shapes,
 )
-from fairtt.curriculum.model.timetable import Timetable
+from fairtt.shapes.rule_table import (
+    RELATIONS,
+    ClosureKind,
+    LimitKind,
+    RelationKind,
+)
 from tests.support import CHOICES, constrained, random_instance
 
 AT_LEAST_ONE = (

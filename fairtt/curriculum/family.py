@@ -33,6 +33,7 @@ class Curriculum(TimetableFamily):
     sources = (
         "kernels",
         "sat",
+        "shapes",
         "curriculum/model",
         "curriculum/engines",
         "curriculum/exact",

@@ -6,10 +6,10 @@ from fairtt.core.errors import plural, some
 from fairtt.curriculum.model.expected import can_be_hurried
 from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.rule_table import LimitKind
 from fairtt.curriculum.model.rules import NAMED
 from fairtt.curriculum.model.terms import TERMS, Grid, hurried_walks, windows
 from fairtt.curriculum.model.timetable import Timetable
+from fairtt.shapes.rule_table import LimitKind
 
 _PLAINER = {
     "windows": "idle slots",

@@ -18,8 +18,8 @@ from fairtt.core.schedule import (
     Slot,
 )
 from fairtt.curriculum.model.instance import Group, Instance, Origin
-from fairtt.curriculum.model.shapes import NO_ROOM
 from fairtt.curriculum.model.timetable import Timetable
+from fairtt.shapes.records import NO_ROOM
 
 KINDS = (GROUP, CURRICULUM, TEACHER, ROOM)
 

@@ -24,11 +24,11 @@ from fairtt.curriculum.model.breaches import rule_in_words
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.rules import NAMED
 from fairtt.curriculum.model.scoring import score
-from fairtt.curriculum.model.shapes import NO_ROOM
 from fairtt.curriculum.model.terms import TERMS
 from fairtt.curriculum.model.timetable import Timetable
 from fairtt.curriculum.summary import allocations, worst_off
 from fairtt.curriculum.understood import verdict_lines
+from fairtt.shapes.records import NO_ROOM
 
 WORST_SHOWN = 8
 VIOLATIONS_SHOWN = 200

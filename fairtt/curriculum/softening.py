@@ -11,8 +11,8 @@ from fairtt.core.moves import MoveKind
 from fairtt.core.score import Score
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.scoring import score
-from fairtt.curriculum.model.shapes import NO_ROOM
 from fairtt.curriculum.model.timetable import Timetable
+from fairtt.shapes.records import NO_ROOM
 
 # A move in time counts a change of room on top, if it has one.
 FELT = {MoveKind.ROOM: 1, MoveKind.TIME: 5, MoveKind.DAY: 25}

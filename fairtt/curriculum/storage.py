@@ -13,8 +13,8 @@ from fairtt.core.hashing import digest
 from fairtt.curriculum.model.instance import Course, Group, Instance, Labels, Origin, Room
 from fairtt.curriculum.model.problem import Pin, Problem
 from fairtt.curriculum.model.rules import NAMED, Rules
-from fairtt.curriculum.model.shapes import Shapes, frozen
 from fairtt.curriculum.model.timetable import Timetable
+from fairtt.shapes.records import Shapes, frozen
 
 if TYPE_CHECKING:
     import pyarrow as pa

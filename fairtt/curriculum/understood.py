@@ -10,13 +10,13 @@ from fairtt.curriculum.model import reasons
 from fairtt.curriculum.model.breaches import rule_in_words
 from fairtt.curriculum.model.instance import GroupKind, Instance
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.rule_table import (
-    ClosureKind,
-)
 from fairtt.curriculum.model.rules import NAMED
-from fairtt.curriculum.model.shapes import NO_ROOM, Closure
 from fairtt.curriculum.model.terms import Grid, room_constraints
 from fairtt.curriculum.model.timetable import Timetable
+from fairtt.shapes.records import NO_ROOM, Closure
+from fairtt.shapes.rule_table import (
+    ClosureKind,
+)
 
 MOST_LINES = 12
 

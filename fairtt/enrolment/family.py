@@ -29,6 +29,7 @@ class Enrolment(TimetableFamily):
     sources = (
         "kernels",
         "sat",
+        "shapes",
         "enrolment/model",
         "enrolment/engine",
         "enrolment/exact",
@@ -44,6 +45,10 @@ class Enrolment(TimetableFamily):
         return isinstance(instance, Instance)
 
     def problem(self, instance: Instance, asked: Asked) -> Problem:
+        if instance.office:
+            from fairtt.enrolment.office import problems
+
+            return problems.read_problem(instance, asked)
         _require_applicable(instance, asked)
         start = asked.start
         if isinstance(start, str | os.PathLike):
@@ -57,19 +62,36 @@ class Enrolment(TimetableFamily):
         return Words("student", "students", "timetable")
 
     def score(self, problem: Problem, solution: Timetable) -> Score:
+        if problem.instance.office:
+            from fairtt.enrolment.office import scorer
+
+            return scorer.score(problem, solution)
         return scoring.score(problem, solution)
 
     def first_solution(self, problem: Problem, seconds: float) -> Start:
+        if problem.instance.office:
+            from fairtt.enrolment.office import first
+
+            return first.first_timetable(problem, seconds)
         from fairtt.enrolment.start import first_timetable
 
         return first_timetable(problem, seconds)
 
     def engine(self, problem: Problem, request: Request) -> Engine:
+        if problem.instance.office:
+            from fairtt.enrolment.engine.office import engine
+
+            return engine.new_engine(problem, request)
         from fairtt.enrolment.engine.engine import new_engine
 
         return new_engine(problem, request)
 
     def compile(self, problem: Problem, needed: Capability | None) -> None:
+        if problem.instance.office:
+            from fairtt.enrolment.engine.office import engine
+
+            engine.compile_for(problem)
+            return
         from fairtt.enrolment.engine.engine import scale_for
 
         scale_for(problem)  # by a short search, which compiles all kernels
@@ -79,6 +101,10 @@ class Enrolment(TimetableFamily):
         return {Capability.PAIRWISE: why, Capability.ARCHIVE: why}
 
     def prover(self, problem: Problem) -> Prover:
+        if problem.instance.office:
+            from fairtt.enrolment.office import proofs
+
+            return proofs.OfficeProver(problem)
         from fairtt.enrolment.proofs import EnrolmentProver
 
         return EnrolmentProver(problem)
@@ -134,9 +160,17 @@ class Enrolment(TimetableFamily):
         return storage.stored_problem(instance, columns, read_input)
 
     def violations(self, problem: Problem, solution: Timetable) -> Iterator[str]:
+        if problem.instance.office:
+            from fairtt.enrolment.office import violations
+
+            return violations.in_words(problem, solution)
         return reasons.violations(problem, solution)
 
     def understood(self, problem: Problem) -> str:
+        if problem.instance.office:
+            from fairtt.enrolment.office import understood
+
+            return understood.understood(problem)
         return summary.understood(problem.instance)
 
     def describe(
@@ -147,14 +181,26 @@ class Enrolment(TimetableFamily):
         most: int = 3,
         causes: bool = False,
     ) -> str:
+        if problem.instance.office:
+            from fairtt.enrolment.office import verdicts
+
+            return verdicts.describe(problem, solution, scored, most, causes)
         return summary.describe(problem, solution, scored, most)
 
     def schedule(self, problem: Problem, solution: Timetable) -> Schedule:
+        if problem.instance.office:
+            from fairtt.enrolment.office import pages
+
+            return pages.schedule_of(problem, solution)
         return schedule.schedule_of(problem, solution)
 
     def account(
         self, problem: Problem, solution: Timetable, other: tuple[str, Timetable] | None
     ) -> Account:
+        if problem.instance.office:
+            from fairtt.enrolment.office import pages
+
+            return pages.account_of(problem, solution, other)
         return schedule.account_of(problem, solution, other)
 
     def write_part(self, problem: Problem, solution: Timetable, name: str, path: Path) -> None:

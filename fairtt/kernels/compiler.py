@@ -140,7 +140,8 @@ def cache_folder(package: str) -> Path:
     """
     key = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
     root = Path(__file__).parents[1]
-    for folder in (root / "kernels", root / package / "model", *root.glob(f"{package}/engine*")):
+    shared = (root / "kernels", root / "shapes")
+    for folder in (*shared, root / package / "model", *root.glob(f"{package}/engine*")):
         for source in sorted(folder.rglob("*.py")):
             key.update(source.read_bytes())
     caches = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from fairtt.core.errors import plural, some
 from fairtt.curriculum.model.instance import Origin
-from fairtt.curriculum.model.rule_table import RelationKind
-from fairtt.curriculum.model.shapes import Relation
+from fairtt.shapes.records import Relation
+from fairtt.shapes.rule_table import RelationKind
 from fairtt.tables.cells import Reader, whole_number
 from fairtt.tables.names import key, means_nobody
 from fairtt.tables.tables import Table

@@ -7,8 +7,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from fairtt.curriculum.formats.labels import week_of
-from fairtt.curriculum.model.rule_table import ClosureKind
-from fairtt.curriculum.model.shapes import Closure
+from fairtt.shapes.records import Closure
+from fairtt.shapes.rule_table import ClosureKind
 from fairtt.tables.cells import Row, is_number
 from fairtt.tables.tables import Table
 from fairtt.tables.times import Times

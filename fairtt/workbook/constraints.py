@@ -7,7 +7,7 @@ import numpy as np
 from fairtt.core.arrays import Bools
 from fairtt.curriculum.formats.labels import week_of
 from fairtt.curriculum.model.instance import Instance
-from fairtt.curriculum.model.shapes import Closure, Limit, Relation
+from fairtt.shapes.records import Closure, Limit, Relation
 from fairtt.tables.cells import Reader, Row
 from fairtt.tables.tables import Table
 from fairtt.tables.times import Times

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from fairtt.core.errors import plural, suggestion
 from fairtt.curriculum.model.instance import Instance
-from fairtt.curriculum.model.rule_table import LIMITS, LimitKind
-from fairtt.curriculum.model.shapes import Limit
+from fairtt.shapes.records import Limit
+from fairtt.shapes.rule_table import LIMITS, LimitKind
 from fairtt.tables.cells import Reader, Row
 from fairtt.tables.clock import UnclearError
 from fairtt.tables.names import key

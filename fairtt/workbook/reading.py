@@ -10,8 +10,8 @@ import numpy as np
 from fairtt.core.errors import plural
 from fairtt.curriculum.formats.listing import Listing
 from fairtt.curriculum.model.instance import Instance, Labels
-from fairtt.curriculum.model.rule_table import ClosureKind
-from fairtt.curriculum.model.shapes import MOST_SLOTS, NO_ROOM, Closure, RoomWish, Shapes
+from fairtt.shapes.records import MOST_SLOTS, NO_ROOM, Closure, RoomWish, Shapes
+from fairtt.shapes.rule_table import ClosureKind
 from fairtt.tables import limits, names, tables
 from fairtt.tables.cells import Reader, Row
 from fairtt.tables.names import key

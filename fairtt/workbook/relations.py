@@ -9,8 +9,8 @@ from functools import cache
 from itertools import combinations, pairwise, product
 
 from fairtt.core.errors import some
-from fairtt.curriculum.model.rule_table import RELATIONS, RelationKind
-from fairtt.curriculum.model.shapes import Relation
+from fairtt.shapes.records import Relation
+from fairtt.shapes.rule_table import RELATIONS, RelationKind
 from fairtt.tables.cells import Row, whole_number
 from fairtt.tables.clock import UnclearError
 from fairtt.tables.names import key

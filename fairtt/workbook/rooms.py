@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from fairtt.core.errors import some
 from fairtt.curriculum.model.instance import Room
-from fairtt.curriculum.model.shapes import NO_ROOM
+from fairtt.shapes.records import NO_ROOM
 from fairtt.tables import names
 from fairtt.tables.cells import Reader, Row
 from fairtt.tables.names import Known, key

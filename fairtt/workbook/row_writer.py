@@ -9,11 +9,11 @@ import numpy as np
 from fairtt.core.arrays import Bools
 from fairtt.curriculum.formats.labels import day_label, slot_label
 from fairtt.curriculum.model.instance import GroupKind, Instance, Origin
-from fairtt.curriculum.model.rule_table import (
+from fairtt.shapes.records import NO_ROOM, Closure, Limit
+from fairtt.shapes.rule_table import (
     ClosureKind,
     LimitKind,
 )
-from fairtt.curriculum.model.shapes import NO_ROOM, Closure, Limit
 from fairtt.tables.names import key, listed
 from fairtt.workbook.layouts import LAYOUTS
 from fairtt.workbook.rooms import PREFERENCE_WEIGHT

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import combinations, groupby
 
 from fairtt.curriculum.model.instance import Instance
-from fairtt.curriculum.model.rule_table import RelationKind
-from fairtt.curriculum.model.shapes import Relation
+from fairtt.shapes.records import Relation
+from fairtt.shapes.rule_table import RelationKind
 
 
 def course_rows(instance: Instance) -> list[list[int]]:

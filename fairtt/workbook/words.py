@@ -7,7 +7,7 @@ that has no row here can still be typed, and is listed, by its own name.
 import re
 from typing import NamedTuple
 
-from fairtt.curriculum.model.rule_table import LimitKind, RelationKind
+from fairtt.shapes.rule_table import LimitKind, RelationKind
 from fairtt.tables.cells import plain_digits
 
 

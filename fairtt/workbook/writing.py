@@ -8,11 +8,11 @@ from dataclasses import replace
 from fairtt.core.errors import FairttWarning, InputError, noting
 from fairtt.curriculum.formats.listing import pairs
 from fairtt.curriculum.model.instance import Instance
-from fairtt.curriculum.model.rule_table import (
+from fairtt.curriculum.model.rules import OFFICE, UD2, Rules
+from fairtt.shapes.rule_table import (
     RELATIONS,
     ClosureKind,
 )
-from fairtt.curriculum.model.rules import OFFICE, UD2, Rules
 from fairtt.tables import books, sheets
 from fairtt.tables.names import listed
 from fairtt.workbook import reading, typed_rows

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from fairtt.curriculum.model.rule_table import LimitKind, RelationKind
+from fairtt.shapes.rule_table import LimitKind, RelationKind
 from fairtt.workbook import words
 from tests.workbook.sheets import WEEK, read_sheets, refusal
 

@@ -12,8 +12,8 @@ import numpy as np
 from fairtt.core.engine import Capability, Energy, Request
 from fairtt.curriculum.model.instance import Course, Group, Instance, Room
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.shapes import Shapes
 from fairtt.kernels.records import ENERGIES, new_archive
+from fairtt.shapes.records import Shapes
 
 if TYPE_CHECKING:
     from fairtt.curriculum.engines.engine import CurriculumEngine

@@ -7,8 +7,8 @@ from fairtt.curriculum.engines.choice import engine_class
 from fairtt.curriculum.engines.encoding import Encoding
 from fairtt.curriculum.engines.layout import EMPTY
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.shapes import NO_ROOM
 from fairtt.curriculum.model.timetable import Timetable
+from fairtt.shapes.records import NO_ROOM
 
 REPAIR_TRIES = 8
 

@@ -23,9 +23,9 @@ from fairtt.curriculum.engines.plain.terms import tabulate_days
 from fairtt.curriculum.engines.shaped.encoding import kept_apart, own_copy, rulebook_of
 from fairtt.curriculum.engines.shaped.layout import Rulebook
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.shapes import NO_ROOM
 from fairtt.curriculum.model.timetable import Timetable
 from fairtt.kernels.records import TALLY
+from fairtt.shapes.records import NO_ROOM
 
 LONGEST_TABULATED_DAY = 18
 MOST_LEVELS = 1 << 21

@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 from fairtt.core.clock import Clock
 from fairtt.curriculum.exact.periods import Scope
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.shapes import NO_ROOM
+from fairtt.shapes.records import NO_ROOM
 
 _INFEASIBLE = 2
 

@@ -12,12 +12,12 @@ from fairtt.curriculum.exact.rooms import Rooms
 from fairtt.curriculum.model.breaches import breaches
 from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.rule_table import LIMITS, RELATIONS, Reads
 from fairtt.curriculum.model.scoring import score
-from fairtt.curriculum.model.shapes import NO_ROOM, Limit, Relation
 from fairtt.curriculum.model.timetable import Timetable
 from fairtt.sat.cores import Cores
 from fairtt.sat.formula import Formula
+from fairtt.shapes.records import NO_ROOM, Limit, Relation
+from fairtt.shapes.rule_table import LIMITS, RELATIONS, Reads
 
 LARGEST_MODEL = 20_000_000  # clauses; about 2 GB
 FEWEST_CHANGES_SECONDS = 5.0

@@ -12,12 +12,12 @@ from fairtt.core.clock import Clock
 from fairtt.curriculum.exact.periods import Periods, Scope
 from fairtt.curriculum.exact.rooms import Rooms
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.rule_table import (
+from fairtt.sat.formula import TRUE, Formula, Term, steps
+from fairtt.shapes.rule_table import (
     CLOSURES,
     Bounds,
     WishCost,
 )
-from fairtt.sat.formula import TRUE, Formula, Term, steps
 
 MOST_UNITS = 12  # by which one limit is told to be broken, in a day or a week
 

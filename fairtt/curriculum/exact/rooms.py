@@ -8,9 +8,9 @@ import numpy as np
 
 from fairtt.core.arrays import Bools, Ints
 from fairtt.curriculum.exact.periods import Periods
-from fairtt.curriculum.model.shapes import NO_ROOM
 from fairtt.curriculum.model.timetable import Timetable
 from fairtt.sat.formula import TRUE, Term
+from fairtt.shapes.records import NO_ROOM
 
 TIERS = 3  # prices told apart among the rooms of a course that is given none
 

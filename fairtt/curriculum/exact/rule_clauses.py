@@ -1,4 +1,4 @@
-"""Limits, relations and penalty terms as clauses: those that `model.rule_table` names.
+"""Limits, relations and penalty terms as clauses: those that `shapes.rule_table` names.
 
 A rule becomes a list of *units*: literals, each of which stands for one unit of penalty. The
 clauses force no more of them to be true than the timetable has units, so a bound on their number
@@ -11,7 +11,9 @@ from typing import NamedTuple, assert_never
 
 from fairtt.core.arrays import Bools
 from fairtt.curriculum.model.instance import Instance
-from fairtt.curriculum.model.rule_table import (
+from fairtt.sat.formula import TRUE, Formula
+from fairtt.shapes.records import Limit, Relation
+from fairtt.shapes.rule_table import (
     LEFT_OUT,
     LIMITS,
     RELATIONS,
@@ -20,8 +22,6 @@ from fairtt.curriculum.model.rule_table import (
     Measure,
     RelationClauses,
 )
-from fairtt.curriculum.model.shapes import Limit, Relation
-from fairtt.sat.formula import TRUE, Formula
 
 Week = list[list[int]]  # literals, by day
 ByPeriod = dict[int, int]  # literals

@@ -15,13 +15,13 @@ from fairtt.curriculum.examples.generator import COHORT, CORE, SIZES
 from fairtt.curriculum.examples.names import cohort_names, track_name
 from fairtt.curriculum.model.breaches import breaches
 from fairtt.curriculum.model.instance import Course, Group, GroupKind, Instance, Labels, Room
-from fairtt.curriculum.model.rule_table import (
+from fairtt.curriculum.model.timetable import Timetable
+from fairtt.shapes.records import NO_ROOM, Closure, Limit, Relation, Shapes
+from fairtt.shapes.rule_table import (
     ClosureKind,
     LimitKind,
     RelationKind,
 )
-from fairtt.curriculum.model.shapes import NO_ROOM, Closure, Limit, Relation, Shapes
-from fairtt.curriculum.model.timetable import Timetable
 from fairtt.tables import limits
 from fairtt.tables.weekdays import WEEKDAYS
 

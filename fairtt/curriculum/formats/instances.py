@@ -10,8 +10,8 @@ from fairtt.curriculum.formats import ctt, xml
 from fairtt.curriculum.formats.fet import document as fet_document
 from fairtt.curriculum.formats.fet import reading as fet_reading
 from fairtt.curriculum.model.instance import Instance
-from fairtt.curriculum.model.shapes import Shapes
 from fairtt.curriculum.model.terms import TERMS
+from fairtt.shapes.records import Shapes
 from fairtt.tables import text
 
 TEXT_FORMS = (xml, ctt)

@@ -15,8 +15,8 @@ from fairtt.curriculum.formats.fet import timetables as fet_timetables
 from fairtt.curriculum.formats.labels import slot_label, week_of
 from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.problem import Pin
-from fairtt.curriculum.model.shapes import NO_ROOM
 from fairtt.curriculum.model.timetable import Timetable
+from fairtt.shapes.records import NO_ROOM
 from fairtt.tables import names, sheets, spreadsheets, tables, text
 from fairtt.tables.cells import Reader, Row, is_number, whole_number
 from fairtt.tables.names import Known, key

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 from fairtt.core.errors import some
 from fairtt.curriculum.model.instance import Instance
-from fairtt.curriculum.model.limits import Day, Week
-from fairtt.curriculum.model.relations import Held, Related
-from fairtt.curriculum.model.rule_table import (
+from fairtt.curriculum.model.timetable import Timetable
+from fairtt.shapes.limits import Day, Week
+from fairtt.shapes.records import NO_ROOM, Closure, Limit, Relation, RoomWish
+from fairtt.shapes.relations import Held, Related
+from fairtt.shapes.rule_table import (
     CLOSURES,
     LIMITS,
     RELATIONS,
     ClosureKind,
 )
-from fairtt.curriculum.model.shapes import NO_ROOM, Closure, Limit, Relation, RoomWish
-from fairtt.curriculum.model.timetable import Timetable
 
 Rule = Closure | RoomWish | Limit | Relation
 

@@ -10,11 +10,11 @@ from fairtt.core.errors import plural, some
 from fairtt.curriculum.model.breaches import rule_in_words
 from fairtt.curriculum.model.instance import Group, GroupKind, Instance
 from fairtt.curriculum.model.problem import Pin, Problem
-from fairtt.curriculum.model.rule_table import (
+from fairtt.shapes.records import NO_ROOM, Limit
+from fairtt.shapes.rule_table import (
     LimitKind,
     RelationKind,
 )
-from fairtt.curriculum.model.shapes import NO_ROOM, Limit
 
 MOST_ROOM_SETS = 500  # to compare with each other
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fairtt.core.arrays import Bools, Ints
 from fairtt.curriculum.model.instance import Instance
-from fairtt.curriculum.model.rule_table import LimitKind, RelationKind
+from fairtt.shapes.rule_table import LimitKind, RelationKind
 
 WALKING_MINUTES = 10
 

@@ -12,10 +12,10 @@ import numpy as np
 from fairtt.core.arrays import Bools, Ints
 from fairtt.core.errors import some
 from fairtt.core.hashing import digest
-from fairtt.curriculum.model.rule_table import (
+from fairtt.shapes.records import NO_ROOM, Closure, Limit, Shapes
+from fairtt.shapes.rule_table import (
     ClosureKind,
 )
-from fairtt.curriculum.model.shapes import NO_ROOM, Closure, Limit, Shapes
 
 
 class Course(NamedTuple):

@@ -9,15 +9,15 @@ import numpy as np
 from fairtt.core.arrays import Bools, Ints
 from fairtt.core.errors import InputError
 from fairtt.curriculum.model.instance import Group, Instance
-from fairtt.curriculum.model.rule_table import (
+from fairtt.curriculum.model.rules import UD2, Rules
+from fairtt.curriculum.model.terms import SHAPED_TERMS, TERMS
+from fairtt.curriculum.model.timetable import Timetable
+from fairtt.shapes.records import MOST_SLOTS, NO_ROOM
+from fairtt.shapes.rule_table import (
     CLOSURES,
     Measure,
     WishCost,
 )
-from fairtt.curriculum.model.rules import UD2, Rules
-from fairtt.curriculum.model.shapes import MOST_SLOTS, NO_ROOM
-from fairtt.curriculum.model.terms import SHAPED_TERMS, TERMS
-from fairtt.curriculum.model.timetable import Timetable
 
 # Each choice, with its words for one and for many.
 STAKEHOLDERS = {

@@ -9,9 +9,9 @@ from fairtt.curriculum.model.breaches import Breach, breaches, rule_in_words
 from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.scoring import Charge, charges
-from fairtt.curriculum.model.shapes import NO_ROOM, RoomWish
 from fairtt.curriculum.model.terms import TERMS
 from fairtt.curriculum.model.timetable import Timetable
+from fairtt.shapes.records import NO_ROOM, RoomWish
 
 
 class Reasons:

@@ -13,7 +13,8 @@ import numpy as np
 from fairtt.core.arrays import Bools, Ints
 from fairtt.curriculum.model.expected import after_a_pause, can_be_hurried, sites, spread_days
 from fairtt.curriculum.model.instance import Instance
-from fairtt.curriculum.model.rule_table import (
+from fairtt.curriculum.model.timetable import Timetable
+from fairtt.shapes.rule_table import (
     LEFT_OUT,
     LIMITS,
     Bounds,
@@ -22,7 +23,6 @@ from fairtt.curriculum.model.rule_table import (
     LimitKind,
     Measure,
 )
-from fairtt.curriculum.model.timetable import Timetable
 
 ABSENT = -2  # in place of a room
 Matrix = TypeVar("Matrix", Bools, Ints)

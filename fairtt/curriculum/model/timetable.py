@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from fairtt.core.errors import InputError
 from fairtt.core.moves import Move, Place, moves_between
 from fairtt.curriculum.model.instance import Instance
-from fairtt.curriculum.model.shapes import NO_ROOM
+from fairtt.shapes.records import NO_ROOM
 
 
 class Lecture(NamedTuple):

@@ -13,6 +13,7 @@ import numpy as np
 from fairtt.core.arrays import I32
 from fairtt.core.errors import plural
 from fairtt.core.hashing import digest
+from fairtt.enrolment.model.office import Office
 
 NONE = -1  # in place of a room, a time or a parent
 
@@ -132,11 +133,13 @@ class Instance:
     distributions: tuple[Distribution, ...]
     students: tuple[Student, ...]
     doubts: tuple[str, ...] = field(default=())  # what the reader passed over or assumed
+    office: Office | None = None  # of a term that was read from a workbook
 
     def content(self) -> dict[str, Any]:
         """All that bears on a timetable, as values that JSON holds. The hash depends on it."""
         names = ("days", "weeks", "slots", "weights", "times", "rooms", "classes", "courses")
-        return {name: getattr(self, name) for name in (*names, "distributions", "students")}
+        content = {name: getattr(self, name) for name in (*names, "distributions", "students")}
+        return content | ({"office": self.office.content()} if self.office else {})
 
     @cached_property
     def hash(self) -> str:
@@ -161,6 +164,12 @@ class Instance:
             for other, value in room.travel:
                 slots[index, other] = value
                 slots[other, index] = value
+        if self.office:
+            buildings = np.array([*self.office.buildings, ""])
+            for here, there, minutes in self.office.travel:
+                slots[np.ix_(buildings == here, buildings == there)] = minutes
+                slots[np.ix_(buildings == there, buildings == here)] = minutes
+            np.fill_diagonal(slots, 0)
         return slots
 
     def __repr__(self) -> str:
@@ -171,6 +180,10 @@ class Instance:
             plural(len(self.students), "student"),
             plural(self.weeks, "week"),
         ]
+        if office := self.office:
+            counts[0] = plural(len({one.course for one in office.offerings}), "course")
+            people = ((len(office.students), "student"), (len(office.groups), "group"))
+            counts[3:4] = [plural(count, noun) for count, noun in people if count]
         return f"{self.name}: {', '.join(counts)}"
 
 

@@ -11,10 +11,10 @@ from fairtt.curriculum.engines.layout import Heat
 from fairtt.curriculum.model.problem import Pin, Problem
 from fairtt.curriculum.model.rules import STANDARD, Rules
 from fairtt.curriculum.model.scoring import score
-from fairtt.curriculum.model.shapes import Shapes
 from fairtt.curriculum.model.terms import SHAPED_TERMS, TERMS
 from fairtt.search.chain import Chain
 from fairtt.search.options import settings_of
+from fairtt.shapes.records import Shapes
 from tests.faculties import with_shapes
 from tests.subjects import CHOSEN, skip_unless_capable, space_of
 from tests.support import CHOICES, random_instance

@@ -9,8 +9,8 @@ from fairtt.curriculum.exact.feasibility import Clash
 from fairtt.curriculum.exact.parts import PartKind
 from fairtt.curriculum.exact.periods import Scope
 from fairtt.curriculum.model.breaches import breaches
-from fairtt.curriculum.model.shapes import NO_ROOM
 from fairtt.curriculum.model.timetable import Timetable
+from fairtt.shapes.records import NO_ROOM
 
 MINIMAL = "Dropping any one of them ends this clash."
 

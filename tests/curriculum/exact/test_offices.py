@@ -18,9 +18,9 @@ from fairtt.curriculum.exact.floors import floor, total_floor
 from fairtt.curriculum.model.counting import shortages
 from fairtt.curriculum.model.problem import STAKEHOLDERS
 from fairtt.curriculum.model.scoring import score
-from fairtt.curriculum.model.shapes import NO_ROOM
 from fairtt.curriculum.model.timetable import Timetable
 from fairtt.families import open_problem
+from fairtt.shapes.records import NO_ROOM
 from tests.curriculum.exact.clashes import check_clash
 from tests.curriculum.exact.test_bounds import check_news, told
 from tests.offices import DAYS, HOURS, ROOMS, SLOTS, tiny_office

@@ -18,11 +18,11 @@ from fairtt.curriculum.model import reasons
 from fairtt.curriculum.model.counting import shortages
 from fairtt.curriculum.model.instance import Course, Group, Instance, Room
 from fairtt.curriculum.model.problem import Pin, Problem
-from fairtt.curriculum.model.rule_table import ClosureKind, LimitKind, RelationKind
 from fairtt.curriculum.model.rules import OFFICE, UD2, Rules
 from fairtt.curriculum.model.scoring import score
-from fairtt.curriculum.model.shapes import Closure, Limit, Relation, RoomWish, Shapes
 from fairtt.curriculum.model.timetable import Timetable
+from fairtt.shapes.records import Closure, Limit, Relation, RoomWish, Shapes
+from fairtt.shapes.rule_table import ClosureKind, LimitKind, RelationKind
 from fairtt.solving.bound import bounded_objective, raise_bound
 from fairtt.sweeps.spec import read_spec
 from tests.curriculum.engines.test_incremental import check_walk

@@ -16,7 +16,13 @@ from fairtt.curriculum.exact.periods import Scope
 from fairtt.curriculum.exact.relaxation import Relaxation
 from fairtt.curriculum.model.instance import Course, Group, Instance, Room
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.rule_table import (
+from fairtt.curriculum.model.rules import Rules
+from fairtt.curriculum.model.scoring import score
+from fairtt.curriculum.model.terms import TERMS
+from fairtt.curriculum.model.timetable import Timetable
+from fairtt.sat.cores import Cores
+from fairtt.shapes.records import Closure, Limit, Relation, Shapes
+from fairtt.shapes.rule_table import (
     CLOSURES,
     LEFT_OUT,
     LIMITS,
@@ -30,12 +36,6 @@ from fairtt.curriculum.model.rule_table import (
     RelationKind,
     WishCost,
 )
-from fairtt.curriculum.model.rules import Rules
-from fairtt.curriculum.model.scoring import score
-from fairtt.curriculum.model.shapes import Closure, Limit, Relation, Shapes
-from fairtt.curriculum.model.terms import TERMS
-from fairtt.curriculum.model.timetable import Timetable
-from fairtt.sat.cores import Cores
 
 # A and B are a curriculum. C and D have one lecture each, and may overlap anything.
 A, B, C, D = range(4)

@@ -7,20 +7,20 @@ import pytest
 
 from fairtt.curriculum.model.instance import Course, Group, Instance, Room
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.rule_table import (
-    LIMITS,
-    RELATIONS,
-)
 from fairtt.curriculum.model.rules import Rules
 from fairtt.curriculum.model.scoring import score
-from fairtt.curriculum.model.shapes import (
+from fairtt.curriculum.model.timetable import Timetable
+from fairtt.shapes.records import (
     Closure,
     Limit,
     Relation,
     RoomWish,
     Shapes,
 )
-from fairtt.curriculum.model.timetable import Timetable
+from fairtt.shapes.rule_table import (
+    LIMITS,
+    RELATIONS,
+)
 
 # Groups: 0 is curriculum AB, 1 is curriculum C, 2 is teacher Tom (A), 3 is teacher Una (A and B).
 WEEK = Instance(

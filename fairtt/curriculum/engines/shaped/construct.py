@@ -11,10 +11,10 @@ from fairtt.curriculum.engines.shaped import rules
 from fairtt.curriculum.engines.shaped import state as seats
 from fairtt.curriculum.engines.shaped.layout import Rulebook
 from fairtt.curriculum.engines.shaped.moves import add_in_the_way, add_occupants, free_room
-from fairtt.curriculum.model.rule_table import Kernel
 from fairtt.kernels.bits import below, signed, uniform
 from fairtt.kernels.compiler import entry, kernel
 from fairtt.kernels.records import Record
+from fairtt.shapes.rule_table import Kernel
 
 CONSTRAINT_WEIGHT = 0.6  # the cost of breaking a hard rule by one, in evictions
 NOISE = 0.05  # enough to break cycles; more turns a tight instance into a random walk

@@ -19,7 +19,8 @@ from fairtt.curriculum.engines.shaped.layout import (
 from fairtt.curriculum.model.expected import after_a_pause, sites
 from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.problem import Problem
-from fairtt.curriculum.model.rule_table import (
+from fairtt.shapes.records import Limit, Relation
+from fairtt.shapes.rule_table import (
     CLOSURES,
     LIMITS,
     RELATIONS,
@@ -29,7 +30,6 @@ from fairtt.curriculum.model.rule_table import (
     Reads,
     WishCost,
 )
-from fairtt.curriculum.model.shapes import Limit, Relation
 
 FIRST_PRICE = 10.0  # every hard rule's constraint weight at first
 SHORTEST_ROUND = 200  # moves

@@ -10,10 +10,10 @@ from fairtt.curriculum.engines.shaped import rules
 from fairtt.curriculum.engines.shaped.draws import LAST_BYTE, period_draws, room_draws
 from fairtt.curriculum.engines.shaped.layout import Rulebook
 from fairtt.curriculum.engines.shaped.state import is_free, seat_penalty, slots_of
-from fairtt.curriculum.model.rule_table import Reads
 from fairtt.kernels.bits import below, signed
 from fairtt.kernels.compiler import kernel
 from fairtt.kernels.records import Record
+from fairtt.shapes.rule_table import Reads
 
 SHORT_CHAIN = 5  # lectures; a long lecture displaces several short ones
 LONGEST_CHAIN = 40

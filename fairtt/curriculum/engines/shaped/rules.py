@@ -1,14 +1,14 @@
-"""Each rule's sum, as the kernels count it: one branch for each `Kernel` of `model.rule_table`.
+"""Each rule's sum, as the kernels count it: one branch for each `Kernel` of `shapes.rule_table`.
 
 A day is a mask, with a bit for each busy slot. `mask & -mask` is its first busy slot alone.
 """
 
 from fairtt.curriculum.engines.layout import EMPTY, State, Tables
 from fairtt.curriculum.engines.shaped.layout import Rulebook
-from fairtt.curriculum.model.rule_table import Kernel, Reads
 from fairtt.kernels.bits import highest_bit, popcount, signed
 from fairtt.kernels.compiler import kernel
 from fairtt.kernels.records import Record
+from fairtt.shapes.rule_table import Kernel, Reads
 
 
 @kernel

@@ -5,10 +5,10 @@ from fairtt.curriculum.engines.plain.state import away_from_home
 from fairtt.curriculum.engines.ranking import copy_placement, recount_histogram
 from fairtt.curriculum.engines.shaped import rules
 from fairtt.curriculum.engines.shaped.layout import Rulebook
-from fairtt.curriculum.model.rule_table import Reads
 from fairtt.kernels.bits import signed
 from fairtt.kernels.compiler import kernel
 from fairtt.kernels.records import Record
+from fairtt.shapes.rule_table import Reads
 
 # The range of a constraint weight, in temperatures.
 LEAST_PRICE = 2.0

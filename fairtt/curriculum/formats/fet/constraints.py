@@ -7,8 +7,8 @@ from fairtt.curriculum.formats.fet.document import Document
 from fairtt.curriculum.formats.fet.held import Asked, Constraint, Held
 from fairtt.curriculum.formats.fet.people import People, people_of
 from fairtt.curriculum.formats.fet.tags import UnheldError
-from fairtt.curriculum.model.rule_table import ClosureKind, LimitKind, RelationKind
-from fairtt.curriculum.model.shapes import Closure, Limit
+from fairtt.shapes.records import Closure, Limit
+from fairtt.shapes.rule_table import ClosureKind, LimitKind, RelationKind
 
 IDLE_WEIGHT = 2
 # A wish costs 1, and one more for each of these percentages that it reaches.

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from fairtt.core.errors import InputError
 from fairtt.curriculum.formats.fet.document import Element
-from fairtt.curriculum.model.rule_table import RelationKind
-from fairtt.curriculum.model.shapes import Closure, Limit, Relation
+from fairtt.shapes.records import Closure, Limit, Relation
+from fairtt.shapes.rule_table import RelationKind
 
 MOST_RULES = 500_000  # limits and relations; docs/fet.md gives the figure
 

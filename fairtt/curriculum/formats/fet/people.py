@@ -9,8 +9,8 @@ from fairtt.curriculum.formats.fet.document import Document
 from fairtt.curriculum.formats.fet.held import Constraint, Held
 from fairtt.curriculum.formats.fet.tags import UnheldError
 from fairtt.curriculum.model.instance import Group
-from fairtt.curriculum.model.rule_table import ClosureKind, LimitKind, RelationKind
-from fairtt.curriculum.model.shapes import Closure, Limit
+from fairtt.shapes.records import Closure, Limit
+from fairtt.shapes.rule_table import ClosureKind, LimitKind, RelationKind
 
 Person = tuple[str, str]  # "teacher" or "subgroup", and a name
 

@@ -14,8 +14,8 @@ from fairtt.curriculum.formats.fet.held import Constraint, Held
 from fairtt.curriculum.formats.fet.people import People, Person, absences
 from fairtt.curriculum.formats.fet.rooms import Housing
 from fairtt.curriculum.model.instance import Course, Group, Instance, Labels, Room
-from fairtt.curriculum.model.rule_table import ClosureKind, LimitKind, RelationKind
-from fairtt.curriculum.model.shapes import MOST_SLOTS, Closure, Limit, Relation, Shapes
+from fairtt.shapes.records import MOST_SLOTS, Closure, Limit, Relation, Shapes
+from fairtt.shapes.rule_table import ClosureKind, LimitKind, RelationKind
 from fairtt.tables import limits
 from fairtt.tables.times import clock, ends_of, minutes
 

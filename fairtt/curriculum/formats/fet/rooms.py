@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from fairtt.curriculum.formats.fet.document import Document
 from fairtt.curriculum.formats.fet.held import Asked, Constraint, Held
-from fairtt.curriculum.model.shapes import NO_ROOM, RoomWish
+from fairtt.shapes.records import NO_ROOM, RoomWish
 
 
 class Suite(NamedTuple):

@@ -8,7 +8,7 @@ from collections import Counter
 from functools import cache
 
 from fairtt.curriculum.formats.fet.document import Element
-from fairtt.curriculum.model.rule_table import LimitKind, RelationKind
+from fairtt.shapes.rule_table import LimitKind, RelationKind
 
 # Each with its kind and the tag of its value. These follow the prefix that `OF_PEOPLE` matches.
 LIMITS = {

@@ -13,8 +13,8 @@ from fairtt.curriculum.formats.fet.held import Held
 from fairtt.curriculum.formats.fet.reading import housing_of
 from fairtt.curriculum.formats.fet.rooms import Suite, matched
 from fairtt.curriculum.model.instance import Instance
-from fairtt.curriculum.model.shapes import NO_ROOM
 from fairtt.curriculum.model.timetable import Timetable
+from fairtt.shapes.records import NO_ROOM
 
 
 class Locks(NamedTuple):

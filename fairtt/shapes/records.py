@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from fairtt.curriculum.model.rule_table import (
+from fairtt.shapes.rule_table import (
     CLOSURES,
     LIMITS,
     RELATIONS,

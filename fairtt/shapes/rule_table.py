@@ -15,8 +15,8 @@ The kinds' values are stored in instances and their hashes, so they must never c
 from enum import Enum, IntEnum, StrEnum, auto
 from typing import NamedTuple
 
-from fairtt.curriculum.model.limits import LimitCount, each_day, whole_week
-from fairtt.curriculum.model.relations import (
+from fairtt.shapes.limits import LimitCount, each_day, whole_week
+from fairtt.shapes.relations import (
     RelationCount,
     every_pair,
     paired_back_to_back,
