@@ -13,7 +13,7 @@ class's `times` are all that fit the days' slots, whether they are closed or not
 rooms carry no penalties. The instance has no distributions, and its rooms no closed times.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import StrEnum
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -21,6 +21,7 @@ from typing import Any, NamedTuple
 from fairtt.shapes.records import Closure, Limit, Relation, RoomWish
 
 MINUTES_A_DAY = 1_440
+_LABELS = ("rules", "features", "sheets")
 
 
 class Slot(NamedTuple):
@@ -106,6 +107,7 @@ class Office:
     day_names: tuple[str, ...]
     slots: tuple[tuple[Slot, ...], ...]  # for each day, in order; they do not overlap
     has_clock: bool
+    has_length: bool  # else its one or two weeks repeat, for as long as a calendar asks
     offerings: tuple[Offering, ...]  # for each course
     sections: tuple[Section, ...]
     series: tuple[Series, ...]
@@ -123,8 +125,7 @@ class Office:
 
     def content(self) -> dict[str, Any]:
         """All that bears on a timetable, as values that JSON holds."""
-        names = ("day_names", "slots", "has_clock", "offerings", "sections", "series", "parties")
-        names += ("buildings", "travel", "closures", "room_wishes", "limits", "relations")
+        names = (field.name for field in fields(self) if field.name not in _LABELS)
         return {name: getattr(self, name) for name in names}
 
     @cached_property
