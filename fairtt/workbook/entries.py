@@ -26,6 +26,11 @@ class CourseEntry(NamedTuple):
     basket: str
     shift: str
     year: str
+    weeks: str
+    sections: str
+    max_size: str
+    pattern: str
+    minutes: str
 
 
 class GroupEntry(NamedTuple):
@@ -50,7 +55,7 @@ class Entries(NamedTuple):
 
 
 def entries_of(sheets: Mapping[str, Table], reader: Reader) -> Entries:
-    courses = tables.without_sums(sheets["Courses"], (2, 3, 4, 6), reader)
+    courses = tables.without_sums(sheets["Courses"], (2, 3, 4, 6, 15, 16, 18), reader)
     groups = tables.without_sums(sheets["Groups"], (2,), reader)
     return Entries(
         [CourseEntry(row, *row.fields) for row in courses],

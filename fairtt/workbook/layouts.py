@@ -91,6 +91,25 @@ LAYOUTS = {
         "Shift": Column(
             "shifts", True, "Optional: its only open times, such as morning or 08:00-13:00."),
         "Year": _YEAR,
+        "Weeks": Column(
+            "week teachingweeks weekpattern weeknumbers inweeks parity weekparity oddeven",
+            help="Optional: odd, even, 1-7, or a list. fortnightly: odd or even. Empty: all."),
+        "Sections": Column(
+            "numberofsections noofsections ofsections parallelsections",
+            help="Optional: how many parallel sections its students are shared among.",
+            is_count=True),
+        "Max size": Column(
+            "maximumsize maxsectionsize maximumsectionsize sectionsize maxstudents "
+            "maximumstudents maxpersection maxstudentspersection maxclasssize maxgroupsize",
+            help="Optional: the most students in a section. Alone: as few sections as will do.",
+            is_count=True),
+        "Pattern": Column(
+            "patterns daypattern daypatterns meetingpattern meetingpatterns meetingdays", True,
+            "Optional: its days, at one time and in one room. MWF; TTh: either set of days."),
+        "Minutes": Column(
+            "mins lengthinminutes durationinminutes minutesperlecture lengthminutes "
+            "durationminutes",
+            help="Optional, in place of Duration: the length of a lecture.", is_count=True),
     }, excused=("Lectures", "Students")),
     "Groups": Layout(
         "group studentgroups cohorts programmes programs subgroups", 1,
@@ -120,10 +139,33 @@ LAYOUTS = {
         "Course": Column(_COURSE, True, "One of its courses, or several with semicolons."),
         "Year": _YEAR,
     }),
+    "Enrolments": Layout(
+        "enrollments enrolment enrollment registrations studentenrolments studentenrollments", 2,
+        "Optional. The courses of each student, who attends one section of each of their rows.", {
+        "Student": Column(
+            "studentid studentnumber studentno studentnr studentcode matriculationnumber "
+            "matricno rollno rollnumber id students studentname name",
+            help="A number or a name, which tells them from all others."),
+        "Course": Column(
+            "coursecode courseid modulecode subjectcode courses module modules subject subjects "
+            "coursename", True, "One of their courses, or several with semicolons."),
+        "Group": Column(
+            "groups studentgroup cohort curriculum", True,
+            "Optional: their group, whose classes they attend too."),
+    }),
+    "Travel": Layout(
+        "traveltime traveltimes travelling traveling", 3,
+        "Optional. The time that it takes to get from one building to another, either way.", {
+        "From": Column("frombuilding building building1 buildinga origin", True, "A building."),
+        "To": Column("tobuilding building2 buildingb destination", True, "Another building."),
+        "Minutes": Column(
+            "mins min time traveltime travelminutes duration",
+            help="Nobody gets two classes there with less time between them.", is_count=True),
+    }),
     "Week": Layout(
         "days slots periods times timeslots", 1,
         "The teaching days and the slots of a day, as two lists side by side. Or a row for each "
-        "slot of each day.", {
+        "slot of each day, so that days may have slots of their own.", {
         "Day": Column("days dayname weekday", help="The teaching days, in order."),
         "Start": Column(_START, help="When the slot starts, such as 09:00."),
         "End": Column(_END, help="When it ends."),
@@ -173,7 +215,8 @@ LAYOUTS = {
     "Settings": Layout("", 2, "Optional.", {
         "Setting": Column(
             help="Name: a title. Daily minimum, Daily maximum: a group's load, for UD3 to UD5. "
-            "Different names: names that look alike and are not the same."),
+            "Different names: names that look alike and are not the same. "
+            "Weeks: the length of the term."),
         "Value": Column(help="Its value."),
     }),
 }  # fmt: skip
