@@ -6,35 +6,10 @@ from dataclasses import dataclass
 from fairtt.core.errors import InputError, suggestion
 from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.terms import TERMS
+from fairtt.shapes import weights as named
 
-MAX_WEIGHT = 1000
+MAX_WEIGHT = named.MAX_WEIGHT
 CAN_BE_HARD = ("room_capacity", "room_constraints")
-
-# Bonutti, De Cesco, Di Gaspero and Schaerf's formulations. UD2 is that of ITC2007.
-_STANDARD: dict[str, dict[str, int | str]] = {
-    "UD1": dict(room_capacity=1, min_working_days=5, isolated_lectures=1),
-    "UD2": dict(room_capacity=1, min_working_days=5, isolated_lectures=2, room_stability=1),
-    "UD3": dict(room_capacity=1, windows=4, student_load=2, room_constraints=3),
-    "UD4": dict(
-        room_capacity=1,
-        min_working_days=1,
-        windows=1,
-        student_load=1,
-        room_constraints="hard",
-        double_lectures=1,
-    ),
-    "UD5": dict(
-        room_capacity=1,
-        min_working_days=5,
-        isolated_lectures=1,
-        windows=2,
-        student_load=2,
-        travel_distance=2,
-    ),
-}
-# An idle slot is as bad as a student without a seat, half as bad as a hurried walk, and a third
-# as bad as a course twice on one day. That leaves the weight 1 for the mildest wishes.
-_OFFICE = dict(room_capacity=2, windows=2, twice_a_day=6, hurried_walks=4)
 
 
 @dataclass(frozen=True)
@@ -130,9 +105,9 @@ class Rules:
         return list(used), list(unused)
 
 
-STANDARD = {name: Rules.of(weights) for name, weights in _STANDARD.items()}
+STANDARD = {name: Rules.of(weights) for name, weights in named.STANDARD.items()}
 UD2 = STANDARD["UD2"]
-OFFICE = Rules.of(_OFFICE)
+OFFICE = Rules.of(named.OFFICE)
 NAMED = {"office": OFFICE, **STANDARD}
 
 
