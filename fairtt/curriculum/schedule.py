@@ -20,7 +20,6 @@ from fairtt.curriculum.exact.causes import cause
 from fairtt.curriculum.judged import judgement
 from fairtt.curriculum.meetings import bare_schedule, closed_times, wider_groups
 from fairtt.curriculum.model import reasons
-from fairtt.curriculum.model.breaches import rule_in_words
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.rules import NAMED
 from fairtt.curriculum.model.scoring import score
@@ -29,6 +28,7 @@ from fairtt.curriculum.model.timetable import Timetable
 from fairtt.curriculum.summary import allocations, worst_off
 from fairtt.curriculum.understood import verdict_lines
 from fairtt.shapes.records import NO_ROOM
+from fairtt.shapes.words import rule_in_words
 
 WORST_SHOWN = 8
 VIOLATIONS_SHOWN = 200

@@ -7,7 +7,6 @@ import numpy as np
 from fairtt.core.errors import plural, some
 from fairtt.core.score import Score
 from fairtt.curriculum.model import reasons
-from fairtt.curriculum.model.breaches import rule_in_words
 from fairtt.curriculum.model.instance import GroupKind, Instance
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.rules import NAMED
@@ -17,6 +16,7 @@ from fairtt.shapes.records import NO_ROOM, Closure
 from fairtt.shapes.rule_table import (
     ClosureKind,
 )
+from fairtt.shapes.words import rule_in_words
 
 MOST_LINES = 12
 

@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+WALKING_MINUTES = 10  # between two slots, which is time enough to change building
+
 
 class Day(NamedTuple):
     busy: Sequence[int]  # slots, in order

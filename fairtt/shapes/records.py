@@ -70,6 +70,9 @@ class Relation(NamedTuple):
         return self.course == self.other
 
 
+Rule = Closure | RoomWish | Limit | Relation
+
+
 class Shapes(NamedTuple):
     """An empty field says nothing. The first three have an entry per course."""
 

@@ -227,6 +227,8 @@ class RelationRow(NamedTuple):
     binds: bool = False  # if it is hard, neither lecture can move without the other
     is_conflict: bool = False  # it asks no more than sharing a group does
     skips_breaks: bool = False  # it gets stricter when a break is opened
+    by_week: bool = False  # in a term, it counts only in the weeks that both classes have
+    by_clock: bool = False  # it compares times of day, which are no slots if the days differ
 
     @property
     def takes_value(self) -> bool:
@@ -355,6 +357,7 @@ RELATIONS = {
         offered=True,
         among_own=True,
         is_conflict=True,
+        by_week=True,
     ),
     RelationKind.BEFORE: RelationRow(
         counts=every_pair(
@@ -394,29 +397,34 @@ RELATIONS = {
         clauses=RelationClauses.APART,
         least_value=1,
         among_own=True,
+        by_week=True,
     ),
     RelationKind.SLOTS_APART_IF_BEFORE: RelationRow(
         counts=every_pair(lambda pair: pair.days > 0 or not 0 <= pair.wait < pair.value),
         kernel=Kernel.APART_IF_BEFORE,
         clauses=RelationClauses.APART_IF_BEFORE,
         least_value=1,
+        by_week=True,
     ),
     RelationKind.SAME_SLOT: RelationRow(
         counts=every_pair(lambda pair: pair.one.slot == pair.other.slot),
         kernel=Kernel.SAME_SLOT,
         clauses=RelationClauses.SAME_SLOT,
         among_own=True,
+        by_clock=True,
     ),
     RelationKind.BEFORE_IF_SAME_DAY: RelationRow(
         counts=every_pair(lambda pair: pair.days > 0 or pair.wait >= 0),
         kernel=Kernel.BEFORE_IF_SAME_DAY,
         clauses=RelationClauses.BEFORE_IF_SAME_DAY,
+        by_week=True,
     ),
     RelationKind.ADJACENT_IF_SAME_DAY: RelationRow(
         counts=every_pair(lambda pair: pair.days > 0 or pair.adjacent),
         kernel=Kernel.ADJACENT_IF_SAME_DAY,
         clauses=RelationClauses.ADJACENT_IF_SAME_DAY,
         among_own=True,
+        by_week=True,
     ),
     RelationKind.DIRECTLY_BEFORE_BUT_FOR_BREAKS: RelationRow(
         counts=every_pair(lambda pair: pair.leads),
@@ -443,6 +451,7 @@ RELATIONS = {
         kernel=Kernel.SAME_ROOM_IF_ADJACENT,
         clauses=LEFT_OUT,
         among_own=True,
+        by_week=True,
     ),
 }
 

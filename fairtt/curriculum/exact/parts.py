@@ -9,11 +9,11 @@ import numpy as np
 
 from fairtt.core.errors import plural, some
 from fairtt.curriculum.exact.periods import Scope
-from fairtt.curriculum.model.breaches import rule_in_words
 from fairtt.curriculum.model.problem import Pin, Problem
 from fairtt.curriculum.model.rules import Rules
 from fairtt.shapes.records import NO_ROOM, Limit
 from fairtt.shapes.rule_table import LIMITS, LimitClauses
+from fairtt.shapes.words import rule_in_words
 
 T = TypeVar("T")
 # No course's lectures can help to keep such a limit, so it binds any few of its courses too.

@@ -4,20 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from fairtt.core.errors import some
 from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.timetable import Timetable
 from fairtt.shapes.limits import Day, Week
-from fairtt.shapes.records import NO_ROOM, Closure, Limit, Relation, RoomWish
+from fairtt.shapes.records import NO_ROOM, Closure, Limit, Rule
 from fairtt.shapes.relations import Held, Related
-from fairtt.shapes.rule_table import (
-    CLOSURES,
-    LIMITS,
-    RELATIONS,
-    ClosureKind,
-)
-
-Rule = Closure | RoomWish | Limit | Relation
+from fairtt.shapes.rule_table import LIMITS, RELATIONS, ClosureKind
 
 
 class Breach(NamedTuple):
@@ -125,49 +117,3 @@ def _relations(instance: Instance, held: list[list[Held]]) -> Iterator[Breach]:
         if units := RELATIONS[relation.kind].counts(related):
             period = ones[0].day * instance.slots + ones[0].slot
             yield Breach("relations", relation, None, relation.courses, period, units)
-
-
-def rule_in_words(instance: Instance, rule: Rule) -> str:
-    """In the office's own names."""
-    match rule:
-        case RoomWish():
-            rooms = some(map(instance.room_name, rule.rooms), 3)
-            return f"the wish of {instance.courses[rule.course].name} for {rooms}"
-        case Relation():
-            return _relation_in_words(instance, rule)
-        case Limit():
-            return _limit_in_words(instance, rule)
-        case Closure():
-            return _closure_in_words(instance, rule)
-
-
-def _relation_in_words(instance: Instance, relation: Relation) -> str:
-    words = str(relation.kind)
-    if RELATIONS[relation.kind].takes_value:
-        words += f" {relation.value}"
-    name = instance.courses[relation.course].name
-    if relation.own:
-        return f'"{words}" for {name}\'s lectures'
-    return f'"{words}" for {name} and {instance.courses[relation.other].name}'
-
-
-def _limit_in_words(instance: Instance, limit: Limit) -> str:
-    words = f'"{limit.kind} {limit.value}"'
-    if limit.periods:
-        words += f" within {instance.periods_name(limit.periods, 3)}"
-    elif limit.slots:
-        words += f" within {some(map(instance.slot_name, limit.slots), 3)}"
-    who = []
-    if limit.group is not None:
-        who.append(str(instance.groups[limit.group]))
-    if limit.courses:
-        who.append(some((instance.courses[course].name for course in limit.courses), 3))
-    return f"{words} for {' in '.join(who)}"
-
-
-def _closure_in_words(instance: Instance, closure: Closure) -> str:
-    who = instance.subject(closure)
-    when = instance.periods_name(closure.periods)
-    if closure.weight:
-        return f"the wish to keep {who} free on {when}"
-    return f"{who} {CLOSURES[closure.kind].verb} on {when}"

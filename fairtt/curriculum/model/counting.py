@@ -7,7 +7,6 @@ import numpy as np
 
 from fairtt.core.arrays import Bools, Ints
 from fairtt.core.errors import plural, some
-from fairtt.curriculum.model.breaches import rule_in_words
 from fairtt.curriculum.model.instance import Group, GroupKind, Instance
 from fairtt.curriculum.model.problem import Pin, Problem
 from fairtt.shapes.records import NO_ROOM, Limit
@@ -15,6 +14,7 @@ from fairtt.shapes.rule_table import (
     LimitKind,
     RelationKind,
 )
+from fairtt.shapes.words import rule_in_words
 
 MOST_ROOM_SETS = 500  # to compare with each other
 

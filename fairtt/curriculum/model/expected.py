@@ -7,9 +7,8 @@ import numpy as np
 
 from fairtt.core.arrays import Bools, Ints
 from fairtt.curriculum.model.instance import Instance
+from fairtt.shapes.limits import WALKING_MINUTES
 from fairtt.shapes.rule_table import LimitKind, RelationKind
-
-WALKING_MINUTES = 10
 
 
 @lru_cache(maxsize=4)

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
-from itertools import groupby
 from typing import Any, NamedTuple, assert_never
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from fairtt.core.arrays import Bools, Ints
 from fairtt.core.errors import some
 from fairtt.core.hashing import digest
+from fairtt.shapes import words
 from fairtt.shapes.records import NO_ROOM, Closure, Limit, Shapes
 from fairtt.shapes.rule_table import (
     ClosureKind,
@@ -280,6 +280,12 @@ class Instance:
         capacity = np.array([room.capacity for room in self.rooms], dtype=np.int32)
         return np.maximum(self.column("students").astype(np.int32)[:, None] - capacity, 0)
 
+    def course_name(self, course: int) -> str:
+        return self.courses[course].name
+
+    def group_name(self, group: int) -> str:
+        return str(self.groups[group])
+
     def day_name(self, day: int) -> str:
         return self.day_names[day] if self.day_names else f"day {day}"
 
@@ -298,12 +304,8 @@ class Instance:
 
     def periods_name(self, periods: Iterable[int], most: int = 4) -> str:
         """Whole days and stretches are named as such."""
-        parts = []
-        runs = groupby(enumerate(sorted(periods)), lambda p: (p[1] - p[0], p[1] // self.slots))
-        for (_, day), run in runs:
-            slots = [period % self.slots for _, period in run]
-            parts.append(self._stretch_name(day, slots[0], slots[-1]))
-        return some(parts, most)
+        runs = words.stretches(periods, self.slots)
+        return some((self._stretch_name(*run) for run in runs), most)
 
     def _stretch_name(self, day: int, first: int, last: int) -> str:
         if last - first + 1 == self.slots:
@@ -316,16 +318,7 @@ class Instance:
 
     def subject(self, closure: Closure) -> str:
         """Whom the closure is for."""
-        match closure.kind:
-            case ClosureKind.EVERYONE:
-                return "everyone"
-            case ClosureKind.GROUP:
-                return str(self.groups[closure.who])
-            case ClosureKind.COURSE | ClosureKind.START:
-                return self.courses[closure.who].name
-            case ClosureKind.ROOM:
-                return f"room {self.rooms[closure.who].name}"
-        assert_never(closure.kind)
+        return words.subject(self, closure)
 
     def content(self) -> dict[str, Any]:
         """Everything that bears on a timetable, as plain values."""

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from fairtt.core.errors import plural, some
-from fairtt.curriculum.model.breaches import Breach, breaches, rule_in_words
+from fairtt.curriculum.model.breaches import Breach, breaches
 from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.problem import Problem
 from fairtt.curriculum.model.scoring import Charge, charges
 from fairtt.curriculum.model.terms import TERMS
 from fairtt.curriculum.model.timetable import Timetable
 from fairtt.shapes.records import NO_ROOM, RoomWish
+from fairtt.shapes.words import rule_in_words
 
 
 class Reasons:
