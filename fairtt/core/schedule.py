@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from fairtt.core.errors import InputError, suggestion
 
-# Ascending, or None for every week. Week 0 runs from the Monday on or before the term's first day.
+# Ascending, or None for every week. Week 0 is the week of the term's first day.
 Weeks = tuple[int, ...] | None
 
 
@@ -28,12 +28,22 @@ class Kind(NamedTuple):
     plural: str
     numerous: bool = False  # too many to list, or to print all at once
     parallel: bool = False  # its meetings may rightly overlap, and then stand side by side
+    private: bool = False  # its name and its week are handed out to it alone
 
 
+STUDENT = Kind("student", "students", numerous=True, private=True)
+SECTION = Kind("section", "sections")
 TEACHER = Kind("teacher", "teachers")
 ROOM = Kind("room", "rooms")
 CURRICULUM = Kind("curriculum", "curricula")
 GROUP = Kind("group", "groups", parallel=True)  # of several curricula: a year, or all its options
+
+
+class Span(NamedTuple):
+    """The weeks of an office's term. Each begins on the first of the schedule's days."""
+
+    weeks: int
+    repeats: bool = False  # for as long as a calendar asks; else the term ends with them
 
 
 class Closed(NamedTuple):
@@ -52,6 +62,7 @@ class Party(NamedTuple):
     penalty: int | None = None  # None for one that is not judged, such as a room
     titles: tuple[str, ...] = ()  # if given, the order in which it lists its meetings
     note: str = ""  # beside its name on a page
+    members: tuple[str, ...] = ()  # who is in a section, by name
 
 
 class Meeting(NamedTuple):
@@ -69,11 +80,15 @@ class Meeting(NamedTuple):
     type: str = ""  # "Lab"
     groups: str = ""  # who attends, as the office put it
     basket: str = ""  # of courses that are alternatives
+    section: int = 0  # from 1, if its course has several
+    source: int | None = None  # its class, in a family that has classes
 
     @property
     def heading(self) -> str:
         name = self.course or self.title
-        return f"{name} ({self.type})" if self.type else name
+        section = f"section {self.section}" if self.section else ""
+        details = ", ".join(filter(None, [self.type, section]))
+        return f"{name} ({details})" if details else name
 
     @property
     def audience(self) -> str:
@@ -110,6 +125,7 @@ class Schedule:
     # The slots are too short to be rows: a grid has a row from each start or end to the next.
     fine: bool = False
     by_id: bool = False  # parties are named by ids, which those of two kinds share by chance
+    span: Span | None = None  # with it, any party's meetings that overlap stand side by side
 
     @cached_property
     def meetings_of(self) -> list[list[int]]:
@@ -132,7 +148,7 @@ class Schedule:
         return sorted({meeting for party in named for meeting in self.meetings_of[party]})
 
     def parties_named(self, name: str) -> list[int]:
-        """All of this name, or with `by_id` the one. "room 12" tells one from "student 12"."""
+        """All of this name, or the one if it is an id or private, as "student 12" may be."""
         kind, _, rest = name.partition(" ")
         plain = [at for at, party in enumerate(self.parties) if party.name == name]
         qualified = [
@@ -143,7 +159,8 @@ class Schedule:
         named = (qualified or plain) if self.by_id else (plain or qualified)
         if not named:
             raise InputError(self._unknown(name))
-        if self.by_id and len(named) > 1:
+        private = any(self.parties[at].kind.private for at in named)
+        if (self.by_id or private) and len(named) > 1:
             ways = _either(f'"{self.parties[at].kind.name} {name}"' for at in named)
             raise InputError(f'"{name}" has several meanings. Say {ways}.')
         return named
@@ -168,14 +185,15 @@ class Schedule:
 
     def lanes(self, party: int) -> dict[int, int]:
         """The place from the left of each of a parallel party's meetings that overlaps another."""
-        if not self.parties[party].kind.parallel:
+        if not (self.span or self.parties[party].kind.parallel):
             return {}
         lanes: dict[int, int] = {}
         running: dict[int, int] = {}  # the lanes of the meetings that have begun and not ended
         meetings = self.meetings
 
-        def order(index: int) -> tuple[int, int, str]:
-            return meetings[index].day, meetings[index].start, meetings[index].groups
+        def order(index: int) -> tuple[int, int, tuple[int, ...], str]:
+            one = meetings[index]
+            return one.day, one.start, one.weeks or (), one.groups
 
         for index in sorted(self.meetings_of[party], key=order):
             meeting = meetings[index]
@@ -207,9 +225,18 @@ class Schedule:
     def when(self, meeting: Meeting) -> str:
         """What its place in a grid does not tell, since others may rightly share that place."""
         hours = self.hours(meeting.start, meeting.end)
-        if meeting.weeks is not None:
-            return f"{hours}, {weeks_in_words(meeting.weeks)}"
-        return hours if self.fine else ""
+        if meeting.weeks is None:
+            return hours if self.fine else ""
+        weeks = self.weeks_named(meeting.weeks)
+        return weeks if self.span and not self.fine else f"{hours}, {weeks}"
+
+    def weeks_named(self, weeks: tuple[int, ...]) -> str:
+        """In an office's term, alternate weeks are "odd weeks" or "even weeks"."""
+        if self.span and (self.span.repeats or len(weeks) > 1):
+            for first, parity in enumerate(("odd", "even")):
+                if weeks == tuple(range(first, self.span.weeks, 2)):
+                    return f"{parity} weeks"
+        return weeks_in_words(weeks)
 
 
 def weeks_in_words(weeks: tuple[int, ...]) -> str:

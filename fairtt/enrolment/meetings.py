@@ -1,12 +1,11 @@
 """A timetable's classes as a `Schedule`, as far as that needs no scoring."""
 
-from fairtt.core.schedule import ROOM, Closed, Kind, Meeting, Party, Schedule, Slot
+from fairtt.core.schedule import ROOM, STUDENT, Closed, Kind, Meeting, Party, Schedule, Slot
 from fairtt.enrolment.model.instance import NONE, Instance, Room, Time
 from fairtt.enrolment.model.timetable import Timetable
 from fairtt.tables.times import DAY, clock
 from fairtt.tables.weekdays import WEEKDAYS
 
-STUDENT = Kind("student", "students", numerous=True)
 CLASS = Kind("class", "classes")
 HOURS = 24
 WORKING_DAYS = 5  # are shown even if no class can meet on them

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from fairtt.core.moves import Move, MoveKind, changed_parties, moved_meetings
-from fairtt.core.schedule import Meeting, Schedule, weeks_in_words
+from fairtt.core.schedule import Meeting, Schedule
 from fairtt.report.grid import Grid
 
 MOST_LISTED = 500
@@ -61,7 +61,7 @@ class Moves:
         schedule = self.later
         parts = [f"{schedule.days[meeting.day]} {schedule.hours(meeting.start, meeting.end)}"]
         if meeting.weeks is not None:
-            parts.append(weeks_in_words(meeting.weeks))
+            parts.append(schedule.weeks_named(meeting.weeks))
         return ", ".join([*parts, self._room(meeting)])
 
     def _room(self, meeting: Meeting) -> str:
