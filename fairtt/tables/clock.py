@@ -28,6 +28,18 @@ _RANGE = re.compile(
 )
 _NUMBERED = re.compile(r"(?:slot|period|day)s? ?(\d+)", re.IGNORECASE)
 
+_MONTH = (
+    r"(?:jan|ene|gen|f[e\u00e9][bv]|m[a\u00e4]r|mrz|mrt|a[pvb]r|ma[yig]|mei|ju[nli]|giu|lug|aug|"
+    r"ago|ao[u\u00fb]|se[pt]|o[ckut]t|nov|d[e\u00e9i][cz])[^\W\d]{0,6}\.?"
+)
+# As spreadsheets show and save them, in any order of day, month and year.
+_ANY_DATE = re.compile(
+    r"(?:\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.]) ?\d\d?\2 ?(?:\d{4}|\d\d)|\d\d?/\d\d?|\d\d?\.\d\d?\.|"
+    rf"\d\d?[-/. ]*{_MONTH}(?:[-/, ]*\d{{2,4}})?|{_MONTH}[-/ ]*\d{{1,4}}(?:, ?\d{{4}})?|"
+    r"(?:\d{4}\u5e74)?\d\d?\u6708\d\d?\u65e5)(?:[ T]\d\d?:\d\d.*)?",
+    re.IGNORECASE,
+)
+
 
 class UnclearError(Exception):
     """The text has no meaning, or two. The message is the cause."""
@@ -77,6 +89,11 @@ def is_list(text: str) -> bool:
 
 def is_date(text: str) -> bool:
     return bool(re.fullmatch(r"\d{4}-\d\d-\d\d( 00:00:00)?", text)) and not minutes(text)
+
+
+def looks_like_date(text: str) -> bool:
+    """Of a cell that cannot hold a time or a day."""
+    return bool(_ANY_DATE.fullmatch(plain_digits(text)))
 
 
 def is_numbered(text: str) -> bool:
