@@ -1,0 +1,1 @@
+"""Terms as an office would type them: a generator, and the bundled example."""
