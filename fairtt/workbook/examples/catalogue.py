@@ -4,7 +4,7 @@ import math
 import random
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import accumulate
+from itertools import accumulate, count
 from typing import NamedTuple
 
 from fairtt.workbook.examples import week
@@ -100,10 +100,10 @@ class Catalogue:
 
     def draw_wishes(self, first: Course) -> list[Course]:
         """Of a student who is in this course's year, and sure to take it."""
-        [count] = self.dice.choices(list(COURSES_TAKEN), list(COURSES_TAKEN.values()))
+        [wanted] = self.dice.choices(list(COURSES_TAKEN), list(COURSES_TAKEN.values()))
         core = self.cohorts[first.department, first.year][:CORE_COURSES]
         wishes = dict.fromkeys([first, *core])
-        while len(wishes) < min(count, len(self.courses)):
+        while len(wishes) < min(wanted, len(self.courses)):
             wishes[self.draw_elective(first)] = None
         return list(wishes)
 
@@ -119,28 +119,30 @@ class Catalogue:
     def draw_rows(self, demand: Counter[Course]) -> None:
         """Each course gets a lecture, and some a lab with just enough places."""
         dice = self.dice
+        numbers = count(1)
         for department in range(self.departments):
             courses = [course for course in self.courses if course.department == department]
             for index, course in enumerate(dice.sample(courses, len(courses))):
-                lecturer = f"{_subject(department)} lecturer {index // COURSES_PER_LECTURER + 1}"
+                if index % COURSES_PER_LECTURER == 0:
+                    lecturer = f"Lecturer {next(numbers)}"
                 weeks = dice.choice(("1-7", "8-14")) if dice.random() < HALF_TERM else ""
                 course.rows.append(Row("Lecture", _draw(LECTURE_FORMS, dice), weeks, lecturer))
                 if dice.random() < WITH_LAB:
-                    assistant = f"{_subject(department)} assistant {index + 1}"
+                    assistant = f"Assistant {next(numbers)}"
                     course.rows.append(_draw_lab(demand[course], weeks, assistant, dice))
 
 
 def _draw_lab(students: int, weeks: str, teacher: str, dice: random.Random) -> Row:
-    count = min(math.ceil(students / dice.choice(SECTION_SIZES)), MOST_SECTIONS)
+    sections = min(math.ceil(students / dice.choice(SECTION_SIZES)), MOST_SECTIONS)
     if not weeks and dice.random() < FORTNIGHTLY:
         weeks = dice.choice(("fortnightly", "fortnightly", "odd", "even"))
     return Row(
         type="Lab",
         form=_draw(LAB_FORMS, dice),
         weeks=weeks,
-        teacher=teacher if count <= MOST_SECTIONS_OF_A_TEACHER else "",
-        places=math.ceil(students / count),
-        sections=[Section() for _ in range(count)],
+        teacher=teacher if sections <= MOST_SECTIONS_OF_A_TEACHER else "",
+        places=math.ceil(students / sections),
+        sections=[Section() for _ in range(sections)],
     )
 
 
