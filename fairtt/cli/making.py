@@ -48,16 +48,23 @@ def generate(
         Option("--output", "-o", help="Any form of `convert`. Without it, .ectt is printed."),
     ] = None,
     students: Annotated[
-        int | None, Option(help="Make a term of ITC2019 with so many students, as .xml.")
+        int | None, Option(help="Make a term with so many: a workbook, or ITC2019's .xml.")
     ] = None,
-    classes: Annotated[int | None, Option(help="Of that term. Default: 0.3 per student.")] = None,
-    courses: Annotated[int | None, Option(help="The size of the faculty. Default: 60.")] = None,
+    classes: Annotated[
+        int | None, Option(help="Of a term in .xml. Default: 0.3 per student.")
+    ] = None,
+    courses: Annotated[
+        int | None, Option(help="Default: 60. In a term: 200, or one for 15 students.")
+    ] = None,
     rooms: Annotated[int | None, Option(help="Default: enough to be 85% full.")] = None,
     curricula: Annotated[int | None, Option(help="Default: 0.6 per course.")] = None,
     days: Annotated[int | None, Option(help="Default: 5.")] = None,
     slots: Annotated[int | None, Option(help="Per day. Default: 5, or 9 with --faculty.")] = None,
     faculty: Annotated[
         bool, Option("--faculty", help="With long lectures, labs, breaks, limits and relations.")
+    ] = False,
+    term: Annotated[
+        bool, Option("--term", help="A workbook with enrolments, sections, weeks and patterns.")
     ] = False,
     unavailable: Annotated[
         float | None, Option(help="The share of days that teachers would like free. Default: 0.25.")
@@ -74,14 +81,14 @@ def generate(
     from fairtt.curriculum.formats import ctt
     from fairtt.curriculum.formats.exports import write_timetable
 
+    of_faculties: dict[str, object] = dict(rooms=rooms, curricula=curricula, days=days, slots=slots)
+    of_faculties |= dict(faculty=faculty or None, unavailable=unavailable)
+    if term or (students is not None and classes is None and _is_workbook(output)):
+        _refuse(of_faculties | dict(classes=classes), "a term of --courses and --students")
+        _generate_workbook_term(courses, students, seed, output, timetable, force)
+        return
     if students is not None or classes is not None:
-        of_faculties: dict[str, object] = dict(
-            courses=courses, rooms=rooms, curricula=curricula, days=days
-        )
-        of_faculties |= dict(slots=slots, faculty=faculty or None, unavailable=unavailable)
-        for name, value in of_faculties.items():
-            if value is not None:
-                raise InputError(f"--{name} does not apply to a term of --students and --classes.")
+        _refuse(dict(courses=courses) | of_faculties, "a term of --students and --classes")
         _generate_term(students, classes, seed, output, timetable, force)
         return
     if faculty and (output is None or curricula is not None):
@@ -105,6 +112,53 @@ def generate(
         write_timetable(hidden, timetable)
 
 
+def _is_workbook(path: Path | None) -> bool:
+    return path is not None and path.suffix.lower() in (".xlsx", "")
+
+
+def _refuse(flags: dict[str, object], subject: str) -> None:
+    for name, value in flags.items():
+        if value is not None:
+            raise InputError(f"--{name} does not apply to {subject}.")
+
+
+def _require_two_files(output: Path, timetable: Path) -> None:
+    if timetable.resolve() == output.resolve():
+        raise InputError(f"{output} cannot hold both the term and its timetable.")
+
+
+def _generate_workbook_term(
+    courses: int | None,
+    students: int | None,
+    seed: int,
+    output: Path | None,
+    timetable: Path | None,
+    force: bool,
+) -> None:
+    from fairtt.tables.text import require_writable
+    from fairtt.workbook.examples import files, generator
+
+    if output is None or not _is_workbook(output):
+        raise InputError(
+            "--term makes a workbook: give --output FILE.xlsx, or a folder for CSV files. "
+            "`convert` makes XML of it."
+        )
+    if timetable:
+        _require_two_files(output, timetable)
+        if timetable.suffix.lower() not in (".csv", ".xlsx"):
+            raise InputError(f"{timetable}: a term's timetable is a list. Give a .csv or .xlsx.")
+        if timetable.resolve().parent == output.resolve():
+            raise InputError(f"{timetable} would be read as a sheet of {output}. Put it elsewhere.")
+        require_writable(timetable)
+    _require_new(output, force)
+    courses = generator.usual_courses(students) if courses is None else courses
+    tables, hidden = generator.generate_term(courses, students, seed)
+    files.write_tables(tables, output)
+    say(f"Wrote {output} ({courses:,} courses, {len(tables['Enrolments']) - 1:,} students).")
+    if timetable:
+        files.write_list(hidden, timetable)
+
+
 def _generate_term(
     students: int | None,
     classes: int | None,
@@ -121,10 +175,12 @@ def _generate_term(
             "--classes is the size of a term: give its --students too, which may be 0."
         )
     if output is None or not exports.is_xml(output):
-        raise InputError("A term is written as XML: give --output FILE.xml, or FILE.xml.gz.")
+        raise InputError(
+            "A term is written as XML: give --output FILE.xml, or FILE.xml.gz. "
+            "Without --classes it can also be a workbook, FILE.xlsx."
+        )
     if timetable:
-        if timetable.resolve() == output.resolve():
-            raise InputError(f"{output} cannot hold both the term and its timetable.")
+        _require_two_files(output, timetable)
         exports.require_timetable_path(timetable)
     _require_new(output, force)
     classes = usual_classes(students) if classes is None else classes

@@ -13,6 +13,7 @@ from fairtt.workbook.examples.catalogue import Catalogue, Course, Row
 from fairtt.workbook.examples.hidden import Planner, Room, campus_of, enrol
 
 FEWEST_COURSES = 12
+USUAL_COURSES = 200
 MOST_COURSES = 3_000
 MOST_STUDENTS_A_COURSE = 50
 STUDENTS_A_COURSE = 15  # by default
@@ -30,7 +31,13 @@ class Generated(NamedTuple):
     timetable: Rows  # the hidden one, as a list
 
 
-def generate_term(courses: int = 200, students: int | None = None, seed: int = 0) -> Generated:
+def usual_courses(students: int | None) -> int:
+    if students is None:
+        return USUAL_COURSES
+    return min(max(round(students / STUDENTS_A_COURSE), FEWEST_COURSES), MOST_COURSES)
+
+
+def generate_term(courses: int, students: int | None = None, seed: int = 0) -> Generated:
     students = courses * STUDENTS_A_COURSE if students is None else students
     _require_sizes(courses, students)
     dice = random.Random(seed)
@@ -72,7 +79,7 @@ def _require_sizes(courses: int, students: int) -> None:
     most = min(courses * MOST_STUDENTS_A_COURSE, MOST_COURSES * STUDENTS_A_COURSE)
     if not courses <= students <= most:
         raise InputError(
-            f"--students is {students}; with --courses {courses} it must be from {courses:,} to "
+            f"--students is {students}; a term of {courses:,} courses has from {courses:,} to "
             f"{most:,}."
         )
 
