@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 
 def new(
     target: Annotated[Path, Argument(metavar="FILE.xlsx", help="The workbook to write.")],
+    term: Annotated[
+        bool, Option("--term", help="With enrolments, sections, fortnights and day patterns.")
+    ] = False,
     force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a small workbook to fill in with your own week."""
@@ -24,7 +27,7 @@ def new(
     if target.suffix.lower() != ".xlsx":
         raise InputError(f"{target}: the template is a workbook. Give a name that ends in .xlsx.")
     _require_new(target, force)
-    write_file(target, template.render())
+    write_file(target, template.render(term))
     say(f"Wrote {target}. Replace its rows, then: fairtt-dist check {shlex.quote(str(target))}")
 
 

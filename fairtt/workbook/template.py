@@ -1,5 +1,6 @@
-"""A small workbook to fill in, with example rows, drop-down lists and help on each column."""
+"""Small workbooks to fill in, with example rows, drop-down lists and help on each column."""
 
+from collections.abc import Mapping, Sequence
 from textwrap import shorten
 
 from openpyxl.styles import Font
@@ -7,12 +8,14 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from fairtt.curriculum.model.terms import TERMS
+from fairtt.enrolment.office import rules as term_rules
 from fairtt.tables import books
 from fairtt.workbook.book import Rows, book_of
 from fairtt.workbook.layouts import LAYOUTS
 from fairtt.workbook.words import LIMIT_NAMES, RELATION_NAMES
 
 LAST_ROW = 2000
+LAST_ENROLMENT = 200_000
 LONGEST_PROMPT = 255  # Excel's limit
 TABLES: dict[str, Rows] = {
     "Courses": [
@@ -70,6 +73,59 @@ TABLES: dict[str, Rows] = {
     ],
     "Rules": [["Term", "Weight"], ["base", "office"]],
 }  # fmt: skip
+TERM_TABLES: dict[str, Rows] = {
+    "Courses": [
+        ["Course", "Type", "Groups", "Teacher", "Lectures", "Duration", "Minutes", "Pattern",
+         "Weeks", "Sections", "Max size", "Rooms", "Preferred rooms"],
+        ["Algebra", "Lecture", "Year 1", "Ames", "", "", "", "MWF 50; TTh 75", "", "", "",
+         "classroom", "Hall"],
+        ["Chemistry", "Lecture", "", "Birk", 2, "", 50, "", "", "", "", "classroom", ""],
+        ["Chemistry", "Lab", "", "Cole", 1, 2, "", "", "fortnightly", "", 3, "lab", ""],
+        ["Botany", "Lecture", "", "Dahl", "", "", 75, "TTh", "1-7", "", "", "classroom", ""],
+        ["Zoology", "Lecture", "", "Egan", "", "", 75, "TTh", "8-14", "", "", "classroom", ""],
+        ["Statistics", "Seminar", "", "Ames", 1, "", "", "", "odd", 2, "", "classroom", ""],
+    ],
+    "Enrolments": [
+        ["Student", "Course", "Group"],
+        ["00101", "Chemistry", "Year 1"],
+        ["00101", "Botany", "Year 1"],
+        ["00102", "Chemistry; Zoology", "Year 1"],
+        ["00103", "Chemistry; Statistics", "Year 1"],
+        ["00204", "Botany; Zoology; Statistics", ""],
+        ["00205", "Chemistry; Botany; Statistics", ""],
+        ["00206", "Chemistry; Zoology; Statistics", ""],
+    ],
+    "Groups": [["Group", "Part of", "Students"], ["Year 1", "", 20]],
+    "Rooms": TABLES["Rooms"],
+    "Week": [
+        ["Day", "Start", "End", "Slot"],
+        ["Mon, Wed, Fri", "09:00", "09:50", ""],
+        ["Mon, Wed, Fri", "10:00", "10:50", ""],
+        ["Mon, Wed, Fri", "11:00", "11:50", ""],
+        ["Mon, Wed, Fri", "12:00", "12:50", "Lunch"],
+        ["Mon, Wed, Fri", "13:00", "13:50", ""],
+        ["Mon, Wed, Fri", "14:00", "14:50", ""],
+        ["Tue, Thu", "09:00", "10:15", ""],
+        ["Tue, Thu", "10:30", "11:45", ""],
+        ["Tue, Thu", "12:00", "12:50", "Lunch"],
+        ["Tue, Thu", "13:00", "14:15", ""],
+    ],
+    "Travel": [["From", "To", "Minutes"], ["Main", "Annex", 15]],
+    "Availability": TABLES["Availability"],
+    "Unavailability": [
+        ["Teacher", "Course", "Room", "Group", "Day", "Slot", "Weight"],
+        ["", "all", "", "", "Friday", "afternoon", ""],
+        ["Cole", "", "", "", "Monday", "", ""],
+        ["Birk", "", "", "", "Mon, Wed", "09:00", 2],
+    ],
+    "Limits": TABLES["Limits"],
+    "Relations": [
+        ["Course", "Relation", "Other", "Value", "Weight"],
+        ["Chemistry (Lecture)", "before", "Chemistry (Lab)", "", 1],
+    ],
+    "Rules": TABLES["Rules"],
+    "Settings": [["Setting", "Value"], ["Weeks", 14]],
+}  # fmt: skip
 # These stand in cells of "Read me", since a list within a validation holds only 255 letters.
 _CHOICES = {
     "Limit": LIMIT_NAMES,
@@ -77,6 +133,18 @@ _CHOICES = {
     "Term": ("base", *(term.replace("_", " ") for term in TERMS)),
     "Type": ("Lecture", "Lab", "Tutorial", "Seminar"),
 }
+_TERM_CHOICES = _CHOICES | {
+    "Term": ("base", *(term.replace("_", " ") for term in term_rules.TERMS)),
+    "Weeks": ("odd", "even", "fortnightly", "1-7", "8-14"),
+    "Pattern": ("MWF", "TTh", "MW; TTh", "MWF 50; TTh 75"),
+}
+_OTHER = (
+    "For enrolments, sections, fortnights or day patterns, start from: "
+    "fairtt-dist new --term FILE.xlsx"
+)
+_OTHER_THAN_TERM = (
+    "If all groups are fixed and all weeks alike, a simpler start is: fairtt-dist new FILE.xlsx"
+)
 # The sheet and column that define what other columns choose from.
 _DEFINED = {
     "Course": ("Courses", "Course"),
@@ -88,51 +156,69 @@ _DEFINED = {
     "Groups": ("Groups", "Group"),
     "Part of": ("Groups", "Group"),
     "Day": ("Week", "Day"),
+    "From": ("Rooms", "Building"),
+    "To": ("Rooms", "Building"),
 }
-_TEXTS = (*_DEFINED, "Slot", "Rooms", "Shift")  # or a spreadsheet makes a date of "1-3"
+# Or a spreadsheet makes a date of "1-3", and 42 of "0042".
+_TEXTS = (*_DEFINED, "Slot", "Rooms", "Shift", "Weeks", "Student")
 
 
-def render() -> bytes:
-    book = book_of(TABLES)
-    choices = _add_choices(book["Read me"])
-    for name, rows in TABLES.items():
-        columns = LAYOUTS[name].columns
+def render(term: bool = False) -> bytes:
+    """With `term`, it also has enrolments, sections, weeks and patterns."""
+    tables = TERM_TABLES if term else TABLES
+    book = book_of(tables)
+    read_me = book["Read me"]
+    read_me.append(["Other template", None, _OTHER_THAN_TERM if term else _OTHER])
+    read_me.cell(read_me.max_row, 1).font = Font(bold=True)
+    choices = _add_choices(read_me, _TERM_CHOICES if term else _CHOICES)
+    for name, rows in tables.items():
         for number, title in enumerate(map(str, rows[0]), 1):
             letter = get_column_letter(number)
-            column = columns[title] if title in columns else columns["Curriculum"]
-            # A list only suggests, since a cell may also hold several names or a range.
-            rule = DataValidation(
-                promptTitle=title,
-                prompt=shorten(column.help, LONGEST_PROMPT, placeholder=" ... (see Read me)"),
-                showInputMessage=True,
-                allow_blank=True,
-            )
-            if cells := choices.get(title) or _defining_cells(name, title):
-                rule.type = "list"
-                rule.formula1 = cells
-            rule.add(f"{letter}1:{letter}{LAST_ROW}")
+            rule = _help(name, title, choices.get(title) or _defining_cells(tables, name, title))
+            rule.add(f"{letter}1:{letter}{LAST_ENROLMENT if name == 'Enrolments' else LAST_ROW}")
             book[name].add_data_validation(rule)
             if title in _TEXTS:
-                book[name].column_dimensions[letter].number_format = "@"
+                _format_as_text(book[name], letter)
     return books.workbook_bytes(book)
 
 
-def _add_choices(read_me: books.Worksheet) -> dict[str, str]:
+def _help(sheet: str, title: str, choices: str | None) -> DataValidation:
+    """A list only suggests, since a cell may also hold several names or a range."""
+    columns = LAYOUTS[sheet].columns
+    column = columns[title] if title in columns else columns["Curriculum"]
+    return DataValidation(
+        type="list" if choices else None,
+        formula1=choices,
+        promptTitle=title,
+        prompt=shorten(column.help, LONGEST_PROMPT, placeholder=" ... (see Read me)"),
+        showInputMessage=True,
+        allow_blank=True,
+    )
+
+
+def _format_as_text(sheet: books.Worksheet, letter: str) -> None:
+    """A column's format holds only for new cells, and the example rows get typed over."""
+    sheet.column_dimensions[letter].number_format = "@"
+    for cell in sheet[letter]:
+        cell.number_format = "@"
+
+
+def _add_choices(read_me: books.Worksheet, choices: Mapping[str, Sequence[str]]) -> dict[str, str]:
     """Lists the words of each column below the help, and returns where each list is."""
     cells = {}
-    for title, words in _CHOICES.items():
+    for title, words in choices.items():
         first = read_me.max_row + 2
         read_me.cell(first, 1, "Choices").font = Font(bold=True)
         read_me.cell(first, 2, title)
         for row, word in enumerate(words, first):
-            read_me.cell(row, 3, word)
+            read_me.cell(row, 3, word).number_format = "@"
         cells[title] = f"'{read_me.title}'!$C${first}:$C${read_me.max_row}"
     return cells
 
 
-def _defining_cells(sheet: str, title: str) -> str | None:
+def _defining_cells(tables: dict[str, Rows], sheet: str, title: str) -> str | None:
     source, column = _DEFINED.get(title, (sheet, title))
     if (source, column) == (sheet, title):
         return None
-    letter = get_column_letter(TABLES[source][0].index(column) + 1)
+    letter = get_column_letter(tables[source][0].index(column) + 1)
     return f"{source}!${letter}$2:${letter}${LAST_ROW}"
