@@ -1,15 +1,15 @@
 """Where a timetable breaks the wishes, limits and relations of its instance."""
 
-from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.timetable import Timetable
-from fairtt.shapes.limits import Day, Week
-from fairtt.shapes.records import NO_ROOM, Closure, Limit, Rule
+from fairtt.shapes.limits import Week
+from fairtt.shapes.records import Closure, Rule
 from fairtt.shapes.relations import Held, Related
 from fairtt.shapes.rule_table import LIMITS, RELATIONS, ClosureKind
+from fairtt.shapes.weeks import week_under
 
 
 class Breach(NamedTuple):
@@ -72,40 +72,17 @@ def _limits(instance: Instance, held: list[list[Held]]) -> Iterator[Breach]:
     # Limits on the same lectures mostly stand together, and then share one week.
     laid_out = None
     week = Week()
+    buildings = [room.building for room in instance.rooms]
     for limit in instance.shapes.limits:
         lectures = (limit.group, limit.courses, limit.slots, limit.periods)
         if lectures != laid_out:
-            week = _week(instance, limit, held)
+            limited = (one for course in instance.courses_limited(limit) for one in held[course])
+            closed = instance.closed_under(limit).reshape(instance.days, instance.slots)
+            week = week_under(limit, limited, closed.tolist(), buildings)
             laid_out = lectures
         for day, units in LIMITS[limit.kind].counts(week, limit.value).items():
             period = day * instance.slots + (week[day].busy[0] if day in week else 0)
             yield Breach("limits", limit, limit.group, limit.courses or (), period, units)
-
-
-def _week(instance: Instance, limit: Limit, held: list[list[Held]]) -> Week:
-    # By day and then slot, the room of each lecture.
-    rooms: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
-    lectures: Counter[int] = Counter()
-    for course in instance.courses_limited(limit):
-        for day, first, end, room in held[course]:
-            lectures[day] += 1
-            for slot in range(first, end):
-                if limit.counts_in(day * instance.slots + slot, instance.slots):
-                    rooms[day][slot].append(room)
-    closed = instance.closed_under(limit)
-    week = {}
-    for day, by_slot in sorted(rooms.items()):
-        sites = [
-            (slot, site)
-            for slot, (*_, room) in sorted(by_slot.items())
-            if room != NO_ROOM and (site := instance.rooms[room].building)
-        ]
-        shut = closed[day * instance.slots : (day + 1) * instance.slots].tolist()
-        busy = sorted(by_slot)
-        loads = [len(by_slot[slot]) for slot in busy]
-        used = frozenset().union(*by_slot.values()) - {NO_ROOM}
-        week[day] = Day(busy, shut, lectures[day], sites, loads, used)
-    return week
 
 
 def _relations(instance: Instance, held: list[list[Held]]) -> Iterator[Breach]:

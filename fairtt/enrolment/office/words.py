@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from fairtt.core import schedule
-from fairtt.core.errors import some
+from fairtt.core.errors import plural, some
 from fairtt.enrolment.model.instance import NONE, Instance, Time
 from fairtt.enrolment.model.timetable import Timetable
 from fairtt.shapes import words
@@ -20,6 +20,13 @@ def listed(names: Iterable[str]) -> str:
     """As in "Monday, Wednesday and Friday"."""
     *others, last = names
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def several(phrases: Iterable[str], most: int = 4) -> str:
+    """The first few phrases, which may have commas of their own, and how many more there are."""
+    found = list(phrases)
+    more = [f"and {len(found) - most:,} more"] if len(found) > most else []
+    return "; ".join(found[:most] + more)
 
 
 class Names:
@@ -123,6 +130,25 @@ class Names:
         room = int(timetable.room[index])
         where = "" if room == NONE else f", in {self.room_name(room)}"
         return self.time_name(time) + where
+
+    def clash_name(self, timetable: Timetable, one: int, other: int) -> str:
+        """When two classes clash: "on Monday 09:00, odd weeks". If travel is why, it says so."""
+        time = timetable.time_of(one)
+        later = timetable.time_of(other)
+        assert time is not None and later is not None
+        if later.start < time.start:
+            return self.clash_name(timetable, other, one)
+        shared = later._replace(days=time.days & later.days, weeks=time.weeks & later.weeks)
+        when = f"on {self.time_name(shared)}"
+        if later.start < time.end:
+            return when
+        here, there = timetable.room[[one, other]].tolist()
+        unit = "minute" if self.office.has_clock else "slot"
+        way = f"from {self.office.buildings[here]} to {self.office.buildings[there]}"
+        return (
+            f"{when}, with {plural(later.start - time.end, unit)} for the way {way}, "
+            f"which takes {self.instance.travel[here, there]}"
+        )
 
     def subject(self, closure: Closure) -> str:
         """Whom the closure is for."""

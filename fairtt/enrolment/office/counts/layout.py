@@ -1,0 +1,96 @@
+"""A timetable laid out for counting. A *meeting* is a class on one of its weekdays."""
+
+from functools import cached_property
+
+import numpy as np
+
+from fairtt.core.arrays import Ints
+from fairtt.enrolment.model.instance import NONE
+from fairtt.enrolment.model.places import Placing
+from fairtt.enrolment.model.timetable import Timetable
+from fairtt.enrolment.office.counts.attendance import Attendance
+from fairtt.enrolment.office.counts.hits import Hits, alike_weeks, ranges
+from fairtt.enrolment.office.counts.tables import tables_of
+from fairtt.shapes.relations import Held
+
+
+class Layout:
+    """Its public arrays are for each meeting. A class without a time has none."""
+
+    def __init__(self, timetable: Timetable, attendance: Attendance) -> None:
+        self.instance = timetable.instance
+        assert self.instance.office is not None
+        self.office = self.instance.office
+        self.tables = tables_of(self.instance)
+        self.attendance = attendance
+        self.placing = Placing(timetable)
+        self.days = len(self.office.slots)
+
+        places = self.placing.places
+        self.index, self.day = np.nonzero(places.days[:, None] >> np.arange(self.days) & 1)
+        self.series = self.tables.series[self.index]
+        self.start = places.start[self.index]
+        self.end = places.end[self.index]
+        self.weeks = places.weeks[self.index]
+        self.room = places.room[self.index]
+        self.first = self.tables.slots_begun(self.day, self.start)
+        self.stop = self.tables.slots_begun(self.day, self.end)  # the slot after its last
+        self.slots = (1 << self.stop) - (1 << self.first)  # as bits
+
+        self._count = np.bincount(self.index, minlength=len(places.days))  # [class]
+        self._first = np.cumsum(self._count) - self._count  # [class]
+
+    def classes_of(self, series: Ints) -> Ints:
+        classes = self.tables.classes
+        return classes.values[ranges(classes.first[series], classes.sizes[series])]
+
+    def meetings_of(self, classes: Ints) -> Ints:
+        return ranges(self._first[classes], self._count[classes])
+
+    def by_day(self, owners: Ints, classes: Ints) -> tuple[Ints, Ints]:
+        """From pairs of an owner and a class: each meeting of each pair, sorted by owner and day.
+
+        The first array is owner * days + day, and the second the meetings.
+        """
+        meetings = self.meetings_of(classes)
+        days = np.repeat(owners, self._count[classes]) * self.days + self.day[meetings]
+        # Sorting both in one number takes a fraction of the time of an argsort.
+        shift = len(self.day).bit_length()
+        keys = np.sort(days << shift | meetings)
+        return keys >> shift, keys & ((1 << shift) - 1)
+
+    @cached_property
+    def week_groups(self) -> list[int]:
+        """Sets of weeks that have the same meetings."""
+        return alike_weeks(self.weeks.tolist())
+
+    def hits(self, owner: Ints, units: Ints, meetings: Ints) -> Hits:
+        """Of those meetings that have any units."""
+        rows = np.flatnonzero(units)
+        meetings = meetings[rows]
+        return Hits(
+            owner=owner[rows],
+            units=units[rows],
+            weeks=self.weeks[meetings],
+            day=self.day[meetings],
+            slots=self.slots[meetings],
+            one=self.index[meetings],
+            other=np.full(len(rows), NONE),
+        )
+
+    def held(self, index: int) -> list[Held]:
+        """A class's meetings, as the table of rules reads them."""
+        first, count, *columns = self._lists
+        day, slot, stop, room = columns
+        meetings = range(first[index], first[index] + count[index])
+        return [Held(day[at], slot[at], stop[at], room[at]) for at in meetings]
+
+    @cached_property
+    def _lists(self) -> list[list[int]]:
+        columns = (self._first, self._count, self.day, self.first, self.stop, self.room)
+        return [column.tolist() for column in columns]
+
+    @cached_property
+    def weeks_of(self) -> list[int]:
+        """For each class; 0 if it has no time."""
+        return self.placing.places.weeks.tolist()

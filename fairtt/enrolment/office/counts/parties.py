@@ -1,0 +1,132 @@
+"""What is counted in the week of each party. The hits' owners are parties."""
+
+from functools import cached_property
+
+import numpy as np
+
+from fairtt.core.arrays import Ints
+from fairtt.enrolment.model.arrays import pairs_within
+from fairtt.enrolment.model.instance import NONE
+from fairtt.enrolment.office.counts.hits import Hits, run_starts
+from fairtt.enrolment.office.counts.layout import Layout
+from fairtt.enrolment.office.counts.tables import Closures
+from fairtt.shapes.limits import WALKING_MINUTES
+from fairtt.shapes.rule_table import ClosureKind
+
+
+class PartyCounts:
+    """A *visit* is a party at a meeting. The visits are sorted by party and day."""
+
+    def __init__(self, layout: Layout, parties: Ints) -> None:
+        self.layout = layout
+        attendance = layout.attendance
+        rows = attendance.rows_of(parties)
+        self._party_day, self._meeting = layout.by_day(
+            attendance.party[rows], attendance.taken[rows]
+        )
+        self._party = self._party_day // layout.days
+
+    @cached_property
+    def _neighbours(self) -> tuple[Ints, Ints, Ints]:
+        """Each party with two meetings of a day that share a week, and are near enough to clash
+        or to be a walk. The first of the two starts no later.
+        """
+        layout = self.layout
+        longest_way = max((travel.minutes for travel in layout.office.travel), default=0)
+        near = max(longest_way, WALKING_MINUTES if layout.office.has_clock else 1)
+        start = layout.start[self._meeting]
+        end = layout.end[self._meeting]
+        found = [np.zeros((2, 0), np.int64)]
+        for one, other in pairs_within(self._party_day):
+            between = np.maximum(start[one] - end[other], start[other] - end[one])
+            close = np.flatnonzero(between < near)
+            found.append(np.stack([one[close], other[close]]))
+        visits = np.concatenate(found, axis=1)
+        one, other = self._meeting[visits]
+        is_in_order = layout.start[one] <= layout.start[other]
+        earlier = np.where(is_in_order, one, other)
+        later = np.where(is_in_order, other, one)
+        meet = np.flatnonzero(layout.weeks[one] & layout.weeks[other])
+        return self._party[visits[0, meet]], earlier[meet], later[meet]
+
+    def _pairs(self, rows: Ints) -> Hits:
+        """A unit for each of these `_neighbours`, where the later meeting starts."""
+        layout = self.layout
+        party, earlier, later = (column[rows] for column in self._neighbours)
+        return Hits(
+            owner=party,
+            units=np.ones_like(party),
+            weeks=layout.weeks[earlier] & layout.weeks[later],
+            day=layout.day[later],
+            slots=1 << layout.first[later],
+            one=layout.index[earlier],
+            other=layout.index[later],
+        )
+
+    @cached_property
+    def clashes(self) -> Hits:
+        """Each pair of classes once, on the first weekday that they share."""
+        layout = self.layout
+        _, earlier, later = self._neighbours
+        way = layout.instance.travel[layout.room[earlier], layout.room[later]]
+        found = self._pairs(np.flatnonzero(layout.start[later] - layout.end[earlier] < way))
+        days = layout.placing.places.days
+        shared = days[found.one] & days[found.other]
+        return found.where(shared & -shared == 1 << found.day)
+
+    def hurried_walks(self) -> Hits:
+        layout = self.layout
+        _, earlier, later = self._neighbours
+        building = layout.tables.building[layout.room]
+        hurried = layout.tables.is_a_walk[building[earlier], building[later]]
+        hurried &= layout.first[later] == layout.stop[earlier]
+        if layout.office.has_clock:
+            hurried &= layout.start[later] - layout.end[earlier] < WALKING_MINUTES
+        return self._pairs(np.flatnonzero(hurried))
+
+    def windows(self) -> Hits:
+        layout = self.layout
+        starts = run_starts(self._party_day)
+        party = self._party[starts]
+        day = layout.day[self._meeting[starts]]
+        closures = layout.tables.closures
+        closed = closures[ClosureKind.EVERYONE].bits(0, day)
+        closed |= closures[ClosureKind.GROUP].bits(party, day)
+        found = []
+        for weeks in layout.week_groups:
+            slots = np.where(layout.weeks & weeks, layout.slots, 0)
+            busy = np.bitwise_or.reduceat(slots[self._meeting], starts)
+            idle = _spanned(busy, layout.office.width) & ~(busy | closed)
+            rows = np.flatnonzero(idle)
+            no_class = np.full(len(rows), NONE)
+            hits = Hits(
+                owner=party[rows],
+                units=np.bitwise_count(idle[rows]).astype(np.int64),
+                weeks=np.full(len(rows), weeks),
+                day=day[rows],
+                slots=idle[rows],
+                one=no_class,
+                other=no_class,
+            )
+            found.append(hits)
+        return Hits.joined(found)
+
+    def closed_times(self, closures: Closures) -> Hits:
+        """A meeting's units are the weight of its slots under the party's own closures."""
+        layout = self.layout
+        own = closures[ClosureKind.GROUP]
+        if not own:
+            return Hits.of([])
+        meeting = self._meeting
+        day = layout.day[meeting]
+        units = own.within(self._party, day, layout.first[meeting], layout.stop[meeting])
+        return layout.hits(self._party, units, meeting)
+
+
+def _spanned(busy: Ints, width: int) -> Ints:
+    """The bits from the lowest of each set to its highest."""
+    up_to_last = busy.copy()
+    for step in range(width.bit_length()):
+        up_to_last |= up_to_last >> (1 << step)
+    first = busy & -busy
+    return up_to_last & -first
