@@ -37,6 +37,7 @@ TEACHER = Kind("teacher", "teachers")
 ROOM = Kind("room", "rooms")
 CURRICULUM = Kind("curriculum", "curricula")
 GROUP = Kind("group", "groups", parallel=True)  # of several curricula: a year, or all its options
+HIDDEN = Kind("", "")  # it has no grid
 
 
 class Span(NamedTuple):
@@ -44,6 +45,14 @@ class Span(NamedTuple):
 
     weeks: int
     repeats: bool = False  # for as long as a calendar asks; else the term ends with them
+
+    def in_words(self, weeks: tuple[int, ...]) -> str:
+        """Of some of its weeks. A single one is better known by its number, unless it repeats."""
+        if self.repeats or len(weeks) > 1:
+            for first, parity in enumerate(("odd", "even")):
+                if weeks == tuple(range(first, self.weeks, 2)):
+                    return f"{parity} weeks"
+        return weeks_in_words(weeks)
 
 
 class Closed(NamedTuple):
@@ -165,6 +174,16 @@ class Schedule:
             raise InputError(f'"{name}" has several meanings. Say {ways}.')
         return named
 
+    def kind_named(self, name: str) -> Kind:
+        for kind in self.kinds:
+            if name.strip().lower() in (kind.name, kind.plural):
+                return kind
+        kinds = _either(kind.name for kind in self.kinds)
+        raise InputError(f'This timetable has no "{name}". It has a week for each {kinds}.')
+
+    def parties_of(self, *kinds: Kind) -> list[int]:
+        return [at for at, party in enumerate(self.parties) if party.kind in kinds]
+
     def _unknown(self, name: str) -> str:
         kinds = [kind.name for kind in self.kinds]
         if not self.by_id:
@@ -176,9 +195,8 @@ class Schedule:
 
     def week_of(self, *shown: int) -> "Schedule":
         """A schedule whose grids show only these parties."""
-        hidden = Kind("", "")
         parties = [
-            one if at in shown else one._replace(kind=hidden) for at, one in enumerate(self.parties)
+            one if at in shown else one._replace(kind=HIDDEN) for at, one in enumerate(self.parties)
         ]
         kinds = dict.fromkeys(self.parties[at].kind for at in shown)
         return replace(self, kinds=tuple(kinds), parties=tuple(parties))
@@ -231,12 +249,7 @@ class Schedule:
         return weeks if self.span and not self.fine else f"{hours}, {weeks}"
 
     def weeks_named(self, weeks: tuple[int, ...]) -> str:
-        """In an office's term, alternate weeks are "odd weeks" or "even weeks"."""
-        if self.span and (self.span.repeats or len(weeks) > 1):
-            for first, parity in enumerate(("odd", "even")):
-                if weeks == tuple(range(first, self.span.weeks, 2)):
-                    return f"{parity} weeks"
-        return weeks_in_words(weeks)
+        return self.span.in_words(weeks) if self.span else weeks_in_words(weeks)
 
 
 def weeks_in_words(weeks: tuple[int, ...]) -> str:

@@ -1,48 +1,33 @@
 """A schedule as iCalendar: one weekly event per meeting, which a later calendar updates."""
 
+import re
 import time as timer
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
-from typing import NamedTuple
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
 import icalendar
 
-from fairtt.core.errors import InputError, plural, suggestion, warn
+from fairtt.core.errors import InputError
 from fairtt.core.hashing import digest
 from fairtt.core.schedule import TEACHER, Meeting, Schedule
+from fairtt.report.dates import Dates, Term, weekly
 from fairtt.report.zones import timezone_component
 from fairtt.tables.text import read_bytes
 from fairtt.tables.times import ends_of, minutes
-from fairtt.tables.weekdays import WEEKDAYS, weekdays_of
 
 # A sequence is the seconds since then, so a later calendar is newer without knowing the earlier.
 SEQUENCE_FROM = datetime(2025, 1, 1, tzinfo=UTC)
-YEARS = range(1900, 2201)
 _COMPARED = (b"summary", b"dtstart", b"dtend", b"location", b"description", b"rrule", b"exdate")
+_EVENT = re.compile(rb"^BEGIN:VEVENT\r?\n.*?^END:VEVENT\r?\n", re.MULTILINE | re.DOTALL)
+_END = b"END:VCALENDAR\r\n"
+
+Sent = Mapping[str, icalendar.Event]  # earlier events, by identity
 
 
-class Term(NamedTuple):
-    first: date
-    last: date
-    zone: str
-    holidays: Collection[date] = ()
-
-
-def last_day(schedule: Schedule, first: date) -> date | None:
-    """The Sunday of the last week with a meeting, or None if meetings name no weeks."""
-    weeks = [meeting.weeks for meeting in schedule.meetings]
-    if not weeks or None in weeks:
-        return None
-    _require_usual_year(first)
-    last = max((week for listed in weeks for week in listed or ()), default=0)
-    return first + timedelta(weeks=last, days=6 - first.weekday())
-
-
-def read_sent(path: Path, required: bool) -> dict[str, icalendar.Event]:
-    """An earlier calendar's events, by identity."""
+def read_sent(path: Path, required: bool) -> Sent:
     try:
         return {
             str(e["uid"]): e for e in icalendar.Calendar.from_ical(read_bytes(path)).walk("VEVENT")
@@ -53,25 +38,75 @@ def read_sent(path: Path, required: bool) -> dict[str, icalendar.Event]:
         return {}
 
 
+def sent_in(calendars: Iterable[bytes]) -> Sent:
+    """The latest form of each event. Thousands of calendars share theirs, so each is read once."""
+    latest: dict[str, icalendar.Event] = {}
+    for text in {text for calendar in calendars for text in _EVENT.findall(calendar)}:
+        try:
+            event = icalendar.Event.from_ical(text)
+            uid = str(event["uid"])
+            sequence = int(event.get("sequence", 0))
+        except (ValueError, KeyError, IndexError):
+            continue  # it counts as changed, which is safe
+        if uid not in latest or sequence > int(latest[uid].get("sequence", 0)):
+            latest[uid] = event
+    return latest
+
+
 def render(
     schedule: Schedule,
     term: Term,
     slot_times: str | None = None,
     only: str | None = None,
-    sent: Mapping[str, icalendar.Event] | None = None,
+    sent: Sent | None = None,
 ) -> bytes:
     """Of the party named `only`, if given. Events that are as in `sent` keep their sequence."""
-    shown = set(range(len(schedule.meetings)) if only is None else schedule.select(only))
-    _require_valid(term)
+    shown = range(len(schedule.meetings)) if only is None else schedule.select(only)
+    (calendar,) = render_each(schedule, term, [shown], slot_times, sent)
+    return calendar
+
+
+def render_each(
+    schedule: Schedule,
+    term: Term,
+    parts: Collection[Collection[int]],
+    slot_times: str | None = None,
+    sent: Sent | None = None,
+) -> Iterator[bytes]:
+    """A calendar for each set of meetings. What can be refused is refused by the call itself."""
+    term.require_valid()
     times = _times(schedule, slot_times)
-    weekdays = _weekdays(schedule)
-    _warn_of_dates_left_out([schedule.meetings[index] for index in shown], term, weekdays)
+    dates = Dates(schedule, term)
+    shown = {index for part in parts for index in part}
+    dates.warn_of_doubts(schedule.meetings[index] for index in shown)
     now = datetime.now(UTC)
-    sent = sent or {}
-    calendar = icalendar.Calendar()
-    calendar.add("prodid", "-//fairtt//timetable//EN")
-    calendar.add("version", "2.0")
-    calendar.add_component(timezone_component(ZoneInfo(term.zone), term.first, term.last))
+    events = dict(_events(schedule, shown, dates, times, sent or {}, now))
+    place = {index: at for at, index in enumerate(events)}
+    empty = icalendar.Calendar()
+    empty.add("prodid", "-//fairtt//timetable//EN")
+    empty.add("version", "2.0")
+    empty.add_component(timezone_component(ZoneInfo(term.zone), term.first, term.last))
+    opening = bytes(empty.to_ical()).removesuffix(_END)
+
+    def calendar(part: Collection[int]) -> bytes:
+        held = sorted((index for index in part if index in events), key=place.__getitem__)
+        return b"".join([opening, *(events[index] for index in held), _END])
+
+    # So that no later calendar has the same second.
+    spent = datetime.now(UTC) - now.replace(microsecond=0)
+    timer.sleep(min(max(1 - spent.total_seconds(), 0), 1))
+    return map(calendar, parts)
+
+
+def _events(
+    schedule: Schedule,
+    shown: set[int],
+    dates: Dates,
+    times: list[tuple[int, int]],
+    sent: Sent,
+    now: datetime,
+) -> Iterator[tuple[int, bytes]]:
+    """Each meeting that is shown and has a date in the term, with its event."""
     by_title = defaultdict(list)
     for index, meeting in enumerate(schedule.meetings):
         by_title[meeting.title].append(index)
@@ -79,49 +114,17 @@ def render(
         if shown.isdisjoint(indices):
             continue
         # Meetings that are not shown take identities too, so that each has the same in any part.
-        meetings = [schedule.meetings[index] for index in indices]
-        events = [_event(schedule, one, term, weekdays[one.day], times) for one in meetings]
+        events = [_event(schedule, schedule.meetings[index], dates, times) for index in indices]
         uids = [
-            f"{digest([schedule.title, title, number, str(term.first)])}@fairtt"
+            f"{digest([schedule.title, title, number, str(dates.term.first)])}@fairtt"
             for number in range(len(events))
         ]
         for index, event, uid in zip(indices, events, _matched(events, uids, sent), strict=True):
-            if index in shown and event.start.date() <= term.last:
+            if index in shown and event.start.date() <= dates.term.last:
                 event.add("uid", uid)
                 event.add("sequence", _sequence(event, sent.get(uid), now))
                 event.add("dtstamp", now)
-                calendar.add_component(event)
-    timer.sleep(1 - now.microsecond / 1e6)  # so that no later calendar has the same second
-    return bytes(calendar.to_ical())
-
-
-def _require_usual_year(day: date) -> None:
-    if day.year not in YEARS:
-        raise InputError(f"{day} is no date of a term. Give a year from {YEARS[0]} to {YEARS[-1]}.")
-
-
-def _require_valid(term: Term) -> None:
-    _require_usual_year(term.first)
-    _require_usual_year(term.last)
-    if term.last < term.first:
-        raise InputError(f"The term ends on {term.last}, before it starts on {term.first}.")
-    if term.zone not in (zones := available_timezones()):
-        raise InputError(
-            f'"{term.zone}" is not a time zone such as Europe/Berlin.{suggestion(term.zone, zones)}'
-        )
-
-
-def _warn_of_dates_left_out(meetings: list[Meeting], term: Term, weekdays: list[int]) -> None:
-    left_out = sum(
-        len(meeting.weeks) - len(_dates(meeting, term, weekdays[meeting.day]))
-        for meeting in meetings
-        if meeting.weeks is not None
-    )
-    if left_out:
-        warn(
-            f"{plural(left_out, 'meeting falls', 'meetings fall')} outside {term.first} to "
-            f"{term.last}, and so out of the calendar. Week 1 is the week of --term-start."
-        )
+                yield index, event.to_ical()
 
 
 def _sequence(event: icalendar.Event, earlier: icalendar.Event | None, now: datetime) -> int:
@@ -137,7 +140,7 @@ def _content(event: icalendar.Event) -> list[bytes]:
 
 
 def _matched(
-    events: list[icalendar.Event], uids: list[str], sent: Mapping[str, icalendar.Event]
+    events: list[icalendar.Event], uids: list[str], sent: Sent
 ) -> list[str]:
     """A meeting that stays at its time keeps its identity; the others share the rest in order."""
     before = {sent[uid].start: uid for uid in uids if uid in sent and "dtstart" in sent[uid]}
@@ -147,13 +150,14 @@ def _matched(
 
 
 def _event(
-    schedule: Schedule, meeting: Meeting, term: Term, weekday: int, times: list[tuple[int, int]]
+    schedule: Schedule, meeting: Meeting, dates: Dates, times: list[tuple[int, int]]
 ) -> icalendar.Event:
     """Weekly from its first date. If it has none in the term, it starts after the term's end."""
+    term = dates.term
     zone = ZoneInfo(term.zone)
-    dates = _dates(meeting, term, weekday)
-    first = dates[0] if dates else term.last + timedelta(1)
-    last = dates[-1] if dates and meeting.weeks is not None else term.last
+    days = dates.of(meeting)
+    first = days[0] if days else term.last + timedelta(1)
+    last = days[-1] if days and (meeting.weeks is not None or schedule.span) else term.last
     start = _at(first, times[meeting.start][0], zone)
     event = icalendar.Event()
     event.add("summary", meeting.heading)
@@ -165,8 +169,8 @@ def _event(
     event.add("dtend", _at(first, times[meeting.end - 1][1], zone))
     until = datetime.combine(last, time(23, 59, 59), zone).astimezone(UTC)
     event.add("rrule", {"freq": "weekly", "until": until})
-    held = set(dates).difference(term.holidays)
-    if free := [day for day in _weekly(first, last) if day not in held]:
+    held = set(days).difference(term.holidays)
+    if free := [day for day in weekly(first, last) if day not in held]:
         event.add("exdate", [datetime.combine(day, start.timetz()) for day in free])
     return event
 
@@ -179,21 +183,9 @@ def _description(schedule: Schedule, meeting: Meeting) -> str:
         lines.append(f"{noun}: {meeting.teachers}")
     if meeting.audience:
         lines.append(f"For: {meeting.audience}")
+    if schedule.span and meeting.weeks is not None:
+        lines.append(f"In {schedule.weeks_named(meeting.weeks)}")
     return "\n".join(lines)
-
-
-def _dates(meeting: Meeting, term: Term, weekday: int) -> list[date]:
-    """Those within the term, holidays included."""
-    in_first_week = term.first + timedelta(weekday - term.first.weekday())
-    return [
-        day
-        for week, day in enumerate(_weekly(in_first_week, term.last))
-        if day >= term.first and (meeting.weeks is None or week in meeting.weeks)
-    ]
-
-
-def _weekly(first: date, last: date) -> list[date]:
-    return [first + timedelta(days) for days in range(0, (last - first).days + 1, 7)]
 
 
 def _times(schedule: Schedule, given: str | None) -> list[tuple[int, int]]:
@@ -217,17 +209,3 @@ def _times(schedule: Schedule, given: str | None) -> list[tuple[int, int]]:
 
 def _at(day: date, minute: int, zone: ZoneInfo) -> datetime:
     return datetime.combine(day, time(), zone) + timedelta(minutes=minute)
-
-
-def _weekdays(schedule: Schedule) -> list[int]:
-    """For each day, from 0 for Monday."""
-    names = schedule.days
-    if schedule.from_monday and len(names) <= len(WEEKDAYS):
-        return list(range(len(names)))
-    if found := weekdays_of(names):
-        return list(found)
-    odd = next((name for name in names if not weekdays_of([name])), names[-1])
-    raise InputError(
-        f'A calendar needs each day to be a different weekday, and "{odd}" is not one. '
-        f"Name the days {', '.join(WEEKDAYS[:2])} and so on."
-    )

@@ -1,7 +1,7 @@
 """The page of one timetable. Its script draws the grids, only as many as are on show."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from fairtt.core.fairness import format_jain, jain
@@ -16,6 +16,7 @@ from fairtt.core.schedule import (
     weeks_in_words,
 )
 from fairtt.report.grid import Grid, allocation_cell
+from fairtt.report.handouts import handout
 from fairtt.report.html import page
 from fairtt.report.moves import Moves
 
@@ -54,7 +55,21 @@ def timetable_page(schedule: Schedule, account: Account, earlier: Schedule | Non
         moves=moves.table() if moves else None,
         kinds=schedule.kinds,
         by_id=schedule.by_id,
+        private=[kind.plural for kind in schedule.kinds if kind.private],
         data=_data(schedule, moves) | {"counted": account.counted},
+    )
+
+
+def handout_page(schedule: Schedule, parties: Sequence[int], whose: str = "") -> str:
+    """Only the grids of these parties. Nothing else of the schedule is in the file."""
+    part = handout(schedule, parties)
+    return page(
+        "handout.html",
+        title=f"Timetable: {', '.join(filter(None, [schedule.title, whose]))}",
+        kinds=part.kinds,
+        by_id=part.by_id,
+        searched=not whose,
+        data=_data(part, None),
     )
 
 
@@ -127,6 +142,7 @@ def _data(schedule: Schedule, moves: Moves | None) -> dict[str, Any]:
         "days": schedule.days,
         "slots": schedule.slots,
         "fine": schedule.fine,
+        "toScale": bool(schedule.span and schedule.fine),
         "byId": schedule.by_id,
         "kinds": [kind.name for kind in schedule.kinds],
         "numerous": [kind.name for kind in schedule.kinds if kind.numerous],
@@ -139,6 +155,7 @@ def _data(schedule: Schedule, moves: Moves | None) -> dict[str, Any]:
                 party.penalty,
                 listed(held),
                 text(party.note),
+                [text(member) for member in party.members],
             ]
             for party, held in zip(schedule.parties, schedule.meetings_of, strict=True)
         ],

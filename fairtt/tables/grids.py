@@ -73,7 +73,7 @@ def _columns(schedule: Schedule, lanes: dict[int, int]) -> list[range]:
 
 
 def _draw_week(drawing: _Drawing, schedule: Schedule, whose: int) -> None:
-    """Adds a header, a row for each stretch of the day, and an empty row."""
+    """Adds a header, a row for each stretch of the day, any members, and an empty row."""
     party = schedule.parties[whose]
     held = schedule.meetings_of[whose]
     meetings = [schedule.meetings[index] for index in held]
@@ -89,6 +89,7 @@ def _draw_week(drawing: _Drawing, schedule: Schedule, whose: int) -> None:
     for start, end in pairwise(edges):
         name = schedule.hours(start, end) if schedule.fine else schedule.slots[start].name
         rows.append([name] + [""] * len(days))
+    rows += _listed(party.members, len(days))
     rows.append([])
 
     def cells(stretch: Meeting | Closed, lane: int) -> Iterator[tuple[int, int]]:
@@ -120,6 +121,15 @@ def _draw_week(drawing: _Drawing, schedule: Schedule, whose: int) -> None:
                 drawing.closed.add(cell)
             elif cell not in hidden:
                 write(*cell, f"closed in {weeks_in_words(closure.weeks)}")
+
+
+def _listed(members: tuple[str, ...], width: int) -> list[list[str]]:
+    """A cell for each, in rows as wide as the grid above them."""
+    rows = []
+    for first in range(0, len(members), width):
+        names = members[first : first + width]
+        rows.append(["" if first else "Attendees", *names, *[""] * (width - len(names))])
+    return rows
 
 
 def _edges(schedule: Schedule, meetings: list[Meeting], closures: list[Closed]) -> list[int]:

@@ -1,4 +1,4 @@
-"""One run of slots for all days, on which a term's days and classes are drawn at their true times."""
+"""One run of slots for all days, on which a term's classes are drawn at their true times."""
 
 from bisect import bisect_left, bisect_right
 from itertools import pairwise

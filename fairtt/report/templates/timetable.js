@@ -4,6 +4,8 @@ const data = JSON.parse(byId("data").textContent);
 const PAGE = data.numerous.length ? 10 : 100;
 const LANE_SHARE = 0.85; // of a day's width
 const HOURS_WIDTH = 10; // percent
+const MINUTE_HEIGHT = 0.8; // pixels
+const LONGEST_ROW = 90; // minutes, beyond which a row grows no higher
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
 const closure = ([day, start, end, weeks]) => ({ day, start, end, weeks });
@@ -22,12 +24,14 @@ const meetings = data.meetings.map(([title, room, teachers, when, day, start, en
   key: folded(texts[title]),
 }));
 const lists = data.lists.map((held) => held.map((index) => meetings[index]));
-const weeks = data.parties.map(([kind, name, closed, penalty, held, note]) => ({
+const weeks = data.parties.map(([kind, name, closed, penalty, held, note, members]) => ({
   kind: texts[kind],
   name,
   penalty,
   note: texts[note],
+  members: members.map((member) => texts[member]),
   key: folded(data.byId ? `${texts[kind]} ${name}` : name),
+  fullName: folded(`${texts[kind]} ${name}`),
   closed: closed.map(closure),
   meetings: lists[held],
   charges: [],
@@ -74,6 +78,11 @@ function hours(start, end) {
   return first === last ? first.name : `${first.name} to ${last.name}`;
 }
 
+function minutesBetween(start, end) {
+  const minute = (time) => time.split(":").reduce((hour, past) => 60 * hour + Number(past));
+  return minute(slots[end - 1].times[1]) - minute(slots[start].times[0]);
+}
+
 function lanesOn(week, day) {
   return [...week.lanes].filter(([meeting]) => meeting.day === day);
 }
@@ -96,6 +105,9 @@ function drawTable(section, week, edges) {
   const cells = widths.map((lanes) => Array.from({ length: lanes }, () => new Map()));
   edges.slice(0, -1).forEach((start, index) => {
     const row = add(table, "tr");
+    if (data.toScale && slots[start].times) {
+      row.style.height = `${MINUTE_HEIGHT * Math.min(minutesBetween(start, edges[index + 1]), LONGEST_ROW)}px`;
+    }
     const when = add(row, "th", hours(start, edges[index + 1]));
     if (slots[start].label) add(when, "div", slots[start].label, "label");
     cells.forEach((lanes, day) => {
@@ -152,10 +164,15 @@ function draw(week) {
   if (week.penalty) add(heading, "span", penaltyInWords(week.penalty), "mark");
   if (week.changed) add(heading, "span", "changed", "moved");
   if (week.note) add(heading, "span", week.note, "note");
-  if (data.fine && !week.meetings.length) {
-    add(section, "p", "Nothing is scheduled.", "note");
-    return;
+  if (data.fine && !week.meetings.length) add(section, "p", "Nothing is scheduled.", "note");
+  else drawWeek(section, week);
+  if (week.members.length) {
+    const list = add(section, "ol", "", "members");
+    for (const member of week.members) add(list, "li", member);
   }
+}
+
+function drawWeek(section, week) {
   const closures = [...breaks, ...week.closed];
   const cells = drawTable(section, week, edgesOf(week, closures));
   const laneOf = (meeting) => cells[meeting.day][week.lanes.get(meeting) ?? 0];
@@ -204,10 +221,10 @@ function search() {
   const wanted = folded(byId("search").value.trim());
   const kind = byId("kind").value;
   const onlyChanged = byId("changed")?.checked;
-  const candidates = weeks.filter((week) => (!kind || week.kind === kind) && (!onlyChanged || week.changed));
+  const candidates = weeks.filter((week) => week.kind && (!kind || week.kind === kind) && (!onlyChanged || week.changed));
   // Among ids, 12 is not meant to find 120, unless nothing else matches.
   const asWords = ({ key }) => ` ${key} `.replaceAll(", ", " ").includes(` ${wanted} `.replaceAll(", ", " "));
-  matching = data.byId && wanted ? find(candidates, asWords) : [];
+  matching = data.byId && wanted ? find(candidates, asWords) : candidates.filter((week) => week.fullName === wanted);
   if (!matching.length) matching = find(candidates, ({ key }) => key.includes(wanted));
   document.body.classList.toggle("filtered", Boolean(wanted || kind));
   byId("weeks").replaceChildren();
@@ -230,11 +247,11 @@ function linkToWeek(cell) {
   });
 }
 
-if (data.byId) document.querySelectorAll("#worst td:first-child, .pair td:first-child").forEach(linkToWeek);
+if (data.byId || data.numerous.length) document.querySelectorAll("#worst td:first-child, .pair td:first-child").forEach(linkToWeek);
 byId("search").addEventListener("input", search);
 byId("kind").addEventListener("change", search);
 byId("changed")?.addEventListener("change", search);
-byId("marks").addEventListener("change", (event) => document.body.classList.toggle("plain", !event.target.checked));
+byId("marks")?.addEventListener("change", (event) => document.body.classList.toggle("plain", !event.target.checked));
 byId("more").addEventListener("click", () => showUpTo(byId("weeks").childElementCount + PAGE));
 byId("print").addEventListener("click", () => print());
 addEventListener("beforeprint", preparePrint);
