@@ -1,8 +1,8 @@
 """The commands that make files: pages and other formats."""
 
-from datetime import date, datetime
+from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -10,6 +10,7 @@ from fairtt.cli.console import require_not_input, say
 from fairtt.cli.making import write_new
 from fairtt.cli.options import (
     InstanceArgument,
+    PinOption,
     RulesOption,
     StakeholdersOption,
     TimetableArgument,
@@ -18,7 +19,17 @@ from fairtt.cli.options import (
 from fairtt.cli.results import OnOption
 from fairtt.core.errors import InputError, warn
 
+if TYPE_CHECKING:
+    from fairtt.core.score import Score
+
 DATE = ["%Y-%m-%d"]
+OnlyOption = Annotated[
+    str | None,
+    Option(
+        metavar="NAME", help='Only this student, year, group, teacher or room, or "student 12".'
+    ),
+]
+EACH_HELP = "for each student, group, teacher, room or section, in a folder or a .zip."
 
 
 def report(
@@ -38,40 +49,69 @@ def report(
     stakeholders: StakeholdersOption = None,
     on: OnOption = None,
     where: WhereOption = None,
+    pin: PinOption = None,
+    only: OnlyOption = None,
+    each: Annotated[
+        str | None, Option(metavar="KIND", help=f"A page to hand out {EACH_HELP}")
+    ] = None,
+    public: Annotated[
+        bool, Option("--public", help="A page of groups, teachers and rooms, with no student.")
+    ] = False,
 ) -> None:
     """Write one offline HTML page, of a sweep or of a timetable."""
+    from fairtt.cli import handouts
+    from fairtt.core.family import Asked
+    from fairtt.families import open_timetabling
+    from fairtt.report.bundles import is_zip
+    from fairtt.report.timetable_page import timetable_page
     from fairtt.tables.text import write_file
 
-    require_not_input(output, source, timetable, against, rules)
+    require_not_input(output, source, timetable, against, rules, pin)
+    views = {"--only": only, "--each": each, "--public": public or None, "--against": against}
+    view = handouts.one_of(views)
     if timetable is None:
-        from fairtt.report.sweep_page import sweep_page
-        from fairtt.results.catalogue import Catalogue
-
-        if (
-            against
-            or Path(source).is_file()
-            or (source.startswith("example") and not Path(source).exists())
-        ):
+        if view or pin or _is_instance(source):
             raise InputError("For a timetable's page, give both files: report INSTANCE TIMETABLE.")
-        page = sweep_page(Catalogue([source], where or ()), on)
-    elif on or where:
+        _report_sweep(source, output, on, where)
+        return
+    if on or where:
         raise InputError("--on and --where apply to a results folder, not to a timetable's page.")
+    family, problem = open_timetabling(source, Asked(rules, stakeholders, pin), "report")
+    other = None
+    earlier = None
+    if against:
+        other = (against.name, family.read_solution(problem.instance, against, outdated=True))
+        earlier = family.schedule(problem, other[1])
+    solution = family.read_solution(problem.instance, timetable)
+    schedule = family.schedule(problem, solution)
+    if each is not None or (view is None and is_zip(output)):
+        _warn_if_broken(family.score(problem, solution), timetable)
+        handouts.write_pages(schedule, each, output)
+    elif only is not None or public:
+        _warn_if_broken(family.score(problem, solution), timetable)
+        handouts.write_page(schedule, only, output)
     else:
-        from fairtt.core.family import Asked
-        from fairtt.families import open_timetabling
-        from fairtt.report.timetable_page import timetable_page
+        account = family.account(problem, solution, other)
+        write_file(output, timetable_page(schedule, account, earlier))
+        say(f"Wrote {output}.")
 
-        family, problem = open_timetabling(source, Asked(rules, stakeholders), "report")
-        other = None
-        earlier = None
-        if against:
-            other = (against.name, family.read_solution(problem.instance, against, outdated=True))
-            earlier = family.schedule(problem, other[1])
-        solution = family.read_solution(problem.instance, timetable)
-        schedule = family.schedule(problem, solution)
-        page = timetable_page(schedule, family.account(problem, solution, other), earlier)
-    write_file(output, page)
+
+def _is_instance(source: str) -> bool:
+    return Path(source).is_file() or (source.startswith("example") and not Path(source).exists())
+
+
+def _report_sweep(source: str, output: Path, on: str | None, where: list[str] | None) -> None:
+    from fairtt.report.sweep_page import sweep_page
+    from fairtt.results.catalogue import Catalogue
+    from fairtt.tables.text import write_file
+
+    write_file(output, sweep_page(Catalogue([source], where or ()), on))
     say(f"Wrote {output}.")
+
+
+def _warn_if_broken(scored: "Score", timetable: Path) -> None:
+    if not scored.feasible:
+        warn(f"{timetable} breaks hard constraints; `score` lists them.")
 
 
 def convert(
@@ -92,14 +132,19 @@ def export(
     instance: InstanceArgument,
     timetable: TimetableArgument,
     output: Annotated[
-        Path, Option("--output", "-o", help=".csv, .xlsx, .ics, .fet or .sol. ITC2019: .xml too.")
+        Path,
+        Option(
+            "--output",
+            "-o",
+            help=".csv, .xlsx, .ics, .fet or .sol. ITC2019: .xml too. Calendars: a folder or .zip.",
+        ),
     ],
     term_start: Annotated[
         datetime | None, Option(formats=DATE, help="Calendar: the term's first day.")
     ] = None,
     term_end: Annotated[
         datetime | None,
-        Option(formats=DATE, help="Calendar: the term's last day. ITC2019 needs none."),
+        Option(formats=DATE, help="Calendar: the term's last day, unless its weeks are known."),
     ] = None,
     timezone: Annotated[str | None, Option(help="Calendar: as in Europe/Berlin.")] = None,
     holiday: Annotated[
@@ -108,45 +153,35 @@ def export(
     slot_times: Annotated[
         str | None, Option(help="Calendar, if the instance has none: 08:00-09:30,09:45-11:15,...")
     ] = None,
-    only: Annotated[
-        str | None,
-        Option(
-            metavar="NAME", help='Only this year, group, teacher or room, or as in "student 12".'
-        ),
-    ] = None,
+    only: OnlyOption = None,
     previous: Annotated[
-        Path | None, Option(help="Calendar: the one sent before. Default: the file it replaces.")
+        Path | None, Option(help="Calendar: what was sent before. Default: what it replaces.")
     ] = None,
+    each: Annotated[str | None, Option(metavar="KIND", help=f"A calendar {EACH_HELP}")] = None,
 ) -> None:
-    """Write a timetable as a list, a workbook of grids, or a calendar."""
+    """Write a timetable as a list, a workbook of grids, a calendar, or a calendar for each."""
+    from fairtt.cli import handouts
     from fairtt.core.family import Asked
     from fairtt.families import open_timetabling
-    from fairtt.tables.text import clean, write_file
+    from fairtt.report.bundles import is_zip
+    from fairtt.tables.text import clean
 
     require_not_input(output, instance, timetable)
+    handouts.one_of({"--only": only, "--each": each})
     family, problem = open_timetabling(instance, Asked(), "export")
     solution = family.read_solution(problem.instance, timetable)
-    if not family.score(problem, solution).feasible:
-        warn(f"{timetable} breaks hard constraints; `score` lists them.")
-    name = clean(only) if only else None
+    _warn_if_broken(family.score(problem, solution), timetable)
+    name = None if only is None else clean(only)
+    flags = handouts.CalendarFlags(
+        term_start, term_end, timezone, holiday or (), slot_times, previous
+    )
+    # Without a calendar's flags, a name with no extension is a file or a pipe.
+    is_folder = any(flags) and (output.is_dir() or not (output.suffix or output.exists()))
+    if each is not None or is_folder or is_zip(output):
+        handouts.write_calendars(family.schedule(problem, solution), each, name, output, flags)
+        return
     if output.suffix.lower() == ".ics":
-        from fairtt.report import calendar
-
-        schedule = family.schedule(problem, solution)
-        first = term_start.date() if term_start else None
-        last = term_end.date() if term_end else first and calendar.last_day(schedule, first)
-        if not (first and last and timezone):
-            lacking = {
-                "--term-start 2027-04-12": not first,
-                "--term-end 2027-07-16": not (last or calendar.last_day(schedule, date.today())),
-                "--timezone Europe/Berlin": not timezone,
-            }
-            flags = " ".join(flag for flag, is_lacking in lacking.items() if is_lacking)
-            raise InputError(f"A calendar needs the term's dates and time zone. Add: {flags}")
-        term = calendar.Term(first, last, timezone, [day.date() for day in holiday or ()])
-        earlier = previous or (output if output.is_file() else None)
-        sent = calendar.read_sent(earlier, required=bool(previous)) if earlier else {}
-        write_file(output, calendar.render(schedule, term, slot_times, name, sent))
+        handouts.write_calendar(family.schedule(problem, solution), name, output, flags)
     elif name is None:
         family.write_solution(solution, output)
     else:

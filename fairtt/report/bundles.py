@@ -24,6 +24,10 @@ def is_zip(path: Path) -> bool:
     return path.suffix.lower() == ".zip" and not path.is_dir()
 
 
+def is_bundle(path: Path) -> bool:
+    return path.is_dir() or is_zip(path)
+
+
 def file_names(names: Sequence[str], suffix: str) -> list[str]:
     """Safe on any system, and distinct even where case and the form of accents are ignored.
 
@@ -31,13 +35,14 @@ def file_names(names: Sequence[str], suffix: str) -> list[str]:
     the name alone, so that nobody gets another's file when the list changes.
     """
     alike = Counter(map(_folded, names))
+    seen: Counter[str] = Counter()
     found = []
     for name in names:
         stem = _safe(name)
         if stem != name or not stem or alike[_folded(name)] > 1:
-            stem += f"~{digest(name)[:10]}"
+            stem += f"~{digest([name, seen[name]])[:10]}"
+        seen[name] += 1
         found.append(stem + suffix)
-    assert len(set(map(_folded, found))) == len(found)
     return found
 
 
@@ -56,7 +61,7 @@ def _safe(name: str) -> str:
 
 def require_bundle(path: Path, suffix: str) -> None:
     """Fails before the work is done rather than after."""
-    if is_zip(path) or path.is_dir():
+    if is_bundle(path):
         return
     if path.exists() or path.suffix.lower() in (suffix, ".csv", ".xlsx", ".ics", ".html"):
         raise InputError(
@@ -122,9 +127,13 @@ def _write_folder(folder: Path, files: list[str], contents: Iterable[bytes]) -> 
 
 def _warn_of_stale(folder: Path, files: list[str], suffix: str) -> None:
     """They may be someone's own, so they are not deleted."""
-    # By identity, since a file system may spell a name otherwise than it was given.
-    written = {(folder / file).stat().st_ino for file in files}
-    stale = [one.name for one in _files_in(folder, suffix) if one.stat().st_ino not in written]
+    written = {_folded(file): folder / file for file in files}
+    stale = []
+    for path in _files_in(folder, suffix):
+        # A file system may spell a name otherwise than it was given.
+        twin = written.get(_folded(path.name))
+        if twin is None or not path.samefile(twin):
+            stale.append(path.name)
     if stale:
         warn(
             f"{folder} also has {plural(len(stale), f'older {suffix} file')}, which this command "

@@ -13,6 +13,7 @@ import icalendar
 from fairtt.core.errors import InputError
 from fairtt.core.hashing import digest
 from fairtt.core.schedule import TEACHER, Meeting, Schedule
+from fairtt.report import bundles
 from fairtt.report.dates import Dates, Term, weekly
 from fairtt.report.zones import timezone_component
 from fairtt.tables.text import read_bytes
@@ -28,6 +29,7 @@ Sent = Mapping[str, icalendar.Event]  # earlier events, by identity
 
 
 def read_sent(path: Path, required: bool) -> Sent:
+    """From one calendar."""
     try:
         return {
             str(e["uid"]): e for e in icalendar.Calendar.from_ical(read_bytes(path)).walk("VEVENT")
@@ -38,7 +40,20 @@ def read_sent(path: Path, required: bool) -> Sent:
         return {}
 
 
-def sent_in(calendars: Iterable[bytes]) -> Sent:
+def read_all_sent(path: Path, required: bool) -> Sent:
+    """From a folder or a .zip of calendars, or from one."""
+    try:
+        sent = _latest(bundles.read_bundle(path, ".ics"))
+    except InputError:
+        if required:
+            raise
+        return {}
+    if required and not sent:
+        raise InputError(f"{path} holds no calendar with an event, so --previous cannot use it.")
+    return sent
+
+
+def _latest(calendars: Iterable[bytes]) -> Sent:
     """The latest form of each event. Thousands of calendars share theirs, so each is read once."""
     latest: dict[str, icalendar.Event] = {}
     for text in {text for calendar in calendars for text in _EVENT.findall(calendar)}:
@@ -139,9 +154,7 @@ def _content(event: icalendar.Event) -> list[bytes]:
     return [line for line in unfolded.splitlines() if line.lower().startswith(_COMPARED)]
 
 
-def _matched(
-    events: list[icalendar.Event], uids: list[str], sent: Sent
-) -> list[str]:
+def _matched(events: list[icalendar.Event], uids: list[str], sent: Sent) -> list[str]:
     """A meeting that stays at its time keeps its identity; the others share the rest in order."""
     before = {sent[uid].start: uid for uid in uids if uid in sent and "dtstart" in sent[uid]}
     kept = [before.pop(event.start, None) for event in events]
