@@ -107,13 +107,19 @@ class Meeting(NamedTuple):
 
 
 class Charge(NamedTuple):
-    """A penalty. It is marked at the time `at`, or else on each of its meetings."""
+    """A penalty. It is marked at the time `at`, or else on each of its meetings.
+
+    One with a `label` is a single figure for several places. It is told once, under the grid, and
+    the label marks each of its meetings and `free` slots.
+    """
 
     who: tuple[int, ...]  # the parties whose weeks show it, each in full
     penalty: int
     reason: str  # it completes "+2 for ..."
     meetings: tuple[int, ...] = ()
     at: tuple[int, int] | None = None  # day and slot, which may be free, as a gap is
+    label: str = ""
+    free: tuple[tuple[int, int, int], ...] = ()  # day, start and end
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 from itertools import islice
 
-from fairtt.core.fairness import format_jain, jain, short_form
 from fairtt.core.score import Score
+from fairtt.core.verdicts import allocation_line, amounts_in_words, worst_places
 from fairtt.curriculum.exact.causes import cause
 from fairtt.curriculum.judged import judgement
 from fairtt.curriculum.model import reasons
@@ -28,8 +28,8 @@ def allocations(problem: Problem, scored: Score) -> dict[str, list[int]]:
 
 def worst_off(problem: Problem, scored: Score, most: int) -> list[tuple[int, int]]:
     """(place in `instance.groups`, penalty), worst first."""
-    pairs = zip(problem.stakeholder_range, scored.allocation, strict=True)
-    return sorted((pair for pair in pairs if pair[1]), key=lambda pair: -pair[1])[:most]
+    places = worst_places(scored.allocation, most)
+    return [(problem.stakeholder_range[at], scored.allocation[at]) for at in places]
 
 
 def describe(
@@ -39,18 +39,15 @@ def describe(
     state = "feasible" if scored.feasible else "INFEASIBLE"
     lines = [f"{instance.name}, rules {problem.rules.name}: {state}"]
     if not scored.feasible:
-        lines.append(f"Violations: {_listed(scored.violations)}")
+        lines.append(f"Violations: {amounts_in_words(scored.violations)}")
         found = list(islice(reasons.violations(problem, timetable), MOST_VIOLATIONS + 1))
         lines += [f"  {line}" for line in found[:MOST_VIOLATIONS]]
         if len(found) > MOST_VIOLATIONS:
             lines.append("  ...")
     lines += verdict_lines(problem, timetable, scored)
-    lines.append(f"Total penalty: {scored.total_penalty} ({_listed(scored.penalties)})")
+    lines.append(f"Total penalty: {scored.total_penalty} ({amounts_in_words(scored.penalties)})")
     for who, allocation in allocations(problem, scored).items():
-        lines.append(
-            f"Allocation ({who}): {short_form(allocation)}   "
-            f"worst {max(allocation, default=0)}, Jain {format_jain(jain(allocation))}"
-        )
+        lines.append(allocation_line(who, allocation))
     if worst := worst_off(problem, scored, most):
         why = reasons.Reasons(problem, timetable)
         lines.append("Worst off:")
@@ -60,7 +57,3 @@ def describe(
             if causes and (forced := cause(problem, group, penalty, penalty == worst[0][1])):
                 lines.append(f"    Proven: {forced}.")
     return "\n".join(lines + judgement(problem, timetable))
-
-
-def _listed(amounts: dict[str, int]) -> str:
-    return ", ".join(f"{name.replace('_', ' ')} {amount}" for name, amount in amounts.items())

@@ -6,6 +6,7 @@ import numpy as np
 
 from fairtt.core.errors import plural, some
 from fairtt.core.score import Score
+from fairtt.core.verdicts import first_of
 from fairtt.curriculum.model import reasons
 from fairtt.curriculum.model.instance import GroupKind, Instance
 from fairtt.curriculum.model.problem import Problem
@@ -163,16 +164,10 @@ def worst_in_words(problem: Problem, timetable: Timetable, scored: Score) -> str
     parts = reasons.Reasons(problem, timetable).parts(index)
     troubles = [_without_jargon(what) for _, what, _ in parts]
     noun = "teacher" if group.kind == GroupKind.TEACHER else "group"
-    sentence = f"The worst-off {noun}, {group.name}, has {_first_of(troubles)}."
+    sentence = f"The worst-off {noun}, {group.name}, has {first_of(troubles)}."
     if tied := scored.allocation.count(worst) - 1:
         sentence += f" It shares last place with {plural(tied, 'other')}."
     return sentence
-
-
-def _first_of(troubles: list[str], most: int = 3) -> str:
-    """With semicolons, since a trouble may hold a comma."""
-    more = f"; and {len(troubles) - most:,} more" if len(troubles) > most else ""
-    return "; ".join(troubles[:most]) + more
 
 
 def _without_jargon(trouble: str) -> str:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from fairtt.core.schedule import Account, Change, Charge, Comparison, Schedule, Standing, WorstOff
 from fairtt.core.score import Score
+from fairtt.core.verdicts import broken_in_words, worst_places
 from fairtt.enrolment import differences, summary
 from fairtt.enrolment.meetings import bare_schedule, class_of, party_of_class
 from fairtt.enrolment.model import reasons
@@ -91,13 +92,15 @@ def account_of(
             scored.allocation[student],
             summary.clashes_in_words(timetable, student, CLASHES_SHOWN),
         )
-        for student in summary.worst_off(scored, WORST_SHOWN)
+        for student in worst_places(scored.allocation, WORST_SHOWN)
     ]
     return Account(
         title=instance.title or instance.name,
         verdict=[summary.verdict(instance, scored)],
         notes=[f"{instance!r}.", f"Total penalty: {summary.total_in_words(instance, scored)}."],
-        violations=summary.broken_rules(problem, timetable, scored, VIOLATIONS_SHOWN),
+        violations=broken_in_words(
+            reasons.violations(problem, timetable), scored, VIOLATIONS_SHOWN
+        ),
         standing=_standing(scored),
         legend="A student's penalty is the number of pairs of their classes that clash.",
         worst_off=worst_off,

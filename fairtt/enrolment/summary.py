@@ -1,13 +1,11 @@
 """A term, and one timetable's score, in words."""
 
-import heapq
 from collections import Counter
 from collections.abc import Iterable
-from itertools import islice
 
 from fairtt.core.errors import plural
-from fairtt.core.fairness import format_jain, short_form
 from fairtt.core.score import Score
+from fairtt.core.verdicts import allocation_line, violation_lines, worst_places
 from fairtt.enrolment.model import reasons
 from fairtt.enrolment.model.instance import Distribution, Instance
 from fairtt.enrolment.model.problem import Problem
@@ -65,38 +63,19 @@ def _by_kind(distributions: list[Distribution]) -> str:
 def describe(problem: Problem, timetable: Timetable, scored: Score, most: int = 3) -> str:
     instance = problem.instance
     lines = [f"{instance.name}: {'feasible' if scored.feasible else 'INFEASIBLE'}"]
-    if not scored.feasible:
-        lines += _violations(problem, timetable, scored)
+    lines += violation_lines(reasons.violations(problem, timetable), scored, MOST_VIOLATIONS)
     lines.append(verdict(instance, scored))
     lines.append(f"Total penalty: {total_in_words(instance, scored)}")
     if instance.students:
-        lines.append(
-            f"Allocation (students): {short_form(scored.allocation, MOST_LEVELS)}   "
-            f"worst {scored.worst_penalty}, Jain {format_jain(scored.jain)}"
-        )
+        lines.append(allocation_line("students", scored.allocation, MOST_LEVELS))
     lines += _wishes(timetable)
-    if worst := worst_off(scored, most):
+    if worst := worst_places(scored.allocation, most):
         lines.append("Worst off:")
     for student in worst:
         count = plural(scored.allocation[student], *CLASH)
         lines.append(f"  student {instance.students[student].id}: {count}")
         lines += [f"    {line}" for line in clashes_in_words(timetable, student, MOST_CLASHES)]
     return "\n".join(lines)
-
-
-def _violations(problem: Problem, timetable: Timetable, scored: Score) -> list[str]:
-    counts = (f"{name.replace('_', ' ')} {n}" for name, n in scored.violations.items() if n)
-    found = broken_rules(problem, timetable, scored, MOST_VIOLATIONS)
-    return [f"Violations: {', '.join(counts)}", *(f"  {line}" for line in found)]
-
-
-def broken_rules(problem: Problem, timetable: Timetable, scored: Score, most: int) -> list[str]:
-    if scored.feasible:
-        return []
-    found = list(islice(reasons.violations(problem, timetable), most + 1))
-    if len(found) > most:
-        found[-1] = f"and {sum(scored.violations.values()) - most:,} more"
-    return found
 
 
 def _wishes(timetable: Timetable) -> list[str]:
@@ -138,13 +117,6 @@ def total_in_words(instance: Instance, scored: Score) -> str:
         cost = scored.penalties[part]
         parts.append(f"{part} {cost // weight} x {weight} = {cost}" if weight else f"{part} free")
     return f"{scored.total_penalty} ({', '.join(parts)})"
-
-
-def worst_off(scored: Score, most: int) -> list[int]:
-    """Students with a clash, worst first."""
-    allocation = scored.allocation
-    clashing = (student for student, clashes in enumerate(allocation) if clashes)
-    return heapq.nlargest(most, clashing, key=allocation.__getitem__)
 
 
 def clashes_in_words(timetable: Timetable, student: int, most: int) -> list[str]:

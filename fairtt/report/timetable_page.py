@@ -43,7 +43,7 @@ def timetable_page(schedule: Schedule, account: Account, earlier: Schedule | Non
     header = ["", "stakeholders", "penalties, worst first", "worst", "Jain", "total"]
     most_changes = CHANGES_SHOWN if any(kind.numerous for kind in schedule.kinds) else None
     unit = account.counted[1] if account.counted else "penalty"
-    separator = "\n" if account.counted else "; "  # what is counted gets a line each
+    separator = "\n" if account.counted or schedule.span else "; "  # long reasons get a line each
     return page(
         "timetable.html",
         title=f"Timetable: {account.title}",
@@ -173,8 +173,8 @@ def _data(schedule: Schedule, moves: Moves | None) -> dict[str, Any]:
             for meeting in schedule.meetings
         ],
         "charges": [
-            [charge.who, charge.penalty, text(charge.reason), charge.meetings, charge.at]
-            for charge in schedule.charges
+            [who, penalty, text(reason), meetings, at, text(label), free]
+            for who, penalty, reason, meetings, at, label, free in schedule.charges
         ],
         "lanes": [
             [party, list(lanes.items())]

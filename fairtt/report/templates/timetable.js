@@ -42,9 +42,9 @@ for (const [party, lanes] of data.lanes) {
 }
 for (const [index, mark] of data.moves) meetings[index].moved = texts[mark];
 for (const party of data.changed) weeks[party].changed = true;
-for (const [who, penalty, reason, held, at] of data.charges) {
+for (const [who, penalty, reason, held, at, label, free] of data.charges) {
   const text = `+${penalty} for ${texts[reason]}`;
-  const charge = { text, at, meetings: held.map((index) => meetings[index]) };
+  const charge = { text, at, label: texts[label], free: free.map(closure), meetings: held.map((index) => meetings[index]) };
   for (const party of who) weeks[party].charges.push(charge);
 }
 weeks.sort((one, other) => data.kinds.indexOf(one.kind) - data.kinds.indexOf(other.kind));
@@ -65,6 +65,7 @@ function edgesOf(week, closures) {
   if (!data.fine) return [...slots.keys(), slots.length];
   const used = week.meetings.flatMap(({ start, end }) => [start, end]);
   for (const { at } of week.charges) if (at) used.push(at[1], at[1] + 1);
+  for (const { free } of week.charges) used.push(...free.flatMap(({ start, end }) => [start, end]));
   const first = Math.min(...used);
   const last = Math.max(...used);
   const closed = closures.flatMap(({ start, end }) => [start, end]).filter((slot) => first < slot && slot < last);
@@ -184,16 +185,22 @@ function drawWeek(section, week) {
   for (const meeting of week.meetings) {
     const cell = laneOf(meeting).get(meeting.start);
     drawMeeting(cell, meeting, week);
-    for (const charge of week.charges) {
-      if (!charge.at && charge.meetings.includes(meeting)) add(cell, "div", charge.text, "mark");
-    }
+    const own = week.charges.filter((charge) => !charge.at && charge.meetings.includes(meeting));
+    for (const mark of own.filter((charge) => !charge.label)) add(cell, "div", mark.text, "mark");
+    for (const label of new Set(own.map((charge) => charge.label).filter(Boolean))) add(cell, "div", label, "mark");
   }
   for (const charge of week.charges) {
     if (charge.at) {
       const [day, slot] = charge.at;
       add(cells[day][0].get(slot), "div", charge.text, "mark");
-    } else if (!charge.meetings.some((meeting) => week.meetings.includes(meeting))) {
+    } else if (charge.label || !charge.meetings.some((meeting) => week.meetings.includes(meeting))) {
       add(section, "div", charge.text, "mark");
+    }
+    for (const { day, start } of charge.free) {
+      const lanes = cells[day].map((lane) => lane.get(start)).filter(Boolean);
+      const empty = lanes.find((cell) => !cell.querySelector(".lecture"));
+      // In other weeks a class may have the slot, and then the words under the grid must do.
+      if (empty) add(empty, "div", charge.label, "mark");
     }
   }
   for (const sometimes of closures.filter((one) => one.weeks)) {
