@@ -13,12 +13,20 @@ from fairtt.sat.cores import NoSolutionError
 REVISIONS = 15_000  # the most pairs that arc consistency looks at
 
 
+class NoTimeLeftError(NoSolutionError):
+    """`classes` are the one that has lost all its times, and the last that took some away."""
+
+    def __init__(self, *classes: int) -> None:
+        super().__init__(*classes)
+        self.classes = list(classes)
+
+
 class Domains:
     """In every timetable each class has one of its `times`, and each pair is `allowed`.
 
     A time is struck out for one of two reasons. Each of the class's rooms is closed then, or held
     by a class that has no other time and no other room. Or some class has no time left that a
-    hard rule allows beside it. Raises NoSolutionError if a class loses all its times.
+    hard rule allows beside it. Raises NoTimeLeftError if a class loses all its times.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -86,7 +94,7 @@ class Domains:
                 places = places[usable.any(axis=0)]
                 rooms = rooms[usable.any(axis=1)]
             if not len(places):
-                raise NoSolutionError
+                raise NoTimeLeftError(index)
             self.places.append(places)
             self.times.append(self.all_times.at(places))
             if len(rooms) == 1:
@@ -107,7 +115,7 @@ class Domains:
                 revisions += 1
                 supported = self.allowed(index, other).any(axis=0)
                 if not supported.any():
-                    raise NoSolutionError
+                    raise NoTimeLeftError(other, index)
                 if not supported.all():
                     self.places[other] = self.places[other][supported]
                     self.times[other] = self.times[other].at(supported)

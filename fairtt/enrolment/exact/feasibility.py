@@ -7,6 +7,7 @@ no broken rule. The exception is MaxBreaks, which is used only if all its classe
 """
 
 from collections.abc import Iterator, Sequence
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -15,16 +16,31 @@ from fairtt.core.clock import Clock, OutOfTimeError
 from fairtt.core.errors import some
 from fairtt.enrolment.model.distributions import excesses, failing_pairs, type_of
 from fairtt.enrolment.model.instance import NONE, Instance, Kind
-from fairtt.enrolment.model.places import Placing
+from fairtt.enrolment.model.places import Placing, overlap
 from fairtt.enrolment.model.timetable import Timetable
 from fairtt.sat.formula import Formula
 
 ON_ROOMS_ALONE = {Kind.SAME_ROOM, Kind.DIFFERENT_ROOM}
-ON_ROOMS = {*ON_ROOMS_ALONE, Kind.SAME_ATTENDEES}
+
+
+class Obstacle(Enum):
+    CLOSED_ROOM = auto()
+    SHARED_ROOM = auto()
+    DISTRIBUTION = auto()
+
+
+Cause = tuple[Obstacle, int]  # with the place of the room or the distribution
+
+
+class Refutation(NamedTuple):
+    """These classes cannot all be placed."""
+
+    classes: list[int]
+    causes: list[Cause]
 
 
 class _Breach(NamedTuple):
-    words: str
+    cause: Cause
     by_time: Sequence[int]  # the classes whose times make it
     by_room: Sequence[int]
 
@@ -41,29 +57,47 @@ class _Choices(NamedTuple):
 
 
 def why_impossible(instance: Instance, classes: Sequence[int], clock: Clock) -> str | None:
+    """`refute`, in the words of a competition's file."""
+    found = refute(instance, classes, clock)
+    if found is None:
+        return None
+    rules = dict.fromkeys(_cause_in_words(instance, cause) for cause in found.causes)
+    names = some((instance.classes[index].id for index in found.classes), 12)
+    subject = f"classes {names} cannot all" if len(found.classes) > 1 else f"class {names} cannot"
+    return f"{subject} have a time and a room. In the way: {some(rules)}."
+
+
+def _cause_in_words(instance: Instance, cause: Cause) -> str:
+    obstacle, at = cause
+    if obstacle is Obstacle.DISTRIBUTION:
+        return f"a required {type_of(instance.distributions[at])}"
+    if obstacle is Obstacle.CLOSED_ROOM:
+        return f"the closed times of room {instance.rooms[at].id}"
+    return f"one class at a time in room {instance.rooms[at].id}"
+
+
+def refute(instance: Instance, classes: Sequence[int], clock: Clock) -> Refutation | None:
     """None if these classes can all be placed, or if the time ran out."""
     formula = Formula(clock)
     choices = {index: _choices(formula, instance, index) for index in classes}
-    met: dict[str, list[set[int]]] = {}  # the classes of each breach, by its words
+    met: dict[Cause, list[set[int]]] = {}  # the classes of each breach
     try:
         while formula.solve([own.is_placed for own in choices.values()]):
             timetable = _chosen(formula, instance, choices)
             breaches = list(_breaches(timetable))
             if not breaches:
                 return None
-            for words, by_time, by_room in breaches:
+            for cause, by_time, by_room in breaches:
                 times = [choices[index].times[timetable.time[index]] for index in by_time]
                 rooms = [choices[index].in_room(timetable.room[index]) for index in by_room]
                 formula.add([-literal for literal in (*times, *rooms)])
-                met.setdefault(words, []).append({*by_time, *by_room})
+                met.setdefault(cause, []).append({*by_time, *by_room})
     except OutOfTimeError:
         return None
     core = set(formula.core())
     culprits = {index for index, own in choices.items() if own.is_placed in core}
-    rules = [words for words, sets in met.items() if any(one <= culprits for one in sets)]
-    names = some((instance.classes[index].id for index in sorted(culprits)), 12)
-    subject = f"classes {names} cannot all" if len(culprits) > 1 else f"class {names} cannot"
-    return f"{subject} have a time and a room. In the way: {some(rules)}."
+    causes = [cause for cause, sets in met.items() if any(one <= culprits for one in sets)]
+    return Refutation(sorted(culprits), causes)
 
 
 def _choices(formula: Formula, instance: Instance, index: int) -> _Choices:
@@ -89,25 +123,30 @@ def _chosen(formula: Formula, instance: Instance, choices: dict[int, _Choices]) 
 def _breaches(timetable: Timetable) -> Iterator[_Breach]:
     instance = timetable.instance
     placing = Placing(timetable)
-
-    def room_of(index: int) -> str:
-        return instance.rooms[timetable.room[index]].id
-
+    rooms = timetable.room.tolist()
     for index in placing.in_closed_room().tolist():
-        yield _Breach(f"the closed times of room {room_of(index)}", [index], [index])
+        yield _Breach((Obstacle.CLOSED_ROOM, rooms[index]), [index], [index])
     for batch in placing.room_overlaps():
         for pair in np.column_stack(batch).tolist():
-            yield _Breach(f"one class at a time in room {room_of(pair[0])}", pair, pair)
+            yield _Breach((Obstacle.SHARED_ROOM, rooms[pair[0]]), pair, pair)
     for failing in failing_pairs(placing):
         for at, *pair in np.column_stack(failing).tolist():
             rule = instance.distributions[at]
             if rule.penalty is None:
                 by_time = [] if rule.kind in ON_ROOMS_ALONE else pair
-                by_room = pair if rule.kind in ON_ROOMS else []
-                yield _Breach(f"a required {type_of(rule)}", by_time, by_room)
+                by_room = pair if _rests_on_rooms(rule.kind, placing, pair) else []
+                yield _Breach((Obstacle.DISTRIBUTION, at), by_time, by_room)
     for at, _ in excesses(timetable):
         rule = instance.distributions[at]
         placed = [index for index in rule.classes if placing.has_time[index]]
         can_be_mended = rule.kind == Kind.MAX_BREAKS and len(placed) < len(rule.classes)
         if rule.penalty is None and not can_be_mended:
-            yield _Breach(f"a required {type_of(rule)}", placed, [])
+            yield _Breach((Obstacle.DISTRIBUTION, at), placed, [])
+
+
+def _rests_on_rooms(kind: Kind, placing: Placing, pair: Sequence[int]) -> bool:
+    """Two classes that overlap have no attendee in common, whatever their rooms."""
+    if kind is not Kind.SAME_ATTENDEES:
+        return kind in ON_ROOMS_ALONE
+    one, other = (placing.places.at(np.array([index])) for index in pair)
+    return not overlap(one, other).all()

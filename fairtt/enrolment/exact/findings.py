@@ -26,7 +26,7 @@ class Findings:
         self.students = students_by_courses(instance)
         self.floors = forced_clashes(instance, self.students)
         self.worst = max((floor.clashes for floor in self.floors.values()), default=0)
-        self._together: list[Courses] = []  # those who force `worst`, where nobody does alone
+        self.together: list[Courses] = []  # those who force `worst`, where nobody does alone
         self._total_of_classes = total_floor(instance)
 
     def raise_floor(self, courses: Courses, floor: Floor) -> bool:
@@ -36,13 +36,13 @@ class Findings:
         self.floors[courses] = floor
         if floor.clashes >= self.worst:
             self.worst = floor.clashes
-            self._together = []
+            self.together = []
         return True
 
     def raise_worst(self, together: list[Courses]) -> None:
         """Among the students with these courses, someone must have more than `worst` clashes."""
         self.worst += 1
-        self._together = together
+        self.together = together
         if len(together) == 1 == len(self.students[together[0]]):
             self.raise_floor(together[0], Floor(self.worst, together[0]))
 
@@ -72,9 +72,9 @@ class Findings:
 
     def _grounds(self) -> list[str]:
         grounds = []
-        if self._together:
-            students = [student for courses in self._together for student in self.students[courses]]
-            asked = {course for courses in self._together for course in courses}
+        if self.together:
+            students = [student for courses in self.together for student in self.students[courses]]
+            asked = {course for courses in self.together for course in courses}
             grounds.append(
                 f"In every timetable, one of {self._students(sorted(students))} has at least "
                 f"{plural(self.worst, 'clash', 'clashes')}. "

@@ -47,11 +47,12 @@ def prove(
     clock: Clock,
     tell: Callable[[News], None],
     known: Callable[[], Known | None] = lambda: None,
+    domains: Domains | None = None,
 ) -> None:
     """`known` gives the best timetable so far, if a search runs beside the prover."""
     try:
         with suppress(OutOfTimeError):
-            _Proof(findings, clock, tell, known).run()
+            _Proof(findings, clock, tell, known, domains or Domains(findings.instance)).run()
     except NoSolutionError:
         tell(News(impossible=True))
 
@@ -63,12 +64,13 @@ class _Proof:
         clock: Clock,
         tell: Callable[[News], None],
         known: Callable[[], Known | None],
+        domains: Domains,
     ) -> None:
         self.findings = findings
         self.clock = clock
         self.tell = tell
         self.known = known
-        self.domains = Domains(findings.instance)
+        self.domains = domains
         self.open = set(findings.students)  # those whose floor may yet rise
         self.best: Known | None = None
         # The fewest clashes that a known timetable has given any student with these courses.

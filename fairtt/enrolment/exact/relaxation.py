@@ -64,7 +64,7 @@ class Relaxation:
         self.formula = Formula(clock)
         self._placed: dict[int, _Options] = {}
         # What does not depend on a student's choices is shared by all who are enrolled.
-        self._sure_seats: dict[int, _Seat] = {}
+        self._sure_seats: dict[tuple[int, ...], _Seat] = {}
         self._clashes: dict[tuple[_Options, _Options], int] = {}
 
     def place(self, classes: Iterable[int]) -> None:
@@ -126,10 +126,10 @@ class Relaxation:
             for classes in configs[config]:
                 literals = self._one_of(len(classes), taken)
                 attends.update(zip(classes, literals, strict=True))
-                seat = self._sure_seats.get(classes[0])
+                seat = self._sure_seats.get(tuple(classes))
                 seat = seat or self._seat(course, config, classes, attends, taken)
                 if literals == [TRUE]:
-                    self._sure_seats[classes[0]] = seat
+                    self._sure_seats[tuple(classes)] = seat
                 seats.append(seat)
         return seats
 
