@@ -50,6 +50,8 @@ class Reader:
         self._places: dict[str, tuple[str, int]] = {}
 
     def problem(self, row: Row, cause: str) -> None:
+        if f"{row.place}: {cause}" in self._places:
+            return
         self.problems.append(f"{row.place}: {cause}")
         self._places[self.problems[-1]] = row[:2]
         if len(self.problems) >= MOST_PROBLEMS:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import pairwise, product
 
 from fairtt.core.errors import some
 from fairtt.tables.cells import plain_digits
@@ -18,7 +17,15 @@ from fairtt.tables.clock import (
     require_counted,
 )
 from fairtt.tables.names import key, means_all, one_line
-from fairtt.tables.weekdays import WEEKDAYS, day_key, folded, letters, weekday_among, weekdays_of
+from fairtt.tables.weekdays import (
+    WEEKDAYS,
+    day_key,
+    folded,
+    letters,
+    rising,
+    weekday_among,
+    weekdays_of,
+)
 
 _EVERY_DAY = ("daily", "wholeweek", "entireweek", "fullweek", "week", "always")
 _SETS = {
@@ -50,7 +57,7 @@ class Days:
         if named := weekdays_of(self.names):
             return named
         lettered = letters(" ".join(self.names))
-        readings = _rising(lettered) if len(lettered) == len(self.names) else []
+        readings = rising(lettered) if len(lettered) == len(self.names) else []
         return readings[0] if len(readings) == 1 else ()
 
     def read(self, text: str) -> list[int]:
@@ -157,7 +164,7 @@ class Days:
                 ranges.append(len(choices) + len(ends[0]) - 1)
             choices += [weekdays for end in ends for weekdays in end]
         own = [tuple(self.weekdays.index(d) for d in ds if d in self.weekdays) for ds in choices]
-        readings = _rising(own)
+        readings = rising(own)
         if len(readings) == 1 and any(readings[0][at + 1] - readings[0][at] == 2 for at in ranges):
             # M-W and T-Th are as often two days as three.
             self._refuse(text, [_filled(readings[0], ranges), list(readings[0])])
@@ -169,13 +176,6 @@ class Days:
         spelled = (", ".join(self.names[day] for day in days) for days in readings)
         choices = " or ".join(f'"{days}"' for days in spelled)
         raise UnclearError(f'"{text}" can mean {choices}. Write one of these.')
-
-
-def _rising(choices: Sequence[Sequence[int]]) -> list[tuple[int, ...]]:
-    """Each way to take one of every choice so that the numbers rise."""
-    if not 0 < len(choices) <= len(WEEKDAYS):
-        return []
-    return [days for days in product(*choices) if all(a < b for a, b in pairwise(days))]
 
 
 def _filled(days: Sequence[int], ranges: Sequence[int]) -> list[int]:

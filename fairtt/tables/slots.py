@@ -77,6 +77,8 @@ class Slots:
         self.remarks = remarks  # by topic: what was assumed
         self.doubts_numbers = doubts_numbers  # a small number may be an hour of the afternoon
         self.is_open = is_open  # a slot must lie wholly within a stretch of time
+        self.hours = (spans[0][0], spans[-1][1]) if spans else (0, 0)  # the first start, last end
+        self.days_named = ""  # for messages, if these are the slots of only some days
 
     def read(self, text: str) -> list[int]:
         if one_line(text) in self.labels:
@@ -88,7 +90,7 @@ class Slots:
                 "as in 13:00-15:00."
             )
         if _WHOLE_DAY.fullmatch(text) or means_all(text, "slot", "period", "time", "hour"):
-            return list(range(self.count))
+            return self._every()
         if excepted := _EXCEPT.fullmatch(text):
             left_out = self.read(excepted[2])
             slots = [at for at in self.read(excepted[1] or "all") if at not in left_out]
@@ -109,7 +111,6 @@ class Slots:
         """Times end where they say; slots named by label or number include the last."""
         start = plain_digits(start)
         end = plain_digits(end)
-        text = f"{start}-{end}"
         by_label = self._labelled(start) and self._labelled(end)
         numbers = [self._counted(part) for part in (start, end)]
         counted = all(number is not None and number < self.count for number in numbers)
@@ -118,21 +119,30 @@ class Slots:
             return self._timed(start, end)
         if self.spans and not by_label and not is_numbered(start):
             self._refuse_hours(start, end)
+        return self._named_range(start, end)
+
+    def _every(self) -> list[int]:
+        return list(range(self.count))
+
+    def _edge(self, count: int, is_first: bool) -> list[int]:
+        return self._every()[:count] if is_first else self._every()[-count:]
+
+    def _named_range(self, start: str, end: str) -> list[int]:
         first = self._one(start, is_certain=True)[0]
         last = self._one(end, is_certain=True)[-1]
         if last < first:
-            raise UnclearError(f'"{text}" ends before it starts.')
+            raise UnclearError(f'"{start}-{end}" ends before it starts.')
         return list(range(first, last + 1))
 
     def _refuse_hours(self, start: str, end: str) -> None:
         """Of two numbers that would do as slots counted from 0."""
         first = number_in(start) or 0
         last = number_in(end) or 0
-        is_in_day = self.spans[0][0] <= first * 60
+        is_in_day = self.hours[0] <= first * 60
         if not (is_in_day or self.doubts_numbers):
             return
         begins, ends = self._stretch(start, end)
-        if not is_in_day and not NOON < begins < self.spans[-1][1]:
+        if not is_in_day and not NOON < begins < self.hours[1]:
             return
         hours = f"{clock(begins)}-{clock(ends)}"
         counted = f"{clock(self.spans[first][0])}-{clock(self.spans[last][1])}"
@@ -157,8 +167,7 @@ class Slots:
         if edge := _EDGE.fullmatch(part):
             word = (edge[2] or "1").lower()
             count = _COUNTS.index(word) + 1 if word in _COUNTS else int(word)
-            slots = list(range(self.count))
-            return slots[:count] if edge[1].lower() == "first" else slots[-count:]
+            return self._edge(count, is_first=edge[1].lower() == "first")
         if bound := _UNTIL.fullmatch(part) or _BEFORE.fullmatch(part):
             return self._up_to(part, bound[1], is_included=bound.re is _UNTIL)
         ends = ends_of(part)
@@ -175,15 +184,18 @@ class Slots:
         if not self._names_slot(bound):
             _refuse_twelve_am(bound)
             return self._overlapped(whole, 0, self._time(bound, whole))
-        slots = self._one(bound, is_certain=True)
-        return self._some(whole, range(slots[-1] + 1 if is_included else slots[0]))
+        return self._some(whole, self._before(bound, is_included))
 
     def _from(self, whole: str, bound: str, is_included: bool) -> list[int]:
         if not self._names_slot(bound):
             _refuse_twelve_am(bound)
             return self._overlapped(whole, self._time(bound, whole), DAY)
+        before = self._before(bound, not is_included)
+        return self._some(whole, [slot for slot in self._every() if slot not in before])
+
+    def _before(self, bound: str, is_included: bool) -> Sequence[int]:
         slots = self._one(bound, is_certain=True)
-        return self._some(whole, range(slots[0] if is_included else slots[-1] + 1, self.count))
+        return range(slots[-1] + 1 if is_included else slots[0])
 
     def _names_slot(self, text: str) -> bool:
         if not self.spans or is_numbered(text):
@@ -249,8 +261,7 @@ class Slots:
     def _readings(self, text: str) -> list[int]:
         """As a time. One that comes before the day's first slot is taken for the afternoon."""
         found = minutes(text)
-        (first, _) = self.spans[0]
-        (_, last) = self.spans[-1]
+        first, last = self.hours
         late = may_be_afternoon(text)
         return [m + NOON if late and 60 <= m < first and m + NOON <= last else m for m in found]
 
@@ -341,8 +352,10 @@ class Slots:
     def _choices(self) -> str:
         known = []
         if self.spans:
-            known.append(f"slots start at {', '.join(clock(start) for start, _ in self.spans)}")
+            starts = ", ".join(map(clock, sorted({start for start, _ in self.spans})))
+            known.append(f"{self.days_named}slots start at {starts}")
         if any(self.labels):
-            known.append(f"the slots are named {', '.join(filter(None, self.labels))}")
+            labels = ", ".join(dict.fromkeys(filter(None, self.labels)))
+            known.append(f"the slots are named {labels}")
         numbered = f"the week has no times, and slots are numbered 0 to {self.count - 1}"
         return "; ".join(known) or numbered

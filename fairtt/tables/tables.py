@@ -30,13 +30,6 @@ _LIMITING = re.compile(
     re.IGNORECASE,
 )
 _PART_TERM = re.compile(r"week|\bodd\b|\beven\b|parity|alternat|fortnight|frequen|date", re.I)
-# Columns of a table of courses that only a term with individual students could hold.
-_UNSUPPORTED = {
-    "sections": "Sections that the solver fills are not supported: give each a row and its Groups.",
-    "maxsize": "Sections that the solver fills are not supported: give each a row and its Groups.",
-    "pattern": "A choice of day patterns is not supported: write the course's days under Shift.",
-    "minutes": "Lengths in minutes are not supported: write the number of slots under Duration.",
-}
 HOW_TO_SKIP = "If it is only a remark, put # before its name."
 
 
@@ -66,7 +59,8 @@ def is_sum_label(text: str) -> bool:
     return bool(_SUM.search(text))
 
 
-def _stem(found: str) -> str:
+def stem(found: str) -> str:
+    """Of a heading such as "Teacher 2", as `heading` gives it."""
     return re.sub(r"^(second|third|2nd|3rd|co(?!urse|hort)|other|additional|extra)|\d+$", "", found)
 
 
@@ -75,7 +69,7 @@ def find_header(sheet: Sheet, columns: Mapping[str, Column], required: int) -> i
     wanted = [{heading(name), *column.others.split()} for name, column in columns.items()]
     wanted = wanted[:required] if required else wanted
     rows = (set(map(heading, row.fields)) for row in sheet.rows[:HEADER_WITHIN])
-    headings = [found | set(map(_stem, found)) for found in rows]
+    headings = [found | set(map(stem, found)) for found in rows]
     named = [sum(bool(names & found) for names in wanted) for found in headings]
     return named.index(max(named)) if named and max(named) >= min(2, required or 1) else None
 
@@ -104,11 +98,28 @@ def find_table(
             reader.doubt(Row(sheet.place, 0, ()), "it is empty, without even a header.")
         return Table({}, [])
     header = sheet.rows[at]
-    body = [row for row in sheet.rows[at + 1 :] if row.fields != header.fields]
     places = _places(header, columns, reader)
     if lacking := [name for name in needed if name not in places]:
         reader.problem(header, f"the header lacks the column {', '.join(lacking)}.")
         return Table({}, [])
+    return table_under(sheet, at, places, columns, reader, spill)
+
+
+def table_under(
+    sheet: Sheet,
+    at: int,
+    places: dict[str, list[int]],
+    columns: Mapping[str, Column],
+    reader: Reader,
+    spill: str = "",
+    is_export: bool = False,
+) -> Table:
+    """The rows under the header `at`, given the places of each column's cells.
+
+    The further columns of an export from another system are never a problem.
+    """
+    header = sheet.rows[at]
+    body = [row for row in sheet.rows[at + 1 :] if row.fields != header.fields]
     headings = {name: header.fields[found[0]] for name, found in places.items()}
     if body and (units := _units(body[0], places, columns)):
         reader.doubt(body.pop(0), "this is a row of units, and is passed over.")
@@ -117,7 +128,7 @@ def find_table(
     unnamed = [i for i in range(width) if i >= len(header.fields) or not header.fields[i]]
     if spill:
         places[spill] += unnamed
-    _report_unused(sheet, at, body, places, columns, reader)
+    _report_unused(sheet, at, body, places, columns, reader, is_export)
     pickers = [_picker(places.get(name, []), column.is_list) for name, column in columns.items()]
     rows = []
     for row in body:
@@ -167,7 +178,7 @@ def _places(header: Row, columns: Mapping[str, Column], reader: Reader) -> dict[
         chosen = [at for at, text in enumerate(found) if text == best]
         if column.is_list:
             chosen += [
-                at for at, text in enumerate(found) if text not in keys and _stem(text) in keys
+                at for at, text in enumerate(found) if text not in keys and stem(text) in keys
             ]
         elif len(chosen) > 1:
             reader.problem(header, f'the column "{name}" is there twice.')
@@ -183,6 +194,7 @@ def _report_unused(
     places: dict[str, list[int]],
     columns: Mapping[str, Column],
     reader: Reader,
+    is_export: bool,
 ) -> None:
     header = sheet.rows[at]
     used = {index for chosen in places.values() for index in chosen}
@@ -197,7 +209,6 @@ def _report_unused(
             continue
         varies = len({row.fields[index] for row in filled}) > 1
         terms = "Lectures" in columns and varies and heading(text) in ("term", "semester")
-        unsupported = _UNSUPPORTED.get(heading(text)) if "Lectures" in columns else None
         if not text and index >= len(header.fields):
             for row in filled:
                 reader.problem(
@@ -206,17 +217,13 @@ def _report_unused(
         elif not text:
             reader.doubt(filled[0], f'"{filled[0].fields[index]}" and any cells below it are not '
                          "used: their column has no heading.")  # fmt: skip
-        elif unsupported and not text.startswith("#"):
-            reader.problem(
-                header, f'the column "{text}" cannot be read. {unsupported} {HOW_TO_SKIP}'
-            )
-        elif terms or looks_limiting(text):
+        elif terms or (looks_limiting(text) and not is_export):
             part_term = _PART_TERM.search(text) or (
                 "Lectures" in columns
                 and (terms or heading(text) in ("start", "end", "from", "to", "until"))
             )
             why = (
-                "Alternate weeks and part-term courses are not supported: every week is the same."
+                "Alternate weeks and parts of the term go under Weeks in Courses, as in odd or 1-7."
                 if part_term
                 else f"This sheet's columns are {', '.join(columns)}.{suggestion(text, absent)}"
             )

@@ -1,28 +1,56 @@
 """The one place that reads days, times and slots, as an office types them."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from fairtt.core.errors import plural
 from fairtt.tables.cells import Reader, Row, plain_digits
 from fairtt.tables.clock import DAY, UnclearError, clock, ends_of, minutes
 from fairtt.tables.days import Days, UnknownDayError
+from fairtt.tables.own_slots import OwnSlots
 from fairtt.tables.slots import Slots, is_time_word
 
-__all__ = ["DAY", "Times", "Week", "clock", "ends_of", "minutes"]
+__all__ = ["DAY", "DaySlots", "Times", "Week", "clock", "ends_of", "minutes"]
 
 MOST_WORDS = 60  # in a text that names days and times together
 _EXCEPT = re.compile(r"(?i)(.*?),? ?\b(?:except(?: for)?|but(?: not)?|other than|excluding) (.+)")
 _UP_TO = re.compile(r"(?i)[-\u2013\u2014]+|to|till?|until|through|thru")
 
 
+class DaySlots(NamedTuple):
+    times: Sequence[tuple[str, str]]  # empty if the week has no clock times
+    labels: Sequence[str] = ()
+
+
 class Week(NamedTuple):
+    """A period is `day * slots + slot`."""
+
     days: int
-    slots: int
+    slots: int  # of the longest day
     day_names: Sequence[str] | None = None
     slot_times: Sequence[tuple[str, str]] | None = None
     slot_labels: Sequence[str] = ()
+    own_slots: Sequence[DaySlots] = ()  # for each day, in place of the two fields above
+
+    @property
+    def has_clock(self) -> bool:
+        return bool(self.slot_times or self.own_slots)
+
+    def of_day(self, day: int) -> DaySlots:
+        if self.own_slots:
+            return self.own_slots[day]
+        return DaySlots(self.slot_times or (), self.slot_labels)
+
+    def spans_of(self, day: int) -> list[tuple[int, int]]:
+        """The start and end of each slot, in minutes."""
+        return [(minutes(start)[0], minutes(end)[0]) for start, end in self.of_day(day).times]
+
+    def slots_of(self, day: int) -> int:
+        return len(self.own_slots[day].times) if self.own_slots else self.slots
+
+    def periods_of(self, days: Iterable[int]) -> list[int]:
+        return [day * self.slots + slot for day in days for slot in range(self.slots_of(day))]
 
 
 class Times:
@@ -45,7 +73,12 @@ class Times:
         self._slots = Slots(
             week.slots, self.spans, week.slot_labels, self._remarks, doubts_numbers, is_open
         )
-        self._read: dict[tuple[str, ...], list[int]] = {}
+        self._own_days = [
+            Slots(len(times), week.spans_of(day), labels, self._remarks, doubts_numbers, is_open)
+            for day, (times, labels) in enumerate(week.own_slots)
+        ]
+        self._labels = {label for own in (self._slots, *self._own_days) for label in own.labels}
+        self._read: dict[tuple[object, ...], list[int]] = {}
 
     def days(self, row: Row, text: str) -> list[int]:
         return self._once(row, self._days.read, text)
@@ -55,6 +88,10 @@ class Times:
 
     def between(self, row: Row, start: str, end: str) -> list[int]:
         return self._once(row, self._slots.between, start, end)
+
+    def on_days(self, row: Row, days: Sequence[int], text: str, end: str = "") -> list[int]:
+        """The periods of these days that `text` names, or that lie between it and `end`."""
+        return self._once(row, self._on_days, tuple(days), text, end)
 
     def periods(self, row: Row, text: str) -> list[int]:
         """Of days, times or both, as in `Mon-Wed afternoon; Fri 9-11`."""
@@ -76,7 +113,7 @@ class Times:
 
     def names_day_and_time(self, text: str) -> bool:
         words = text.replace(",", " ").replace(";", " ").split()
-        if text in self.week.slot_labels or not 1 < len(words) <= MOST_WORDS:
+        if text in self._labels or not 1 < len(words) <= MOST_WORDS:
             return False
         try:
             has_days = any(self._as_days(word) for word in words)
@@ -84,7 +121,7 @@ class Times:
         except UnclearError:
             return any(map(self._is_time, words))
 
-    def _once(self, row: Row, read: Callable[..., list[int]], *texts: str) -> list[int]:
+    def _once(self, row: Row, read: Callable[..., list[int]], *texts: object) -> list[int]:
         asked = (read.__qualname__, *texts)
         if (found := self._read.get(asked)) is None:
             try:
@@ -97,6 +134,13 @@ class Times:
                     self.reader.doubt(row, remark)
                     self._remarks[topic] = ""
         return found
+
+    def _on_days(self, days: Sequence[int], text: str, end: str = "") -> list[int]:
+        if self._own_days:
+            own = OwnSlots(self._own_days, days, self._days.names)
+            return own.between(text, end) if end else own.read(text)
+        slots = self._slots.between(text, end) if end else self._slots.read(text)
+        return [day * self.week.slots + slot for day in days for slot in slots]
 
     def _periods(self, text: str) -> list[int]:
         if len(text.split()) > MOST_WORDS:
@@ -115,12 +159,7 @@ class Times:
             left_out = set(self._periods_of_part(exception))
             return [period for period in self._periods_of_part(whole) if period not in left_out]
         self._refuse_span_of_days(part.split())
-        return [
-            day * self.week.slots + slot
-            for days, slots in self._stretches(part.split())
-            for day in days
-            for slot in slots
-        ]
+        return [period for periods in self._stretches(part.split()) for period in periods]
 
     def _refuse_span_of_days(self, words: list[str]) -> None:
         for before, joint, after in zip(words, words[1:], words[2:], strict=False):
@@ -131,10 +170,10 @@ class Times:
                     'each day, with semicolons, as in "Mon from 14:00; Tue; Wed until 11:00".'
                 )
 
-    def _stretches(self, words: list[str]) -> Iterator[tuple[Sequence[int], Sequence[int]]]:
-        """Days and their slots. Each run of days goes with the times that follow it."""
-        if " ".join(words) in self.week.slot_labels:
-            yield range(self.week.days), self._slots.read(" ".join(words))
+    def _stretches(self, words: list[str]) -> Iterator[list[int]]:
+        """The periods of each run of days, which goes with the times that follow it."""
+        if " ".join(words) in self._labels:
+            yield self._on_days(range(self.week.days), " ".join(words))
             return
         runs = list(self._runs(words))
         if runs == [([], "")]:
@@ -149,7 +188,7 @@ class Times:
                     f'"{times}" can mean every day, or the days before it. Write the days first, '
                     'and semicolons between the parts, as in "Mon morning; daily 14:00-16:00".'
                 )
-            yield days, self._slots.read(times) if times else range(self.week.slots)
+            yield self._on_days(days, times) if times else self.week.periods_of(days)
 
     def _runs(self, words: list[str]) -> Iterator[tuple[list[int], str]]:
         """In turn, the longest run of words that names days, and the text up to the next one."""

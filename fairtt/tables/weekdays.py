@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from functools import cache, lru_cache
-from itertools import permutations
+from itertools import pairwise, permutations, product
 
 from fairtt.tables.names import key
 
@@ -86,6 +86,19 @@ def letters(text: str) -> list[tuple[int, ...]]:
             return []
         found += [list(_LETTERS.values())[(match.lastindex or 0) - 1] for match in matches]
     return found
+
+
+def english_days(text: str) -> list[int]:
+    """The weekdays of a text such as MWF, TTh or M/W/F, if it has one reading. Else nothing."""
+    readings = rising(letters(re.sub(r"[/,&+]", " ", text)))
+    return list(readings[0]) if len(readings) == 1 else []
+
+
+def rising(choices: Sequence[Sequence[int]]) -> list[tuple[int, ...]]:
+    """Each way to take one of every choice so that the numbers rise."""
+    if not 0 < len(choices) <= len(WEEKDAYS):
+        return []
+    return [days for days in product(*choices) if all(a < b for a, b in pairwise(days))]
 
 
 @cache

@@ -6,12 +6,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from fairtt.core.errors import some
 from fairtt.curriculum.formats.labels import week_of
 from fairtt.shapes.records import Closure
 from fairtt.shapes.rule_table import ClosureKind
+from fairtt.shapes.words import stretches
 from fairtt.tables.cells import Row, is_number
 from fairtt.tables.tables import Table
-from fairtt.tables.times import Times
+from fairtt.tables.times import Times, Week
 from fairtt.workbook.mentions import Mentions, weight_of
 
 _WHEN = slice(0, 4)  # Day, Slot, Start, End
@@ -45,15 +47,17 @@ _EVERYONE = Subject("everyone", ClosureKind.EVERYONE, (0,))
 
 
 class ClosureReader:
-    def __init__(self, mentions: Mentions) -> None:
+    def __init__(self, mentions: Mentions, week: Week | None = None) -> None:
+        """`week` is needed where the days have slots of their own."""
         self.mentions = mentions
         self.instance = mentions.instance
         self.reader = mentions.reader
-        self.week = frozenset(range(self.instance.periods))
+        self.week = week or week_of(self.instance)
+        self.periods = frozenset(self.week.periods_of(range(self.week.days)))
         self._shifts = self._times(is_open=True, doubts_numbers=True)
 
     def _times(self, is_open: bool, doubts_numbers: bool) -> Times:
-        return Times(self.reader, week_of(self.instance), doubts_numbers, is_open)
+        return Times(self.reader, self.week, doubts_numbers, is_open)
 
     def unavailability(self, table: Table, breaks: Iterable[int]) -> list[Closure]:
         closures = [Closure(ClosureKind.EVERYONE, 0, tuple(breaks))]
@@ -71,7 +75,7 @@ class ClosureReader:
         if len(self.reader.problems) == problems:
             self._compare(entries)
         return merged(
-            closure for entry in entries for closure in entry.closures(self.week - entry.periods)
+            closure for entry in entries for closure in entry.closures(self.periods - entry.periods)
         )
 
     def shift(self, row: Row, text: str, courses: Iterable[int]) -> list[Closure]:
@@ -83,7 +87,7 @@ class ClosureReader:
             )
             return []
         periods = self._shifts.periods(row, _or_as_list([text])[0]) if text else []
-        closed = tuple(sorted(self.week.difference(periods)))
+        closed = tuple(sorted(self.periods.difference(periods)))
         if not periods or not closed:
             return []
         return [Closure(ClosureKind.COURSE, course, closed) for course in courses]
@@ -173,33 +177,48 @@ class ClosureReader:
             cell = day or slot
             if times.names_day_and_time(cell):
                 return times.periods(row, cell)
-        slots = self._slots(times, row, table)
-        days = times.days(row, day) if day else range(self.instance.days)
-        return [day * self.instance.slots + slot for day in days for slot in slots]
+        days = times.days(row, day) if day else range(self.week.days)
+        # The times of a row whose days cannot be read are still looked at.
+        periods = self._on_days(times, row, table, days or range(self.week.days))
+        return periods if days else []
 
-    def _slots(self, times: Times, row: Row, table: Table) -> Sequence[int]:
+    def _on_days(self, times: Times, row: Row, table: Table, days: Sequence[int]) -> list[int]:
         _, slot, start, end = row.fields[_WHEN]
         if slot and start:
-            slots = times.slots(row, slot)
-            if slots != (times.between(row, start, end) if end else times.slots(row, start)):
+            periods = times.on_days(row, days, slot)
+            if periods != times.on_days(row, days, start, end):
                 self.reader.problem(row, "Slot and Start name different times; fill in only one.")
-            return slots
+            return periods
         if end and not (slot or start):
             self.reader.problem(row, f'"{end}" has no Start. Write the time from which it holds.')
             return []
         if end:
-            return times.between(row, slot or start, end)
+            return times.on_days(row, days, slot or start, end)
         if not (slot or start):
-            return range(self.instance.slots)
-        slots = times.slots(row, slot or start)
+            return self.week.periods_of(days)
+        periods = times.on_days(row, days, slot or start)
         open_ended = start and ("End" in table.columns or "from" in table.columns["Start"].lower())
-        if open_ended and len(slots) == 1 and slots[0] + 1 < self.instance.slots:
+        if open_ended and self._is_one_slot_before_others(periods):
             self.reader.problem(
                 row,
                 f'"{start}" with no End can mean that one slot, or the rest of the day. Under End, '
                 "write the time at which that slot ends, or the day.",
             )
-        return slots
+        return periods
+
+    def _is_one_slot_before_others(self, periods: list[int]) -> bool:
+        places = [divmod(period, self.week.slots) for period in periods]
+        is_one_a_day = len({day for day, _ in places}) == len(places)
+        return is_one_a_day and any(slot + 1 < self.week.slots_of(day) for day, slot in places)
+
+    def _periods_name(self, periods: Iterable[int]) -> str:
+        if not self.week.own_slots:
+            return self.instance.periods_name(periods)
+        names = []
+        for day, first, last in stretches(periods, self.week.slots):
+            times = self.week.of_day(day).times
+            names.append(f"{self.instance.day_name(day)} {times[first][0]} to {times[last][1]}")
+        return some(names, 4)
 
     def _added_up(self, entries: Iterable[Entry]) -> list[Entry]:
         """For each name, one entry for its hard rows and one for its wishes."""
@@ -236,7 +255,7 @@ class ClosureReader:
         name = entry.subject.name
         outside = entry.periods - wider.periods
         is_disjoint = outside == entry.periods
-        times = self.instance.periods_name(outside)
+        times = self._periods_name(outside)
         closing = f"the times of {wider.subject.name} in {wider.row.short_place}"
         if entry.weight and is_disjoint:
             self.reader.problem(
@@ -265,6 +284,13 @@ def _or_as_list(fields: Sequence[str]) -> list[str]:
     """Whoever is available on "Monday or Tuesday" is so on both."""
     times = [re.sub(r"(?i),? or ", ", ", text) if " " in text else text for text in fields[:2]]
     return [*times, *fields[2:]]
+
+
+def within_days(closures: Iterable[Closure], week: Week) -> list[Closure]:
+    """Without the periods that lie beyond the end of a shorter day."""
+    held = frozenset(week.periods_of(range(week.days)))
+    cut = (one._replace(periods=tuple(sorted(held.intersection(one.periods)))) for one in closures)
+    return [closure for closure in cut if closure.periods]
 
 
 def merged(closures: Iterable[Closure]) -> list[Closure]:

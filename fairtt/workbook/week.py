@@ -5,13 +5,15 @@ import unicodedata
 from itertools import pairwise
 from typing import NamedTuple
 
+from fairtt.enrolment.model import office
 from fairtt.tables import limits
 from fairtt.tables.cells import Reader, Row, whole_number
-from fairtt.tables.clock import DAY, NOON, clock, ends_of, may_be_afternoon, minutes, parts_of
+from fairtt.tables.clock import DAY, NOON, clock, ends_of, may_be_afternoon, minutes
 from fairtt.tables.names import key
 from fairtt.tables.tables import Table
-from fairtt.tables.times import Week
-from fairtt.tables.weekdays import WEEKDAYS, day_key, letters, weekday_name, weekdays_of
+from fairtt.tables.times import DaySlots, Week
+from fairtt.tables.weekdays import day_key, english_days, letters, weekdays_of
+from fairtt.workbook.week_days import DaysIn, days_of, days_of_term, in_order
 
 _BREAK = re.compile(
     r"(?!.*(before|after|pre|post).*)(.*\b)?(lunch|break|pause|recess|closed|mittag|dejeuner|"
@@ -39,70 +41,171 @@ def is_break(label: str) -> bool:
     return bool(_BREAK.match(unicodedata.normalize("NFKC", label)))
 
 
-def read_week(table: Table, reader: Reader, source: str) -> tuple[Week, list[int]]:
-    """The week, and its periods that are closed to everyone."""
+def read_week(
+    table: Table, reader: Reader, source: str, is_term: bool = False
+) -> tuple[Week, list[int]]:
+    """The week, and its periods that are closed to everyone.
+
+    Days whose slots overlap each other's make a term. Only in a term is MWF three days.
+    """
     rows = table.rows
     if not any(row.fields[0] for row in rows) or not any(any(row.fields[1:]) for row in rows):
         reader.problem(Row(source, 0, ()), "Week needs at least one day and one slot.")
         reader.finish()
     known = len(reader.problems)
-    named = [day_key(row.fields[0]) for row in rows if row.fields[0]]
-    typed = [tuple(row.fields[1:]) for row in rows if any(row.fields[1:])]
-    typed = [fields for fields in typed if any(fields[:2]) or not is_break(fields[2])]
-    repeats = len(set(typed)) < len(typed) or len(set(named)) < len(named)
-    by_day: dict[str, list[Slot]] = {}
-    if repeats and rows[0].fields[0] and all(any(row.fields[1:]) for row in rows):
-        cell = ""
-        spellings = dict[str, str]()
-        for row in rows:
-            cell = row.fields[0] or cell
-            for day in _days(cell):
-                own = by_day.setdefault(spellings.setdefault(day_key(day), day), [])
-                own.append(_slot(reader, row, own))
-        slots = _all_slots(reader, by_day)
+    cells = [row.fields[0] for row in rows if row.fields[0]]
+    days_in = days_of_term(cells) if is_term else {cell: days_of(cell) for cell in cells}
+    if _is_by_day(rows, is_term):
+        by_day = _slots_by_day(reader, rows, days_in)
+        if not is_term and _overlap(by_day) and len(reader.problems) == known:
+            return read_week(table, reader, source, is_term=True)
+        if is_term:
+            by_day = {day: by_day[day] for day in in_order(list(by_day), days_in)}
+        has_own_slots = _overlap(by_day) or (is_term and _differ_in_labels(by_day))
+        slots = [] if has_own_slots else _all_slots(reader, by_day)
     else:
-        slots = []
-        for row in (row for row in rows if any(row.fields[1:])):
-            slots.append(_slot(reader, row, slots))
-        for row in rows:
-            for day in _days(row.fields[0]) if row.fields[0] else ():
-                if day_key(reader.name(row, day, "day")) in map(day_key, by_day):
-                    reader.problem(row, f'duplicate day "{day}": list each day once.')
-                by_day[day] = slots
-                if len(by_day) > limits.PERIODS:
-                    reader.problem(row, f"the days are over the limit of {limits.PERIODS:,}.")
-                    reader.finish()
+        slots = _common_slots(reader, rows)
+        days = _listed_days(reader, rows, days_in)
+        by_day = dict.fromkeys(in_order(days, days_in) if is_term else days, slots)
     names = _day_names(reader, rows, list(by_day))
-    labels = _labels(reader, slots)
+    if slots:
+        week, closed = _common_week(reader, by_day, slots)
+    else:
+        week, closed = _week_of_own_slots(reader, by_day)
     if len(reader.problems) > known:
         reader.finish()
-    times = tuple((clock(s.times[0]), clock(s.times[1])) for s in slots if s.times)
+    _remark_on_pauses(reader, [slots] if slots else list(by_day.values()))
+    _remark_on_patterns(reader, rows, list(by_day))
+    return week._replace(day_names=names), closed
+
+
+def office_slots(week: Week) -> tuple[tuple[office.Slot, ...], ...]:
+    """For each day. Without clock times, a slot lasts from its number to the next."""
+    found = []
+    for day in range(week.days):
+        spans = week.spans_of(day) or [(slot, slot + 1) for slot in range(week.slots)]
+        labels = week.of_day(day).labels or [""] * len(spans)
+        slots = zip(spans, labels, strict=True)
+        found.append(tuple(office.Slot(*span, label) for span, label in slots))
+    return tuple(found)
+
+
+def day_names(week: Week) -> tuple[str, ...]:
+    return tuple(week.day_names or map(str, range(week.days)))
+
+
+def slot_lengths(week: Week) -> set[int]:
+    """In minutes, of all but the breaks."""
+    slots = (slot for own in office_slots(week) for slot in own if week.has_clock)
+    return {slot.end - slot.start for slot in slots if not is_break(slot.label)}
+
+
+def _is_by_day(rows: list[Row], is_term: bool) -> bool:
+    """Whether each row is a slot of its day, and not of two lists that stand side by side."""
+    if not rows[0].fields[0] or not all(any(row.fields[1:]) for row in rows):
+        return False
+    cells = [row.fields[0] for row in rows if row.fields[0]]
+    typed = [tuple(row.fields[1:]) for row in rows]
+    typed = [fields for fields in typed if any(fields[:2]) or not is_break(fields[2])]
+    if len(set(typed)) < len(typed) or len(set(map(day_key, cells))) < len(cells):
+        return True
+    # Nothing repeats. A day may still head its own slots, or a row be that of several days.
+    has_headings = any(not above.fields[0] and row.fields[0] for above, row in pairwise(rows))
+    has_sets = any(len(days) > 1 for days in days_of_term(cells).values())
+    if len(cells) < 2 or not (has_headings or (has_sets and len(cells) == len(rows))):
+        return False
+    if is_term and any(len(english_days(cell)) > len(days_of(cell)) for cell in cells):
+        return True
+    return _starts_again_at_days(rows)
+
+
+def _starts_again_at_days(rows: list[Row]) -> bool:
+    slots: list[Slot] = []
+    for row in rows:
+        slots.append(_slot(Reader(), row, slots))
+    going_back = [
+        slot.row
+        for before, slot in pairwise(slots)
+        if slot.times and before.times and slot.times[0] < before.times[1]
+    ]
+    return bool(going_back) and all(row.fields[0] for row in going_back)
+
+
+def _slots_by_day(reader: Reader, rows: list[Row], days_in: DaysIn) -> dict[str, list[Slot]]:
+    by_day: dict[str, list[Slot]] = {}
+    spellings: dict[str, str] = {}
+    cell = ""
+    for row in rows:
+        cell = row.fields[0] or cell
+        for day in days_in[cell]:
+            own = by_day.setdefault(spellings.setdefault(day_key(day), day), [])
+            own.append(_slot(reader, row, own))
+    return by_day
+
+
+def _common_slots(reader: Reader, rows: list[Row]) -> list[Slot]:
+    slots: list[Slot] = []
+    for row in rows:
+        if any(row.fields[1:]):
+            slots.append(_slot(reader, row, slots))
+    return slots
+
+
+def _listed_days(reader: Reader, rows: list[Row], days_in: DaysIn) -> list[str]:
+    days: list[str] = []
+    for row in rows:
+        for day in days_in.get(row.fields[0], ()):
+            if day_key(reader.name(row, day, "day")) in map(day_key, days):
+                reader.problem(row, f'duplicate day "{day}": list each day once.')
+            days.append(day)
+            if len(days) > limits.PERIODS:
+                reader.problem(row, f"the days are over the limit of {limits.PERIODS:,}.")
+                reader.finish()
+    return days
+
+
+def _overlap(by_day: dict[str, list[Slot]]) -> bool:
+    """Whether two slots overlap and are not the same, so that no one grid holds them."""
+    spans = sorted({slot.times for own in by_day.values() for slot in own if slot.times})
+    return any(later[0] < earlier[1] for earlier, later in pairwise(spans))
+
+
+def _differ_in_labels(by_day: dict[str, list[Slot]]) -> bool:
+    """Whether a time has two labels, or a label two times."""
+    slots = [slot for own in by_day.values() for slot in own if slot.times and not slot.closed]
+    pairs = {(slot.times, key(slot.label)) for slot in slots}
+    labels = [label for _, label in pairs if label]
+    return len({times for times, _ in pairs}) < len(pairs) or len(set(labels)) < len(labels)
+
+
+def _common_week(
+    reader: Reader, by_day: dict[str, list[Slot]], slots: list[Slot]
+) -> tuple[Week, list[int]]:
     closed = []
-    for number, own in enumerate(by_day.values()):
+    for day, own in enumerate(by_day.values()):
         held = {slot.identity for slot in own if not slot.closed}
         shut = (at for at, slot in enumerate(slots) if slot.identity not in held)
-        closed += [number * len(slots) + at for at in shut]
-    _remark_on_pauses(reader, slots)
-    _remark_on_patterns(reader, rows, list(by_day))
-    return Week(len(by_day), len(slots), names, times or None, labels), closed
+        closed += [day * len(slots) + at for at in shut]
+    return Week(
+        len(by_day), len(slots), None, _times(slots) or None, _labels(reader, slots)
+    ), closed
 
 
-def _days(cell: str) -> list[str]:
-    """A cell may hold a list or a range of weekdays."""
-    found: list[str] = []
-    if key(cell) in ("weekdays", "workdays", "workingdays") or ends_of(cell.upper()) == ["M", "F"]:
-        return list(WEEKDAYS[:5])
-    words = cell.split()
-    if len(words) > 2 and all(len(word) > 1 for word in words) and weekdays_of(words):
-        return words
-    for part in parts_of(cell):
-        ends = ends_of(part)
-        days = weekdays_of(ends) if (len(ends) == 2 or part != cell) and all(ends) else None
-        if days is None or len(ends) > 2:
-            return [cell]
-        span = range(days[0], days[0] + (days[-1] - days[0]) % 7 + 1)
-        found += [weekday_name(day % 7, ends) for day in span] if len(ends) == 2 else ends
-    return found or [cell]
+def _week_of_own_slots(reader: Reader, by_day: dict[str, list[Slot]]) -> tuple[Week, list[int]]:
+    """The periods beyond the end of a shorter day are closed."""
+    width = max(map(len, by_day.values()))
+    days = []
+    closed = []
+    for day, own in enumerate(by_day.values()):
+        if not any(slot.times for slot in own):
+            reader.problem(own[0].row, "this slot has no Start and End, and others have.")
+        days.append(DaySlots(_times(own), _labels(reader, own)))
+        closed += [day * width + at for at in range(width) if at >= len(own) or own[at].closed]
+    return Week(len(days), width, own_slots=tuple(days)), closed
+
+
+def _times(slots: list[Slot]) -> tuple[tuple[str, str], ...]:
+    return tuple((clock(slot.times[0]), clock(slot.times[1])) for slot in slots if slot.times)
 
 
 def _slot(reader: Reader, row: Row, earlier: list[Slot]) -> Slot:
@@ -151,10 +254,6 @@ def _all_slots(reader: Reader, by_day: dict[str, list[Slot]]) -> list[Slot]:
     slots = list(found.values())
     if all(slot.times for slot in slots):
         slots.sort(key=lambda slot: slot.times or ())
-        for before, slot in pairwise(slots):
-            if slot.times and before.times and slot.times[0] < before.times[1]:
-                cause = f"this overlaps the slot of {before.row.short_place}; all days share slots."
-                reader.problem(slot.row, cause)
     elif all(whole_number(slot.label) is not None for slot in slots):
         slots.sort(key=lambda slot: whole_number(slot.label) or 0)
     return slots
@@ -201,7 +300,7 @@ def _remark_on_patterns(reader: Reader, rows: list[Row], names: list[str]) -> No
     patterns = [name for name in names if len(letters(name)) > 1]
     if not patterns or not all(map(letters, names)) or weekdays_of(names):
         return
-    row = next(row for row in rows if patterns[0] in _days(row.fields[0]))
+    row = next(row for row in rows if patterns[0] in days_of(row.fields[0]))
     reader.doubt(
         row,
         f'"{patterns[0]}" is read as one day of that name, so a lecture on it counts once. For '
@@ -209,8 +308,9 @@ def _remark_on_patterns(reader: Reader, rows: list[Row], names: list[str]) -> No
     )
 
 
-def _remark_on_pauses(reader: Reader, slots: list[Slot]) -> None:
-    for before, slot in pairwise(slots):
+def _remark_on_pauses(reader: Reader, days: list[list[Slot]]) -> None:
+    pairs = {(one.times, other.times): (one, other) for own in days for one, other in pairwise(own)}
+    for before, slot in pairs.values():
         if slot.times and before.times and slot.times[0] - before.times[1] >= LONG_PAUSE:
             reader.doubt(
                 slot.row,

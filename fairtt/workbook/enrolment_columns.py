@@ -1,0 +1,191 @@
+"""Which columns of an export of enrolments hold the student, the courses, the group and a status.
+
+An export has many columns, under headings of its own. The others are never an error.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+from fairtt.tables import tables
+from fairtt.tables.cells import Reader, Row, plain_number
+from fairtt.tables.names import key
+from fairtt.tables.sheets import Sheet
+from fairtt.tables.tables import Column, Table, heading
+
+# An earlier heading goes before a later one.
+_NUMBER = (
+    "studentid studentnumber studentno studentnr studentnum studentcode studentref studentidnumber "
+    "studid stuid sid emplid matriculationnumber matriculationno matricnumber matricno matric "
+    "registrationnumber registrationno regno rollnumber rollno candidatenumber learnerid pupilid "
+    "matrikelnummer matrikelnr matrnr studentnummer studnr matricola matricula matricule idnumber "
+    "personid userid netid"
+)
+_PERSON = "student students learner pupil"
+_NAME = "username login studentemail email emailaddress studentname fullname name"
+_FIRST_NAME = "firstname givenname forename"
+_LAST_NAME = "lastname surname familyname"
+_COURSE = (
+    "course courses coursecode coursecodes module modules modulecode modulecodes subjectcode "
+    "unitcode courseid moduleid subjectid subject subjects unit coursename coursetitle modulename "
+    "moduletitle subjectname coursenumber courseno courselist enrolledcourses coursestaken "
+    "enrolments enrollments classes class vak vakken kurs kurse modul cours"
+)
+_FURTHER_COURSE = "elective electives option options choice choices"
+_STATUS = (
+    "enrolmentstatus enrollmentstatus enrlstatus registrationstatus regstatus coursestatus "
+    "modulestatus studentstatus enrolmentstate enrollmentstate"
+)
+_LEAVING = re.compile(r"(?i)\b(drop(ped)?|withdr[ae]wn?|withdrawal|cancell?ed|wait-? ?listed)\b")
+_SAMPLE = 200  # different cells of a column, to tell whether it names courses
+
+COLUMNS = {
+    "Student": Column(
+        f"{_NUMBER} {_PERSON} id {_NAME} {_LAST_NAME}",
+        help="A number or a name, which tells them from all others.",
+    ),
+    "Course": Column(
+        f"{_COURSE} {_FURTHER_COURSE}", True, "One of their courses, or several with semicolons."
+    ),
+    "Group": Column(
+        "groups studentgroup cohort curriculum",
+        help="Optional: their group, whose classes they attend too.",
+    ),
+    "Status": Column(_STATUS, True, "Optional: a row with dropped or withdrawn is passed over."),
+}
+
+
+def find_enrolments(sheet: Sheet, reader: Reader, courses: Iterable[str] = ()) -> Table:
+    """Its rows have the fields of COLUMNS. `courses` tell a column of codes from one of titles."""
+    at = tables.find_header(sheet, COLUMNS, 2)
+    if at is None:
+        return tables.find_table(sheet, COLUMNS, 2, reader)
+    export = Export(sheet.rows[at], sheet.rows[at + 1 :], reader)
+    found = {
+        "Student": export.student(),
+        "Course": export.courses(courses),
+        "Group": export.under(f"group {COLUMNS['Group'].others}")[:1],
+        "Status": export.under(f"status {_STATUS}"),
+    }
+    places = {name: columns for name, columns in found.items() if columns}
+    if "Student" not in places or "Course" not in places:
+        reader.problem(export.header, "the header must name the columns Student and Course.")
+        return Table({}, [])
+    export.require_numbers(places["Student"])
+    export.remark_on_leavers({column for own in places.values() for column in own})
+    return tables.table_under(sheet, at, places, COLUMNS, reader, is_export=True)
+
+
+class Export:
+    """Columns are given by their places in a row."""
+
+    def __init__(self, header: Row, body: list[Row], reader: Reader) -> None:
+        self.header = header
+        self.body = [row for row in body if row.fields != header.fields]
+        self.reader = reader
+        self.headings = [_heading(text) for text in header.fields]
+
+    def under(self, headings: str) -> list[int]:
+        """In the order of `headings`."""
+        found = enumerate(self.headings)
+        wanted = headings.split()
+        ranked = sorted((wanted.index(text), column) for column, text in found if text in wanted)
+        return [column for _, column in ranked]
+
+    def cells(self, column: int) -> list[str]:
+        rows = (row.fields for row in self.body)
+        return [fields[column] for fields in rows if column < len(fields) and fields[column]]
+
+    def student(self) -> list[int]:
+        """A number goes before a name, since two students may share a name."""
+        columns = self.under(f"{_NUMBER} id {_PERSON} {_NAME}")
+        columns = [column for column in columns if self.cells(column)] or columns
+        if not columns:
+            return self.under(_FIRST_NAME)[:1] + self.under(_LAST_NAME)[:1]
+        if self.headings[columns[0]] == "id" and len(columns) > 1:
+            return [self._id_or_name(*columns[:2])]
+        return columns[:1]
+
+    def _id_or_name(self, ids: int, names: int) -> int:
+        """A bare ID may number the rows."""
+        if _repeats(self.cells(ids)) or not _repeats(self.cells(names)):
+            return ids
+        is_of_rows = self.headings[names] in _PERSON.split()
+        chosen, other = (names, ids) if is_of_rows else (ids, names)
+        titles = self.header.fields
+        self.reader.doubt(
+            self.header,
+            f'"{titles[ids]}" differs in each row, and "{titles[names]}" does not. Students are '
+            f'told apart by "{titles[chosen]}". For "{titles[other]}", head it Student ID.',
+        )
+        return chosen
+
+    def courses(self, names: Iterable[str]) -> list[int]:
+        """Those that best name the courses, with Course 1, Course 2, ... as one."""
+        alike: dict[str, list[int]] = defaultdict(list)
+        for column, text in enumerate(self.headings):
+            alike[re.sub(r"^\d(st|nd|rd|th)", "", tables.stem(text))].append(column)
+        stems = [stem for stem in COLUMNS["Course"].others.split() if stem in alike]
+        if not stems:
+            return []
+        known = {key(spelling) for name in names for spelling in (name, plain_number(name))}
+        shares = {stem: self._share_known(alike[stem], known) for stem in stems}
+        best = next(stem for stem in stems if 2 * shares[stem] >= max(shares.values()))
+        further = [stem for stem in stems if stem in _FURTHER_COURSE.split() and shares[stem]]
+        columns = sorted({column for stem in (best, *further) for column in alike[stem]})
+        return [*columns, *self._unnamed_after(columns[-1])]
+
+    def _share_known(self, columns: Sequence[int], known: set[str]) -> float:
+        cells = dict.fromkeys(cell for column in columns for cell in self.cells(column))
+        lists = [[cell, *re.split(r"[;,\n|/]", cell)] for cell in islice(cells, _SAMPLE)]
+        return sum(not known.isdisjoint(map(key, own)) for own in lists) / max(len(lists), 1)
+
+    def _unnamed_after(self, column: int) -> range:
+        """A student's list may run on under no heading."""
+        titles = self.header.fields
+        width = max((len(row.fields) for row in self.body), default=0)
+        end = next((at for at in range(column + 1, len(titles)) if titles[at]), width)
+        return range(column + 1, end)
+
+    def require_numbers(self, student: list[int]) -> None:
+        """An empty Student is the one above, but not beside another's name."""
+        names = [at for at in self.under(f"{_PERSON} {_NAME} {_LAST_NAME}") if at not in student]
+        above = ""
+        for row in self.body if names else ():
+            name = _cell(row, names[0])
+            if _cell(row, student[0]):
+                above = name
+            elif name and name != above:
+                title = self.header.fields[student[0]]
+                self.reader.problem(row, f'"{name}" has nothing under "{title}". Fill it in.')
+
+    def remark_on_leavers(self, used: set[int]) -> None:
+        for column, title in enumerate(self.header.fields):
+            if column in used or not self.headings[column]:
+                continue
+            cells = dict.fromkeys(self.cells(column))
+            telling = [title.replace("_", " "), *cells] if cells else []
+            if word := next(filter(_LEAVING.search, telling), None):
+                self.reader.doubt(
+                    self.header,
+                    f'the column "{title}" is not used, though it says "{word[:40]}", so each row '
+                    "counts. Delete the rows of those who do not attend, or mark them dropped in a "
+                    "column Status.",
+                )
+
+
+def _heading(text: str) -> str:
+    """Empty for a remark. "Student (ID)" is a Student ID."""
+    if text.startswith("#"):
+        return ""
+    whole = heading(re.sub(r"[()]", "", text))
+    return whole if whole in f"{_NUMBER} {_NAME} {_COURSE}".split() else heading(text)
+
+
+def _cell(row: Row, column: int) -> str:
+    return row.fields[column] if column < len(row.fields) else ""
+
+
+def _repeats(cells: list[str]) -> bool:
+    return len(set(cells)) < len(cells)

@@ -1,0 +1,99 @@
+"""The length of the term, from Settings, and the weeks of each row of Courses."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from fairtt.core.errors import plural
+from fairtt.tables import limits
+from fairtt.tables.cells import Reader, Row, is_number, plain_digits
+from fairtt.tables.clock import UnclearError
+from fairtt.tables.weeks import Rhythm, Weeks, parse_weeks, refuse_date, weeks_text
+
+Cell = tuple[Row, str]
+_LENGTH = re.compile(
+    r"(?i)(\d+) ?(?:teaching )?(?:weeks?|wks?\.?|w)|(?:weeks? )?1 ?(?:[-\u2013\u2014]|to) ?(\d+)"
+)
+
+
+class TermWeeks(NamedTuple):
+    length: int
+    has_length: bool  # else its one or two weeks repeat
+    choices: list[tuple[int, ...]]  # for each cell: the sets of weeks that it allows
+
+
+def read_term_weeks(reader: Reader, setting: Cell | None, cells: Sequence[Cell]) -> TermWeeks:
+    """A cell that cannot be read counts for all weeks, so that reading can go on."""
+    parsed = [(row, _parsed(reader, row, text)) for row, text in cells]
+    if setting and setting[1]:
+        stated = _stated_length(reader, *setting) or limits.WEEKS
+    else:
+        stated = _highest_week(reader, parsed)
+    length = stated or (2 if any(weeks.alternates for _, weeks in parsed) else 1)
+    choices = [_choices(reader, row, weeks, length) for row, weeks in parsed]
+    return TermWeeks(length, bool(stated), choices)
+
+
+def _parsed(reader: Reader, row: Row, text: str) -> Weeks:
+    try:
+        return parse_weeks(text)
+    except UnclearError as cause:
+        reader.problem(row, f"under Weeks, {cause}")
+        return parse_weeks("")
+
+
+def _stated_length(reader: Reader, row: Row, text: str) -> int | None:
+    try:
+        refuse_date(text)
+    except UnclearError:
+        shown = text.removesuffix(" 00:00:00")
+        reader.problem(row, f'"{shown}" is a date. Weeks is the length of the term, such as 14.')
+        return None
+    if worded := _LENGTH.fullmatch(plain_digits(text)):
+        text = worded[1] or worded[2]
+    return reader.number(row, text, "Weeks, the length of the term,", 1, limits.WEEKS)
+
+
+def _highest_week(reader: Reader, parsed: list[tuple[Row, Weeks]]) -> int:
+    """0 if no cell names a number."""
+    for row, weeks in parsed:
+        if weeks.needs_length:
+            cause = "needs the length of the term. Add the row Weeks to the sheet Settings."
+            reader.problem(row, f'under Weeks, "{weeks.text}" {cause}')
+    highest = max((weeks.highest for _, weeks in parsed), default=0)
+    if highest == 1 and any(weeks.alternates for _, weeks in parsed):
+        highest = 2
+    if highest:
+        row = max(parsed, key=lambda cell: cell[1].highest)[0]
+        reader.doubt(
+            row,
+            f"the term is taken to have {plural(highest, 'week')}, as no later one is named. If it "
+            "is longer, add the row Weeks to the sheet Settings.",
+        )
+    return highest
+
+
+def _choices(reader: Reader, row: Row, weeks: Weeks, length: int) -> tuple[int, ...]:
+    try:
+        choices = weeks.choices(length)
+    except UnclearError as cause:
+        reader.problem(row, f"under Weeks, {cause}")
+        return parse_weeks("").choices(length)
+    if other := _other_reading(weeks, weeks_text(choices[0], length) or "all weeks"):
+        reader.doubt(row, f'under Weeks, "{weeks.text}" is read as {other}')
+    return choices
+
+
+def _other_reading(weeks: Weeks, meant: str) -> str:
+    """What the cell is read as, and how to write what else it can mean. Mostly nothing."""
+    if is_number(weeks.text) and weeks.highest > 1:
+        return f'{meant} alone. For so many weeks, write "weeks 1-{weeks.highest}".'
+    rhythms = [one for one in weeks.stretches if one.rhythm in (Rhythm.ODD, Rhythm.EVEN)]
+    ranges = [one for one in weeks.stretches if one.last and not one.rhythm]
+    if rhythms and ranges and rhythms[0].rhythm:
+        word = rhythms[0].rhythm.name.lower()
+        return (
+            f"a list, which adds up to {meant}. For only the {word} weeks of a range, write the "
+            f'word before each range, with no comma between, as in "{word} 1-7".'
+        )
+    return ""
