@@ -24,6 +24,7 @@ class Curriculum(NamedTuple):
     row: Row
     classes: list[int]
     within: tuple[str, ...]  # the groups that it is a part of
+    leaf: str  # itself, or the group of which it is one choice from the baskets
 
 
 class Attendance:
@@ -36,6 +37,7 @@ class Attendance:
         self.places = 0  # of classes in groups, so far
         self.taken: dict[str, dict[int, None]] = {leaf: {} for leaf in tree.leaves}
         self.baskets: dict[str, dict[str, Basket]] = defaultdict(dict)  # by leaf and name
+        self.for_all: set[int] = set()  # the classes whose group is "all"
         self._read_curricula(groups)
         for at, one in enumerate(classes):
             self._attend(one.entry.row, groups.of_courses[one.position], [at])
@@ -57,6 +59,8 @@ class Attendance:
 
     def _attend(self, row: Row, named: Named, classes: list[int]) -> None:
         attended = dict.fromkeys(classes)
+        if named.everyone:
+            self.for_all.update(classes)
         for leaf in self._leaves(row, named, len(classes)):
             self.taken[leaf].update(attended)
 
@@ -162,6 +166,8 @@ class Attendance:
 
     def _remark_on_idle_groups(self, groups: GroupNames) -> None:
         listed = {name for named in groups.of_curricula for name in named.groups}
+        for named in groups.of_students.values():
+            listed.update(self.tree.leaves_named(named))
         idle = [
             leaf
             for leaf, taken in self.taken.items()
@@ -174,25 +180,34 @@ class Attendance:
     def attendees(self) -> list[list[str]]:
         """The leaves that attend each class, or may choose it."""
         found: list[list[str]] = [[] for _ in self.classes]
-        for leaf, taken in self.taken.items():
-            own = self.baskets.get(leaf, {}).values()
-            offered = [at for basket in own for classes in basket.values() for at in classes]
-            for at in {*taken, *offered}:
+        for leaf in self.taken:
+            for at in self.offered(leaf):
                 found[at].append(leaf)
         return found
+
+    def offered(self, leaf: str) -> set[int]:
+        """The classes that it attends, or may choose."""
+        own = self.baskets.get(leaf, {}).values()
+        choices = (at for basket in own for classes in basket.values() for at in classes)
+        return {*self.taken[leaf], *choices}
+
+    def required(self, leaf: str) -> list[int]:
+        """The classes that it attends, whatever it chooses."""
+        own = self.baskets.get(leaf, {}).values()
+        forced = [at for basket in own if len(basket) == 1 for at in min(basket.values())]
+        return list(dict.fromkeys((*self.taken[leaf], *forced)))
 
     def curricula(self) -> Iterator[Curriculum]:
         new_names = NewNames(self.tree.rows)
         self.places = 0
-        for leaf, taken in self.taken.items():
+        for leaf in self.taken:
             row = self.tree.rows[leaf]
             above = self.tree.ancestors[leaf]
             own = list(self.baskets.get(leaf, {}).values())
-            forced = [at for basket in own if len(basket) == 1 for at in min(basket.values())]
-            common = list(dict.fromkeys((*taken, *forced)))
+            common = self.required(leaf)
             open_baskets = [list(basket.items()) for basket in own if len(basket) > 1]
             if not open_baskets:
-                yield Curriculum(leaf, row, common, above)
+                yield Curriculum(leaf, row, common, above, leaf)
                 continue
             for choice in self._choices(leaf, tuple(map(len, open_baskets))):
                 picks = dict(basket[at] for basket, at in zip(open_baskets, choice, strict=True))
@@ -204,7 +219,7 @@ class Attendance:
                 classes = list(dict.fromkeys((*common, *chosen)))
                 self._count(row, len(classes))
                 name = new_names.like(f"{leaf} with {' and '.join(picks)}")
-                yield Curriculum(name, row, classes, (leaf, *above))
+                yield Curriculum(name, row, classes, (leaf, *above), leaf)
 
     def _choices(self, leaf: str, sizes: tuple[int, ...]) -> list[baskets.Choice]:
         if (pairs := baskets.count_pairs(sizes)) > baskets.MOST_PAIRS:

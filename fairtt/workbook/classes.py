@@ -17,6 +17,7 @@ from fairtt.tables.times import Week, minutes
 from fairtt.workbook.entries import CourseEntry
 from fairtt.workbook.group_names import Named
 from fairtt.workbook.spelling import NewNames
+from fairtt.workbook.week import slot_lengths
 
 _PLUS = re.compile(r"\s*[+\uff0b]\s*")
 _NO_BASKET = re.compile(
@@ -37,6 +38,12 @@ class Class(NamedTuple):
     lectures: str
     min_days: str
     is_part: bool  # of a Duration such as 2+1
+    marks: tuple[str, ...]  # what tells its row from the others of its course
+    section: int = 0  # from 1, if its row has several
+
+    @property
+    def row_name(self) -> str:
+        return marked(self.origin.course, self.marks)
 
 
 class Part(NamedTuple):
@@ -51,26 +58,41 @@ def classes_of(
     _require_distinct(reader, entries, origins)
     _question_ticks(reader, entries)
     in_slots = _counts_slots(reader, table, entries, week)
-    if entries and "Lectures" not in table.columns:
-        remark = "there is no column Lectures, so each row is held once a week."
-        reader.doubt(entries[0].row, remark)
-        entries = [e if _PLUS.search(e.duration) else e._replace(lectures="1") for e in entries]
+    if "Lectures" not in table.columns:
+        entries = _once_a_week(reader, entries)
     new_names = NewNames(entry.course for entry in entries)
     found = []
     for position, (entry, marks) in enumerate(zip(entries, _marks(origins), strict=True)):
         is_split = in_slots and is_sum(entry.duration)
         parts = _parts(reader, entry, week) if is_split else [_whole(reader, entry, in_slots)]
         min_days = entry.min_days if len(parts) == 1 else _min_days_of_parts(reader, entry, parts)
-        for duration, lectures in parts:
+        for part in parts:
+            duration = part.duration
             own = [*marks, plural(duration, "slot")] if len(parts) > 1 else marks
             name = entry.course
             if name and own:
-                name = new_names.like(f"{name} ({', '.join(own)})")
+                name = new_names.like(marked(name, own))
             origin = origins[position]
             found.append(
-                Class(name, entry, position, origin, duration, lectures, min_days, is_split)
+                Class(name, entry, position, origin, *part, min_days, is_split, tuple(marks))
             )
     return found
+
+
+def marked(course: str, marks: Sequence[str]) -> str:
+    return f"{course} ({', '.join(marks)})" if marks else course
+
+
+def _once_a_week(reader: Reader, entries: list[CourseEntry]) -> list[CourseEntry]:
+    """A row with a Pattern has its number of lectures already."""
+    if lacking := [entry for entry in entries if not entry.lectures]:
+        rows = "each row" if len(lacking) == len(entries) else "each row without a Pattern"
+        remark = f"there is no column Lectures, so {rows} is held once a week."
+        reader.doubt(lacking[0].row, remark)
+    return [
+        entry if entry.lectures or _PLUS.search(entry.duration) else entry._replace(lectures="1")
+        for entry in entries
+    ]
 
 
 def is_sum(duration: str) -> bool:
@@ -82,8 +104,8 @@ def is_sum(duration: str) -> bool:
 def days_apart(classes: Sequence[Class]) -> Iterator[Relation]:
     """The lectures of a Duration such as 2+1 fall on different days."""
     parts = [at for at, one in enumerate(classes) if one.is_part]
-    for _, of_row in groupby(parts, lambda at: classes[at].position):
-        own = list(of_row)
+    for _, of_section in groupby(parts, lambda at: (classes[at].position, classes[at].section)):
+        own = list(of_section)
         pairs = [(at, at) for at in own if classes[at].lectures != "1"]
         for one, other in (*pairs, *combinations(own, 2)):
             yield Relation(RelationKind.DAYS_APART, one, other, 1)
@@ -142,6 +164,8 @@ def _counts_slots(reader: Reader, table: Table, entries: list[CourseEntry], week
     title = table.columns.get("Duration", "")
     unit = re.search(r"(?i)\b(min\w*|h|hrs?|hours?)\b", title)
     lengths = {minutes(end)[0] - minutes(start)[0] for start, end in week.slot_times or ()}
+    if week.own_slots:
+        lengths = slot_lengths(week)
     if entries and unit and (unit[1][0] in "mM" or lengths != {60}):
         reader.problem(entries[0].row, f'"{title}": a duration is counted in slots.')
         return False

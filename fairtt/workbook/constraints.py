@@ -1,30 +1,31 @@
 """The sheets that refer to an instance's courses, teachers, rooms and curricula by name."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from fairtt.core.arrays import Bools
-from fairtt.curriculum.formats.labels import week_of
 from fairtt.curriculum.model.instance import Instance
 from fairtt.shapes.records import Closure, Limit, Relation
 from fairtt.tables.cells import Reader, Row
 from fairtt.tables.tables import Table
-from fairtt.tables.times import Times
+from fairtt.tables.times import Week
+from fairtt.workbook.classes import Class
 from fairtt.workbook.closures import ClosureReader
 from fairtt.workbook.limits import read_limits
 from fairtt.workbook.mentions import Mentions
 from fairtt.workbook.relations import read_relations
-from fairtt.workbook.weights import Weights, read_weights
 
 
 class Constraints:
-    def __init__(self, instance: Instance, reader: Reader) -> None:
+    def __init__(
+        self, instance: Instance, reader: Reader, week: Week, classes: Sequence[Class]
+    ) -> None:
         self.instance = instance
         self.reader = reader
-        self.times = Times(reader, week_of(instance))
-        self.mentions = Mentions(instance, reader)
-        self._closures = ClosureReader(self.mentions)
+        self.week = week
+        self.mentions = Mentions(instance, reader, classes)
+        self._closures = ClosureReader(self.mentions, week)
 
     def closures(self, table: Table, breaks: Iterable[int]) -> list[Closure]:
         """Those of Unavailability, and the week's own breaks."""
@@ -39,7 +40,7 @@ class Constraints:
         return self._closures.shift(row, text, courses)
 
     def limits(self, table: Table) -> list[Limit]:
-        return read_limits(table, self.mentions, self.times)
+        return read_limits(table, self.mentions, self.week)
 
     def relations(self, table: Table) -> list[Relation]:
         return read_relations(table, self.mentions)
@@ -56,7 +57,3 @@ class Constraints:
             for place in self.mentions.courses.places(row, course):
                 marked[place, rooms] = True
         return marked
-
-    def rules(self, table: Table, is_office: bool = False) -> Weights | None:
-        """`is_office` tells that the workbook's default is the office rules."""
-        return read_weights(table, self.instance, self.reader, is_office)

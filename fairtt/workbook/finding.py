@@ -9,6 +9,7 @@ from fairtt.tables import tables
 from fairtt.tables.cells import Reader, Row
 from fairtt.tables.sheets import Sheet
 from fairtt.tables.tables import HOW_TO_SKIP, Column, Table, heading
+from fairtt.workbook.enrolments import find_enrolments
 from fairtt.workbook.layouts import (
     LAYOUTS,
     LOOSE_GROUP_HEADINGS,
@@ -36,6 +37,9 @@ def find_tables(found: Sequence[Sheet], source: str, reader: Reader) -> dict[str
         columns = layout.columns
         if kind == "Courses" and "Curricula" in chosen:
             columns = _beside_curricula(columns)
+        if kind == "Enrolments":
+            read[kind] = find_enrolments(sheet, reader)
+            continue
         spill = "Course" if kind == "Curricula" else ""
         read[kind] = tables.find_table(
             sheet, columns, layout.required, reader, spill, layout.excused
@@ -44,12 +48,15 @@ def find_tables(found: Sequence[Sheet], source: str, reader: Reader) -> dict[str
         cause = f"there is no sheet or CSV file named {', '.join(lacking)}."
         reader.problem(Row(source, 0, ()), f"{cause} {_FOR_A_TEMPLATE}")
     columns_of_courses = set(read["Courses"].columns)
-    says_who = "Curricula" in chosen or columns_of_courses & {"Groups", "Year"}
+    lists_students = "Enrolments" in chosen and (
+        read["Enrolments"].rows or not read["Enrolments"].columns
+    )
+    says_who = lists_students or "Curricula" in chosen or columns_of_courses & {"Groups", "Year"}
     if columns_of_courses and not says_who:
         reader.problem(
             Row(source, 0, ()),
             "nothing says who attends: Courses has no column Groups, and there is no sheet or "
-            f"CSV file named Curricula. {_FOR_A_TEMPLATE}",
+            f"CSV file named Curricula, nor any row of Enrolments. {_FOR_A_TEMPLATE}",
         )
     essential = [kind for kind in chosen if kind in (*REQUIRED, "Curricula")]
     if lacking or not says_who or not all(read[kind].columns for kind in essential):
@@ -79,6 +86,10 @@ def _kind_of(sheet: Sheet) -> tuple[str | None, bool]:
             return "Curricula", False
         has_header = tables.find_header(sheet, LAYOUTS["Groups"].columns, 1) is not None
         if not has_header and not has_own_name(sheet.name):
+            return None, False
+    if kind in ("Enrolments", "Travel") and not has_own_name(sheet.name):
+        layout = LAYOUTS[kind]
+        if tables.find_header(sheet, layout.columns, layout.required) is None:
             return None, False
     return kind, has_own_name(sheet.name)
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -36,11 +36,18 @@ class Named(NamedTuple):
 
 
 class GroupNames:
-    """`declared`, `parents`, `of_curricula` and `of_courses` have an item for each entry."""
+    """`declared`, `parents`, `of_curricula` and `of_courses` have an item for each entry.
 
-    def __init__(self, reader: Reader, entries: Entries, elsewhere: Iterable[str]) -> None:
+    `listed` has each different cell under Group in Enrolments, the empty one too, with its first
+    row. `of_students` tells what each of those names.
+    """
+
+    def __init__(
+        self, reader: Reader, entries: Entries, elsewhere: Iterable[str], listed: Mapping[str, Row]
+    ) -> None:
         self.reader = reader
         self.entries = entries
+        self.listed = listed
         self.implied: dict[str, dict[str, None]] = defaultdict(dict)  # parents that Year gives
         self.uses_years = False
         self._refuse_open_years()
@@ -48,7 +55,8 @@ class GroupNames:
         cells = [cell for column in columns for cell in column]
         named = iter(self._with_years(cells, self._define(cells, elsewhere)))
         by_column = [[next(named) for _ in column] for column in columns]
-        self.declared, self.parents, self.of_curricula, self.of_courses = by_column
+        self.declared, self.parents, self.of_curricula, self.of_courses, of_students = by_column
+        self.of_students = dict(zip(listed, of_students, strict=True))
         self._report_idle_years()
 
     def _refuse_open_years(self) -> None:
@@ -68,7 +76,8 @@ class GroupNames:
             Cell(one.row, one.curriculum, years_in(one.year)) for one in self.entries.curricula
         ]
         courses = [self._of_course(one.row, one.groups, one.year) for one in self.entries.courses]
-        return [declared, parents, curricula, courses]
+        students = [self._of_course(row, text, "") for text, row in self.listed.items()]
+        return [declared, parents, curricula, courses, students]
 
     def _of_course(self, row: Row, text: str, year: str) -> Cell:
         """A class that has only a year is for that whole year, unless Curricula says who."""
@@ -90,12 +99,12 @@ class GroupNames:
         found = names.define(
             self.reader,
             [(cell.row, texts[cell.text]) for cell in cells],
-            "curriculum" if is_older else "group",
+            "curriculum" if is_older and not self.listed else "group",
             elsewhere,
             self._is_list,
         )
         named = [self._named(cell, own) for cell, own in zip(cells, found, strict=True)]
-        if any(one.groups for one in named):
+        if self.listed or any(one.groups for one in named):
             return named
         # With no others, "all" is the name of the only group.
         only = [name for own in found for name in own][:1]

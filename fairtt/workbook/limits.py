@@ -14,9 +14,9 @@ from fairtt.tables.cells import Reader, Row
 from fairtt.tables.clock import UnclearError
 from fairtt.tables.names import key
 from fairtt.tables.tables import Table
-from fairtt.tables.times import Times
+from fairtt.tables.times import Week
 from fairtt.workbook.mentions import Mentions, weight_of
-from fairtt.workbook.week import is_break
+from fairtt.workbook.week import slot_lengths
 from fairtt.workbook.words import DAYS_OFF_WORDS, LIMIT_NAMES, LIMIT_WORDS, gist, spellings
 
 MOST = 1000  # of a limit's or a relation's value
@@ -29,7 +29,7 @@ class Wording(NamedTuple):
     counts_lectures: bool = False  # though the kind counts slots
 
 
-def read_limits(table: Table, mentions: Mentions, times: Times) -> list[Limit]:
+def read_limits(table: Table, mentions: Mentions, week: Week) -> list[Limit]:
     instance = mentions.instance
     reader = mentions.reader
     found: dict[Limit, Row] = {}
@@ -42,7 +42,7 @@ def read_limits(table: Table, mentions: Mentions, times: Times) -> list[Limit]:
         groups += mentions.either(row, either)
         price = weight_of(reader, row, weight)
         try:
-            stated = _stated(reader, row, instance, times, groups)
+            stated = _stated(reader, row, instance, week, groups)
         except UnclearError as cause:
             reader.problem(row, str(cause))
             continue
@@ -68,7 +68,7 @@ def value_of(reader: Reader, row: Row, words: str, cell: str, what: str, least: 
 
 
 def _stated(
-    reader: Reader, row: Row, instance: Instance, times: Times, groups: list[int]
+    reader: Reader, row: Row, instance: Instance, week: Week, groups: list[int]
 ) -> tuple[LimitKind, int] | None:
     text, number = row.fields[:2]
     if gist(text).words in (("not", "gap"), ("not", "gap", "perday")):
@@ -86,7 +86,7 @@ def _stated(
     if wording.counts_lectures:
         _require_short_lectures(instance, text, wording.kind, groups)
     if value and re.search(r"(?i)(?<![a-z])(hours?|hrs?|h)(?![a-z])", text):
-        _require_hours(instance, times, text, wording.kind, value)
+        _require_hours(week, text, wording.kind, value)
     return wording.kind, value
 
 
@@ -147,13 +147,9 @@ def _require_short_lectures(
             )
 
 
-def _require_hours(
-    instance: Instance, times: Times, text: str, kind: LimitKind, value: int
-) -> None:
+def _require_hours(week: Week, text: str, kind: LimitKind, value: int) -> None:
     """Hours and slots are the same only while every slot but the breaks is about an hour."""
-    labels = instance.labels.slots or [""] * len(times.spans)
-    spans = [span for span, label in zip(times.spans, labels, strict=False) if not is_break(label)]
-    lengths = sorted({end - start for start, end in spans})
+    lengths = sorted(slot_lengths(week))
     if all(length in _AN_HOUR for length in lengths):
         return
     longest = max(lengths)

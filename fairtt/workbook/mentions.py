@@ -1,14 +1,16 @@
 """What a cell means when it names courses, groups, teachers or rooms that other sheets define."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from fairtt.curriculum.model.instance import Instance, Origin
+from fairtt.core.errors import plural
+from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.rules import MAX_WEIGHT
 from fairtt.tables.cells import Reader, Row
 from fairtt.tables.names import Known, key, means_all
+from fairtt.workbook.classes import Class, marked
 
 _HARD = ("hard", "must", "required", "mandatory", "compulsory", "strict")
 
@@ -60,13 +62,20 @@ class Names:
 class Mentions:
     """An instance's names. Those of curricula and teachers give places in `Instance.groups`."""
 
-    def __init__(self, instance: Instance, reader: Reader) -> None:
+    def __init__(self, instance: Instance, reader: Reader, classes: Sequence[Class]) -> None:
         self.instance = instance
         self.reader = reader
+        self.classes = classes  # for each of the instance's courses
 
     @cached_property
     def courses(self) -> Names:
-        return Names(self.reader, "course", _course_names(self.instance), words_after_all=("c",))
+        return course_names(self.reader, self.instance.courses_named, self.classes)
+
+    def are_parallel(self, one: int, other: int) -> bool:
+        """Whether two courses of the instance are of different sections of one row."""
+        first = self.classes[one]
+        second = self.classes[other]
+        return first.position == second.position and first.section != second.section
 
     @cached_property
     def rooms(self) -> Names:
@@ -123,12 +132,15 @@ def weight_of(reader: Reader, row: Row, text: str) -> int | None:
     return reader.number(row, text, "the weight (empty for a hard rule)", 1, MAX_WEIGHT)
 
 
-def _course_names(instance: Instance) -> dict[str, tuple[int, ...]]:
-    """Those of the instance, and those that pick some rows of a course, as `Algebra (Lab)` does."""
-    names = dict(instance.courses_named)
+def course_names(
+    reader: Reader, own: Mapping[str, tuple[int, ...]], classes: Sequence[Class]
+) -> Names:
+    """Their `own`, and those that pick some rows of a course, as `Algebra (Lab)` does."""
+    names = dict(own)
     picked: dict[str, list[int]] = defaultdict(list)
-    for course, origin in enumerate(instance.labels.origins):
-        for name in _narrower_names(origin):
+    has_origins = any(any(one.origin[1:]) or one.name != one.origin.course for one in classes)
+    for course, one in enumerate(classes if has_origins else ()):
+        for name in _narrower_names(one):
             picked[name].append(course)
     spellings = {key(name): name for name in names} if picked else {}
     for name, courses in picked.items():
@@ -136,14 +148,21 @@ def _course_names(instance: Instance) -> dict[str, tuple[int, ...]]:
         # Another course may really be called "Algebra lab", and then keeps its name.
         if set(names.get(spelling, ())) <= set(courses):
             names[spelling] = tuple(dict.fromkeys(courses))
-    return names
+    return Names(reader, "course", names, words_after_all=("c",))
 
 
-def _narrower_names(origin: Origin) -> Iterator[str]:
+def _narrower_names(one: Class) -> Iterator[str]:
+    origin = one.origin
+    marks: list[tuple[str, ...]] = []
     if origin.type:
-        yield f"{origin.course} ({origin.type})"
-        yield f"{origin.course} ({origin.type}s)"
+        marks += [(origin.type,), (f"{origin.type}s",)]
     for group in origin.groups:
-        yield f"{origin.course} ({group})"
+        marks.append((group,))
         if origin.type:
-            yield f"{origin.course} ({origin.type}, {group})"
+            marks.append((origin.type, group))
+    if one.section:
+        marks += [one.marks] * bool(one.marks)
+        marks += [(*own, f"section {one.section}") for own in [(), *marks]]
+        if one.is_part:
+            marks.append((*one.marks, plural(one.duration, "slot")))
+    return (marked(origin.course, own) for own in marks)

@@ -1,95 +1,56 @@
-"""Puts an instance together from a workbook's sheets."""
+"""Reads a workbook's sheets as one week that repeats, or as a term."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
 from fairtt.core.errors import plural
 from fairtt.curriculum.formats.listing import Listing
-from fairtt.curriculum.model.instance import Instance, Labels
-from fairtt.shapes.records import MOST_SLOTS, NO_ROOM, Closure, RoomWish, Shapes
+from fairtt.curriculum.model.instance import Instance
+from fairtt.enrolment.model.instance import Instance as Term
+from fairtt.shapes.records import Closure
 from fairtt.shapes.rule_table import ClosureKind
-from fairtt.tables import limits, names, tables
-from fairtt.tables.cells import Reader, Row
-from fairtt.tables.names import key
+from fairtt.tables import names
+from fairtt.tables.cells import Reader
 from fairtt.tables.sheets import Sheet
-from fairtt.tables.tables import Table
+from fairtt.workbook import grid
 from fairtt.workbook import rooms as room_sheet
-from fairtt.workbook.attendance import Attendance
-from fairtt.workbook.classes import Class, classes_of, days_apart, is_sum
-from fairtt.workbook.closures import merged
-from fairtt.workbook.constraints import Constraints
-from fairtt.workbook.entries import Entries, entries_of
+from fairtt.workbook.classes import Class, is_sum
+from fairtt.workbook.entries import Entries
 from fairtt.workbook.finding import find_tables
-from fairtt.workbook.group_names import GroupNames
+from fairtt.workbook.grid import Sheets, Workbook
 from fairtt.workbook.lookalikes import warn_of_lookalikes
 from fairtt.workbook.seats import students_of
-from fairtt.workbook.settings import read_settings
-from fairtt.workbook.tree import Tree
-from fairtt.workbook.week import read_week
-
-Sheets = Mapping[str, Table]
-Value = TypeVar("Value")
+from fairtt.workbook.term_reading import read_term, states_a_term
+from fairtt.workbook.weights import read_weights
 
 
-def read(found: Sequence[Sheet], source: str, name: str) -> Instance:
+def read(found: Sequence[Sheet], source: str, name: str) -> Instance | Term:
     listing = Listing(source, is_workbook=True)
-    reader = listing.reader
-    sheets = find_tables(found, source, reader)
-    week, breaks = read_week(sheets["Week"], reader, source)
-    listing.days = week.days
-    listing.slots = week.slots
-    listing.day_names = tuple(week.day_names) if week.day_names else None
-    listing.slot_times = tuple(week.slot_times) if week.slot_times else None
-    read_settings(listing, sheets["Settings"])
-
-    entries = entries_of(sheets, reader)
-    _require_few(reader, len(entries.courses), source)
-    rooms = tables.without_sums(sheets["Rooms"], (1,), reader)
-    _remark_on_spellings(reader, "course", [entry.row for entry in entries.courses])
-    _remark_on_spellings(reader, "room", rooms)
-    groups = GroupNames(reader, entries, _cells_of_times(sheets, 7))
-    classes = classes_of(reader, sheets["Courses"], entries.courses, groups.of_courses, week)
-    attendance = Attendance(reader, classes, groups, Tree(reader, groups))
-    teachers = _teachers(reader, sheets, entries, classes)
-
-    _list_courses(listing, sheets["Courses"], classes, teachers, attendance)
-    listing.rooms = room_sheet.listed_rooms(reader, rooms, "Building" in sheets["Rooms"].columns)
-    curricula = list(attendance.curricula())
-    for curriculum in curricula:
-        members = (classes[at].name for at in curriculum.classes)
-        listing.curricula.append(curriculum.row._replace(fields=[curriculum.name, *members]))
-    instance = listing.assemble(name)
-
-    labels = Labels(
-        slots=tuple(week.slot_labels),
-        origins=_unless_bare(
-            [one.origin for one in classes],
-            [any(one.origin[1:]) or one.name != one.origin.course for one in classes],
-        ),
-        within=_unless_bare([curriculum.within for curriculum in curricula]),
-        parts=tuple((whole, tuple(parts)) for whole, parts in attendance.tree.parts.items()),
-        baskets=attendance.baskets_in_words(),
-        shifts=_unless_bare([names.one_line(str.__str__(one.entry.shift)) for one in classes]),
-    )
-    shapes = Shapes(
-        durations=_unless_bare([c.duration for c in classes], [c.duration > 1 for c in classes]),
-        teachers=_unless_bare(teachers, [len(own) != 1 for own in teachers]),
-    )
-    instance = _housed(replace(instance, shapes=shapes, labels=labels), classes, rooms, reader)
-    is_office = groups.uses_years or _is_office(sheets, entries)
-    instance = _constrained(instance, sheets, classes, breaks, is_office, reader)
-    _require_fitting(reader, instance, classes, source)
-    warn_of_lookalikes(reader, instance, sheets)
-    return listing.finish(instance)
+    sheets = find_tables(found, source, listing.reader)
+    is_term = states_a_term(sheets)
+    book = grid.open_workbook(listing, sheets, is_term)
+    if is_term or book.week.own_slots:
+        return read_term(book, name)
+    return _read_week(book, name)
 
 
-def _unless_bare(values: Sequence[Value], telling: Sequence[object] = ()) -> tuple[Value, ...]:
-    """A field that says nothing stays empty. By default, each value tells if it is not empty."""
-    return tuple(values) if any(telling or values) else ()
+def _read_week(book: Workbook, name: str) -> Instance:
+    reader = book.reader
+    groups, attendance = grid.read_attendance(book, {})
+    classes = attendance.classes
+    students = students_of(reader, classes, attendance)
+    instance = grid.grid_of(book, attendance, list(attendance.curricula()), students, name)
+    instance = _with_absences_folded(grid.constrained(book, instance, classes))
+    is_office = groups.uses_years or _is_office(book.sheets, book.entries)
+    rules = read_weights(book.sheets["Rules"], instance, reader, is_office)
+    instance = replace(instance, labels=instance.labels._replace(rules=rules))
+    if any(instance.shapes):
+        grid.require_short_days(book)
+    _require_fitting(reader, instance, classes)
+    warn_of_lookalikes(reader, instance, book.sheets)
+    return book.listing.finish(instance)
 
 
 def _is_office(sheets: Sheets, entries: Entries) -> bool:
@@ -104,137 +65,26 @@ def _is_office(sheets: Sheets, entries: Entries) -> bool:
     )
 
 
-def _require_few(reader: Reader, courses: int, source: str) -> None:
-    if courses > limits.COURSES:
-        cause = f"{courses:,} courses are over the limit of {limits.COURSES:,}."
-        reader.problem(Row(source, 0, ()), cause)
-        reader.finish()
-
-
-def _remark_on_spellings(reader: Reader, what: str, rows: list[Row]) -> None:
-    seen: dict[str, Row] = {}
-    for row in rows:
-        name = row.fields[0]
-        first = seen.setdefault(key(name), row)
-        if first.fields[0] != name:
-            other = f'"{first.fields[0]}" of {first.short_place}'
-            reader.doubt(row, f'"{name}" and {other} are read as two {what}s.')
-
-
-def _cells_of_times(sheets: Sheets, column: int) -> list[str]:
-    rows = [*sheets["Unavailability"].rows, *sheets["Availability"].rows]
-    return [row.fields[column] for row in rows]
-
-
-def _teachers(
-    reader: Reader, sheets: Sheets, entries: Entries, classes: list[Class]
-) -> list[tuple[str, ...]]:
-    """Those of each class."""
-    mentioned = _cells_of_times(sheets, 5) + [row.fields[2] for row in sheets["Limits"].rows]
-    cells = [(entry.row, entry.teacher) for entry in entries.courses]
-    of_entries = [
-        tuple(reader.name(row, teacher, "teacher") for teacher in own)
-        for (row, _), own in zip(
-            cells, names.define(reader, cells, "teacher", mentioned), strict=True
-        )
-    ]
-    return [of_entries[one.position] for one in classes]
-
-
-def _list_courses(
-    listing: Listing,
-    table: Table,
-    classes: list[Class],
-    teachers: list[tuple[str, ...]],
-    attendance: Attendance,
-) -> None:
-    students = students_of(listing.reader, classes, attendance)
-    for one, own, seats in zip(classes, teachers, students, strict=True):
-        fields = [one.name, "; ".join(own), one.lectures, one.min_days or "0", seats]
-        if "Double lectures" in table.columns:
-            fields.append(one.entry.double_lectures)
-        listing.courses.append(one.entry.row._replace(fields=fields))
-
-
-def _housed(instance: Instance, classes: list[Class], rooms: list[Row], reader: Reader) -> Instance:
-    """With the rooms that each course may have, and those that it prefers."""
-    features = room_sheet.features_of(reader, rooms)
-    lists = room_sheet.RoomLists(reader, instance.rooms, features)
-    asked = [lists.allowed(one.entry.row, one.entry.rooms) for one in classes]
-    wishes = []
-    for at, entry in enumerate(one.entry for one in classes):
-        if preferred := lists.preferred(entry.row, entry.preferred_rooms, entry.rooms):
-            wishes.append(RoomWish(at, preferred, room_sheet.PREFERENCE_WEIGHT))
-    shapes = instance.shapes._replace(
-        rooms=_unless_bare([one.rooms for one in asked], [one.rooms is not None for one in asked]),
-        room_wishes=tuple(wishes),
-    )
-    labels = instance.labels._replace(
-        features=_unless_bare([tuple(own) for own in features]),
-        rooms=_unless_bare([one.words for one in asked]),
-    )
-    return replace(instance, shapes=shapes, labels=labels)
-
-
-def _constrained(
-    instance: Instance,
-    sheets: Sheets,
-    classes: list[Class],
-    breaks: list[int],
-    is_office: bool,
-    reader: Reader,
-) -> Instance:
-    read = Constraints(instance, reader)
-    if "Unsuitable rooms" in sheets:
-        read.instance = instance = replace(
-            instance, unsuitable=read.unsuitable(sheets["Unsuitable rooms"])
-        )
-    closures = read.closures(sheets["Unavailability"], breaks)
-    closures += read.availability(sheets["Availability"])
-    closures = merged([*closures, *_shifts(read, classes)])
-    relations = [*read.relations(sheets["Relations"]), *days_apart(classes)]
-    shapes = instance.shapes._replace(
-        limits=tuple(read.limits(sheets["Limits"])),
-        relations=tuple(sorted(relations, key=lambda one: (*one[:4], one.weight or 0))),
-    )
+def _with_absences_folded(instance: Instance) -> Instance:
+    """A course's hard closures go into `unavailable`."""
 
     def is_plain(closure: Closure) -> bool:
         teacher = closure.kind == ClosureKind.GROUP and closure.who >= len(instance.curricula)
         return closure.weight is None and (teacher or closure.kind == ClosureKind.COURSE)
 
     # Where nothing else is used, a teacher's absence is their courses', as in a benchmark file.
-    plain = not any(shapes) and all(map(is_plain, closures))
+    shapes = instance.shapes
+    plain = not any(shapes._replace(closures=())) and all(map(is_plain, shapes.closures))
     kept = []
-    for closure in closures:
+    for closure in shapes.closures:
         if plain or (closure.kind == ClosureKind.COURSE and closure.weight is None):
             instance.unavailable[np.ix_(instance.courses_under(closure), closure.periods)] = True
         else:
             kept.append(closure)
-    labels = instance.labels._replace(rules=read.rules(sheets["Rules"], is_office))
-    return replace(instance, shapes=shapes._replace(closures=tuple(kept)), labels=labels)
+    return replace(instance, shapes=shapes._replace(closures=tuple(kept)))
 
 
-def _shifts(read: Constraints, classes: list[Class]) -> list[Closure]:
-    """Each different cell is read once."""
-    sharing: dict[str, list[int]] = defaultdict(list)
-    for at, one in enumerate(classes):
-        if one.entry.shift:
-            sharing[one.entry.shift].append(at)
-    return [
-        closure
-        for text, courses in sharing.items()
-        for closure in read.shift(classes[courses[0]].entry.row, text, courses)
-    ]
-
-
-def _require_fitting(reader: Reader, instance: Instance, classes: list[Class], source: str) -> None:
-    if not instance.rooms and not instance.room_choices[:, NO_ROOM].all():
-        reader.problem(Row(source, 0, ()), "there are no rooms.")
-    if any(instance.shapes) and instance.slots > MOST_SLOTS:
-        cause = (
-            f"a day of {instance.slots} slots is over the limit of {MOST_SLOTS} for such a week."
-        )
-        reader.problem(Row(source, 0, ()), cause)
+def _require_fitting(reader: Reader, instance: Instance, classes: list[Class]) -> None:
     for index in np.flatnonzero((instance.durations > 1) & ~instance.starts.any(axis=1)).tolist():
         free = ~instance.closed[index : index + 1]
         longest = sum(bool(instance.stretches(free, n + 1).any()) for n in range(instance.slots))

@@ -2,6 +2,7 @@
 
 A name stands for all the rows of its course, so a relation between two names holds between each
 row of one and each row of the other, and one within a name holds between any two of its lectures.
+Nobody attends two sections of one row, so a rule for a student's lectures does not tie those.
 """
 
 from collections.abc import Iterator, Sequence
@@ -69,6 +70,8 @@ class _RelationRow:
         self.instance = mentions.instance
         self.reader = mentions.reader
         self.names = mentions.courses
+        self.classes = mentions.classes
+        self.are_parallel = mentions.are_parallel
         self.course, self.text, self.other, self.number, weight = row.fields
         self.weight = weight_of(self.reader, row, weight)
         self.ones = self.names.each(row, self.course)
@@ -150,7 +153,18 @@ class _RelationRow:
                 yield mention, mention
 
     def _lectures(self, mention: Mention) -> int:
-        return sum(self.instance.courses[course].lectures for course in mention.places)
+        """Of one section of each of its rows."""
+        first = self._of_first_sections(mention.places)
+        return sum(self.instance.courses[course].lectures for course in first)
+
+    def _of_first_sections(self, courses: Sequence[int]) -> list[int]:
+        first: dict[int, int] = {}
+        return [
+            course
+            for course in courses
+            if first.setdefault(self.classes[course].position, self.classes[course].section)
+            == self.classes[course].section
+        ]
 
     def _among(self, kind: RelationKind, one: Mention) -> Iterator[tuple[int, int]]:
         relation = RELATIONS[kind]
@@ -164,12 +178,18 @@ class _RelationRow:
                 )
             yield courses[0], courses[0]
             return
-        if kind in _IN_ORDER:
+        is_within_sections = (
+            relation.among_own and not relation.is_conflict and self._lectures(one) > 1
+        )
+        rows = self._of_first_sections(courses) if is_within_sections else courses
+        if kind in _IN_ORDER and len(rows) > 1:
             raise UnclearError(
                 f'"{self.text}" does not say which row of {one.name} comes first. Name one under '
                 f"Course and one under Other: {self._rows(courses)}."
             )
-        yield from combinations(courses, 2)
+        for pair in combinations(courses, 2):
+            if not (is_within_sections and self.are_parallel(*pair)):
+                yield pair
         if relation.among_own and not relation.is_conflict:
             yield from ((at, at) for at in courses if self.instance.courses[at].lectures > 1)
 
@@ -188,8 +208,11 @@ class _RelationRow:
         courses = self.instance.courses
         partners = min(courses[at].lectures for at in other.places)
         needed: dict[int, int] = {}
+        attended = set(self._of_first_sections(one.places))
         for course in (at for at in one.places if at not in other.places):
             for group in self.instance.groups_of[course]:
+                if group < len(self.instance.curricula) and course not in attended:
+                    continue
                 needed[group] = needed.get(group, 0) + min(courses[course].lectures, partners)
                 if needed[group] > partners:
                     raise UnclearError(

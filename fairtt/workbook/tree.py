@@ -20,6 +20,7 @@ class Tree:
         self.rows: dict[str, Row] = {}  # where each group is first named
         self.parents: dict[str, dict[str, None]] = defaultdict(dict)
         self.sizes: dict[str, int] = {}  # as typed
+        self.only_listed: set[str] = set()  # the groups that no sheet but Enrolments names
         self._declare(names)
         self._add_undeclared(names)
         self.parts: dict[str, list[str]] = {}
@@ -66,7 +67,8 @@ class Tree:
             [*names.of_curricula, *names.of_courses],
         )
         as_parents = _first_rows([entry.row for entry in entries.groups], names.parents)
-        self._require_known_parents(as_parents, {*declared, *in_classes}, names)
+        of_students = _first_rows([*names.listed.values()], [*names.of_students.values()])
+        self._require_known_parents(as_parents, {*declared, *in_classes, *of_students}, names)
         for name, row in (*in_classes.items(), *as_parents.items()):
             self.rows.setdefault(name, row)
         wholes = set(as_parents)
@@ -78,6 +80,20 @@ class Tree:
         strangers = [name for name in in_classes if name not in declared and name not in wholes]
         if declared and strangers:
             self._remark_on_strangers(strangers, declared)
+        self._add_only_listed(of_students)
+
+    def _add_only_listed(self, of_students: dict[str, Row]) -> None:
+        only = {name: row for name, row in of_students.items() if name not in self.rows}
+        if only:
+            hints = "".join(suggestion(name, self.rows) for name in list(only)[:3])
+            self.reader.doubt(
+                next(iter(only.values())),
+                f"no other sheet gives classes to {plural(len(only), 'group')} ({some(only)}), "
+                f"whose students attend only what they enrol in, and what is for all.{hints}",
+            )
+        for name, row in only.items():
+            self.only_listed.add(self.reader.name(row, name, "group"))
+            self.rows[name] = row
 
     def _require_known_parents(
         self, parents: dict[str, Row], known: set[str], names: GroupNames
@@ -150,7 +166,12 @@ class Tree:
                 self.reader.doubt(self.rows[name], remark)
 
     def size_of(self, leaves: Iterable[str], below: str | None = None) -> tuple[int, bool]:
-        """The students of these leaves as far as they are known, and whether all of them are.
+        """The students of these leaves as far as they are known, and whether all of them are."""
+        students, unknown = self.count(leaves, below)
+        return students, not unknown
+
+    def count(self, leaves: Iterable[str], below: str | None = None) -> tuple[int, list[str]]:
+        """The students of these leaves, and the leaves for which no figure speaks.
 
         The figure of a whole group goes before those of its parts. With `below`, only the parts
         of that group count.
@@ -167,7 +188,7 @@ class Tree:
                 students += self.sizes[name]
                 for leaf in self.leaves_of[name]:
                     del left[leaf]
-        return students, not left
+        return students, list(left)
 
     def size_as_named(self, groups: Sequence[str], leaves: Sequence[str]) -> int | None:
         """The sum of the groups' own figures, if each has one and they make up just these leaves.

@@ -1,9 +1,12 @@
 """The Rules sheet: which terms count, and how much."""
 
+from collections.abc import Callable, Mapping
+
 from fairtt.core.errors import InputError
 from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.rules import NAMED, OFFICE, UD2, Rules, rules_named
 from fairtt.curriculum.model.terms import TERMS
+from fairtt.enrolment.office import rules as term_rules
 from fairtt.tables.cells import Reader, Row
 from fairtt.tables.tables import Table, heading
 from fairtt.workbook.mentions import is_hard
@@ -16,10 +19,11 @@ _OTHER_NAMES = {
     "room_constraints": "unsuitablerooms",
     "twice_a_day": "sameday twiceononeday twiceinoneday twiceperday",
     "hurried_walks": "walks walksbetweenbuildings",
+    "clashes": "clash studentclashes conflicts studentconflicts overlaps",
     "min_working_days": "mindays minimumdays minimumworkingdays",
 }
 _TERMS = {other: term for term, others in _OTHER_NAMES.items() for other in others.split()}
-_TERMS |= {heading(term): term for term in TERMS}
+_TERMS |= {heading(term): term for term in (*TERMS, "clashes")}
 
 
 def read_weights(
@@ -28,12 +32,50 @@ def read_weights(
     """None leaves the choice to the default for instances without rules."""
     if not table.rows:
         return tuple(OFFICE.spelled.items()) if is_office else None
+
+
+    def check(weights: Mapping[str, int | str]) -> None:
+        Rules.of(weights).require_data(instance)
+
+    return _read(table, reader, is_office, check)
+
+
+def read_term_weights(table: Table, reader: Reader) -> Weights:
+    """Those of a term, which without any has the rules `office`."""
+    if not table.rows:
+        return ()
+    weights = _read(table, reader, True, term_rules.rules_of)
+    named = {_term(row) for row in table.rows}
+    inherited = {term: weight for term, weight in weights if term not in named}
+    try:
+        term_rules.rules_of(inherited)
+    except InputError as error:
+        row = next(row for row in table.rows if _is_base(row))
+        reader.problem(row, f"of the base {row.fields[1]}, {error}")
+    return weights
+
+
+def _term(row: Row) -> str:
+    return _TERMS.get(heading(row.fields[0]), row.fields[0])
+
+
+def _is_base(row: Row) -> bool:
+    return heading(row.fields[0]) == "base"
+
+
+def _read(
+    table: Table,
+    reader: Reader,
+    is_office: bool,
+    check: Callable[[Mapping[str, int | str]], object],
+) -> Weights:
+    """`check` raises InputError for a term or a weight that cannot be used."""
     weights: dict[str, int | str] = {}
     base = None
     for row in table.rows:
         text, weight = row.fields
-        term = _TERMS.get(heading(text), text)
-        is_base = heading(text) == "base"
+        term = _term(row)
+        is_base = _is_base(row)
         if term in weights or (is_base and base):
             reader.problem(row, f'"{text}" is there twice.')
         elif is_base:
@@ -41,7 +83,7 @@ def read_weights(
         else:
             weights[term] = _weight(reader, row, weight)
             try:
-                Rules.of({term: weights[term]}).require_data(instance)
+                check({term: weights[term]})
             except InputError as error:
                 reader.problem(row, str(error))
     if base is None:

@@ -1,0 +1,137 @@
+"""Which rows of Courses each student of Enrolments attends. A row is its position there."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from fairtt.core.errors import plural, some
+from fairtt.enrolment.model import limits
+from fairtt.tables.cells import Reader, Row
+from fairtt.tables.names import key
+from fairtt.workbook.attendance import Attendance
+from fairtt.workbook.enrolments import Enrolled
+from fairtt.workbook.group_names import GroupNames
+from fairtt.workbook.mentions import Mention, Names, course_names
+
+Groups = tuple[str, ...]
+
+
+class ListedStudent(NamedTuple):
+    name: str
+    row: Row
+    groups: Groups
+    attends: frozenset[int]
+
+
+def group_cells(enrolled: list[Enrolled]) -> dict[str, Row]:
+    """Each different cell under Group, with its first row."""
+    cells: dict[str, Row] = {}
+    for student in enrolled:
+        cells.setdefault(student.group, student.group_row if student.group else student.row)
+    return cells
+
+
+def listed_students(
+    reader: Reader, enrolled: list[Enrolled], groups: GroupNames, attendance: Attendance
+) -> list[ListedStudent]:
+    if not enrolled:
+        return []
+    roll = _Roll(reader, attendance)
+    students = []
+    requests = 0
+    for student in enrolled:
+        own = tuple(groups.of_students[student.group].groups)
+        attends = roll.rows_of(student, own)
+        students.append(ListedStudent(student.name, student.row, own, attends))
+        requests += len(attends)
+        if requests > limits.REQUESTS or len(students) > limits.STUDENTS:
+            most = f"{limits.STUDENTS:,} students, or {limits.REQUESTS:,} places in classes"
+            reader.problem(student.row, f"the enrolments are over the limit of {most}.")
+            reader.finish()
+    roll.remark_on_undecided()
+    return students
+
+
+def count_in_rows(students: list[ListedStudent]) -> Counter[int]:
+    return Counter(row for student in students for row in student.attends)
+
+
+class _Roll:
+    """Each different cell, and each course of each group, is looked at once."""
+
+    def __init__(self, reader: Reader, attendance: Attendance) -> None:
+        self.reader = reader
+        self.attendance = attendance
+        self.classes = attendance.classes
+        self.names = self._names()
+        self.mentions: dict[str, list[Mention]] = {}
+        self.required: dict[Groups, set[int]] = {}
+        self.offered: dict[Groups, set[int]] = {}
+        self.picked: dict[tuple[Mention, Groups], tuple[set[int], bool]] = {}
+        self.undecided: dict[str, list[Enrolled]] = defaultdict(list)  # by course
+
+    def _names(self) -> Names:
+        """A name of one of a row's lengths means the row."""
+        places: dict[str, list[int]] = defaultdict(list)
+        for at, one in enumerate(self.classes):
+            for name in dict.fromkeys((one.name, one.row_name, one.origin.course)):
+                places[name].append(at)
+        own = {name: tuple(found) for name, found in places.items()}
+        return course_names(self.reader, own, self.classes)
+
+    def rows_of(self, student: Enrolled, groups: Groups) -> frozenset[int]:
+        if groups not in self.required:
+            self._learn(groups)
+        rows = set(self.required[groups])
+        for text, row in student.courses.items():
+            if text not in self.mentions:
+                self.mentions[text] = self.names.each(row, text)
+            for mention in self.mentions[text]:
+                if (mention, groups) not in self.picked:
+                    self.picked[mention, groups] = self._pick(mention, groups)
+                picked, is_undecided = self.picked[mention, groups]
+                rows |= picked
+                if is_undecided:
+                    self.undecided[mention.name].append(student)
+        return frozenset(rows)
+
+    def _learn(self, groups: Groups) -> None:
+        """A student of a larger group attends what all of its parts do."""
+        attendance = self.attendance
+        electives = {one.origin.course for one in self.classes if one.origin.basket}
+        required = {at for at in attendance.for_all if self.classes[at].origin[0] not in electives}
+        offered: set[int] = set()
+        for group in groups:
+            leaves = attendance.tree.leaves_of[group]
+            required |= set.intersection(*(set(attendance.required(leaf)) for leaf in leaves))
+            offered |= set.intersection(*map(attendance.offered, leaves))
+        self.required[groups] = self._rows(required)
+        self.offered[groups] = self._rows(offered | attendance.for_all)
+
+    def _rows(self, classes: Iterable[int]) -> set[int]:
+        return {self.classes[at].position for at in classes}
+
+    def _pick(self, mention: Mention, groups: Groups) -> tuple[set[int], bool]:
+        """Its rows, and whether several of one Type are taken since none is the student's own."""
+        alike: dict[tuple[str, str], set[int]] = defaultdict(set)
+        for one in (self.classes[at] for at in mention.places):
+            alike[one.origin.course, key(one.origin.type)].add(one.position)
+        picked: set[int] = set()
+        is_undecided = False
+        for rows in alike.values():
+            own = rows & self.offered[groups]
+            picked |= own or rows
+            is_undecided |= not own and len(rows) > 1
+        return picked, is_undecided
+
+    def remark_on_undecided(self) -> None:
+        if not self.undecided:
+            return
+        students = {one.name: one for own in self.undecided.values() for one in own}
+        self.reader.doubt(
+            next(iter(students.values())).row,
+            f"{some(self.undecided, 3)}: rows of one Type are for different groups, and "
+            f"{plural(len(students), 'student')} in none of them ({some(students, 3)}) will "
+            "attend each. Fill in their Group, or name one row. To have the students shared out, "
+            "keep one row and fill in Sections.",
+        )
