@@ -27,6 +27,7 @@ from fairtt.enrolment.model.instance import Instance as Term
 from fairtt.tables import spreadsheets, text
 from fairtt.workbook import files as workbook_files
 from fairtt.workbook import reading as workbook_reading
+from fairtt.workbook import term_sheets
 
 AnyInstance: TypeAlias = Instance | Term  # of either family of timetables
 
@@ -39,6 +40,7 @@ SKIP_UNSUPPORTED = ContextVar("skip_unsupported", default=False)  # the command 
 BUNDLED = {
     "example": ROOT / "curriculum" / "examples" / "example",
     "example-faculty": ROOT / "curriculum" / "examples" / "example-faculty",
+    "example-electives": ROOT / "workbook" / "examples" / "example-electives",
     "example-term": ROOT / "enrolment" / "examples" / "example-term.xml.gz",
 }
 
@@ -89,7 +91,8 @@ def open_timetabling(given: object, asked: Asked, purpose: str) -> tuple[Timetab
 def read_instance(path: str | os.PathLike[str], *, skip_unsupported: bool = False) -> AnyInstance:
     """Reads `.ctt`, `.ectt`, `.fet`, XML, a workbook, a folder of CSV files or a bundled example.
 
-    A term of ITC2019, `.xml` or `.xml.gz`, is of a class of its own, and no `fairtt.Instance`.
+    A term is of a class of its own, and no `fairtt.Instance`: that of ITC2019, `.xml` or `.xml.gz`,
+    and that of a workbook with weeks, sections, patterns or enrolments.
     With `skip_unsupported`, a FET file's hard constraints that cannot be held are left out.
     """
     if not isinstance(path, str | os.PathLike):
@@ -105,6 +108,8 @@ def read_instance(path: str | os.PathLike[str], *, skip_unsupported: bool = Fals
         if enrolment_files.recognises(path) or path.name.lower().endswith(".xml.gz"):
             return enrolment_files.read_instance(path)
         instance = _read(source, path, skip_unsupported or SKIP_UNSUPPORTED.get())
+    if isinstance(instance, Term):
+        return replace(instance, doubts=tuple(doubts))
     return replace(instance, labels=instance.labels._replace(doubts=tuple(doubts)))
 
 
@@ -120,7 +125,7 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _read(source: str, path: Path, skip_unsupported: bool) -> Instance:
+def _read(source: str, path: Path, skip_unsupported: bool) -> AnyInstance:
     """The form is told by the content."""
     if os.path.isdir(path):
         return workbook_reading.read(workbook_files.read_folder(path), source, path.resolve().name)
@@ -143,12 +148,8 @@ def write_instance(instance: Any, path: Path) -> None:
     timetable_family_of(instance, "write_instance")
     suffix = path.suffix.lower()
     if isinstance(instance, Term):
-        if not enrolment_exports.is_xml(path):
-            raise InputError(
-                f"{path}: {instance.name} is a term of ITC2019, with students and weeks that only "
-                ".xml and .xml.gz can hold."
-            )
-        enrolment_files.write_instance(instance, path)
+        write = _write_office_term if instance.office else _write_competition_term
+        write(instance, path)
     elif suffix in curriculum_files.WRITERS:
         curriculum_files.write_instance(instance, path)
     elif suffix in (".xlsx", ""):
@@ -157,4 +158,31 @@ def write_instance(instance: Any, path: Path) -> None:
         raise InputError(
             f"{path}: an instance is written as {', '.join(curriculum_files.WRITERS)}, .xlsx, or "
             "as a folder of CSV files if the name has no extension."
+        )
+
+
+def _write_competition_term(instance: Term, path: Path) -> None:
+    if not enrolment_exports.is_xml(path):
+        raise InputError(
+            f"{path}: {instance.name} is a term of ITC2019, with students and weeks that only "
+            ".xml and .xml.gz can hold. No other form has each class's own times and rooms with "
+            "their penalties, a course's configurations, or distributions."
+        )
+    enrolment_files.write_instance(instance, path)
+
+
+def _write_office_term(instance: Term, path: Path) -> None:
+    if enrolment_exports.is_xml(path):
+        from fairtt.enrolment.office import competition
+
+        competition.write_instance(instance, path)
+    elif path.suffix.lower() in (".xlsx", ""):
+        workbook_files.write_term(instance, path)
+    else:
+        forms = "as .xlsx, as .xml, or as a folder of CSV files if the name has no extension"
+        if path.suffix.lower() not in curriculum_files.WRITERS:
+            raise InputError(f"{path}: {instance.name} is written {forms}.")
+        held = ", ".join(term_sheets.beyond_one_week(instance))
+        raise InputError(
+            f"{path}: {path.suffix} cannot hold what {instance.name} has: {held}. Write it {forms}."
         )

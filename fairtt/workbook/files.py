@@ -4,8 +4,10 @@ from pathlib import Path
 
 from fairtt.core.errors import InputError, warn
 from fairtt.curriculum.model.instance import Instance
-from fairtt.tables import limits, sheets, text
+from fairtt.enrolment.model.instance import Instance as Term
+from fairtt.tables import books, limits, sheets, text
 from fairtt.workbook import writing
+from fairtt.workbook.book import Rows, book_of
 from fairtt.workbook.layouts import sheet_kind
 
 
@@ -35,12 +37,20 @@ def read_folder(folder: Path) -> list[sheets.Sheet]:
 
 def write_workbook(instance: Instance, path: Path) -> None:
     """A path without an extension becomes a folder of CSV files."""
+    write_tables(writing.tables_of(instance), path)
+    if dropped := writing.losses(instance):
+        warn(f"{path} cannot hold, and leaves out: {', '.join(dropped)}.")
+
+
+def write_term(instance: Term, path: Path) -> None:
+    write_tables(writing.tables_of_term(instance, path), path)
+
+
+def write_tables(tables: dict[str, Rows], path: Path) -> None:
     if path.suffix:
-        text.write_file(path, writing.render(instance))
+        text.write_file(path, books.workbook_bytes(book_of(tables)))
     elif path.exists() and (not path.is_dir() or any(path.iterdir())):
         raise InputError(f"{path} exists already. Give a new or empty folder for the CSV files.")
     else:
-        for name, rows in writing.tables_of(instance).items():
+        for name, rows in tables.items():
             text.write_file(path / f"{name.lower().replace(' ', '_')}.csv", sheets.csv_text(rows))
-    if dropped := writing.losses(instance):
-        warn(f"{path} cannot hold, and leaves out: {', '.join(dropped)}.")

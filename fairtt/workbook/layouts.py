@@ -220,6 +220,7 @@ LAYOUTS = {
         "Value": Column(help="Its value."),
     }),
 }  # fmt: skip
+TERM_COLUMNS = ("Weeks", "Sections", "Max size", "Pattern", "Minutes")  # of Courses
 REQUIRED = ("Courses", "Rooms", "Week")
 _OWN = {heading(name): name for name in LAYOUTS}
 _NAMES = {

@@ -4,19 +4,21 @@ import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from fairtt.core.errors import FairttWarning, InputError, noting
 from fairtt.curriculum.formats.listing import pairs
 from fairtt.curriculum.model.instance import Instance
 from fairtt.curriculum.model.rules import OFFICE, UD2, Rules
+from fairtt.enrolment.model.instance import Instance as Term
 from fairtt.shapes.rule_table import (
     RELATIONS,
     ClosureKind,
 )
-from fairtt.tables import books, sheets
+from fairtt.tables import sheets
 from fairtt.tables.names import listed
-from fairtt.workbook import reading, typed_rows
-from fairtt.workbook.book import Rows, book_of
+from fairtt.workbook import reading, term_sheets, typed_rows
+from fairtt.workbook.book import Rows
 from fairtt.workbook.layouts import LAYOUTS
 from fairtt.workbook.row_writer import RowWriter, has_preferences, is_whole
 
@@ -34,7 +36,25 @@ def tables_of(instance: Instance) -> dict[str, Rows]:
     return _course_by_course(instance)
 
 
+def tables_of_term(instance: Term, path: Path) -> dict[str, Rows]:
+    """The sheets that it was read from, if they still say the same."""
+    assert instance.office is not None
+    tables = term_sheets.tables_of(instance.office.sheets)
+    copy = _read(tables)
+    if copy is None or copy.hash != instance.hash:
+        raise InputError(
+            f"{path}: no workbook can be written that reads back as {instance.name}. Copy the one "
+            "that it was read from, or write it as .xml."
+        )
+    return tables
+
+
 def _read_back(tables: dict[str, Rows]) -> Instance | None:
+    copy = _read(tables)
+    return copy if isinstance(copy, Instance) else None
+
+
+def _read(tables: dict[str, Rows]) -> Instance | Term | None:
     found = [sheets.read_csv(sheets.csv_text(rows), name, name) for name, rows in tables.items()]
     with noting(), warnings.catch_warnings(action="ignore", category=FairttWarning):
         try:
@@ -161,7 +181,3 @@ def _table(sheet: str, always: int, rows: Rows, also: Sequence[int] = ()) -> Row
         first = 4 if sheet == "Unavailability" else 2
         kept.sort(key=lambda at: (header[at] == "Weight", at < first))
     return [[row[at] for at in kept] for row in [header, *rows]]
-
-
-def render(instance: Instance) -> bytes:
-    return books.workbook_bytes(book_of(tables_of(instance)))
