@@ -38,12 +38,14 @@ def find_tables(found: Sequence[Sheet], source: str, reader: Reader) -> dict[str
         if kind == "Courses" and "Curricula" in chosen:
             columns = _beside_curricula(columns)
         if kind == "Enrolments":
-            read[kind] = find_enrolments(sheet, reader)
             continue
         spill = "Course" if kind == "Curricula" else ""
         read[kind] = tables.find_table(
             sheet, columns, layout.required, reader, spill, layout.excused
         )
+    if "Enrolments" in chosen:
+        courses = [row.fields[0] for row in read["Courses"].rows]
+        read["Enrolments"] = find_enrolments(chosen["Enrolments"], reader, courses)
     if lacking := [kind for kind in REQUIRED if kind not in chosen]:
         cause = f"there is no sheet or CSV file named {', '.join(lacking)}."
         reader.problem(Row(source, 0, ()), f"{cause} {_FOR_A_TEMPLATE}")

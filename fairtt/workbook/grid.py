@@ -11,23 +11,18 @@ from fairtt.core.errors import plural
 from fairtt.curriculum.formats.listing import Listing
 from fairtt.curriculum.model.instance import Instance, Labels
 from fairtt.shapes.records import MOST_SLOTS, NO_ROOM, Closure, RoomWish, Shapes
-from fairtt.shapes.rule_table import ClosureKind
 from fairtt.tables import limits, names, tables
 from fairtt.tables.cells import Reader, Row
 from fairtt.tables.names import key
-from fairtt.tables.sheets import Sheet
 from fairtt.tables.tables import Table
 from fairtt.tables.times import Week
 from fairtt.workbook import rooms as room_sheet
 from fairtt.workbook.attendance import Attendance, Curriculum
-from fairtt.workbook.classes import Class, classes_of, days_apart, is_sum
+from fairtt.workbook.classes import Class, classes_of, days_apart
 from fairtt.workbook.closures import merged
 from fairtt.workbook.constraints import Constraints
 from fairtt.workbook.entries import Entries, entries_of
-from fairtt.workbook.finding import find_tables
 from fairtt.workbook.group_names import GroupNames
-from fairtt.workbook.lookalikes import warn_of_lookalikes
-from fairtt.workbook.seats import students_of
 from fairtt.workbook.settings import read_settings
 from fairtt.workbook.tree import Tree
 from fairtt.workbook.week import read_week
@@ -143,6 +138,20 @@ def constrained(book: Workbook, instance: Instance, classes: list[Class]) -> Ins
         relations=tuple(sorted(relations, key=lambda one: (*one[:4], one.weight or 0))),
     )
     return replace(instance, unsuitable=unsuitable, shapes=shapes)
+
+
+def require_fitting(reader: Reader, instance: Instance, classes: list[Class]) -> None:
+    """A Pattern has its own test, and a row's first section speaks for the others."""
+    for index in np.flatnonzero((instance.durations > 1) & ~instance.starts.any(axis=1)).tolist():
+        if classes[index].section > 1 or classes[index].entry.pattern:
+            continue
+        free = ~instance.closed[index : index + 1]
+        longest = sum(bool(instance.stretches(free, n + 1).any()) for n in range(instance.slots))
+        reader.problem(
+            classes[index].entry.row,
+            f"the duration of {instance.courses[index].name} is {instance.durations[index]} slots, "
+            f"and the longest stretch that is open to it has {plural(longest, 'slot')}.",
+        )
 
 
 def require_short_days(book: Workbook) -> None:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from fairtt.tables.tables import Column, heading
+from fairtt.workbook import enrolment_columns
 from fairtt.workbook.words import LIMIT_NAMES, RELATION_NAMES
 
 
@@ -141,18 +142,8 @@ LAYOUTS = {
     }),
     "Enrolments": Layout(
         "enrollments enrolment enrollment registrations studentenrolments studentenrollments", 2,
-        "Optional. The courses of each student, who attends one section of each of their rows.", {
-        "Student": Column(
-            "studentid studentnumber studentno studentnr studentcode matriculationnumber "
-            "matricno rollno rollnumber id students studentname name",
-            help="A number or a name, which tells them from all others."),
-        "Course": Column(
-            "coursecode courseid modulecode subjectcode courses module modules subject subjects "
-            "coursename", True, "One of their courses, or several with semicolons."),
-        "Group": Column(
-            "groups studentgroup cohort curriculum", True,
-            "Optional: their group, whose classes they attend too."),
-    }),
+        "Optional. The courses of each student, who attends one section of each of their rows.",
+        enrolment_columns.COLUMNS),
     "Travel": Layout(
         "traveltime traveltimes travelling traveling", 3,
         "Optional. The time that it takes to get from one building to another, either way.", {

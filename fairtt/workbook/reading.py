@@ -5,18 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from fairtt.core.errors import plural
 from fairtt.curriculum.formats.listing import Listing
 from fairtt.curriculum.model.instance import Instance
 from fairtt.enrolment.model.instance import Instance as Term
 from fairtt.shapes.records import Closure
 from fairtt.shapes.rule_table import ClosureKind
 from fairtt.tables import names
-from fairtt.tables.cells import Reader
 from fairtt.tables.sheets import Sheet
 from fairtt.workbook import grid
 from fairtt.workbook import rooms as room_sheet
-from fairtt.workbook.classes import Class, is_sum
+from fairtt.workbook.classes import is_sum
 from fairtt.workbook.entries import Entries
 from fairtt.workbook.finding import find_tables
 from fairtt.workbook.grid import Sheets, Workbook
@@ -48,7 +46,7 @@ def _read_week(book: Workbook, name: str) -> Instance:
     instance = replace(instance, labels=instance.labels._replace(rules=rules))
     if any(instance.shapes):
         grid.require_short_days(book)
-    _require_fitting(reader, instance, classes)
+    grid.require_fitting(reader, instance, classes)
     warn_of_lookalikes(reader, instance, book.sheets)
     return book.listing.finish(instance)
 
@@ -82,14 +80,3 @@ def _with_absences_folded(instance: Instance) -> Instance:
         else:
             kept.append(closure)
     return replace(instance, shapes=shapes._replace(closures=tuple(kept)))
-
-
-def _require_fitting(reader: Reader, instance: Instance, classes: list[Class]) -> None:
-    for index in np.flatnonzero((instance.durations > 1) & ~instance.starts.any(axis=1)).tolist():
-        free = ~instance.closed[index : index + 1]
-        longest = sum(bool(instance.stretches(free, n + 1).any()) for n in range(instance.slots))
-        reader.problem(
-            classes[index].entry.row,
-            f"the duration of {instance.courses[index].name} is {instance.durations[index]} slots, "
-            f"and the longest stretch that is open to it has {plural(longest, 'slot')}.",
-        )

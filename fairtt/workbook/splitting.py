@@ -77,7 +77,7 @@ class Parts:
 
     def _pour(self, groups: list[int], loads: list[int], level: int) -> None:
         """Puts each part into the emptiest section, and cuts off what goes above the level."""
-        waiting = sorted(((size, group) for group in groups for size in self.of[group]))[::-1]
+        waiting = sorted((size, group) for group in groups for size in self.of[group])[::-1]
         heapq.heapify(loads)
         for group in groups:
             self.of[group] = []

@@ -23,12 +23,11 @@ from fairtt.enrolment.model.office import (
 )
 from fairtt.shapes.records import NO_ROOM, Closure, Relation, RoomWish
 from fairtt.shapes.rule_table import ClosureKind
-from fairtt.workbook.class_times import ClassTimes
+from fairtt.workbook.class_times import ClassTimes, Timing
 from fairtt.workbook.classes import Class
 from fairtt.workbook.closures import within_days
 from fairtt.workbook.grid import Workbook
 from fairtt.workbook.parties import Parties
-from fairtt.workbook.patterns import Timing
 from fairtt.workbook.sections import Plan
 from fairtt.workbook.spelling import NewNames
 from fairtt.workbook.term_sheets import sheets_of
@@ -64,7 +63,7 @@ class TermBuilder:
         self.plans = plans
         self.parties = parties
         self.timings = timings
-        self.certain = _without_shared(grid, classes)
+        self.certain = without_shared(grid, classes)
         self.spread = spread_days(self.certain).tolist()
         self.wishes = {wish.course: wish for wish in grid.shapes.room_wishes}
         self.any_room = tuple(range(len(grid.rooms)))
@@ -111,7 +110,7 @@ class TermBuilder:
             name=grid.name,
             title=grid.title or grid.name,
             days=week.days,
-            weeks=self.timings.weeks.count,
+            weeks=self.timings.weeks.length,
             slots=MINUTES_A_DAY if week.has_clock else week.slots,
             weights=_WEIGHTS,
             times=tuple(self.timings.times.all),
@@ -167,7 +166,9 @@ class TermBuilder:
         for number, index in enumerate(indices, 1):
             self.classes.append(
                 model.Class(
-                    id=self.class_names.like(f"{typed.name} #{number}") if count > 1 else typed.name,
+                    id=self.class_names.like(f"{typed.name} #{number}")
+                    if count > 1
+                    else typed.name,
                     limit=self.plans[row].limit,
                     parent=model.NONE if index == parent else parent,
                     times=times,
@@ -177,7 +178,7 @@ class TermBuilder:
                 )
             )
         spread = 0 if timing.patterns else self.spread[course]
-        if typed.entry.minutes and spread > 1:
+        if timing.minutes and spread > 1:
             spread = min(spread, self._open_days(times, set(closed)))
         self.series_of[course] = len(self.series)
         self.series.append(Series(typed.name, len(self.sections), tuple(indices), spread))
@@ -186,8 +187,9 @@ class TermBuilder:
         """Those on which one of these times, each of one day, meets no closed slot."""
         week = self.book.week
         slots = self.slots
+        every = list(self.timings.times.all)
         days = set()
-        for time in (self.timings.times.all[at] for at in times):
+        for time in (every[at] for at in times):
             day = time.days.bit_length() - 1
             used = (at for at, one in enumerate(slots[day]) if time.start <= one.start < time.end)
             if closed.isdisjoint(day * week.slots + slot for slot in used):
@@ -268,7 +270,7 @@ class TermBuilder:
             )
 
 
-def _without_shared(grid: Grid, classes: list[Class]) -> Grid:
+def without_shared(grid: Grid, classes: list[Class]) -> Grid:
     """A group's closures and limits do not bind a section that it may not be given."""
     curricula = tuple(
         group._replace(courses=tuple(at for at in group.courses if not classes[at].section))

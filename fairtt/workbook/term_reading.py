@@ -13,7 +13,6 @@ from fairtt.curriculum.model.instance import Instance as Grid
 from fairtt.enrolment.model import limits
 from fairtt.enrolment.model.instance import Instance
 from fairtt.tables.cells import Row
-from fairtt.tables.names import means_nobody
 from fairtt.tables.tables import heading
 from fairtt.workbook import grid as steps
 from fairtt.workbook.attendance import Attendance
@@ -26,13 +25,13 @@ from fairtt.workbook.headcount import count_in_leaves
 from fairtt.workbook.layouts import LAYOUTS, TERM_COLUMNS
 from fairtt.workbook.lookalikes import warn_of_lookalikes
 from fairtt.workbook.parties import Parties
-from fairtt.workbook.patterns import PatternReader, Timing
+from fairtt.workbook.patterns import PatternReader
 from fairtt.workbook.seats import Listed, students_of
 from fairtt.workbook.sections import Plan, Sectioning, read_asked
 from fairtt.workbook.settings import weeks_setting
 from fairtt.workbook.spelling import NewNames
 from fairtt.workbook.students import ListedStudent, count_in_rows, group_cells, listed_students
-from fairtt.workbook.term_building import Timings, TermBuilder
+from fairtt.workbook.term_building import TermBuilder, Timings, without_shared
 from fairtt.workbook.term_weeks import read_term_weeks
 from fairtt.workbook.travel import read_travel
 from fairtt.workbook.weights import read_term_weights
@@ -53,8 +52,7 @@ def read_term(book: Workbook, name: str) -> Instance:
     reader = book.reader
     sheets = book.sheets
     _require_short_week(book)
-    timings = _timings(book)
-    courses = list(map(_with_lectures, book.entries.courses, timings.of_rows))
+    timings, courses = _timings(book)
     book = book._replace(entries=book.entries._replace(courses=courses))
     asked = [read_asked(reader, entry) for entry in courses]
 
@@ -75,6 +73,7 @@ def read_term(book: Workbook, name: str) -> Instance:
     _require_few_classes(book, grid, attendance.classes, sectioning.plans)
     grid, classes = _with_sections(grid, attendance.classes, sectioning.plans)
     grid = steps.constrained(book, grid, classes)
+    steps.require_fitting(reader, without_shared(grid, classes), classes)
     rules = read_term_weights(sheets["Rules"], reader)
     buildings = [room.building or "" for room in grid.rooms]
     travel = read_travel(sheets["Travel"], buildings, book.week.has_clock, reader)
@@ -101,24 +100,26 @@ def _require_short_week(book: Workbook) -> None:
         book.reader.finish()
 
 
-def _timings(book: Workbook) -> Timings:
-    entries = book.entries.courses
-    cells = [(entry.row, entry.weeks) for entry in entries]
-    weeks = read_term_weeks(book.reader, weeks_setting(book.sheets["Settings"]), cells)
+def _timings(book: Workbook) -> tuple[Timings, list[CourseEntry]]:
+    """Also the rows, with Lectures where a Pattern says it, and no Pattern that says nothing."""
+    reader = book.reader
+    cells = [(entry.row, entry.weeks) for entry in book.entries.courses]
+    weeks = read_term_weeks(reader, weeks_setting(book.sheets["Settings"]), cells)
     times = ClassTimes(book.week, book.breaks)
-    patterns = PatternReader(book.reader, times)
-    of_rows = [
-        patterns.read(one.row, one.course, one.pattern, one.minutes, one.lectures, one.duration)
-        for one in entries
-    ]
-    return Timings(times, weeks, of_rows)
-
-
-def _with_lectures(entry: CourseEntry, timing: Timing) -> CourseEntry:
-    """A Pattern says how many there are. One that cannot be read is a problem already."""
-    if entry.pattern and not means_nobody(entry.pattern):
-        return entry._replace(lectures=entry.lectures or str(timing.lectures or 1))
-    return entry
+    patterns = PatternReader(reader, times)
+    timings = []
+    entries = []
+    for one in book.entries.courses:
+        known = len(reader.problems)
+        cells_of_row = (one.course, one.pattern, one.minutes, one.lectures, one.duration)
+        timing = patterns.read(one.row, *cells_of_row)
+        timings.append(timing)
+        is_refused = one.pattern and len(reader.problems) > known
+        if timing.patterns or is_refused:
+            entries.append(one._replace(lectures=one.lectures or str(timing.lectures or 1)))
+        else:
+            entries.append(one._replace(pattern=""))
+    return Timings(times, weeks, timings), entries
 
 
 def _require_distinct_names(

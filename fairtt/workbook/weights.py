@@ -33,7 +33,6 @@ def read_weights(
     if not table.rows:
         return tuple(OFFICE.spelled.items()) if is_office else None
 
-
     def check(weights: Mapping[str, int | str]) -> None:
         Rules.of(weights).require_data(instance)
 
