@@ -139,7 +139,9 @@ def _generate_workbook_term(
     force: bool,
 ) -> None:
     from fairtt.tables.text import require_writable
-    from fairtt.workbook.examples import files, generator
+    from fairtt.workbook.examples import generator
+    from fairtt.workbook.examples.lists import write_list
+    from fairtt.workbook.files import write_tables
 
     if output is None or not _is_workbook(output):
         raise InputError(
@@ -156,10 +158,10 @@ def _generate_workbook_term(
     _require_new(output, force)
     courses = generator.usual_courses(students) if courses is None else courses
     tables, hidden = generator.generate_term(courses, students, seed)
-    files.write_tables(tables, output)
+    write_tables(tables, output)
     say(f"Wrote {output} ({courses:,} courses, {len(tables['Enrolments']) - 1:,} students).")
     if timetable:
-        files.write_list(hidden, timetable)
+        write_list(hidden, timetable)
 
 
 def _generate_term(

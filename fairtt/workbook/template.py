@@ -118,7 +118,7 @@ TERM_TABLES: dict[str, Rows] = {
         ["Cole", "", "", "", "Monday", "", ""],
         ["Birk", "", "", "", "Mon, Wed", "09:00", 2],
     ],
-    "Limits": TABLES["Limits"],
+    "Limits": TABLES["Limits"][:2],
     "Relations": [
         ["Course", "Relation", "Other", "Value", "Weight"],
         ["Chemistry (Lecture)", "before", "Chemistry (Lab)", "", 1],
