@@ -37,7 +37,8 @@ Objective = OwnObjective  # `fairtt.Objective`
 def read_timetable(instance: AnyInstance | Source, path: Source) -> AnyTimetable:
     """Reads lines of `course room day slot`, a CSV file, a workbook, or a timetable of FET's.
 
-    For a term of ITC2019 it reads the competition's XML, into a class of its own.
+    A term's timetable is of a class of its own. That of a workbook with weeks, sections or
+    enrolments is read from its list or the competition's XML, and that of ITC2019 from the XML.
     """
     instance = families.as_instance(instance)
     family = families.timetable_family_of(instance, "read_timetable")
@@ -53,8 +54,8 @@ def write_timetable(
     A stored row's `timetable` holds no teachers, times or day names. Give its `instance` to
     have them written, and for a workbook or a `.fet` file.
 
-    A term of ITC2019 is written as the competition's `.xml` or `.xml.gz`, or as a list in `.csv`
-    or `.xlsx`. A stored row of such a term always needs its `instance`.
+    A term, of a workbook or of ITC2019, is written as a list in `.csv` or `.xlsx`, or as the
+    competition's `.xml` or `.xml.gz`. A stored row of a term always needs its `instance`.
     """
     target = as_path("path", path)
     if instance is not None:
@@ -72,7 +73,8 @@ def write_timetable(
 def write_instance(instance: AnyInstance | Source, path: Source) -> None:
     """Writes `.xlsx`, `.ctt`, `.ectt`, `.xml`, or with no extension a folder of CSV files.
 
-    A term of ITC2019 is written as `.xml` or `.xml.gz` only.
+    A workbook's term is written as a workbook, a folder or the competition's XML, and a term of
+    ITC2019 as `.xml` or `.xml.gz` only.
     """
     families.write_instance(families.as_instance(instance), as_path("path", path))
 
@@ -176,9 +178,11 @@ def solve(
         seed: The random seed.
         workers: At most so many cores. Default: all.
         rules: office, UD1 to UD5, or a TOML file of weights. Default: the instance's own, or UD2.
+            A workbook's term, with weeks, sections or enrolments, takes office or its weights.
         stakeholders: Whom to be fair to: curricula (the default), teachers or both.
+            A workbook's term also takes students, which is its default and includes its groups.
             For a term of ITC2019 it is students, and neither `rules` nor `pin` applies.
-        pin: A file of lectures that keep their period, their room or both.
+        pin: A file of lectures that keep their time or room, and students who keep their section.
         start: A timetable to go on from, a stored row's, or its file. A broken one is repaired.
         max_changes: Move at most so many lectures of `start`, or classes and enrolments.
         method: leximax (the default), total, welfare, mmf-sa or amosa.

@@ -13,8 +13,14 @@ class Form(StrEnum):
     latex = "latex"
 
 
-RULES_HELP = "office, UD1 to UD5, or a TOML file of weights. Default: the instance's own, or UD2."
-STAKEHOLDERS_HELP = "Whom to be fair to: curricula (default), teachers or both. ITC2019: students."
+RULES_HELP = (
+    "office, UD1 to UD5, or a TOML file of weights. Default: the instance's own, or UD2; for a "
+    "term with weeks, sections or enrolments, office."
+)
+STAKEHOLDERS_HELP = (
+    "Whom to be fair to: curricula (default), teachers or both. For a term with weeks, sections "
+    "or enrolments, also students, which is then the default."
+)
 MAX_CHANGES_HELP = "Move at most this many lectures of --start, or classes and enrolments."
 MAX_WORST_HELP = "total, amosa: allow no penalty above this."
 FAIRNESS_HELP = "amosa: jain (default) or worst, against the total."
@@ -29,7 +35,7 @@ InstanceArgument = Annotated[
     ),
 ]
 TimetableArgument = Annotated[
-    Path, Argument(metavar="TIMETABLE", help="A .sol, .csv or .xlsx file. ITC2019: .xml.")
+    Path, Argument(metavar="TIMETABLE", help="A .csv, .xlsx or .sol file, or ITC2019's .xml.")
 ]
 FolderArgument = Annotated[str, Argument(metavar="DIR", help="A results folder, or s3://...")]
 FoldersArgument = Annotated[
@@ -38,7 +44,8 @@ FoldersArgument = Annotated[
 RulesOption = Annotated[str | None, Option("--rules", help=RULES_HELP)]
 StakeholdersOption = Annotated[str | None, Option("--stakeholders", help=STAKEHOLDERS_HELP)]
 PinOption = Annotated[
-    Path | None, Option("--pin", help="Lectures to keep in their period, their room or both.")
+    Path | None,
+    Option("--pin", help="Lectures to keep in their time or room, and students in their section."),
 ]
 StartOption = Annotated[
     Path | None, Option("--start", help="A timetable to go on from. A broken one is repaired.")

@@ -95,8 +95,8 @@ def collect(
     if best:
         family = catalogue.family
         solutions = best_runs(catalogue, summaries)
-        for name, (solution, effort) in solutions.items():
-            file_name = re.sub(r"[/\\]", "_", name) + family.solution_suffix
+        for name, (instance, solution, effort) in solutions.items():
+            file_name = re.sub(r"[/\\]", "_", name) + family.suffix_for(instance)
             family.write_found(solution, best / file_name, effort)
         say(f"Wrote {plural(len(solutions), family.solution_column)} to {best}.")
     grids = [tables.summary_table(catalogue, summaries), tables.bounds_table(catalogue)]

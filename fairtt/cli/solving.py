@@ -33,7 +33,9 @@ def solve(
     output: Annotated[
         Path | None,
         Option(
-            "--output", "-o", help="Write the timetable: .sol, .csv, .xlsx or .fet. ITC2019: .xml."
+            "--output",
+            "-o",
+            help="Write the timetable: .csv, .xlsx, .sol or .fet, or ITC2019's .xml.",
         ),
     ] = None,
     seconds: Annotated[float | None, Option(help="Search time (default 10).")] = None,

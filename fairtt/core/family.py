@@ -88,7 +88,7 @@ class Family(ABC):
     title: ClassVar[str]  # "runs of ..."
     sources: ClassVar[tuple[str, ...]]  # its own files and folders that can change a row
     solution_column: ClassVar[str] = "timetable"
-    solution_suffix: ClassVar[str]  # of a solution's file, where the user has named none
+    solution_suffix: ClassVar[str]  # the usual value of `suffix_for`
     usual: ClassVar[Mapping[str, str]] = {}  # values of `columns` that go without saying
 
     @property
@@ -113,6 +113,10 @@ class Family(ABC):
     def judgement(self, problem: Any, solution: Any = None) -> list[str]:
         """What a verdict on the solution, or a bound, has judged and has not."""
         return []
+
+    def suffix_for(self, instance: Any) -> str:
+        """Of the file of one of its solutions, where the user has named none."""
+        return self.solution_suffix
 
     def own_modules(self, problem: Any) -> Sequence[str]:
         """The user's modules that must travel with the problem, since a worker may lack them."""

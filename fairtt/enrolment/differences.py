@@ -34,12 +34,18 @@ def in_words(timetable: Timetable, start: Timetable, most: int) -> str:
         f"{', '.join(before[student, course])} -> {', '.join(after.get((student, course), '-'))}"
         for student, course in moved_students(timetable, start)
     ]
+    return summary(timetable, start, changes, most, len(after.keys() - before.keys()))
+
+
+def summary(
+    timetable: Timetable, start: Timetable, changes: list[str], most: int, new_requests: int
+) -> str:
+    """How many changes there are, the first few of them, and what is new."""
     lines = [f"Changed from the start: {counted(timetable, start)}"]
     lines += [f"  {change}" for change in changes[:most]]
     if len(changes) > most:
         lines.append("  ... (--json lists all; --max-changes limits them)")
-    new_classes = len(_newly_placed(timetable, start))
-    new_requests = len(after.keys() - before.keys())
+    new_classes = len(newly_placed(timetable, start))
     if new_classes or new_requests:
         lines.append(
             f"Newly placed, which is no change: {plural(new_classes, 'class', 'classes')} and "
@@ -55,7 +61,7 @@ def as_json(timetable: Timetable, start: Timetable) -> list[dict[str, Any]]:
     new_places = _places(timetable)
     found: list[dict[str, Any]] = [
         {"class": instance.classes[index].id, "from": old_places[index], "to": new_places[index]}
-        for index in [*moved_classes(timetable, start), *_newly_placed(timetable, start)]
+        for index in [*moved_classes(timetable, start), *newly_placed(timetable, start)]
     ]
     before = _sections(start)
     after = _sections(timetable)
@@ -71,7 +77,7 @@ def as_json(timetable: Timetable, start: Timetable) -> list[dict[str, Any]]:
     return found
 
 
-def _newly_placed(timetable: Timetable, start: Timetable) -> list[int]:
+def newly_placed(timetable: Timetable, start: Timetable) -> list[int]:
     placed = (start.time == NONE) & (timetable.time != NONE)
     return [int(index) for index in placed.nonzero()[0]]
 

@@ -1,26 +1,30 @@
-"""The family `enrolment` at its seam. What is slow to import is imported on first use."""
+"""The family `enrolment` at its seam."""
 
-import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from fairtt.core.engine import Capability, Engine, Request, Start
-from fairtt.core.errors import InputError
-from fairtt.core.family import Asked, Effort, Source, TimetableFamily, Words, file_for
+from fairtt.core.family import Asked, Effort, Source, TimetableFamily, Words
 from fairtt.core.proofs import Prover
 from fairtt.core.schedule import Account, Schedule
 from fairtt.core.score import Score
-from fairtt.core.values import whole
-from fairtt.enrolment import differences, exports, schedule, storage, summary
-from fairtt.enrolment.formats import timetables
-from fairtt.enrolment.model import reasons, scoring
+from fairtt.enrolment import competition_terms, storage
+from fairtt.enrolment.kinds import TermKind
 from fairtt.enrolment.model.instance import Instance
 from fairtt.enrolment.model.problem import Problem
 from fairtt.enrolment.model.timetable import Timetable
 
 if TYPE_CHECKING:
     import pyarrow as pa
+
+
+def _kind(instance: Instance) -> TermKind:
+    if instance.office is None:
+        return competition_terms.KIND
+    from fairtt.enrolment import office_terms  # which every other command can start without
+
+    return office_terms.KIND
 
 
 class Enrolment(TimetableFamily):
@@ -33,81 +37,54 @@ class Enrolment(TimetableFamily):
         "enrolment/model",
         "enrolment/engine",
         "enrolment/exact",
+        "enrolment/office",
+        "enrolment/competition_terms.py",
         "enrolment/family.py",
+        "enrolment/office_terms.py",
         "enrolment/proofs.py",
         "enrolment/start.py",
         "enrolment/storage.py",
+        "core/moves.py",
     )
-    solution_suffix = ".xml"
-    usual: ClassVar[dict[str, str]] = {"stakeholders": storage.STAKEHOLDERS}
+    solution_suffix = competition_terms.SUFFIX
+    usual: ClassVar[dict[str, str]] = {"rules": "office", "stakeholders": storage.STAKEHOLDERS}
 
     def holds(self, instance: object) -> bool:
         return isinstance(instance, Instance)
 
     def problem(self, instance: Instance, asked: Asked) -> Problem:
-        if instance.office:
-            from fairtt.enrolment.office import problems
+        return _kind(instance).problem(instance, asked)
 
-            return problems.read_problem(instance, asked)
-        _require_applicable(instance, asked)
-        start = asked.start
-        if isinstance(start, str | os.PathLike):
-            path = file_for(instance, start, self.solution_suffix)
-            start = self.read_solution(instance, path, outdated=True)
-        elif start is not None:
-            start = storage.timetable_of(instance, start, outdated=True)
-        return Problem(instance, start, whole("max_changes", asked.max_changes, 0))
+    def remark_on(self, problem: Problem) -> None:
+        _kind(problem.instance).remark_on(problem)
 
     def words(self, problem: Problem) -> Words:
-        return Words("student", "students", "timetable")
+        return _kind(problem.instance).words(problem)
+
+    def judgement(self, problem: Problem, solution: Timetable | None = None) -> list[str]:
+        return _kind(problem.instance).judgement(problem)
+
+    def suffix_for(self, instance: Instance) -> str:
+        return _kind(instance).solution_suffix
 
     def score(self, problem: Problem, solution: Timetable) -> Score:
-        if problem.instance.office:
-            from fairtt.enrolment.office import scorer
-
-            return scorer.score(problem, solution)
-        return scoring.score(problem, solution)
+        return _kind(problem.instance).score(problem, solution)
 
     def first_solution(self, problem: Problem, seconds: float) -> Start:
-        if problem.instance.office:
-            from fairtt.enrolment.office import first
-
-            return first.first_timetable(problem, seconds)
-        from fairtt.enrolment.start import first_timetable
-
-        return first_timetable(problem, seconds)
+        return _kind(problem.instance).first_solution(problem, seconds)
 
     def engine(self, problem: Problem, request: Request) -> Engine:
-        if problem.instance.office:
-            from fairtt.enrolment.engine.office import engine
-
-            return engine.new_engine(problem, request)
-        from fairtt.enrolment.engine.engine import new_engine
-
-        return new_engine(problem, request)
+        return _kind(problem.instance).engine(problem, request)
 
     def compile(self, problem: Problem, needed: Capability | None) -> None:
-        if problem.instance.office:
-            from fairtt.enrolment.engine.office import engine
-
-            engine.compile_for(problem)
-            return
-        from fairtt.enrolment.engine.engine import scale_for
-
-        scale_for(problem)  # by a short search, which compiles all kernels
+        _kind(problem.instance).compile(problem)
 
     def lacks(self, problem: Problem) -> Mapping[Capability, str]:
         why = f"{problem.instance.name} has classes with sections and weeks of their own"
         return {Capability.PAIRWISE: why, Capability.ARCHIVE: why}
 
     def prover(self, problem: Problem) -> Prover:
-        if problem.instance.office:
-            from fairtt.enrolment.office import proofs
-
-            return proofs.OfficeProver(problem)
-        from fairtt.enrolment.proofs import EnrolmentProver
-
-        return EnrolmentProver(problem)
+        return _kind(problem.instance).prover(problem)
 
     def pack(self, solution: Timetable) -> bytes:
         return solution.pack()
@@ -116,24 +93,25 @@ class Enrolment(TimetableFamily):
         return Timetable.unpack(instance, packed)
 
     def as_solution(self, instance: Instance, given: Any) -> Timetable:
-        return storage.timetable_of(instance, given)
+        return _kind(instance).as_solution(instance, given)
 
     def read_solution(self, instance: Instance, path: Source, outdated: bool = False) -> Timetable:
-        exports.require_readable(Path(path))
-        return timetables.read_timetable(instance, Path(path), outdated)
+        return _kind(instance).read_solution(instance, Path(path), outdated)
 
     def require_writable(self, instance: Instance, path: Path) -> None:
-        exports.require_timetable_path(path)
-        exports.warn_of_list(path)
+        _kind(instance).require_writable(instance, path)
 
     def write_solution(self, solution: Timetable, path: Path) -> None:
-        exports.write_timetable(solution, path)
+        _kind(solution.instance).write_found(solution, path, None)
 
     def write_found(self, solution: Timetable, path: Path, effort: Effort) -> None:
-        exports.write_timetable(solution, path, effort)
+        _kind(solution.instance).write_found(solution, path, effort)
+
+    def write_part(self, problem: Problem, solution: Timetable, name: str, path: Path) -> None:
+        _kind(problem.instance).write_part(solution, name, path)
 
     def outside_suffix(self, problem: Problem) -> str:
-        return ".xml"
+        return _kind(problem.instance).outside_suffix
 
     def solution_type(self) -> "pa.DataType":
         return storage.timetable_type()
@@ -148,30 +126,21 @@ class Enrolment(TimetableFamily):
         return storage.decode_instance(stored)
 
     def columns(self, problem: Problem) -> dict[str, Any]:
-        return storage.problem_columns(problem)
+        return _kind(problem.instance).columns(problem)
 
     def inputs(self, problem: Problem) -> list[Any]:
-        start = storage.start_values(problem)
-        return [start] if start else []
+        return [values for values in _kind(problem.instance).inputs(problem).values() if values]
 
     def stored_problem(
         self, instance: Instance, columns: Mapping[str, Any], read_input: Callable[[str], Any]
     ) -> Problem:
-        return storage.stored_problem(instance, columns, read_input)
+        return _kind(instance).stored_problem(instance, columns, read_input)
 
     def violations(self, problem: Problem, solution: Timetable) -> Iterator[str]:
-        if problem.instance.office:
-            from fairtt.enrolment.office import violations
-
-            return violations.in_words(problem, solution)
-        return reasons.violations(problem, solution)
+        return _kind(problem.instance).violations(problem, solution)
 
     def understood(self, problem: Problem) -> str:
-        if problem.instance.office:
-            from fairtt.enrolment.office import understood
-
-            return understood.understood(problem)
-        return summary.understood(problem.instance)
+        return _kind(problem.instance).understood(problem)
 
     def describe(
         self,
@@ -181,30 +150,15 @@ class Enrolment(TimetableFamily):
         most: int = 3,
         causes: bool = False,
     ) -> str:
-        if problem.instance.office:
-            from fairtt.enrolment.office import verdicts
-
-            return verdicts.describe(problem, solution, scored, most, causes)
-        return summary.describe(problem, solution, scored, most)
+        return _kind(problem.instance).describe(problem, solution, scored, most)
 
     def schedule(self, problem: Problem, solution: Timetable) -> Schedule:
-        if problem.instance.office:
-            from fairtt.enrolment.office import pages
-
-            return pages.schedule_of(problem, solution)
-        return schedule.schedule_of(problem, solution)
+        return _kind(problem.instance).schedule(problem, solution)
 
     def account(
         self, problem: Problem, solution: Timetable, other: tuple[str, Timetable] | None
     ) -> Account:
-        if problem.instance.office:
-            from fairtt.enrolment.office import pages
-
-            return pages.account_of(problem, solution, other)
-        return schedule.account_of(problem, solution, other)
-
-    def write_part(self, problem: Problem, solution: Timetable, name: str, path: Path) -> None:
-        exports.write_part(solution, name, path)
+        return _kind(problem.instance).account(problem, solution, other)
 
     def caveats(self, problem: Problem, solution: Timetable) -> list[str]:
         return []
@@ -214,25 +168,8 @@ class Enrolment(TimetableFamily):
 
     def changes(self, problem: Problem, solution: Timetable) -> list[dict[str, Any]]:
         assert problem.start is not None
-        return differences.as_json(solution, problem.start)
+        return _kind(problem.instance).changes(solution, problem.start)
 
     def describe_changes(self, problem: Problem, solution: Timetable, most: int) -> str:
         assert problem.start is not None
-        return differences.in_words(solution, problem.start, most)
-
-
-def _require_applicable(instance: Instance, asked: Asked) -> None:
-    term = f"{instance.name} is a term of ITC2019"
-    if asked.rules is not None:
-        raise InputError(f"{term}, which states its own weights, so --rules does not apply to it.")
-    if asked.pin is not None:
-        raise InputError(
-            f"{term}, so --pin does not apply to it. To hold a class in place, leave it one time "
-            "and one room in the file."
-        )
-    if asked.stakeholders not in (None, storage.STAKEHOLDERS):
-        raise InputError(
-            f'{term}, so --stakeholders can only be students, not "{asked.stakeholders}".'
-        )
-    if asked.max_changes is not None and asked.start is None:
-        raise InputError("--max-changes counts changes to a timetable: give it with --start.")
+        return _kind(problem.instance).describe_changes(solution, problem.start, most)

@@ -5,6 +5,8 @@ Stored folders depend on these forms, so they are only ever added to.
 
 import json
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
+from itertools import starmap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,13 +28,32 @@ from fairtt.enrolment.model.instance import (
     Weights,
     bit_string,
 )
+from fairtt.enrolment.model.office import (
+    Offering,
+    Office,
+    Party,
+    Role,
+    Section,
+    Series,
+    Sheet,
+    Slot,
+    Travel,
+)
 from fairtt.enrolment.model.problem import Problem
 from fairtt.enrolment.model.timetable import Timetable
+from fairtt.shapes.records import Shapes, frozen
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
 STAKEHOLDERS = "students"
+_RECORDS: dict[str, Callable[..., object]] = {
+    "offerings": Offering,
+    "sections": Section,
+    "series": Series,
+    "travel": Travel,
+    "sheets": Sheet,
+}  # of the fields of an `Office` that hold plain records
 
 
 def timetable_type() -> "pa.DataType":
@@ -69,7 +90,7 @@ def timetables_to_arrow(timetables: Sequence[Timetable]) -> "pa.Array":
     seats = [one.seats[np.argsort(one.seats[:, 1], kind="stable")] for one in timetables]
     sizes = np.concatenate([np.bincount(taken[:, 1], minlength=count) for taken in seats])
     students = ids(instance.students).take(np.concatenate(seats)[:, 0])
-    fields = [
+    columns = [
         ids(instance.classes).take(np.tile(np.arange(count), len(timetables))),
         ids(instance.rooms).take(places([timetable.room for timetable in timetables])),
         pa.array(days, pa.string()).take(times),
@@ -77,7 +98,7 @@ def timetables_to_arrow(timetables: Sequence[Timetable]) -> "pa.Array":
         pa.array(weeks, pa.string()).take(times),
         pa.ListArray.from_arrays(pa.array(np.append(0, sizes.cumsum()), pa.int32()), students),
     ]
-    classes = pa.StructArray.from_arrays(fields, fields=timetable_type().value_type)
+    classes = pa.StructArray.from_arrays(columns, fields=timetable_type().value_type)
     offsets = pa.array(np.arange(len(timetables) + 1) * count, pa.int32())
     return pa.ListArray.from_arrays(offsets, classes)
 
@@ -194,7 +215,10 @@ class _CellReader:
 
 
 def encode_instance(instance: Instance) -> bytes:
-    labels = {"name": instance.name, "title": instance.title}
+    labels: dict[str, Any] = {"name": instance.name, "title": instance.title}
+    if office := instance.office:
+        unhashed = (one.name for one in fields(office) if one.name not in office.content())
+        labels["labels"] = {name: getattr(office, name) for name in unhashed}
     return json.dumps(labels | instance.content(), separators=(",", ":")).encode()
 
 
@@ -221,7 +245,19 @@ def decode_instance(stored: dict[str, Any]) -> Instance:
             for kind, parameters, penalty, classes in stored["distributions"]
         ),
         students=tuple(Student(name, tuple(courses)) for name, courses in stored["students"]),
+        office=_office(stored["office"] | stored["labels"]) if "office" in stored else None,
     )
+
+
+def _office(stored: dict[str, Any]) -> Office:
+    values = {name: frozen(value) for name, value in stored.items()}
+    rules = ("closures", "room_wishes", "limits", "relations")
+    shapes = Shapes.of({name: stored[name] for name in rules})
+    values |= {name: getattr(shapes, name) for name in rules}
+    values |= {name: tuple(starmap(record, values[name])) for name, record in _RECORDS.items()}
+    values["slots"] = tuple(tuple(starmap(Slot, day)) for day in values["slots"])
+    values["parties"] = tuple(Party(Role(role), *rest) for role, *rest in values["parties"])
+    return Office(**values)
 
 
 def _room(name: str, capacity: int, closed: list[Any], travel: list[Any]) -> Room:

@@ -63,7 +63,12 @@ def is_notable(job: Row, column: str) -> bool:
     # The paper's tables are by energy, so that is always named, and so is an objective.
     if method and column not in ("energy", "objective") and value == method.defaults.get(column):
         return False
-    return all(value != family.usual.get(column) for family in FAMILIES.values())
+    return bool(value != FAMILIES[job["family"]].usual.get(column))
+
+
+def jobs_in(store: Store) -> dict[str, Row]:
+    """By their ids. Each also names its family, which tells what goes without saying."""
+    return {key: job | {"family": store.family.name} for key, job in store.manifest["jobs"].items()}
 
 
 def program_of(job: Row) -> Program:
@@ -87,7 +92,7 @@ class Catalogue:
         self.family = _one_family(self.stores)
         asked = conditions.parse(where)
         self._versions = asked.pop(VERSION, [])
-        jobs = {key: job for store in self.stores for key, job in store.manifest["jobs"].items()}
+        jobs = {key: job for store in self.stores for key, job in jobs_in(store).items()}
         names = {job["instance_hash"]: job["instance"] for job in reversed(jobs.values())}
         namesakes = Counter(names.values())
         self._names = {

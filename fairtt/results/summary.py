@@ -9,9 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairtt.core.engine import Solution
-from fairtt.core.family import Effort
+from fairtt.core.family import Effort, Instance
 from fairtt.core.objectives import Objective
-from fairtt.results.catalogue import Catalogue, Row, ranked_allocations
+from fairtt.results.catalogue import Catalogue, Row, jobs_in, ranked_allocations
 from fairtt.results.plan import Seeds
 from fairtt.results.schemas import PROBLEM
 from fairtt.results.store import Store
@@ -73,10 +73,12 @@ def _best_of(rows: pa.Table, objective: Objective) -> Best:
 
 
 def best_solutions(catalogue: Catalogue, summaries: list[Summary]) -> dict[str, Solution]:
-    return {name: solution for name, (solution, _) in best_runs(catalogue, summaries).items()}
+    return {name: solution for name, (_, solution, _) in best_runs(catalogue, summaries).items()}
 
 
-def best_runs(catalogue: Catalogue, summaries: list[Summary]) -> dict[str, tuple[Solution, Effort]]:
+def best_runs(
+    catalogue: Catalogue, summaries: list[Summary]
+) -> dict[str, tuple[Instance, Solution, Effort]]:
     """By name: one for each instance and set of rules. Fairness decides if any job sought it."""
     rivals: dict[tuple[Any, ...], list[Summary]] = {}
     for summary in summaries:
@@ -96,8 +98,9 @@ def best_runs(catalogue: Catalogue, summaries: list[Summary]) -> dict[str, tuple
     for rows in catalogue.stream("runs", ["run_id", "seconds", column], ("run_id", list(winners))):
         for row in rows.to_pylist():
             name, job = winners[row["run_id"]]
-            solution = catalogue.family.from_cell(catalogue.instance(job), row[column])
-            solutions[name] = solution, Effort(row["seconds"], cores=1)
+            instance = catalogue.instance(job)
+            solution = catalogue.family.from_cell(instance, row[column])
+            solutions[name] = instance, solution, Effort(row["seconds"], cores=1)
     return solutions
 
 
@@ -115,7 +118,7 @@ def status(store: Store) -> list[JobStatus]:
         if row["seed"] not in finished.get(row["job_id"], ()):
             failed.setdefault(row["job_id"], []).append(row)
     statuses = []
-    for key, job in store.manifest["jobs"].items():
+    for key, job in jobs_in(store).items():
         done = len(finished.get(key, ()))
         failures = failed.get(key, [])
         remaining = max(len(Seeds.of(job["seeds"])) - done - len(failures), 0)

@@ -54,7 +54,7 @@ def run_outside(
         warnings.catch_warnings(action="ignore"),
     ):
         source = Path(folder, "instance" + family.outside_suffix(problem))
-        output = Path(folder, "timetable" + family.solution_suffix)
+        output = Path(folder, "timetable" + family.suffix_for(problem.instance))
         log = Path(folder, "log")
         write_instance(problem.instance, source)
         values = {"instance": source, "output": output, "seed": seed, "seconds": f"{seconds:.15g}"}

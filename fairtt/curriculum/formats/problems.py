@@ -27,8 +27,8 @@ def read_problem(
     """
     if stakeholders == "students":
         raise InputError(
-            f"{instance.name} lists no individual students, as a term of ITC2019 does. "
-            "Choose --stakeholders curricula, teachers or both."
+            f"{instance.name} lists no individual students, as a sheet Enrolments or a term of "
+            "ITC2019 does. Choose --stakeholders curricula, teachers or both."
         )
     if isinstance(start, str | os.PathLike):
         start = read_timetable(instance, file_for(instance, start), outdated=True)

@@ -76,7 +76,10 @@ def warn_of_edits(listing: Listing, timetable: Timetable | None) -> None:
             unused.append(sheet)
     if timetable is None or not unused:
         return
-    expected = {**grids.grid_texts(drawn_for_all(timetable)), **_tables(timetable, rows_of(timetable))}
+    expected = {
+        **grids.grid_texts(drawn_for_all(timetable)),
+        **_tables(timetable, rows_of(timetable)),
+    }
     for sheet in unused:
         if _content(row.fields for row in sheet.rows) != _content(expected.get(sheet.name, ())):
             warn(f"{sheet.place} does not agree with the list, and is not used.")

@@ -1,0 +1,76 @@
+"""The family's ways with a workbook's term. What is slow to import is imported on first use."""
+
+from fairtt.core.engine import Engine, Request, Start
+from fairtt.core.proofs import Prover
+from fairtt.enrolment.kinds import TermKind
+from fairtt.enrolment.model.problem import Problem
+from fairtt.enrolment.office import (
+    differences,
+    files,
+    pages,
+    problems,
+    scorer,
+    stored,
+    verdicts,
+    violations,
+)
+
+
+def _first_solution(problem: Problem, seconds: float) -> Start:
+    from fairtt.enrolment.office.first import first_timetable
+
+    return first_timetable(problem, seconds)
+
+
+def _engine(problem: Problem, request: Request) -> Engine:
+    from fairtt.enrolment.engine.office.engine import new_engine
+
+    return new_engine(problem, request)
+
+
+def _compile(problem: Problem) -> None:
+    from fairtt.enrolment.engine.office.engine import compile_for
+
+    compile_for(problem)
+
+
+def _prover(problem: Problem) -> Prover:
+    from fairtt.enrolment.office.proofs import OfficeProver
+
+    return OfficeProver(problem)
+
+
+def _understood(problem: Problem) -> str:
+    from fairtt.enrolment.office.understood import understood
+
+    return understood(problem)
+
+
+KIND = TermKind(
+    solution_suffix=files.SUFFIX,
+    outside_suffix=".xlsx",  # the competition's XML cannot hold all that is scored
+    problem=problems.read_problem,
+    remark_on=problems.remark_on,
+    words=problems.words,
+    judgement=lambda problem: [verdicts.judgement(problem)],
+    score=scorer.score,
+    first_solution=_first_solution,
+    engine=_engine,
+    compile=_compile,
+    prover=_prover,
+    as_solution=files.timetable_of,
+    read_solution=files.read_timetable,
+    require_writable=files.require_writable,
+    write_found=files.write_timetable,
+    write_part=files.write_part,
+    columns=stored.problem_columns,
+    inputs=stored.inputs,
+    stored_problem=stored.stored_problem,
+    violations=violations.in_words,
+    understood=_understood,
+    describe=verdicts.describe,
+    schedule=pages.schedule_of,
+    account=pages.account_of,
+    changes=differences.as_json,
+    describe_changes=differences.in_words,
+)
