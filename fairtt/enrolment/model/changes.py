@@ -52,10 +52,7 @@ def _place(timetable: Timetable, index: int) -> Place:
 
 def aligned(timetable: Timetable, start: Timetable) -> Timetable:
     """The same timetable, with each class under the number of its counterpart in `start`."""
-    order = counterparts(timetable, start)
-    seats = timetable.seats.copy()
-    seats[:, 1] = np.argsort(order)[seats[:, 1]]
-    return Timetable(timetable.instance, timetable.time[order], timetable.room[order], seats)
+    return timetable.renumbered(counterparts(timetable, start))
 
 
 def moved_classes(timetable: Timetable, start: Timetable) -> list[int]:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fairtt.core.arrays import Ints
 from fairtt.enrolment.model.instance import NONE, Instance, Time
 
 
@@ -47,6 +48,12 @@ class Timetable:
             found[index].append(student)
         return found
 
+    def renumbered(self, order: Ints) -> "Timetable":
+        """Each class i gets the time, the room and the students of the class `order[i]`."""
+        seats = self.seats.copy()
+        seats[:, 1] = np.argsort(order)[seats[:, 1]]
+        return Timetable(self.instance, self.time[order], self.room[order], seats)
+
     def pack(self) -> bytes:
         """A compact form, for `unpack`."""
         numbers = np.concatenate([self.time, self.room, self.seats.T.ravel()])
@@ -60,7 +67,16 @@ class Timetable:
         return cls(instance, time, room, seats.reshape(2, -1).T)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Timetable) and self.pack() == other.pack()
+        """The classes of a workbook's series stand in for each other."""
+        return isinstance(other, Timetable) and self._in_order().pack() == other._in_order().pack()
+
+    def _in_order(self) -> "Timetable":
+        if self.instance.office is None:
+            return self
+        series = np.array(self.instance.office.series_of, np.int64)
+        order = np.empty_like(series)
+        order[np.argsort(series, kind="stable")] = np.lexsort((self.room, self.time, series))
+        return self.renumbered(order)
 
     def __repr__(self) -> str:
         placed = int((self.time != NONE).sum())

@@ -1,4 +1,4 @@
-"""The score of a workbook's term, as docs/terms.md defines it. It shares no code with the engine."""
+"""The score of a workbook's term, as in docs/terms.md. It shares no code with the engine."""
 
 from fairtt.core.score import Score
 from fairtt.enrolment.model.problem import Problem

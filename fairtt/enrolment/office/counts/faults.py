@@ -248,7 +248,7 @@ def _overfull(tally: Tally) -> Iterator[Violation]:
 
 
 def _enrolments(tally: Tally) -> Iterator[Violation]:
-    """At most one for each attendee and offering. A *request* is attendee * offerings + offering."""
+    """At most one for each request, which is held as attendee * offerings + offering."""
     tables = tally.layout.tables
     attendance = tally.attendance
     offerings = max(len(tally.office.offerings), 1)
