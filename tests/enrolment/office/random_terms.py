@@ -50,7 +50,7 @@ def sheets_of(seed, size="small", plain=False):
 
 
 def as_term(sheets, weeks=3):
-    return sheets | {"Settings": [["Setting", "Value"], ["Weeks", weeks]]}
+    return sheets | {"Settings": [["Setting", "Value"], ["Weeks", str(weeks)]]}
 
 
 def problem_of(sheets, folder, **asked):
@@ -99,7 +99,10 @@ class _Draft:
         for name, rows in self.rows.items():
             columns = [one for one in COLUMNS[name].split("|") if any(one in row for row in rows)]
             if rows:
-                found[name] = [columns, *([row.get(one, "") for one in columns] for row in rows)]
+                found[name] = [
+                    columns,
+                    *([str(row.get(one, "")) for one in columns] for row in rows),
+                ]
         return found
 
     def add_week(self):
