@@ -128,7 +128,7 @@ class Wording:
         held = f"{self.names.class_name(index)} is on {self.names.time_name(self._time(index))}"
         match violation.closure:
             case ClosureKind.EVERYONE:
-                return f"{held}, which meets a time that is closed to everyone"
+                return f"{held}, at a time that is closed to everyone"
             case ClosureKind.ROOM:
                 return f"{held}, when its room {self._room(index)} is closed"
             case ClosureKind.START:

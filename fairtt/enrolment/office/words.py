@@ -2,18 +2,14 @@
 
 from collections.abc import Iterable
 
-from fairtt.core import schedule
 from fairtt.core.errors import plural, some
+from fairtt.core.schedule import Span
+from fairtt.enrolment.meetings import places_of
 from fairtt.enrolment.model.instance import NONE, Instance, Time
 from fairtt.enrolment.model.timetable import Timetable
 from fairtt.shapes import words
 from fairtt.shapes.records import Closure, Rule
 from fairtt.tables.clock import clock
-
-
-def places_of(bits: int) -> tuple[int, ...]:
-    """The days or weeks in a set of them."""
-    return tuple(place for place in range(bits.bit_length()) if bits >> place & 1)
 
 
 def listed(names: Iterable[str]) -> str:
@@ -67,16 +63,9 @@ class Names:
     def weeks_name(self, weeks: int) -> str:
         """As in "odd weeks" or "week 3". It is empty for all of the term's weeks."""
         chosen = places_of(weeks)
-        term = tuple(range(self.instance.weeks))
-        if chosen == term:
+        if len(chosen) == self.instance.weeks:
             return ""
-        # In a term of two or three weeks, a single week is better known by its number.
-        if len(chosen) > 1 or not self.office.has_length:
-            if chosen == term[::2]:
-                return "odd weeks"
-            if chosen == term[1::2]:
-                return "even weeks"
-        return schedule.weeks_in_words(chosen)
+        return Span(self.instance.weeks, not self.office.has_length).in_words(chosen)
 
     def in_weeks(self, text: str, weeks: int) -> str:
         """The text, and after it the weeks unless they are all."""

@@ -292,6 +292,8 @@ class _Draft:
             who = rng.choice(["all", *(self.teachers if column == "Teacher" else self.leaves)])
             may_be_none = any(word in kind for word in ("gaps", "late", "changes"))
             value = rng.randint(0, 1) if may_be_none else rng.randint(1, 2)
+            if "one slot" in kind:
+                value = 1
             # A minimum above a maximum would be refused.
             if kind in ("max days", "max slots a day") and any(
                 row["Limit"].startswith("min") for row in self.rows["Limits"]
@@ -305,10 +307,22 @@ class _Draft:
     def add_relations(self):
         rng = self.rng
         count = rng.randint(0, 2) if self.tiny else rng.randint(0, 5)
-        repeated = [row["Course"] for row in self.rows["Courses"] if row.get("Lectures", 1) > 1]
+        rows = self.rows["Courses"]
+        with_lectures = {row["Course"] for row in rows if row.get("Lectures", 1) > 1}
+        simple = [
+            row["Course"]
+            for row in rows
+            if row.keys().isdisjoint(["Type", "Sections", "Max size"])
+            and row.get("Duration") != "2+1"
+        ]
         for kind in rng.sample(list(RELATIONS), count):
             row = RELATIONS[kind]
-            course, other = rng.sample(self.courses, 2)
+            # The reader refuses to bind all of a course's rows, lengths or sections to one time.
+            courses = simple if row.binds else self.courses
+            if len(courses) < 2:
+                continue
+            course, other = rng.sample(courses, 2)
+            repeated = [one for one in courses if one in with_lectures]
             if row.among_own and repeated and self.chance(0.4):
                 course = rng.choice(repeated)
                 other = ""
