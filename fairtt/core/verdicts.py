@@ -47,3 +47,13 @@ def first_of(troubles: Sequence[str], most: int = 3) -> str:
     """With semicolons, since a trouble may hold a comma."""
     more = f"; and {len(troubles) - most:,} more" if len(troubles) > most else ""
     return "; ".join(troubles[:most]) + more
+
+
+def titled(title: str, lines: Sequence[str], most: int = 12) -> list[str]:
+    """The first few lines, indented under their title. Nothing if there are none."""
+    if not lines:
+        return []
+    shown = list(lines[:most])
+    if len(lines) > most:
+        shown.append(f"and {len(lines) - most:,} more")
+    return [f"{title}:", *(f"  {line}" for line in shown)]

@@ -6,7 +6,7 @@ import numpy as np
 
 from fairtt.core.errors import plural, some
 from fairtt.core.score import Score
-from fairtt.core.verdicts import first_of
+from fairtt.core.verdicts import first_of, titled
 from fairtt.curriculum.model import reasons
 from fairtt.curriculum.model.instance import GroupKind, Instance
 from fairtt.curriculum.model.problem import Problem
@@ -19,8 +19,6 @@ from fairtt.shapes.rule_table import (
 )
 from fairtt.shapes.words import rule_in_words
 
-MOST_LINES = 12
-
 
 def understood(problem: Problem) -> str:
     instance = problem.instance
@@ -32,12 +30,12 @@ def understood(problem: Problem) -> str:
         f"Days: {some(map(instance.day_name, range(instance.days)), 10)}.",
         f"Slots: {some(slots, 16)}.",
         f"{plural(len(instance.teachers), 'teacher')}: {some(g.name for g in instance.teachers)}.",
-        *_section("Groups", _tree(instance)),
-        *_section("Baskets", _baskets(instance)),
-        *_section("Shifts", _shifts(instance)),
-        *_section("Courses", _courses(instance)),
-        *_section("Closed", _closed(instance)),
-        *_section("Wishes, limits and relations", _rules(instance)),
+        *titled("Groups", _tree(instance)),
+        *titled("Baskets", _baskets(instance)),
+        *titled("Shifts", _shifts(instance)),
+        *titled("Courses", _courses(instance)),
+        *titled("Closed", _closed(instance)),
+        *titled("Wishes, limits and relations", _rules(instance)),
         f"Rules: {rules.name if rules.name in NAMED else 'your own'}.",
         f"Weights: {rules.in_words}.",
         f"These read: {'; '.join(used) or 'only the courses'}.",
@@ -51,7 +49,7 @@ def understood(problem: Problem) -> str:
             f"no group attends {names}, so any group's class may be held at the same time"
         )
     if unread:
-        lines += _section("Not used, or assumed", unread)
+        lines += titled("Not used, or assumed", unread)
     elif problem.pins or problem.start is not None:
         # The notes on their files are given as they are read, and are not kept.
         lines.append(f"Nothing in {instance.name} itself was left unused.")
@@ -66,15 +64,6 @@ def _slot(instance: Instance, slot: int) -> str:
     hours = "-".join(instance.slot_times[slot])
     label = instance.labels.slots[slot] if instance.labels.slots else ""
     return f"{hours} ({label})" if label else hours
-
-
-def _section(title: str, lines: list[str]) -> list[str]:
-    if not lines:
-        return []
-    shown = lines[:MOST_LINES]
-    if len(lines) > MOST_LINES:
-        shown.append(f"and {len(lines) - MOST_LINES:,} more")
-    return [f"{title}:", *(f"  {line}" for line in shown)]
 
 
 def _tree(instance: Instance) -> list[str]:

@@ -1,6 +1,7 @@
 """Instances in the XML of ITC2019, gzipped or not."""
 
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,8 +9,10 @@ from fairtt.enrolment.formats.document import Document, quoted, root_of
 from fairtt.enrolment.formats.linking import link
 from fairtt.enrolment.formats.listing import Listing
 from fairtt.enrolment.model.distributions import type_of
-from fairtt.enrolment.model.instance import NONE, Class, Instance, Time, bit_string
+from fairtt.enrolment.model.instance import NONE, Instance, Time, bit_string
 from fairtt.tables import streams
+
+_TWO_HYPHENS = re.compile("-(?=-)")  # which no comment may hold
 
 
 def recognises(path: Path) -> bool:
@@ -24,14 +27,20 @@ def read_instance(path: str | os.PathLike[str]) -> Instance:
     return link(listing, unpacked.stem)
 
 
-def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
-    """It has no DOCTYPE, whose address other programs would try to fetch."""
-    streams.write_lines(Path(path), _Writer(instance).lines())
+def write_instance(
+    instance: Instance, path: str | os.PathLike[str], named: Instance | None = None
+) -> None:
+    """It has no DOCTYPE, whose address other programs would try to fetch.
+
+    `named` has the same rooms, courses, classes and students. Their ids are written as comments.
+    """
+    streams.write_lines(Path(path), _Writer(instance, named).lines())
 
 
 class _Writer:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, named: Instance | None) -> None:
         self.instance = instance
+        self.named = named
         # Each of these is written many times.
         self.rooms = [quoted(room.id) for room in instance.rooms]
         self.classes = [quoted(one.id) for one in instance.classes]
@@ -55,6 +64,12 @@ class _Writer:
         yield from self._students()
         yield "</problem>"
 
+    def _comment(self, records: str, at: int) -> str:
+        if self.named is None:
+            return ""
+        name = quoted(getattr(self.named, records)[at].id)
+        return f" <!-- {_TWO_HYPHENS.sub('- ', name)} -->"
+
     def _time(self, time: Time) -> str:
         days = bit_string(time.days, self.instance.days)
         weeks = bit_string(time.weeks, self.instance.weeks)
@@ -62,8 +77,9 @@ class _Writer:
 
     def _rooms(self) -> Iterator[str]:
         yield "  <rooms>"
-        for room, id_ in zip(self.instance.rooms, self.rooms, strict=True):
-            yield f'    <room id={id_} capacity="{room.capacity}">'
+        for at, room in enumerate(self.instance.rooms):
+            tag = f'<room id={self.rooms[at]} capacity="{room.capacity}">'
+            yield f"    {tag}{self._comment('rooms', at)}"
             for other, slots in room.travel:
                 yield f'      <travel room={self.rooms[other]} value="{slots}"/>'
             for time in room.closed:
@@ -73,23 +89,25 @@ class _Writer:
 
     def _courses(self) -> Iterator[str]:
         yield "  <courses>"
-        for course in self.instance.courses:
-            yield f"    <course id={quoted(course.id)}>"
+        for at, course in enumerate(self.instance.courses):
+            yield f"    <course id={quoted(course.id)}>{self._comment('courses', at)}"
             for config in course.configs:
                 yield f"      <config id={quoted(config.id)}>"
                 for subpart in config.subparts:
                     yield f"        <subpart id={quoted(subpart.id)}>"
                     for index in subpart.classes:
-                        yield from self._class(self.instance.classes[index])
+                        yield from self._class(index)
                     yield "        </subpart>"
                 yield "      </config>"
             yield "    </course>"
         yield "  </courses>"
 
-    def _class(self, one: Class) -> Iterator[str]:
+    def _class(self, index: int) -> Iterator[str]:
+        one = self.instance.classes[index]
         parent = "" if one.parent == NONE else f" parent={self.classes[one.parent]}"
         no_room = "" if one.rooms else ' room="false"'
-        yield f'          <class id={quoted(one.id)} limit="{one.limit}"{parent}{no_room}>'
+        tag = f'<class id={quoted(one.id)} limit="{one.limit}"{parent}{no_room}>'
+        yield f"          {tag}{self._comment('classes', index)}"
         for room, penalty in zip(one.rooms, one.room_penalties, strict=True):
             yield f'            <room id={self.rooms[room]} penalty="{penalty}"/>'
         for time, penalty in zip(one.times, one.time_penalties, strict=True):
@@ -109,8 +127,8 @@ class _Writer:
 
     def _students(self) -> Iterator[str]:
         yield "  <students>"
-        for student in self.instance.students:
-            yield f"    <student id={quoted(student.id)}>"
+        for at, student in enumerate(self.instance.students):
+            yield f"    <student id={quoted(student.id)}>{self._comment('students', at)}"
             for course in student.courses:
                 yield f"      <course id={self.courses[course]}/>"
             yield "    </student>"

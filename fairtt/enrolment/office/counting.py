@@ -14,6 +14,10 @@ from fairtt.enrolment.office.words import places_of
 from fairtt.shapes.rule_table import ClosureKind
 
 MOST_ROOM_SETS = 500  # to compare with each other
+_MORE_SEATS = (
+    "Give it more Sections, allow it a larger room, or give room capacity a weight in place of "
+    '"hard".'
+)
 
 
 def shortages(openings: Openings) -> list[str]:
@@ -84,10 +88,11 @@ def _without_a_room(openings: Openings, index: int) -> str:
     candidates = (openings.instance.rooms[room] for room in sorted(rooms & (pinned or rooms)))
     room = max(candidates, key=lambda room: room.capacity)
     if pinned:
-        return f"{name} has {students}, and is pinned to room {room.id}, which seats {room.capacity:,}."
+        where = f"room {room.id}, which seats {room.capacity:,}"
+        return f"{name} has {students}, and is pinned to {where}."
     return (
-        f"{name} has {students}, and its largest room seats {room.capacity:,} ({room.id}). Give it "
-        'more Sections, allow it a larger room, or give room capacity a weight in place of "hard".'
+        f"{name} has {students}, and its largest room seats {room.capacity:,} ({room.id}). "
+        f"{_MORE_SEATS}"
     )
 
 
@@ -126,8 +131,7 @@ def _too_few_seats(openings: Openings, offering: int) -> Iterator[str]:
     if students > held:
         yield (
             f"{openings.names.offering_name(offering)} has {plural(students, 'student')}, and the "
-            f"largest rooms of its {len(sections):,} sections seat {held:,}. Give it more Sections, "
-            'allow it a larger room, or give room capacity a weight in place of "hard".'
+            f"largest rooms of its {len(sections):,} sections seat {held:,}. {_MORE_SEATS}"
         )
 
 
@@ -283,4 +287,4 @@ def _colliding_pins(openings: Openings) -> Iterator[str]:
                 continue
             told.add(pair)
             how = "overlap" if clash(one, other).all() else "leave no time to travel"
-            yield f"{pin_name(pair[0])} and {pin_name(pair[1])} are pinned so that they {how}{shared}."
+            yield f"{' and '.join(map(pin_name, pair))} are pinned so that they {how}{shared}."

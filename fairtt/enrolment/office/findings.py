@@ -11,8 +11,9 @@ from fairtt.core.errors import plural, some
 from fairtt.core.proofs import News
 from fairtt.enrolment.exact.findings import EXPLAINED, Findings
 from fairtt.enrolment.exact.floors import Courses, Floor
-from fairtt.enrolment.office.floors import ForcedCosts, mean
+from fairtt.enrolment.office.floors import ForcedCosts
 from fairtt.enrolment.office.plain import Relaxed
+from fairtt.enrolment.office.prices import mean
 from fairtt.enrolment.office.words import listed
 
 

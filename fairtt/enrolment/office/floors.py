@@ -6,22 +6,16 @@ the item, and the floors of different items add up. Items that are left out coun
 """
 
 import heapq
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from fairtt.core.errors import plural
-from fairtt.enrolment.office.openings import Openings, bits_of, union
+from fairtt.enrolment.office.openings import Openings, union
+from fairtt.enrolment.office.prices import Wishes, WishPrices, cost_of, mean
 from fairtt.shapes.rule_table import ClosureKind
 
 EXPLAINED = 3  # items
-
-Wishes = tuple[tuple[int, int], ...]  # the periods and the weight of each
-
-
-def mean(summed: int, weeks: int) -> int:
-    return -(-summed // weeks)
 
 
 class ForcedCosts:
@@ -29,14 +23,7 @@ class ForcedCosts:
         self.openings = openings
         self.instance = openings.instance
         self.office = office = openings.office
-        self._wishes: dict[tuple[ClosureKind, int], Wishes] = defaultdict(tuple)
-        for kind, who, periods, weight in office.closures:
-            if weight:
-                key = kind, 0 if kind is ClosureKind.EVERYONE else who
-                self._wishes[key] += ((bits_of(periods), weight),)
-        self._room_wishes = defaultdict(list)
-        for wish in office.room_wishes:
-            self._room_wishes[wish.course].append(wish)
+        self._wishes = WishPrices(openings)
         self._weeks = [time.weeks.bit_count() for time in self.instance.times]
         self._slot_costs: dict[tuple[Wishes, int], int] = {}
 
@@ -97,27 +84,23 @@ class ForcedCosts:
 
     def _least_wishes(self, series: int, index: int) -> int:
         """Of a class, summed over the weeks. Wishes to keep a room free are left out."""
-        on_slots = self._wishes[ClosureKind.EVERYONE, 0] + self._wishes[ClosureKind.COURSE, series]
-        on_starts = self._wishes[ClosureKind.START, series]
-        on_rooms = self._room_wishes[series]
-        if not (on_slots or on_starts or on_rooms):
+        wishes = self._wishes
+        if not wishes.concern(series):
             return 0
         rooms = self.openings.rooms[index]
-        costs = (sum(wish.weight for wish in on_rooms if room not in wish.rooms) for room in rooms)
-        elsewhere = min(costs, default=0)
+        elsewhere = min((wishes.of_room(series, room) for room in rooms), default=0)
 
         def cost(time: int) -> int:
-            meetings, periods, starts = self.openings.covers[time]
-            weekly = _cost(on_slots, periods) + _cost(on_starts, starts) + elsewhere * len(meetings)
-            return weekly * self._weeks[time]
+            meetings = len(self.openings.covers[time].meetings)
+            return (wishes.of_time(series, time) + elsewhere * meetings) * self._weeks[time]
 
         return min(map(cost, self.openings.times[index]))
 
     def _own_wishes(self, party: int) -> int:
-        wishes = self._wishes.get((ClosureKind.GROUP, party))
+        wishes = self._wishes.of(ClosureKind.GROUP, party)
         if not wishes:
             return 0
-        rows: Sequence[Sequence[int]] = self.openings.rows_of[party]
+        rows = self.openings.rows_of[party]
         summed = sum(min(self._slot_cost(wishes, section) for section in row) for row in rows)
         return mean(summed, self.instance.weeks)
 
@@ -126,11 +109,7 @@ class ForcedCosts:
         if (wishes, section) not in self._slot_costs:
             covers = self.openings.covers
             self._slot_costs[wishes, section] = sum(
-                min(_cost(wishes, covers[at].periods) * self._weeks[at] for at in times)
+                min(cost_of(wishes, covers[at].periods) * self._weeks[at] for at in times)
                 for times in (self.openings.times[one] for one in self.office.classes_of[section])
             )
         return self._slot_costs[wishes, section]
-
-
-def _cost(wishes: Wishes, used: int) -> int:
-    return sum(weight * (periods & used).bit_count() for periods, weight in wishes)
