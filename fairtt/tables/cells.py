@@ -28,6 +28,10 @@ class Shown(str):
         return shown
 
 
+class ShownDate(str):
+    """A date as its cell shows it, which may be as little as 01-07."""
+
+
 class Row(NamedTuple):
     where: str  # 'faculty.ctt, line' or 'faculty.xlsx, sheet Rooms, row'
     line: int

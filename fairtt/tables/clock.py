@@ -3,7 +3,7 @@
 import re
 
 from fairtt.core.errors import plural
-from fairtt.tables.cells import plain_digits, whole_number
+from fairtt.tables.cells import ShownDate, plain_digits, whole_number
 
 DAY = 24 * 60
 NOON = 12 * 60
@@ -93,7 +93,7 @@ def is_date(text: str) -> bool:
 
 def looks_like_date(text: str) -> bool:
     """Of a cell that cannot hold a time or a day."""
-    return bool(_ANY_DATE.fullmatch(plain_digits(text)))
+    return isinstance(text, ShownDate) or bool(_ANY_DATE.fullmatch(plain_digits(text)))
 
 
 def is_numbered(text: str) -> bool:

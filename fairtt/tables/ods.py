@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element, iterparse
 
 from fairtt.tables import limits
-from fairtt.tables.cells import Shown
+from fairtt.tables.cells import Shown, ShownDate
 from fairtt.tables.sheets import UNCOMPUTED, Cells, require_size
+from fairtt.tables.text import clean
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -152,6 +153,8 @@ def _value(cell: Element) -> object:
     if kind == "time" and (time := _DURATION.fullmatch(cell.get(_OFFICE + "time-value", ""))):
         days, hours, minutes, seconds = map(float, time.groups("0"))
         return datetime.timedelta(days, hours=hours, minutes=minutes, seconds=seconds)
+    if kind == "date":
+        return ShownDate(" ".join(clean(shown).split()) or cell.get(_OFFICE + "date-value", ""))
     if kind == "boolean":
         return cell.get(_OFFICE + "boolean-value") == "true"
     if kind is None and not shown and cell.get(_TABLE + "formula"):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from fairtt.core.errors import InputError
 from fairtt.tables import limits, marks
-from fairtt.tables.cells import Row, Shown
+from fairtt.tables.cells import Row, Shown, ShownDate
 from fairtt.tables.text import clean
 
 HEADER_WITHIN = 30
@@ -125,7 +125,7 @@ def _is_comment(fields: Sequence[str]) -> bool:
 
 
 def _text(value: object) -> str:
-    if isinstance(value, Shown):
+    if isinstance(value, Shown | ShownDate):
         return value
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() else str(value)

@@ -14,15 +14,17 @@ from fairtt.tables.cells import Reader, Row, Shown, plain_digits
 from fairtt.tables.clock import UnclearError, ends_of, looks_like_date
 
 _SERIAL_DATES = range(20_000, 80_000)  # a date in a cell that has lost its format
+_LONGEST = 600  # characters of a cell
 _FORMS = 'Write odd, even, fortnightly or numbers, as in "weeks 1-7, 9", or leave it empty for all.'
 _WEEK = re.compile(r"(?<![^\W\d])(?:weeks?|wks?|w(?= ?\d)|wochen?|semaines?)(?![^\W\d])\.?")
-_FILLER = re.compile(r"\b(?:only|in|on|of|the|during|every|each|all|numbered)\b|[()\[\]:]")
+_FILLER = re.compile(r"\b(?:only|in|on|of|the|during|every|each|all|numbered)\b|[()\[\]]|(?<!\d):")
 _LIST = re.compile(r"[,;\n&+\u3001]|\band\b")
 _EXCEPT = re.compile(r"(.*?),? ?\(?\b(?:except(?: for)?|but(?: not)?|not|excluding|without) (.+)")
 _ALL = re.compile(
-    r"\*|all|every|each|weekly|always|both|(?:all|whole|full|entire) ?(?:term|semester)|"
-    r"w\u00f6chentlich"
+    r"[*\u2013\u2014-]|all|every|each|weekly|always|both|w\u00f6chentlich|"
+    r"(?:all|whole|full|entire) ?(?:term|semester)"
 )
+_COUNT = re.compile(r"(?:every|each|all) \d+( ?w.*)?|(?:[a-z]+ )?(?<!first )\d+ ?w(?:ee)?ks?")
 _HALF = re.compile(r"\b(?:half|a|b)\b")
 
 
@@ -109,6 +111,8 @@ def read_weeks(reader: Reader, row: Row, text: str, length: int) -> tuple[int, .
 def parse_weeks(text: str) -> Weeks:
     """Raises UnclearError."""
     refuse_date(text)
+    if len(text) > _LONGEST:
+        raise UnclearError(f'"{text[:40]}..." is over the limit of {_LONGEST} characters.')
     typed = plain_digits(text.value if isinstance(text, Shown) else text).casefold()
     typed = typed.strip("'\"= ")
     _refuse_decimal(typed)
@@ -170,10 +174,6 @@ def _refuse_decimal(typed: str) -> None:
 def _stretches(text: str, typed: str) -> tuple[Stretch, ...]:
     typed = re.sub(r"^(\d+)[.,]0+$", r"\1", typed)
     typed = re.sub(r"between (.*?) and ", r"\1-", typed)
-    if count := re.fullmatch(r"(\d+) ?(?:weeks|wks)", typed):
-        raise UnclearError(
-            f'"{text}" does not say which weeks. Name them, as in "weeks 1-{count[1]}".'
-        )
     typed = re.sub(r"(?<=\d) ?\+(?= ?(?:[,;]|$))", " onwards", typed)
     parts = [part.strip() for part in _LIST.split(typed) if part.strip()]
     found = [stretch for part in parts for stretch in _part(text, part)]
@@ -189,12 +189,9 @@ def _stretches(text: str, typed: str) -> tuple[Stretch, ...]:
 def _part(text: str, part: str) -> list[Stretch]:
     if _ALL.fullmatch(_WEEK.sub("", part).strip()):
         return [Stretch()]
-    rhythm = None
-    for candidate in reversed(Rhythm):
-        words = re.compile(rf"(?<![^\W\d])(?<!\d)(?:{candidate.value})(?![a-z])")
-        if rhythm is None and words.search(part):
-            rhythm = candidate
-            part = words.sub(" ", part, count=1)
+    rhythm, part = _rhythm(part)
+    if _COUNT.fullmatch(part.strip()):
+        raise UnclearError(f'"{text}" does not say which weeks. {_FORMS}')
     part = " ".join(_FILLER.sub(" ", _WEEK.sub(" ", part)).split()).rstrip(".")
     if rhythm and not part:
         return [Stretch(rhythm=rhythm)]
@@ -203,9 +200,27 @@ def _part(text: str, part: str) -> list[Stretch]:
     return [_stretch(text, part, rhythm)]
 
 
+def _rhythm(part: str) -> tuple[Rhythm | None, str]:
+    """With the rest of the text. "Fortnightly (odd)" is odd."""
+    rhythm = None
+    for candidate in (Rhythm.FORTNIGHTLY, Rhythm.ODD, Rhythm.EVEN):
+        rest, found = re.subn(rf"\b(?:{candidate.value})(?![a-z])", " ", part, count=1)
+        if found and rhythm in (None, Rhythm.FORTNIGHTLY):
+            rhythm = candidate
+            part = rest
+    return rhythm, part
+
+
 def _stretch(text: str, part: str, rhythm: Rhythm | None) -> Stretch:
     if since := re.fullmatch(r"from (\d+)(?: on(?:wards?)?)?|(\d+) ?(?:on(?:wards?)?|-end)", part):
-        return Stretch(_number(text, since[1] or since[2]), None, rhythm)
+        first = _number(text, since[1] or since[2])
+        if rhythm is Rhythm.FORTNIGHTLY:
+            raise UnclearError(
+                f'"{text}" can mean that it begins in week {first}, or in that week or the next. '
+                f'Write "{"odd" if first % 2 else "even"} from {first}", or "fortnightly" with a '
+                "range."
+            )
+        return Stretch(first, None, rhythm)
     if until := re.fullmatch(r"(?:until|till|up to|first) (\d+)", part):
         return Stretch(1, _number(text, until[1]), rhythm)
     ends = ends_of(part)
@@ -220,7 +235,9 @@ def _stretch(text: str, part: str, rhythm: Rhythm | None) -> Stretch:
 
 
 def _number(text: str, digits: str) -> int:
-    number = int(digits[:9])
+    if len(digits) > 3 or digits.startswith("00"):
+        raise UnclearError(f'"{text}" is not a list of weeks. {_FORMS}')
+    number = int(digits)
     if number < 1:
         raise UnclearError(f'"{text}" names week 0. The first week of the term is week 1.')
     if number > limits.WEEKS:

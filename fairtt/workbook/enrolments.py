@@ -5,7 +5,6 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from fairtt.core.errors import plural, some
-from fairtt.tables import tables
 from fairtt.tables.cells import Reader, Row, Shown
 from fairtt.tables.names import is_ditto, items, key, means_nobody, one_line
 from fairtt.tables.tables import HOW_TO_SKIP, Table, heading
@@ -25,6 +24,7 @@ _LEFT = re.compile(
     r"discontinued|left|wait(ing)?(list(ed)?)?|w|wd|wl|dd|dw|no|false|abgemeldet|storniert|"
     r"uitgeschreven"
 )
+_TOTAL = re.compile(r"(?i)((grand )?totals?|count|summe|gesamt|totaal|totale)\b")
 _ROUNDED = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d+|\d[.,]\d+[eE]\d+")
 
 
@@ -72,7 +72,7 @@ def _without_sum(reader: Reader, rows: list[Row]) -> list[Row]:
         return rows
     name, cell = rows[-1].fields[:2]
     is_count = re.fullmatch(r"(?i)\(?\d+ (rows?|records?)\b.*", name)
-    is_total = tables.is_sum_label(name.split(" ")[0]) and re.fullmatch(r"[\d,. ]*", cell)
+    is_total = _TOTAL.match(name) and re.fullmatch(r"[\d,. ]*", cell)
     if not (is_count or is_total):
         return rows
     reader.doubt(rows[-1], f'"{name}" is a sum row, and is passed over.')
@@ -85,9 +85,11 @@ def _with_students(reader: Reader, rows: list[Row]) -> list[Row]:
     filled = []
     name = ""
     for row in rows:
-        if row.fields[0] and not (row.fields[0][0] in "\"'\u201d" and is_ditto(row.fields[0])):
-            name = row.fields[0]
-            found.append(row)
+        cell = row.fields[0]
+        if cell and not is_ditto(cell):
+            # A program that holds numbers as decimals writes 1234 as 1234.0.
+            name = cell[:-2] if cell.endswith(".0") and cell[:-2].isdecimal() else cell
+            found.append(row if name is cell else row._replace(fields=[name, *row.fields[1:]]))
         elif name:
             filled.append(row._replace(fields=[name, *row.fields[1:]]))
             found.append(filled[-1])
@@ -181,7 +183,7 @@ def _remark_on_lookalikes(reader: Reader, students: list[Enrolled]) -> None:
     """Such as 007 and 7, where a spreadsheet may have dropped the zeros of some."""
     alike: dict[str, list[Enrolled]] = defaultdict(list)
     for student in students:
-        alike[key(student.name.removesuffix(".0")).lstrip("0")].append(student)
+        alike[key(student.name).lstrip("0")].append(student)
     twins = [own for own in alike.values() if len(own) > 1]
     if twins:
         first, second = twins[0][:2]

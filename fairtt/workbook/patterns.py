@@ -4,15 +4,17 @@ import re
 
 from fairtt.core.errors import plural, some
 from fairtt.tables.cells import Reader, Row, plain_digits, whole_number
-from fairtt.tables.clock import UnclearError
+from fairtt.tables.clock import NOON, UnclearError, ends_of
 from fairtt.tables.days import Days, UnknownDayError
 from fairtt.tables.lengths import length_in_minutes
 from fairtt.tables.names import key, means_nobody, one_line
+from fairtt.tables.times import minutes as times_of_day
 from fairtt.tables.weekdays import WEEKDAYS, english_days
 from fairtt.workbook.class_times import ClassTimes, Pattern, Timing
 from fairtt.workbook.week import day_names
 
 SHORTEST = 10  # minutes; a smaller number stands for hours or slots
+_LONGEST = 600  # characters of a cell
 _CHOICE = re.compile(r"(?i)\s*(?:[;\n|]|,? \b(?:or|oder)\b)\s*")
 _WITH_LENGTH = re.compile(r"(?i)(\D+?)[ :,=@(]*(?:\b(?:for|x) ?)?(\d[^()]*)\)?")
 _ANY = ("any", "anyday", "anydays", "free")
@@ -75,14 +77,19 @@ class PatternReader:
     def _patterns(self, row: Row, text: str) -> list[Pattern]:
         if means_nobody(text) or key(text) in _ANY:
             return []
-        text = re.sub(r"(?i)^either ", "", plain_digits(text))
+        try:
+            patterns = [self._pattern(choice) for choice in _choices(text)]
+        except UnclearError as cause:
+            self.reader.problem(row, f"under Pattern, {cause}")
+            return []
+        if ";" in text and len(patterns) > 1 and all(len(one.days) == 1 for one in patterns):
+            self.reader.doubt(
+                row,
+                f'under Pattern, "{text}" is read as a choice of one of these days. For all of '
+                "them, write commas.",
+            )
         found: dict[tuple[int, ...], Pattern] = {}
-        for choice in filter(None, _CHOICE.split(text)):
-            try:
-                pattern = self._pattern(choice)
-            except UnclearError as cause:
-                self.reader.problem(row, f"under Pattern, {cause}")
-                return []
+        for pattern in patterns:
             if found.setdefault(pattern.days, pattern) != pattern:
                 cause = f"{self._named(pattern)} is there with two lengths. Keep one."
                 self.reader.problem(row, f"under Pattern, {cause}")
@@ -100,13 +107,19 @@ class PatternReader:
         if not with_length:
             return Pattern(self._days_of(text))
         days, length = with_length.groups()
-        if re.search(r"(?i)\d ?(?:[-\u2013]|to) ?\d|[ap]\.?m|^(?:0?[7-9]|1\d):\d\d$", length):
+        if self._is_time_of_day(length):
             raise UnclearError(
-                f'"{text}" holds a time of day. Write only the days here, and the time under Shift.'
+                f'"{text}" looks as if it holds a time of day. Write that under Shift, and a '
+                'length in whole minutes, as in "MWF 50".'
             )
-        if re.search(r"[,/] ?[^\W\d]", length):
-            raise UnclearError(f'"{text}" can mean all of these days, or a choice. {_FORM}')
         return Pattern(self._days_of(days), self._length(length))
+
+    def _is_time_of_day(self, text: str) -> bool:
+        if re.search(r"(?i)\d ?(?:[-\u2013]|to) ?\d|[ap]\.?m", text):
+            return True
+        starts = {slot.start % NOON for own in self.times.slots for slot in own}
+        is_start = any(time % NOON in starts for time in times_of_day(text))
+        return is_start and bool(re.fullmatch(r"\d\d?([:.]\d\d)?", text))
 
     def _days_of(self, text: str) -> tuple[int, ...]:
         sets = [part for part in re.split(r"[,/ ]+", text) if len(english_days(part)) > 1]
@@ -118,6 +131,11 @@ class PatternReader:
             raise UnclearError(self._lacking(text) or f"{cause} {_FORM}") from None
         if len(set(days)) < len(days):
             raise UnclearError(f'"{text}" names a day twice. {_FORM}')
+        if len(days) == 3 and len(ends := ends_of(text)) == 2:
+            raise UnclearError(
+                f'"{text}" can mean two days or three. Write them all, with commas, as in '
+                f'"{", ".join(ends)}".'
+            )
         if lacking := self._lacking(text):
             raise UnclearError(lacking)
         return tuple(sorted(days))
@@ -152,7 +170,9 @@ class PatternReader:
         if other is None:
             return
         remedy = f"Write {len(other.days)}, or leave Lectures empty."
-        if len(counts) > 1:
+        if counts == {1} and lectures == len(patterns):
+            remedy = "Semicolons offer a choice. To meet on all of these days, write commas."
+        elif len(counts) > 1:
             remedy = "Its patterns differ in their number of days, so leave Lectures empty."
         self.reader.problem(
             row,
@@ -202,6 +222,25 @@ class PatternReader:
             f"and no slots that hold it {alike} alike on those days. Choose other days, {remedy}"
             "or give each day a row with its own Type."
         )
+
+
+def _choices(text: str) -> list[str]:
+    """A comma or slash parts two choices only where it cannot join days, as in "MWF, TTh"."""
+    if len(text) > _LONGEST:
+        raise UnclearError(f'"{text[:40]}..." is too long. {_FORM}')
+    text = re.sub(r"(?i)^either ", "", plain_digits(text))
+    listing = re.fullmatch(r"(?i)[^;]+(?:,| and) [^;]+ or (\w+)", text)
+    if listing and len(english_days(listing[1])) < 2:
+        raise UnclearError(f'"{text}" can mean one of these days, or several. {_FORM}')
+    choices = []
+    for choice in filter(None, _CHOICE.split(text)):
+        parts = re.split(r" ?[,/] ?(?=[^\W\d])", choice)
+        sets = [english_days(re.sub(r"[ :(]*\d.*", "", part)) for part in parts]
+        days = [day for own in sets for day in own]
+        have_lengths = all(sets) and all(re.search(r"\d", part) for part in parts)
+        take_turns = all(len(own) > 1 for own in sets) and days != sorted(set(days))
+        choices += parts if take_turns or (have_lengths and max(map(len, sets)) > 1) else [choice]
+    return choices
 
 
 def _too_long(course: str, minutes: int, when: str, most: int) -> str:

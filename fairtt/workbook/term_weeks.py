@@ -88,6 +88,11 @@ def _other_reading(weeks: Weeks, meant: str) -> str:
     """What the cell is read as, and how to write what else it can mean. Mostly nothing."""
     if is_number(weeks.text) and weeks.highest > 1:
         return f'{meant} alone. For so many weeks, write "weeks 1-{weeks.highest}".'
+    if re.fullmatch(r"\d+,\d", weeks.text):
+        return (
+            f"{meant}. A spreadsheet may have taken it for a decimal number and dropped a last 0: "
+            "a word before it prevents that."
+        )
     rhythms = [one for one in weeks.stretches if one.rhythm in (Rhythm.ODD, Rhythm.EVEN)]
     ranges = [one for one in weeks.stretches if one.last and not one.rhythm]
     if rhythms and ranges and rhythms[0].rhythm:

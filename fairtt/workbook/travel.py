@@ -11,6 +11,7 @@ from fairtt.tables.lengths import length_in_minutes
 from fairtt.tables.names import Known, items, means_all
 from fairtt.tables.tables import Table
 
+_FAR = 120  # minutes; 5:00 may have been meant as minutes and seconds
 Way = tuple[str, str]  # from one building to another
 
 
@@ -58,10 +59,13 @@ def _minutes(reader: Reader, row: Row) -> int | None:
         reader.problem(row, "Minutes is empty. Write how long the way takes, such as 15.")
         return None
     try:
-        return length_in_minutes(row.fields[2])
+        minutes = length_in_minutes(row.fields[2])
     except UnclearError as cause:
         reader.problem(row, f"under Minutes, {cause}")
         return None
+    if minutes >= _FAR and ":" in row.fields[2]:
+        reader.doubt(row, f'"{row.fields[2]}" is read as hours, so as {minutes} minutes.')
+    return minutes
 
 
 def _is_all(known: Known, text: str) -> bool:

@@ -1,44 +1,20 @@
 """The Week sheet: two lists side by side, or a row for each slot of each day."""
 
-import re
-import unicodedata
+from collections import defaultdict
 from itertools import pairwise
-from typing import NamedTuple
 
 from fairtt.enrolment.model import office
 from fairtt.tables import limits
 from fairtt.tables.cells import Reader, Row, whole_number
-from fairtt.tables.clock import DAY, NOON, clock, ends_of, may_be_afternoon, minutes
+from fairtt.tables.clock import clock
 from fairtt.tables.names import key
 from fairtt.tables.tables import Table
 from fairtt.tables.times import DaySlots, Week
 from fairtt.tables.weekdays import day_key, english_days, letters, weekdays_of
 from fairtt.workbook.week_days import DaysIn, days_of, days_of_term, in_order
+from fairtt.workbook.week_slots import Slot, is_break, labels_of, read_slot, remark_on_pauses
 
-_BREAK = re.compile(
-    r"(?!.*(before|after|pre|post).*)(.*\b)?(lunch|break|pause|recess|closed|mittag|dejeuner|"
-    r"d\u00e9jeuner|almuerzo|almo\u00e7o|pranzo|pausa|pauze|intervalo|kaffeepause)",
-    re.IGNORECASE,
-)
-LONG_PAUSE = 120  # minutes between two slots that are then hardly neighbours
-
-
-class Slot(NamedTuple):
-    label: str
-    times: tuple[int, int] | None
-    row: Row
-
-    @property
-    def identity(self) -> object:
-        return self.times or key(self.label)
-
-    @property
-    def closed(self) -> bool:
-        return is_break(self.label)
-
-
-def is_break(label: str) -> bool:
-    return bool(_BREAK.match(unicodedata.normalize("NFKC", label)))
+__all__ = ["day_names", "is_break", "office_slots", "read_week", "slot_lengths"]
 
 
 def read_week(
@@ -56,7 +32,7 @@ def read_week(
     cells = [row.fields[0] for row in rows if row.fields[0]]
     days_in = days_of_term(cells) if is_term else {cell: days_of(cell) for cell in cells}
     if _is_by_day(rows, is_term):
-        by_day = _slots_by_day(reader, rows, days_in)
+        by_day = _slots_by_day(reader, rows, days_in, is_term)
         if not is_term and _overlap(by_day) and len(reader.problems) == known:
             return read_week(table, reader, source, is_term=True)
         if is_term:
@@ -74,7 +50,7 @@ def read_week(
         week, closed = _week_of_own_slots(reader, by_day)
     if len(reader.problems) > known:
         reader.finish()
-    _remark_on_pauses(reader, [slots] if slots else list(by_day.values()))
+    remark_on_pauses(reader, [slots] if slots else list(by_day.values()))
     _remark_on_patterns(reader, rows, list(by_day))
     return week._replace(day_names=names), closed
 
@@ -91,7 +67,7 @@ def office_slots(week: Week) -> tuple[tuple[office.Slot, ...], ...]:
 
 
 def day_names(week: Week) -> tuple[str, ...]:
-    return tuple(week.day_names or map(str, range(week.days)))
+    return tuple(week.day_names or (f"day {day}" for day in range(week.days)))
 
 
 def slot_lengths(week: Week) -> set[int]:
@@ -112,9 +88,10 @@ def _is_by_day(rows: list[Row], is_term: bool) -> bool:
     # Nothing repeats. A day may still head its own slots, or a row be that of several days.
     has_headings = any(not above.fields[0] and row.fields[0] for above, row in pairwise(rows))
     has_sets = any(len(days) > 1 for days in days_of_term(cells).values())
-    if len(cells) < 2 or not (has_headings or (has_sets and len(cells) == len(rows))):
+    if len(cells) < 2 or not (has_headings or has_sets):
         return False
-    if is_term and any(len(english_days(cell)) > len(days_of(cell)) for cell in cells):
+    has_letters = any(len(english_days(cell)) > len(days_of(cell)) for cell in cells)
+    if is_term and has_letters and (has_headings or len(cells) == len(rows)):
         return True
     return _starts_again_at_days(rows)
 
@@ -122,7 +99,7 @@ def _is_by_day(rows: list[Row], is_term: bool) -> bool:
 def _starts_again_at_days(rows: list[Row]) -> bool:
     slots: list[Slot] = []
     for row in rows:
-        slots.append(_slot(Reader(), row, slots))
+        slots.append(read_slot(Reader(), row, slots))
     going_back = [
         slot.row
         for before, slot in pairwise(slots)
@@ -131,23 +108,39 @@ def _starts_again_at_days(rows: list[Row]) -> bool:
     return bool(going_back) and all(row.fields[0] for row in going_back)
 
 
-def _slots_by_day(reader: Reader, rows: list[Row], days_in: DaysIn) -> dict[str, list[Slot]]:
+def _slots_by_day(
+    reader: Reader, rows: list[Row], days_in: DaysIn, is_term: bool
+) -> dict[str, list[Slot]]:
+    """In a term, the rows of MWF and those of Mon-Fri are each in an order of their own."""
     by_day: dict[str, list[Slot]] = {}
+    in_turn: dict[tuple[str, ...], list[Slot]] = defaultdict(list)
     spellings: dict[str, str] = {}
     cell = ""
     for row in rows:
         cell = row.fields[0] or cell
         for day in days_in[cell]:
-            own = by_day.setdefault(spellings.setdefault(day_key(day), day), [])
-            own.append(_slot(reader, row, own))
+            name = spellings.setdefault(day_key(day), day)
+            earlier = in_turn[(name, *map(day_key, days_in[cell] if is_term else ()))]
+            earlier.append(read_slot(reader, row, earlier))
+            by_day.setdefault(name, []).append(earlier[-1])
+    if len(in_turn) > len(by_day):
+        return {day: _by_time(reader, day, own) for day, own in by_day.items()}
     return by_day
+
+
+def _by_time(reader: Reader, day: str, slots: list[Slot]) -> list[Slot]:
+    slots = sorted(slots, key=lambda slot: slot.times or ())
+    for before, slot in pairwise(slots):
+        if slot.times and before.times and slot.times[0] < before.times[1]:
+            reader.problem(slot.row, f"on {day}, this overlaps {before.row.short_place}.")
+    return slots
 
 
 def _common_slots(reader: Reader, rows: list[Row]) -> list[Slot]:
     slots: list[Slot] = []
     for row in rows:
         if any(row.fields[1:]):
-            slots.append(_slot(reader, row, slots))
+            slots.append(read_slot(reader, row, slots))
     return slots
 
 
@@ -187,7 +180,7 @@ def _common_week(
         shut = (at for at, slot in enumerate(slots) if slot.identity not in held)
         closed += [day * len(slots) + at for at in shut]
     return Week(
-        len(by_day), len(slots), None, _times(slots) or None, _labels(reader, slots)
+        len(by_day), len(slots), None, _times(slots) or None, labels_of(reader, slots)
     ), closed
 
 
@@ -199,41 +192,13 @@ def _week_of_own_slots(reader: Reader, by_day: dict[str, list[Slot]]) -> tuple[W
     for day, own in enumerate(by_day.values()):
         if not any(slot.times for slot in own):
             reader.problem(own[0].row, "this slot has no Start and End, and others have.")
-        days.append(DaySlots(_times(own), _labels(reader, own)))
+        days.append(DaySlots(_times(own), labels_of(reader, own)))
         closed += [day * width + at for at in range(width) if at >= len(own) or own[at].closed]
     return Week(len(days), width, own_slots=tuple(days)), closed
 
 
 def _times(slots: list[Slot]) -> tuple[tuple[str, str], ...]:
     return tuple((clock(slot.times[0]), clock(slot.times[1])) for slot in slots if slot.times)
-
-
-def _slot(reader: Reader, row: Row, earlier: list[Slot]) -> Slot:
-    _, start, end, label = row.fields
-    if len(earlier) >= limits.PERIODS:
-        reader.problem(row, f"the slots are over the limit of {limits.PERIODS:,}.")
-        reader.finish()
-    if not end and len(ends := ends_of(start or label)) == 2 and all(map(minutes, ends)):
-        (start, end) = ends
-        label = label if start else ""
-    if not start and not end:
-        return Slot(label, None, row)
-    latest = earlier[-1].times[1] if earlier and earlier[-1].times else 0
-    times: list[int] = []
-    for text in (start, end):
-        readings = minutes(text)
-        if len(readings) != 1:
-            choice = " or ".join(map(clock, readings)) or "times such as 09:30"
-            reader.problem(row, f'"{start}" to "{end}": write {choice}.')
-            return Slot(label, (latest, latest), row)
-        afternoon = may_be_afternoon(text) or text[:2] in ("01", "02", "03", "04", "05", "06")
-        late = afternoon and readings[0] < min(latest, 480) and latest <= readings[0] + 720
-        is_midnight = bool(times) and times[0] >= NOON and readings[0] == 0
-        times.append(latest := DAY if is_midnight else readings[0] + 720 * late)
-    if times[1] <= times[0] or (earlier and earlier[-1].times and times[0] < earlier[-1].times[1]):
-        shown = " to ".join(map(clock, times))
-        reader.problem(row, f"{shown}: slots must be in order and must not overlap.")
-    return Slot(label, (times[0], times[1]), row)
 
 
 def _all_slots(reader: Reader, by_day: dict[str, list[Slot]]) -> list[Slot]:
@@ -274,27 +239,6 @@ def _day_names(reader: Reader, rows: list[Row], names: list[str]) -> tuple[str, 
     return tuple(map(str.__str__, names))
 
 
-def _labels(reader: Reader, slots: list[Slot]) -> tuple[str, ...]:
-    seen: dict[str, Slot] = {}
-    for slot in slots:
-        if any(other.times for other in slots) and not slot.times:
-            reader.problem(slot.row, "this slot has no Start and End, and others have.")
-        elif slot.label and not slot.closed and seen.setdefault(key(slot.label), slot) is not slot:
-            reader.problem(slot.row, f'duplicate slot "{slot.label}": give each its own name.')
-    numbers = [whole_number(slot.label) for slot in slots]
-    if numbers == list(range(len(slots))) or not any(slot.label for slot in slots):
-        return ()
-    if not slots[0].times and None not in numbers:
-        for at, slot in enumerate(slots):
-            if numbers[at] != (due := (numbers[0] or 0) + at):
-                reader.problem(slot.row, f"numbered slots count up by one; this one must be {due}.")
-                break
-    return tuple(
-        str.__str__(slot.label) if number is None else str(number)
-        for slot, number in zip(slots, numbers, strict=True)
-    )
-
-
 def _remark_on_patterns(reader: Reader, rows: list[Row], names: list[str]) -> None:
     """Some offices plan MWF as one day, and repeat it."""
     patterns = [name for name in names if len(letters(name)) > 1]
@@ -306,14 +250,3 @@ def _remark_on_patterns(reader: Reader, rows: list[Row], names: list[str]) -> No
         f'"{patterns[0]}" is read as one day of that name, so a lecture on it counts once. For '
         'several days, write them with commas, as in "Mon, Wed, Fri".',
     )
-
-
-def _remark_on_pauses(reader: Reader, days: list[list[Slot]]) -> None:
-    pairs = {(one.times, other.times): (one, other) for own in days for one, other in pairwise(own)}
-    for before, slot in pairs.values():
-        if slot.times and before.times and slot.times[0] - before.times[1] >= LONG_PAUSE:
-            reader.doubt(
-                slot.row,
-                f"the slots ending {clock(before.times[1])} and starting {clock(slot.times[0])} "
-                "count as neighbours, whatever the gap. To part them, add a slot named Break.",
-            )
