@@ -205,7 +205,9 @@ class Oracle:
             if timetable.time_of(index):
                 self.require(timetable.room[index] in (one.rooms or [NONE]), "rooms")
             sizes = [self.office.parties[party].size for party in timetable.students_of[index]]
-            self.require(sum(size or 1 for size in sizes) <= one.limit, "section_sizes")
+            offering = self.office.offerings[self.instance.positions[index].course]
+            if len(offering.sections) > 1 or offering.max_size is not None:
+                self.require(sum(size or 1 for size in sizes) <= one.limit, "section_sizes")
         for classes in self.office.classes_of:
             times = filter(None, map(timetable.time_of, classes))
             self.require(len({time.weeks for time in times}) <= 1, "weeks")

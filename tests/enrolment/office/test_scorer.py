@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from fairtt.curriculum.model import scoring as curriculum_scoring
+from fairtt.curriculum.model.rules import Rules
 from fairtt.curriculum.model.timetable import Timetable as CurriculumTimetable
 from fairtt.enrolment.model.timetable import Timetable
 from fairtt.enrolment.office.charges import charges
@@ -124,6 +125,16 @@ def as_lectures(instance, timetable):
     return CurriculumTimetable.of(instance, lectures)
 
 
+def without_repeats(instance, rng):
+    """A random timetable, if possible one in which no series has a time twice."""
+    for _ in range(20):
+        timetable = random_timetable(instance, rng)
+        times = set(zip(instance.office.series_of, timetable.time.tolist(), strict=True))
+        if len(times) == len(instance.classes):
+            break
+    return timetable
+
+
 def with_fewer_violations(problem, timetable, rng, steps):
     """A descent, so that feasible timetables are among the cases."""
     least = sum(score(problem, timetable).violations.values())
@@ -141,25 +152,45 @@ def with_fewer_violations(problem, timetable, rng, steps):
     return timetable
 
 
+def clashes(term, timetable, counts):
+    """Whether two classes clash that `counts` is true of.
+
+    The families define two such cases differently, which no feasible timetable has. Of a course's
+    lectures that overlap, `curriculum` sees only one. And it counts walks from slot to slot, so
+    that it finds some between a long lecture and one that overlaps it.
+    """
+    meetings = {one.taken: one for one in Oracle(term, timetable).meetings}
+    found = faults.violations(Tally(term, timetable))
+    pairs = [one.classes for one in found if one.fault is faults.Fault.CLASH]
+    return any(counts(meetings[one], meetings[other]) for one, other in pairs)
+
+
+def compare_penalties(weekly, lectures, term, timetable):
+    if clashes(term, timetable, lambda one, other: len(one.slots) + len(other.slots) > 2):
+        weekly = replace(weekly, rules=Rules.of(weekly.rules.spelled | {"hurried_walks": 0}))
+        term = replace(term, rules=term.rules._replace(hurried_walks=0))
+    for stakeholders in ("curricula", "teachers", "both"):
+        expected = curriculum_scoring.score(replace(weekly, stakeholders=stakeholders), lectures)
+        found = score(replace(term, stakeholders=stakeholders), timetable)
+        assert found.penalties == expected.penalties | {"clashes": 0}
+        assert found.allocation == expected.allocation
+
+
 def compare_families(tmp_path, seed, size, steps):
     """Returns whether each timetable that was compared is feasible."""
     sheets = sheets_of(seed, size, plain=True)
     weekly = problem_of(sheets, tmp_path / f"weekly-{seed}")
     term = problem_of(as_term(sheets), tmp_path / f"term-{seed}")
     rng = random.Random(seed)
-    drawn = random_timetable(term.instance, rng)
+    drawn = without_repeats(term.instance, rng)
     outcomes = []
     for timetable in (drawn, with_fewer_violations(term, drawn, rng, steps)):
         lectures = as_lectures(weekly.instance, timetable)
-        for stakeholders in ("curricula", "teachers", "both"):
-            expected = curriculum_scoring.score(
-                replace(weekly, stakeholders=stakeholders), lectures
-            )
-            found = score(replace(term, stakeholders=stakeholders), timetable)
-            assert found.feasible == expected.feasible
-            assert found.penalties == expected.penalties | {"clashes": 0}
-            assert found.allocation == expected.allocation
-        outcomes.append(found.feasible)
+        feasible = score(term, timetable).feasible
+        assert curriculum_scoring.score(weekly, lectures).feasible == feasible
+        outcomes.append(feasible)
+        if not clashes(term, timetable, lambda one, other: one.series == other.series):
+            compare_penalties(weekly, lectures, term, timetable)
     return outcomes
 
 

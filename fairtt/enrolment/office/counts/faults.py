@@ -240,11 +240,15 @@ def _outside_pinned_room(
 
 
 def _overfull(tally: Tally) -> Iterator[Violation]:
+    office = tally.office
     tables = tally.layout.tables
     classes = tally.series.classes
     overfull = classes[tally.attendance.places_taken[classes] > tables.limit[classes]]
     for section in sorted(set(tables.section[overfull].tolist())):
-        yield Violation(Fault.OVERFULL, tuple(tally.office.classes_of[section]), subject=section)
+        one = office.sections[section]
+        # Any other holds all who take its course, and whoever else is in it is the violation.
+        if one.number or office.offerings[one.offering].max_size is not None:
+            yield Violation(Fault.OVERFULL, tuple(office.classes_of[section]), subject=section)
 
 
 def _enrolments(tally: Tally) -> Iterator[Violation]:
