@@ -1,16 +1,18 @@
 """The length of the term, from Settings, and the weeks of each row of Courses."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fairtt.core.errors import plural
+from fairtt.core.errors import plural, some
 from fairtt.tables import limits
 from fairtt.tables.cells import Reader, Row, is_number, plain_digits
 from fairtt.tables.clock import UnclearError
 from fairtt.tables.weeks import Rhythm, Weeks, parse_weeks, refuse_date, weeks_text
 
 Cell = tuple[Row, str]
+Typed = tuple[str, type]  # a date that is shown as 1-7 is not the text 1-7
 _LENGTH = re.compile(
     r"(?i)(\d+) ?(?:teaching )?(?:weeks?|wks?\.?|w)|(?:weeks? )?1 ?(?:[-\u2013\u2014]|to) ?(\d+)"
 )
@@ -24,22 +26,31 @@ class TermWeeks(NamedTuple):
 
 def read_term_weeks(reader: Reader, setting: Cell | None, cells: Sequence[Cell]) -> TermWeeks:
     """A cell that cannot be read counts for all weeks, so that reading can go on."""
-    parsed = [(row, _parsed(reader, row, text)) for row, text in cells]
+    rows_with: dict[Typed, list[Row]] = defaultdict(list)
+    for row, text in cells:
+        rows_with[text, type(text)].append(row)
+    parsed = {typed: _parsed(reader, rows, typed[0]) for typed, rows in rows_with.items()}
     if setting and setting[1]:
         stated = _stated_length(reader, *setting) or limits.WEEKS
     else:
-        stated = _highest_week(reader, parsed)
-    length = stated or (2 if any(weeks.alternates for _, weeks in parsed) else 1)
-    choices = [_choices(reader, row, weeks, length) for row, weeks in parsed]
-    return TermWeeks(length, bool(stated), choices)
+        stated = _highest_week(reader, [(rows_with[at][0], weeks) for at, weeks in parsed.items()])
+    length = stated or (2 if any(weeks.alternates for weeks in parsed.values()) else 1)
+    choices = {at: _choices(reader, rows_with[at], weeks, length) for at, weeks in parsed.items()}
+    return TermWeeks(length, bool(stated), [choices[text, type(text)] for _, text in cells])
 
 
-def _parsed(reader: Reader, row: Row, text: str) -> Weeks:
+def _parsed(reader: Reader, rows: list[Row], text: str) -> Weeks:
     try:
         return parse_weeks(text)
     except UnclearError as cause:
-        reader.problem(row, f"under Weeks, {cause}")
+        reader.problem(rows[0], f"under Weeks, {cause}{_also(rows)}")
         return parse_weeks("")
+
+
+def _also(rows: list[Row]) -> str:
+    """A cell that many rows share is told of once, so that it hides no other problem."""
+    others = some(row.short_place for row in rows[1:])
+    return f" The same is in {others}." if others else ""
 
 
 def _stated_length(reader: Reader, row: Row, text: str) -> int | None:
@@ -73,14 +84,14 @@ def _highest_week(reader: Reader, parsed: list[tuple[Row, Weeks]]) -> int:
     return highest
 
 
-def _choices(reader: Reader, row: Row, weeks: Weeks, length: int) -> tuple[int, ...]:
+def _choices(reader: Reader, rows: list[Row], weeks: Weeks, length: int) -> tuple[int, ...]:
     try:
         choices = weeks.choices(length)
     except UnclearError as cause:
-        reader.problem(row, f"under Weeks, {cause}")
+        reader.problem(rows[0], f"under Weeks, {cause}{_also(rows)}")
         return parse_weeks("").choices(length)
     if other := _other_reading(weeks, weeks_text(choices[0], length) or "all weeks"):
-        reader.doubt(row, f'under Weeks, "{weeks.text}" is read as {other}')
+        reader.doubt(rows[0], f'under Weeks, "{weeks.text}" is read as {other}{_also(rows)}')
     return choices
 
 

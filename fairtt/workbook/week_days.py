@@ -19,7 +19,7 @@ def days_of(cell: str) -> list[str]:
     found: list[str] = []
     if key(cell) in ("weekdays", "workdays", "workingdays") or ends_of(cell.upper()) == ["M", "F"]:
         return list(WEEKDAYS[:5])
-    words = cell.split()
+    words = [word.rstrip(",;") for word in cell.split()]
     if len(words) > 2 and all(len(word) > 1 for word in words) and weekdays_of(words):
         return words
     for part in parts_of(cell):

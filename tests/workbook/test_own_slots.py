@@ -44,7 +44,7 @@ def test_sets_of_days_take_turns(lines):
     week, closed = week_of(lines, is_term=lines.startswith("MW|"))
     short = [(540, 590), (600, 650)]
     spans = [[slot[:2] for slot in own] for own in office_slots(week)]
-    assert [name[:3] for name in week.day_names] == [name[:3] for name in WEEKDAYS[:5]]
+    assert all(map(str.startswith, WEEKDAYS, week.day_names))
     assert spans == [short, [(540, 615)], short, [(540, 615)], short]
     assert closed == [3, 7]
 

@@ -144,6 +144,12 @@ def test_a_term_without_a_length(setting, cell, cause):
     assert [cause in problem for problem in reader.problems] == [True]
 
 
+def test_a_cell_that_many_rows_share_is_one_problem():
+    reader = Reader()
+    read_term_weeks(reader, None, [(ROW._replace(line=line), "spring") for line in range(2, 90)])
+    assert [problem.endswith("row 8 and 81 more.") for problem in reader.problems] == [True]
+
+
 def meetings(pattern="", minutes="", lectures="", duration="", closed=(), week=MIXED):
     reader = Reader()
     times = ClassTimes(*read_week(table_of(week), reader, "book", is_term=True))
