@@ -40,6 +40,7 @@ class Class(NamedTuple):
     is_part: bool  # of a Duration such as 2+1
     marks: tuple[str, ...]  # what tells its row from the others of its course
     section: int = 0  # from 1, if its row has several
+    fewest_slots: int = 1  # that a lecture of a length in minutes takes
 
     @property
     def row_name(self) -> str:
@@ -167,7 +168,8 @@ def _counts_slots(reader: Reader, table: Table, entries: list[CourseEntry], week
     if week.own_slots:
         lengths = slot_lengths(week)
     if entries and unit and (unit[1][0] in "mM" or lengths != {60}):
-        reader.problem(entries[0].row, f'"{title}": a duration is counted in slots.')
+        remedy = "For lengths by the clock, head the column Minutes, and write minutes there."
+        reader.problem(entries[0].row, f'"{title}": a duration is counted in slots. {remedy}')
         return False
     return True
 

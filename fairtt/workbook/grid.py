@@ -174,10 +174,12 @@ def _require_few(reader: Reader, courses: int, source: str) -> None:
 
 def _remark_on_spellings(reader: Reader, what: str, rows: list[Row]) -> None:
     seen: dict[str, Row] = {}
+    told = set()
     for row in rows:
         name = row.fields[0]
         first = seen.setdefault(key(name), row)
-        if first.fields[0] != name:
+        if first.fields[0] != name and name not in told:
+            told.add(name)
             other = f'"{first.fields[0]}" of {first.short_place}'
             reader.doubt(row, f'"{name}" and {other} are read as two {what}s.')
 

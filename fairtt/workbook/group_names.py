@@ -122,11 +122,25 @@ class GroupNames:
         return Named(groups, len(groups) < len(found))
 
     def _is_list(self, item: str, parts: list[str]) -> bool:
-        """A joint degree repeats courses of its parts, which a list has no need to."""
+        """A joint degree repeats courses of its parts, which a list has no need to.
+
+        Nor is a group a list that holds its own whole, as 111/1 would be as a part of 111.
+        """
+        if self._wholes[key(item)].intersection(map(key, parts)):
+            return False
         if "," in item:
             return True
         taken = self._taken
         return not any(taken[key(item)] & taken[key(part)] for part in parts)
+
+    @cached_property
+    def _wholes(self) -> dict[str, set[str]]:
+        """What stands under Part of beside each item under Group, all as keys."""
+        wholes: dict[str, set[str]] = defaultdict(set)
+        for entry in self.entries.groups:
+            for item in names.items(entry.group):
+                wholes[key(item)].update(map(key, names.items(entry.part_of)))
+        return wholes
 
     @cached_property
     def _taken(self) -> dict[str, set[int | None]]:

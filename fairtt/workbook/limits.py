@@ -42,7 +42,7 @@ def read_limits(table: Table, mentions: Mentions, week: Week) -> list[Limit]:
         groups += mentions.either(row, either)
         price = weight_of(reader, row, weight)
         try:
-            stated = _stated(reader, row, instance, week, groups)
+            stated = _stated(row, mentions, week, groups)
         except UnclearError as cause:
             reader.problem(row, str(cause))
             continue
@@ -68,15 +68,18 @@ def value_of(reader: Reader, row: Row, words: str, cell: str, what: str, least: 
 
 
 def _stated(
-    reader: Reader, row: Row, instance: Instance, week: Week, groups: list[int]
+    row: Row, mentions: Mentions, week: Week, groups: list[int]
 ) -> tuple[LimitKind, int] | None:
+    reader = mentions.reader
+    instance = mentions.instance
     text, number = row.fields[:2]
     if gist(text).words in (("not", "gap"), ("not", "gap", "perday")):
         text = "max 0 gaps a day"
     elif re.fullmatch(r"(?i)(an? )?(day off|free day)", text) and not number:
         number = "1"
     wording = _wording(text)
-    value = value_of(reader, row, text, number, "the limit's value", 0)
+    is_own_name = key(text) == key(wording.kind)  # in which "one" is no value
+    value = value_of(reader, row, "" if is_own_name else text, number, "the limit's value", 0)
     if value is None:
         return None
     if wording.counts_days_off:
@@ -84,7 +87,7 @@ def _stated(
             raise UnclearError(f'"{text}" is {value}, in a week of {plural(instance.days, "day")}.')
         return wording.kind, instance.days - value
     if wording.counts_lectures:
-        _require_short_lectures(instance, text, wording.kind, groups)
+        _require_short_lectures(mentions, text, wording.kind, groups)
     if value and re.search(r"(?i)(?<![a-z])(hours?|hrs?|h)(?![a-z])", text):
         _require_hours(week, text, wording.kind, value)
     return wording.kind, value
@@ -135,14 +138,15 @@ def hint_among(text: str, rules: Iterable[str]) -> str:
 
 
 def _require_short_lectures(
-    instance: Instance, text: str, kind: LimitKind, groups: list[int]
+    mentions: Mentions, text: str, kind: LimitKind, groups: list[int]
 ) -> None:
     """Lectures and slots are the same only while every lecture has one slot."""
-    for course in (course for group in groups for course in instance.groups[group].courses):
-        if instance.durations[course] > 1:
+    courses = (course for group in groups for course in mentions.instance.groups[group].courses)
+    for one in (mentions.classes[course] for course in courses):
+        if (slots := max(one.duration, one.fewest_slots)) > 1:
             raise UnclearError(
                 f'"{text}" can mean lectures or slots, and a lecture of '
-                f"{instance.courses[course].name} has {instance.durations[course]} slots. This "
+                f"{one.name} has {slots} slots. This "
                 f'limit can only count slots: write "{kind}", with their number under Value.'
             )
 

@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
+from fairtt.curriculum.model.instance import Group
 from fairtt.curriculum.model.instance import Instance as Grid
 from fairtt.enrolment.model.office import Party, Role
 from fairtt.shapes.records import Closure, Limit
@@ -14,6 +16,14 @@ from fairtt.workbook.students import Groups, ListedStudent
 from fairtt.workbook.tree import Tree
 
 Costs = dict[tuple[int, bool], int]  # by period, and whether it is hard-closed
+_UNGROUPED = "students without a group"
+
+
+def with_ungrouped(grid: Grid) -> Grid:
+    """A last curriculum, which is no party, takes what is closed to all groups for the others."""
+    name = NewNames(grid.curricula_named).like(_UNGROUPED)
+    labels = grid.labels._replace(within=grid.labels.within and (*grid.labels.within, ()))
+    return replace(grid, curricula=(*grid.curricula, Group(name, ())), labels=labels)
 
 
 class Parties:
@@ -27,6 +37,8 @@ class Parties:
         self.rows: list[Sequence[int]] = [sorted(one.attends) for one in students]  # per attendee
         self.of_group: list[range] = []  # the parties of each of the grid's groups
         self._add_groups(sectioning)
+        if students:
+            self._add([])  # as in `with_ungrouped`
         for teacher in grid.teachers:
             self._add([Party(Role.TEACHER, teacher.name)])
 
@@ -90,7 +102,7 @@ class Parties:
     def _of_students(self, groups: Groups, costs: dict[int, Costs]) -> list[Closure]:
         """What holds for all parts and choices of a group. Of two groups, the dearer wish."""
         own: Costs = {}
-        for group in groups:
+        for group in groups or [self.grid.curricula[-1].name]:
             first, *others = (costs[at] for at in self.grid.curricula_named[group])
             for when, cost in first.items():
                 if all(when in other for other in others):

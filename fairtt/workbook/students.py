@@ -12,6 +12,7 @@ from fairtt.workbook.attendance import Attendance
 from fairtt.workbook.enrolments import Enrolled
 from fairtt.workbook.group_names import GroupNames
 from fairtt.workbook.mentions import Mention, Names, course_names
+from fairtt.workbook.spelling import joints
 
 Groups = tuple[str, ...]
 
@@ -64,6 +65,10 @@ class _Roll:
         self.attendance = attendance
         self.classes = attendance.classes
         self.names = self._names()
+        electives = {one.origin.course for one in self.classes if one.origin.basket}
+        self.of_everyone = {
+            at for at in attendance.for_all if self.classes[at].origin.course not in electives
+        }
         self.mentions: dict[str, list[Mention]] = {}
         self.required: dict[Groups, set[int]] = {}
         self.offered: dict[Groups, set[int]] = {}
@@ -85,7 +90,7 @@ class _Roll:
         rows = set(self.required[groups])
         for text, row in student.courses.items():
             if text not in self.mentions:
-                self.mentions[text] = self.names.each(row, text)
+                self.mentions[text] = self._read(row, text)
             for mention in self.mentions[text]:
                 if (mention, groups) not in self.picked:
                     self.picked[mention, groups] = self._pick(mention, groups)
@@ -95,11 +100,16 @@ class _Roll:
                     self.undecided[mention.name].append(student)
         return frozenset(rows)
 
+    def _read(self, row: Row, text: str) -> list[Mention]:
+        if "or" in joints(text, self.names.known.split(text)):
+            cause = "leaves open which course is taken. Write the one, or both with a semicolon."
+            self.reader.problem(row, f'"{text}" {cause}')
+        return self.names.each(row, text)
+
     def _learn(self, groups: Groups) -> None:
         """A student of a larger group attends what all of its parts do."""
         attendance = self.attendance
-        electives = {one.origin.course for one in self.classes if one.origin.basket}
-        required = {at for at in attendance.for_all if self.classes[at].origin[0] not in electives}
+        required = set(self.of_everyone)
         offered: set[int] = set()
         for group in groups:
             leaves = attendance.tree.leaves_of[group]

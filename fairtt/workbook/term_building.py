@@ -44,6 +44,15 @@ class Timings(NamedTuple):
     weeks: TermWeeks
     of_rows: list[Timing]
 
+    def fewest_slots(self, row: int) -> int:
+        """Of a length in minutes; with a Pattern, of the set of days that needs the most."""
+        timing = self.of_rows[row]
+        choices = [self.times.runs(pattern) for pattern in timing.patterns]
+        if timing.minutes:
+            choices.append(self.times.runs_on_any_day(timing.minutes))
+        lengths = ([len(run.periods) // run.days.bit_count() for run in own] for own in choices)
+        return max((min(own) for own in lengths if own), default=1)
+
 
 class TermBuilder:
     """`classes` has an item for each course of the grid. A row without lectures is left out."""
@@ -164,11 +173,10 @@ class TermBuilder:
         rooms = self._rooms(course)
         indices = range(len(self.classes), len(self.classes) + count)
         for number, index in enumerate(indices, 1):
+            name = self.class_names.like(f"{typed.name} #{number}") if count > 1 else typed.name
             self.classes.append(
                 model.Class(
-                    id=self.class_names.like(f"{typed.name} #{number}")
-                    if count > 1
-                    else typed.name,
+                    id=name,
                     limit=self.plans[row].limit,
                     parent=model.NONE if index == parent else parent,
                     times=times,

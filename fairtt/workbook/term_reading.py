@@ -24,7 +24,7 @@ from fairtt.workbook.grid import Sheets, Workbook
 from fairtt.workbook.headcount import count_in_leaves
 from fairtt.workbook.layouts import LAYOUTS, TERM_COLUMNS
 from fairtt.workbook.lookalikes import warn_of_lookalikes
-from fairtt.workbook.parties import Parties
+from fairtt.workbook.parties import Parties, with_ungrouped
 from fairtt.workbook.patterns import PatternReader
 from fairtt.workbook.seats import Listed, students_of
 from fairtt.workbook.sections import Plan, Sectioning, read_asked
@@ -71,14 +71,17 @@ def read_term(book: Workbook, name: str) -> Instance:
 
     sectioning = Sectioning(attendance, curricula, grid, listed, asked)
     _require_few_classes(book, grid, attendance.classes, sectioning.plans)
-    grid, classes = _with_sections(grid, attendance.classes, sectioning.plans)
-    grid = steps.constrained(book, grid, classes)
+    warn_of_lookalikes(reader, grid, sheets)
+    classes = [
+        one._replace(fewest_slots=timings.fewest_slots(one.position)) for one in attendance.classes
+    ]
+    grid, classes = _with_sections(grid, classes, sectioning.plans)
+    grid = steps.constrained(book, with_ungrouped(grid) if students else grid, classes)
     steps.require_fitting(reader, without_shared(grid, classes), classes)
     rules = read_term_weights(sheets["Rules"], reader)
     buildings = [room.building or "" for room in grid.rooms]
     travel = read_travel(sheets["Travel"], buildings, book.week.has_clock, reader)
     _remark_on_unused(book, students, grid)
-    warn_of_lookalikes(reader, grid, sheets)
     if not grid.lectures and not reader.problems:
         reader.problem(book.whole, "no course has any lectures.")
     reader.finish()
