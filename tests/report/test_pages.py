@@ -8,6 +8,7 @@ import fairtt
 from fairtt.core.schedule import Account, Standing, WorstOff
 from fairtt.families import write_instance
 from fairtt.report.timetable_page import timetable_page
+from tests.handed_out import MARKUP, files, succeed
 from tests.support import FIXTURES, invoke
 
 CHROMIUM = (
@@ -115,3 +116,20 @@ def test_a_page_of_weeks_on_a_fine_axis(term_schedule, tmp_path, visit):
     assert other.locator("th").all_text_contents()[6:] == ["09:00\u201310:15"]
     assert room.locator("td.closed").count() == 1
     assert room.locator("div.closed").all_text_contents() == ["closed in weeks 1\u20133"]
+
+
+def test_a_workbooks_term_and_a_page_to_hand_out(visit, tmp_path):
+    inputs = files(tmp_path)
+    succeed("report", *inputs, "-o", tmp_path / "office.html")
+    succeed("report", *inputs, "--only", "Ottilie", "-o", tmp_path / "own.html")
+    page = visit(tmp_path / "office.html")
+    page.click("#worst >> text=student Quentin")
+    assert page.locator(".week td .mark").all_inner_texts() == ["clash", "clash"]
+    page.fill("#search", "section Optics (Lab, section 1)")
+    assert page.locator(".members li").all_inner_texts() == ["Ottilie", MARKUP]
+    page = visit(tmp_path / "own.html")
+    assert page.locator("h3").all_inner_texts() == ["Student Ottilie"]
+    odd, even = (page.locator(f"td:has-text('{weeks} weeks')") for weeks in ("odd", "even"))
+    assert odd.bounding_box()["y"] == even.bounding_box()["y"]
+    assert odd.bounding_box()["x"] < even.bounding_box()["x"]
+    assert not page.locator(".mark").count()
