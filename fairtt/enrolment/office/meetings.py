@@ -82,11 +82,15 @@ def closed_periods(office: Office) -> dict[tuple[ClosureKind, int], set[int]]:
 
 
 def section_name(instance: Instance, office: Office, section: int) -> str:
+    """As a grid heads its meetings, unless it takes more to tell it from another row's."""
     one = office.sections[section]
+    offering = office.offerings[one.offering]
     name = instance.courses[one.offering].id
     if not one.number:
         return name
-    if name == office.offerings[one.offering].course or not name.endswith(")"):
+    if name == offering.course and offering.type:
+        name += f" ({offering.type})"
+    if name == offering.course or not name.endswith(")"):
         return f"{name} (section {one.number})"
     return f"{name[:-1]}, section {one.number})"
 

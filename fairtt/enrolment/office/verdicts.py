@@ -29,10 +29,7 @@ _PLAINER = {
 }
 
 
-def describe(
-    problem: Problem, timetable: Timetable, scored: Score, most: int = 3, causes: bool = False
-) -> str:
-    """Only `bound` proves what forces a term's penalty, so `causes` adds nothing."""
+def describe(problem: Problem, timetable: Timetable, scored: Score, most: int = 3) -> str:
     state = "feasible" if scored.feasible else "INFEASIBLE"
     lines = [f"{problem.instance.name}, rules {rules.name_of(problem.rules)}: {state}"]
     lines += violation_lines(violations.in_words(problem, timetable), scored, MOST_VIOLATIONS)
