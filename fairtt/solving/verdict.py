@@ -18,7 +18,7 @@ def verdict(allocation: Sequence[int], bound: Sequence[int], words: Words) -> st
     own = short_form(ranked[settled:], 5)
     least = short_form(bound[settled:], 5)
     gap = f"this {words.solution} has {own} and the bound is {least}"
-    if settled and words.stakeholder == "student":
+    if settled and words.stakeholder.startswith("student"):  # or "student or group"
         return f"{_worst_proven(ranked[:settled], words)} The rest is not proven: {gap}."
     if settled:
         who = f"{settled} {words.stakeholders}" if settled > 1 else words.stakeholder
@@ -31,7 +31,8 @@ def verdict(allocation: Sequence[int], bound: Sequence[int], words: Words) -> st
 def _worst_proven(settled: Sequence[int], words: Words) -> str:
     """It speaks of penalties, since the students who have them might each do better."""
     worst = settled[0]
-    said = f"The worst penalty is proven least: every {words.solution} gives some student {worst}"
+    gives = f"every {words.solution} gives some {words.stakeholder} {worst}"
+    said = f"The worst penalty is proven least: {gives}"
     if len(settled) == 1:
         return f"{said} or more."
     return (

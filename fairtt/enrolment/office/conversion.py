@@ -101,7 +101,8 @@ class Conversion:
         closures = self.office.closures
         rooms = [one.who for one in closures if one.weight and one.kind is ClosureKind.ROOM]
         if rooms:
-            yield f"the wishes to keep free: room {_some(map(self.openings.names.room_name, rooms))}"
+            named = _some(map(self.openings.names.room_name, rooms))
+            yield f"the wishes to keep these rooms free: {named}"
 
     def _lost_by_choice(self) -> Iterator[str]:
         """What depends on who attends which section."""
@@ -156,7 +157,7 @@ class Conversion:
             if names := [one.name for one in several if one.spread != len(one.classes)]:
                 yield f"the term twice_a_day for {_some(names)}"
             if names := [one.name for one in several if one.spread == len(one.classes) > 2]:
-                yield f"the true twice_a_day of {_some(names)}: it counts pairs of lectures, not days"
+                yield f"the true twice_a_day of {_some(names)}: it counts pairs, not days"
         if names := [one.name for one in office.series if self._room_cost_varies(one.classes[0])]:
             yield f"the true cost of the rooms of {_some(names)}: it is that of the fewest meetings"
         every_week = (1 << self.instance.weeks) - 1
