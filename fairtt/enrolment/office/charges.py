@@ -75,6 +75,7 @@ class _Reasons:
     def __init__(self, tally: Tally) -> None:
         self.tally = tally
         self.names = Names(tally.problem.instance)
+        self._named: dict[tuple[int, int], str] = {}  # thousands of students share a few times
 
     def of(self, items: Items, index: int, hits: list[Hit]) -> str:
         office = self.tally.office
@@ -100,7 +101,9 @@ class _Reasons:
 
     def _when(self, day: int, slot: int, weeks: int) -> str:
         period = day * self.tally.office.width + slot
-        return self.names.in_weeks(self.names.period_name(period), weeks)
+        if (period, weeks) not in self._named:
+            self._named[period, weeks] = self.names.in_weeks(self.names.period_name(period), weeks)
+        return self._named[period, weeks]
 
     def _start(self, hit: Hit) -> str:
         return self._when(hit.day, places_of(hit.slots)[0], hit.weeks)

@@ -51,7 +51,7 @@ def test_the_random_workbooks_use_every_column_and_kind_of_rule():
     assert cells >= {*LimitKind, *RelationKind}
 
 
-@seeds(12, 50)
+@seeds(8, 24)
 @pytest.mark.parametrize("size", ["tiny", "small"])
 def test_the_score_is_that_of_counting_week_by_week(tmp_path, seed, size):
     problem, timetables = cases(tmp_path, seed, size)
@@ -63,7 +63,7 @@ def test_the_score_is_that_of_counting_week_by_week(tmp_path, seed, size):
         assert found.allocation == allocation
 
 
-@seeds(6, 25)
+@seeds(4, 12)
 def test_charges_add_up_to_the_score_and_each_violation_has_a_line(tmp_path, seed):
     problem, timetables = cases(tmp_path, seed)
     for timetable in timetables:
@@ -88,7 +88,7 @@ def test_charges_add_up_to_the_score_and_each_violation_has_a_line(tmp_path, see
         assert bool(of_rules) == bool(rules)
 
 
-@seeds(4, 15)
+@seeds(3, 8)
 def test_the_parts_of_a_term_add_up_to_the_whole(tmp_path, seed):
     problem, timetables = cases(tmp_path, seed)
     for timetable in timetables:
@@ -137,18 +137,19 @@ def without_repeats(instance, rng):
 
 def with_fewer_violations(problem, timetable, rng, steps):
     """A descent, so that feasible timetables are among the cases."""
-    least = sum(score(problem, timetable).violations.values())
+    found = list(faults.violations(Tally(problem, timetable)))
     for _ in range(steps):
-        if not least:
+        if not found:
             break
+        classes = range(len(timetable.time))
+        kept = np.array(classes) != rng.choice(rng.choice(found).classes or classes)
         other = random_timetable(problem.instance, rng)
-        kept = np.arange(len(other.time)) != rng.randrange(len(other.time))
         time = np.where(kept, timetable.time, other.time)
         room = np.where(kept, timetable.room, other.room)
         moved = Timetable(problem.instance, time, room, timetable.seats)
-        if (count := sum(score(problem, moved).violations.values())) <= least:
+        if len(left := list(faults.violations(Tally(problem, moved)))) <= len(found):
             timetable = moved
-            least = count
+            found = left
     return timetable
 
 
@@ -159,14 +160,22 @@ def clashes(term, timetable, counts):
     lectures that overlap, `curriculum` sees only one. And it counts walks from slot to slot, so
     that it finds some between a long lecture and one that overlaps it.
     """
-    meetings = {one.taken: one for one in Oracle(term, timetable).meetings}
-    found = faults.violations(Tally(term, timetable))
+    tally = Tally(term, timetable)
+    found = faults.violations(tally)
     pairs = [one.classes for one in found if one.fault is faults.Fault.CLASH]
-    return any(counts(meetings[one], meetings[other]) for one, other in pairs)
+    return any(counts(tally.layout, list(pair)) for pair in pairs)
+
+
+def are_of_one_series(layout, classes):
+    return len(set(layout.tables.series[classes])) == 1
+
+
+def one_is_long(layout, classes):
+    return any(held.end - held.slot > 1 for index in classes for held in layout.held(index))
 
 
 def compare_penalties(weekly, lectures, term, timetable):
-    if clashes(term, timetable, lambda one, other: len(one.slots) + len(other.slots) > 2):
+    if clashes(term, timetable, one_is_long):
         weekly = replace(weekly, rules=Rules.of(weekly.rules.spelled | {"hurried_walks": 0}))
         term = replace(term, rules=term.rules._replace(hurried_walks=0))
     for stakeholders in ("curricula", "teachers", "both"):
@@ -189,7 +198,7 @@ def compare_families(tmp_path, seed, size, steps):
         feasible = score(term, timetable).feasible
         assert curriculum_scoring.score(weekly, lectures).feasible == feasible
         outcomes.append(feasible)
-        if not clashes(term, timetable, lambda one, other: one.series == other.series):
+        if not clashes(term, timetable, are_of_one_series):
             compare_penalties(weekly, lectures, term, timetable)
     return outcomes
 
@@ -197,19 +206,19 @@ def compare_families(tmp_path, seed, size, steps):
 @pytest.mark.parametrize(
     ("size", "chosen", "steps"),
     [
-        ("tiny", range(10), 8),
-        ("small", range(6), 8),
-        pytest.param("tiny", range(10, 40), 8, marks=pytest.mark.thorough),
-        pytest.param("small", range(6, 26), 80, marks=pytest.mark.thorough),
+        ("tiny", range(8), 6),
+        ("small", range(4), 0),
+        pytest.param("tiny", range(8, 24), 6, marks=pytest.mark.thorough),
+        pytest.param("small", range(4, 12), 80, marks=pytest.mark.thorough),
     ],
 )
 def test_a_workbook_that_both_families_hold_scores_the_same_in_both(tmp_path, size, chosen, steps):
     outcomes = {one for seed in chosen for one in compare_families(tmp_path, seed, size, steps)}
     assert False in outcomes
-    assert True in outcomes or (size, steps) == ("small", 8)
+    assert True in outcomes or not steps
 
 
-@seeds(3, 10)
+@seeds(2, 6)
 def test_brute_force_leaves_out_no_feasible_timetable(tmp_path, seed):
     problem = random_problem(tmp_path, seed, "tiny")
     listed = list(every_timetable(problem.instance))

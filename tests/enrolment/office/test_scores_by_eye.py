@@ -110,7 +110,8 @@ def test_a_penalty_of_some_weeks_is_their_mean_rounded_up(problem):
     assert reasons(problem, timetable, "Jonas") == [
         (
             3,
-            "2 free slots between classes (Tuesday 10:00, weeks 1\u20133; Tuesday 11:00, weeks 1\u20133)",
+            "2 free slots between classes (Tuesday 10:00, weeks 1\u20133; Tuesday "
+            "11:00, weeks 1\u20133)",
         )
     ]
 
@@ -135,7 +136,8 @@ def test_a_small_room_and_a_hurried_walk(problem):
         (1, "1 student without a seat in Botany (Annex on Monday 10:00, odd weeks)"),
         (
             2,
-            "1 walk between buildings with no time for it (North to South on Monday 10:00, odd weeks)",
+            "1 walk between buildings with no time for it (North to South on "
+            "Monday 10:00, odd weeks)",
         ),
     ]
     everyone = dict.fromkeys(["Ida", "Jonas", "Kemal", "Ames"], 3)
@@ -173,7 +175,8 @@ def test_wishes_limits_and_relations(term):
     assert reasons(problem, timetable, "Ames") == [
         (
             3,
-            "a breach of the wish to keep Botany free on Monday 10:00 (Botany on Monday 10:00, odd weeks)",
+            "a breach of the wish to keep Botany free on Monday 10:00 (Botany on "
+            "Monday 10:00, odd weeks)",
         ),
         (4, 'a breach of "max slots a day 1" for teacher Ames, odd weeks'),
         (5, 'a breach of "before if same day" for Drama and Botany, odd weeks'),
@@ -194,7 +197,8 @@ def test_wishes_limits_and_relations(term):
         (
             {"chemistry": ("Tuesday 10:00", "Studio")},
             [
-                "Chemistry (section 1) on Tuesday 10:00 is in room Studio, and may use only Hall, Annex"
+                "Chemistry (section 1) on Tuesday 10:00 is in room Studio, and may use "
+                "only Hall, Annex"
             ],
         ),
         (
@@ -300,6 +304,18 @@ def test_the_lectures_of_a_series_stand_in_for_each_other(problem):
 def test_what_the_start_lacks_is_no_change(problem):
     start = timetable_of(problem, {"Ida": [1]}, algebra=(None, None), algebra_2=PLACES["algebra"])
     assert count_changes(timetable_of(problem), start) == 0
+
+
+def test_a_timetable_with_nothing_in_it(term):
+    problem = term(Limits="Teacher|Limit|Value|Weight\nall|min days|2|1")
+    empty = Timetable(problem.instance, [NONE] * len(PLACES), [NONE] * len(PLACES))
+    found = score(problem, empty)
+    assert {key: count for key, count in found.violations.items() if count} == {
+        "times": 6,
+        "enrolments": 10,
+    }
+    assert found.total_penalty == 0
+    assert charges(problem, empty) == charges(problem, timetable_of(problem), parties=[]) == []
 
 
 def test_too_many_changes(problem):

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fairtt.core.arrays import Ints
-from fairtt.enrolment.model.arrays import find, pairs_within
+from fairtt.enrolment.model.arrays import find
 from fairtt.enrolment.model.changes import count_changes
 from fairtt.enrolment.model.instance import NONE
-from fairtt.enrolment.model.places import overlap
 from fairtt.enrolment.model.problem import Pin, Problem
 from fairtt.enrolment.model.seating import structure
 from fairtt.enrolment.model.timetable import Timetable
@@ -154,7 +153,7 @@ def _clashes(tally: Tally) -> Iterator[Violation]:
     """Each pair of classes once. Those of one series cannot overlap, whoever attends them."""
     clashes = tally.parties.clashes
     found = _parties_by_classes(clashes.where(clashes.owner >= len(tally.office.students)))
-    for pair in _overlapping(tally, tally.series.classes, tally.layout.tables.series):
+    for pair in tally.series.held_twice():
         found.setdefault(pair, ())
     for classes, parties in sorted(found.items()):
         yield Violation(Fault.CLASH, classes, parties)
@@ -167,18 +166,11 @@ def _shared_rooms(tally: Tally) -> Iterator[Violation]:
     is_used[room[tally.series.classes]] = True
     is_used[NONE] = False
     in_scope = set(tally.series.classes.tolist())
-    for pair in sorted(_overlapping(tally, np.flatnonzero(is_used[room]), room)):
+    classes = np.flatnonzero(is_used[room])
+    by_room = tally.layout.by_day(room[classes].astype(np.int64), classes)
+    for pair in sorted(tally.layout.overlapping(*by_room)):
         if not in_scope.isdisjoint(pair):
             yield Violation(Fault.SHARED_ROOM, pair)
-
-
-def _overlapping(tally: Tally, classes: Ints, key: Ints) -> Iterator[tuple[int, int]]:
-    """The pairs of these classes that overlap and have the same key, which is for each class."""
-    classes = classes[np.lexsort((classes, key[classes]))]
-    places = tally.layout.placing.places.at(classes)
-    for first, second in pairs_within(key[classes]):
-        found = overlap(places.at(first), places.at(second))
-        yield from zip(classes[first[found]].tolist(), classes[second[found]].tolist(), strict=True)
 
 
 def _unlike_weeks(tally: Tally) -> Iterator[Violation]:

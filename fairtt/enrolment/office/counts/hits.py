@@ -54,6 +54,8 @@ class Hits(NamedTuple):
     def mean(self, owners: int, weeks: int, weight: Ints | int = 1) -> I64:
         """[owner]: ceil(sum over the term's weeks of weight x units / weeks)."""
         sums = np.zeros(owners, np.int64)
+        if not len(self.owner):
+            return sums
         np.add.at(sums, self.owner, self.units * np.bitwise_count(self.weeks))
         return (sums * weight + weeks - 1) // weeks
 

@@ -6,12 +6,15 @@ import numpy as np
 
 from fairtt.core.arrays import Ints
 from fairtt.enrolment.model.instance import NONE
+from fairtt.enrolment.model.office import MINUTES_A_DAY
 from fairtt.enrolment.model.places import Placing
 from fairtt.enrolment.model.timetable import Timetable
 from fairtt.enrolment.office.counts.attendance import Attendance
 from fairtt.enrolment.office.counts.hits import Hits, alike_weeks, ranges
 from fairtt.enrolment.office.counts.tables import tables_of
 from fairtt.shapes.relations import Held
+
+_TIME_BITS = MINUTES_A_DAY.bit_length()
 
 
 class Layout:
@@ -48,16 +51,37 @@ class Layout:
         return ranges(self._first[classes], self._count[classes])
 
     def by_day(self, owners: Ints, classes: Ints) -> tuple[Ints, Ints]:
-        """From pairs of an owner and a class: each meeting of each pair, sorted by owner and day.
+        """From pairs of an owner and a class: each meeting of each, by owner, day and start.
 
         The first array is owner * days + day, and the second the meetings.
         """
         meetings = self.meetings_of(classes)
         days = np.repeat(owners, self._count[classes]) * self.days + self.day[meetings]
-        # Sorting both in one number takes a fraction of the time of an argsort.
-        shift = len(self.day).bit_length()
-        keys = np.sort(days << shift | meetings)
-        return keys >> shift, keys & ((1 << shift) - 1)
+        # Sorting all three in one number takes a fraction of the time of a lexsort.
+        meeting_bits = len(self.day).bit_length()
+        keys = np.sort((days << _TIME_BITS | self.start[meetings]) << meeting_bits | meetings)
+        return keys >> (_TIME_BITS + meeting_bits), keys & ((1 << meeting_bits) - 1)
+
+    def near_pairs(self, days: Ints, meetings: Ints, within: int) -> tuple[Ints, Ints]:
+        """The pairs of rows of `by_day` that share an owner, a day and a week, and in which the
+        later starts less than `within` after the earlier ends.
+        """
+        starts = days << _TIME_BITS | self.start[meetings]
+        reach = days << _TIME_BITS | np.minimum(self.end + within, MINUTES_A_DAY)[meetings]
+        # A meeting that does not reach the next one reaches none, and needs no search.
+        rows = np.flatnonzero(starts[1:] < reach[:-1])
+        partners = np.searchsorted(starts, reach[rows]) - (rows + 1)
+        earlier = np.repeat(rows, partners)
+        later = ranges(rows + 1, partners)
+        meet = np.flatnonzero(self.weeks[meetings[earlier]] & self.weeks[meetings[later]])
+        return earlier[meet], later[meet]
+
+    def overlapping(self, days: Ints, meetings: Ints) -> set[tuple[int, int]]:
+        """From `by_day`, the pairs of one owner's classes that overlap, each in ascending order."""
+        one, other = (self.index[meetings[rows]] for rows in self.near_pairs(days, meetings, 0))
+        lower = np.minimum(one, other).tolist()
+        higher = np.maximum(one, other).tolist()
+        return set(zip(lower, higher, strict=True))
 
     @cached_property
     def week_groups(self) -> list[int]:

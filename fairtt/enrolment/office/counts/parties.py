@@ -5,7 +5,6 @@ from functools import cached_property
 import numpy as np
 
 from fairtt.core.arrays import Ints
-from fairtt.enrolment.model.arrays import pairs_within
 from fairtt.enrolment.model.instance import NONE
 from fairtt.enrolment.office.counts.hits import Hits, run_starts
 from fairtt.enrolment.office.counts.layout import Layout
@@ -15,7 +14,7 @@ from fairtt.shapes.rule_table import ClosureKind
 
 
 class PartyCounts:
-    """A *visit* is a party at a meeting. The visits are sorted by party and day."""
+    """A *visit* is a party at a meeting. The visits are sorted by party, day and start."""
 
     def __init__(self, layout: Layout, parties: Ints) -> None:
         self.layout = layout
@@ -34,20 +33,8 @@ class PartyCounts:
         layout = self.layout
         longest_way = max((travel.minutes for travel in layout.office.travel), default=0)
         near = max(longest_way, WALKING_MINUTES if layout.office.has_clock else 1)
-        start = layout.start[self._meeting]
-        end = layout.end[self._meeting]
-        found = [np.zeros((2, 0), np.int64)]
-        for one, other in pairs_within(self._party_day):
-            between = np.maximum(start[one] - end[other], start[other] - end[one])
-            close = np.flatnonzero(between < near)
-            found.append(np.stack([one[close], other[close]]))
-        visits = np.concatenate(found, axis=1)
-        one, other = self._meeting[visits]
-        is_in_order = layout.start[one] <= layout.start[other]
-        earlier = np.where(is_in_order, one, other)
-        later = np.where(is_in_order, other, one)
-        meet = np.flatnonzero(layout.weeks[one] & layout.weeks[other])
-        return self._party[visits[0, meet]], earlier[meet], later[meet]
+        earlier, later = layout.near_pairs(self._party_day, self._meeting, near)
+        return self._party[earlier], self._meeting[earlier], self._meeting[later]
 
     def _pairs(self, rows: Ints) -> Hits:
         """A unit for each of these `_neighbours`, where the later meeting starts."""
@@ -92,35 +79,36 @@ class PartyCounts:
         closures = layout.tables.closures
         closed = closures[ClosureKind.EVERYONE].bits(0, day)
         closed |= closures[ClosureKind.GROUP].bits(party, day)
-        found = []
-        for weeks in layout.week_groups:
+
+        week_groups = np.array(layout.week_groups, np.int64)
+        busy = np.zeros((len(week_groups), len(starts)), np.int64)  # [week group, party's day]
+        for row, weeks in zip(busy, week_groups, strict=True):
             slots = np.where(layout.weeks & weeks, layout.slots, 0)
-            busy = np.bitwise_or.reduceat(slots[self._meeting], starts)
-            idle = _spanned(busy, layout.office.width) & ~(busy | closed)
-            rows = np.flatnonzero(idle)
-            no_class = np.full(len(rows), NONE)
-            hits = Hits(
-                owner=party[rows],
-                units=np.bitwise_count(idle[rows]).astype(np.int64),
-                weeks=np.full(len(rows), weeks),
-                day=day[rows],
-                slots=idle[rows],
-                one=no_class,
-                other=no_class,
-            )
-            found.append(hits)
-        return Hits.joined(found)
+            np.bitwise_or.reduceat(slots[self._meeting], starts, out=row)
+        idle = _spanned(busy, layout.office.width) & ~(busy | closed)
+
+        groups, days = np.nonzero(idle)
+        slots = idle[groups, days]
+        no_class = np.full(len(days), NONE)
+        return Hits(
+            owner=party[days],
+            units=np.bitwise_count(slots).astype(np.int64),
+            weeks=week_groups[groups],
+            day=day[days],
+            slots=slots,
+            one=no_class,
+            other=no_class,
+        )
 
     def closed_times(self, closures: Closures) -> Hits:
         """A meeting's units are the weight of its slots under the party's own closures."""
         layout = self.layout
         own = closures[ClosureKind.GROUP]
-        if not own:
-            return Hits.of([])
-        meeting = self._meeting
-        day = layout.day[meeting]
-        units = own.within(self._party, day, layout.first[meeting], layout.stop[meeting])
-        return layout.hits(self._party, units, meeting)
+        visits = np.flatnonzero(own.is_owner[self._party])
+        party = self._party[visits]
+        meeting = self._meeting[visits]
+        units = own.within(party, layout.day[meeting], layout.first[meeting], layout.stop[meeting])
+        return layout.hits(party, units, meeting)
 
 
 def _spanned(busy: Ints, width: int) -> Ints:

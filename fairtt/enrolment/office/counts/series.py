@@ -24,6 +24,10 @@ class SeriesCounts:
     def _hits(self, units: Ints) -> Hits:
         return self.layout.hits(self._series, units, self._meeting)
 
+    def held_twice(self) -> set[tuple[int, int]]:
+        """The pairs of one series' classes that overlap."""
+        return self.layout.overlapping(self._series_day, self._meeting)
+
     def room_capacity(self) -> Hits:
         layout = self.layout
         room = layout.room[self._meeting]

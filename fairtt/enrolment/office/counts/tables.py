@@ -28,6 +28,7 @@ class SlotWeights:
         for owner, own in self.of_owner.items():
             alike = tuple((closure.periods, closure.weight or 1) for closure in own)
             self._row[owner] = rows.setdefault(alike, len(rows))
+        self.is_owner = self._row > 0  # [owner]: it has any of the closures
 
         weights = np.zeros((len(rows), len(office.slots) * office.width), np.int64)
         for alike, row in rows.items():
