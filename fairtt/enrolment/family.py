@@ -62,7 +62,7 @@ class Enrolment(TimetableFamily):
         return _kind(problem.instance).words(problem)
 
     def judgement(self, problem: Problem, solution: Timetable | None = None) -> list[str]:
-        return _kind(problem.instance).judgement(problem)
+        return _kind(problem.instance).judgement(problem, solution)
 
     def suffix_for(self, instance: Instance) -> str:
         return _kind(instance).solution_suffix
@@ -161,7 +161,7 @@ class Enrolment(TimetableFamily):
         return _kind(problem.instance).account(problem, solution, other)
 
     def caveats(self, problem: Problem, solution: Timetable) -> list[str]:
-        return []
+        return _kind(problem.instance).caveats(problem, solution)
 
     def doubts(self, problem: Problem) -> Sequence[str]:
         return problem.instance.doubts

@@ -23,7 +23,8 @@ class TermKind(NamedTuple):
     problem: Callable[[Instance, Asked], Problem]
     remark_on: Callable[[Problem], None]
     words: Callable[[Problem], Words]
-    judgement: Callable[[Problem], list[str]]
+    judgement: Callable[[Problem, Timetable | None], list[str]]
+    caveats: Callable[[Problem, Timetable], list[str]]
 
     score: Callable[[Problem, Timetable], Score]
     first_solution: Callable[[Problem, float], Start]

@@ -7,6 +7,7 @@ from fairtt.enrolment.model.problem import Problem
 from fairtt.enrolment.office import (
     differences,
     files,
+    judged,
     pages,
     problems,
     scorer,
@@ -52,7 +53,8 @@ KIND = TermKind(
     problem=problems.read_problem,
     remark_on=problems.remark_on,
     words=problems.words,
-    judgement=lambda problem: [verdicts.judgement(problem)],
+    judgement=judged.judgement,
+    caveats=judged.unjudged,
     score=scorer.score,
     first_solution=_first_solution,
     engine=_engine,

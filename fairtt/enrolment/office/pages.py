@@ -11,6 +11,7 @@ from fairtt.enrolment.model.problem import Problem
 from fairtt.enrolment.model.timetable import Timetable
 from fairtt.enrolment.office import charges, meetings, verdicts, violations
 from fairtt.enrolment.office.axis import Axis
+from fairtt.enrolment.office.judged import judgement
 from fairtt.enrolment.office.scorer import score
 from fairtt.shapes.rule_table import ClosureKind
 
@@ -91,7 +92,7 @@ def account_of(
     broken = violations.in_words(problem, timetable)
     return Account(
         title=instance.title or instance.name,
-        verdict=[*verdicts.verdict_lines(problem, timetable, scored), verdicts.judgement(problem)],
+        verdict=verdicts.verdict_lines(problem, timetable, scored) + judgement(problem, timetable),
         notes=[f"{instance!r}.", f"{verdicts.total_line(scored)}."],
         violations=broken_in_words(broken, scored, VIOLATIONS_SHOWN),
         standing=_standing(problem, scored),

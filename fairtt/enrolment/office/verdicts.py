@@ -16,17 +16,11 @@ from fairtt.enrolment.model.problem import STAKEHOLDERS, Problem
 from fairtt.enrolment.model.timetable import Timetable
 from fairtt.enrolment.office import rules, violations
 from fairtt.enrolment.office.charges import charges
+from fairtt.enrolment.office.judged import judgement
 from fairtt.enrolment.office.words import listed
 from fairtt.enrolment.summary import MOST_LEVELS, MOST_VIOLATIONS
 
 MOST_REASONS = 12  # of one stakeholder
-_PLAINER = {
-    "clashes": "students' clashes",
-    "room_capacity": "students without a seat",
-    "windows": "idle slots",
-    "twice_a_day": "a course twice on one day",
-    "hurried_walks": "hurried walks between buildings",
-}
 
 
 def describe(problem: Problem, timetable: Timetable, scored: Score, most: int = 3) -> str:
@@ -42,7 +36,7 @@ def describe(problem: Problem, timetable: Timetable, scored: Score, most: int = 
     for one in worst:
         lines.append(f"  {one.who}: {one.penalty}")
         lines += [f"    {reason}" for reason in one.reasons]
-    return "\n".join([*lines, judgement(problem)])
+    return "\n".join(lines + judgement(problem, timetable))
 
 
 def total_line(scored: Score) -> str:
@@ -106,23 +100,3 @@ def _worst_in_words(problem: Problem, timetable: Timetable, scored: Score) -> st
     if tied := scored.allocation.count(worst) - 1:
         sentence += f" Last place is shared with {plural(tied, 'other')}."
     return sentence
-
-
-def judgement(problem: Problem) -> str:
-    """What was counted, and what an office would take to be counted though it was not."""
-    office = problem.office
-    applies = {"clashes": bool(office.students), "hurried_walks": _has_walks(problem)}
-    terms = [term for term in rules.TERMS if applies.get(term, True)]
-    counted = [_PLAINER[term] for term in terms if getattr(problem.rules, term)]
-    wishes = (*office.closures, *office.room_wishes, *office.limits, *office.relations)
-    if any(wish.weight for wish in wishes):
-        counted.append("broken wishes")
-    name = "the rules office" if rules.name_of(problem.rules) == "office" else "your own rules"
-    sentence = f"Judged by {name}: {'; '.join(counted) or 'only what is hard'}."
-    if not problem.rules.windows:
-        sentence += " Idle slots were not judged. To count them, give the term windows a weight."
-    return sentence
-
-
-def _has_walks(problem: Problem) -> bool:
-    return len(set(problem.office.buildings) - {""}) > 1

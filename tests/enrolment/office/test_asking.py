@@ -49,6 +49,16 @@ def test_rules_from_a_file(term, tmp_path, content, rules):
     assert problem_of(term, rules=tmp_path / "rules.toml").rules == rules
 
 
+def test_idle_slots_that_the_rules_do_not_count_are_told(term, tmp_path):
+    (tmp_path / "rules.toml").write_text("twice_a_day = 1")
+    problem = problem_of(term, rules=tmp_path / "rules.toml")
+    # 1A is idle from 10:00 to 12:00 on three Mondays of six.
+    path = list_in(tmp_path, edited("Monday|10:00|11:00", "Monday|13:00|14:00"))
+    (note,) = FAMILY.caveats(problem, fairtt.read_timetable(term, path))
+    assert "worst off for them, 1A, has 1 idle slot a week" in note
+    assert FAMILY.judgement(problem)[1].startswith("Idle slots were not judged. To count them")
+
+
 def test_the_workbook_s_own_rules_hold_unless_others_are_asked(tmp_path):
     term = term_in(tmp_path, TERM | {"Rules": "Term|Weight\nbase|office\nwindows|9"})
     assert problem_of(term).rules == Rules(windows=9)
@@ -165,6 +175,12 @@ def test_a_timetable_pins_itself_and_written_pins_read_back(seed, tmp_path):
             'has no section "2"',
             edited("Lab|1", "Lab|", LIST.split("\n")[6] + "\n", ""),
             id="fewer sections",
+        ),
+        pytest.param(
+            ("Courses", "        Poetry||Dunn|1A|1||1-3||||\n", ""),
+            '"1A" does not take',
+            edited(LIST.split("\n")[7] + "\n", ""),
+            id="one of two like rows is gone",
         ),
         pytest.param(
             ("Rooms", "Hall|40", "Aula|40"),

@@ -74,6 +74,11 @@ def test_a_list_may_be_sorted_rearranged_and_in_another_case(term, timetable, tm
     assert with_notes(fairtt.read_timetable, term, path) == (timetable, [])
 
 
+def test_a_timetable_goes_through_the_competition_s_xml(term, timetable, tmp_path):
+    fairtt.write_timetable(timetable, tmp_path / "out.xml")
+    assert fairtt.read_timetable(term, tmp_path / "out.xml") == timetable
+
+
 def test_times_may_be_time_cells(term, timetable, tmp_path):
     fairtt.write_timetable(timetable, tmp_path / "out.xlsx")
     book = openpyxl.load_workbook(tmp_path / "out.xlsx")

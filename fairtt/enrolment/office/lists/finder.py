@@ -113,11 +113,9 @@ class Finder:
         if not found:
             typed = ", ".join(filter(None, [cells.type, names.one_line(cells.groups)]))
             raise UnclearError(f'{title} has no row "{typed}". It has: {self._described(rows)}.')
-        if len(found) > 1 and not cells.type and cells.attendees not in OPEN:
-            found = _preferring(found, lambda at: not offerings[at].type)
         if len(found) > 1 and cells.attendees not in OPEN:
-            named = {at: len(self.attending(at, cells.attendees).attendees) for at in found}
-            found = [at for at in found if named[at] == max(named.values())]
+            found = _preferring(found, lambda at: cells.type or not offerings[at].type)
+            found = self._for_attendees(found, cells.attendees)
         if cells.teacher:
             found = _preferring(found, lambda at: self.are_teachers(at, cells.teacher))
         return found
@@ -126,6 +124,13 @@ class Finder:
         """Those typed with these groups, or else those that any of the groups attends."""
         exact = [at for at in found if self.are_groups(at, text)]
         return exact or [at for at in found if self.attending(at, text).attendees]
+
+    def _for_attendees(self, found: list[int], text: str) -> list[int]:
+        """Those that most of them take, and of these any that nobody else takes."""
+        named = {at: self.attending(at, text).attendees for at in found}
+        most = max(map(len, named.values()))
+        found = [at for at in found if len(named[at]) == most]
+        return _preferring(found, lambda at: named[at] == self.takers[at])
 
     def _numbered(self, offering: int, cells: Cells) -> list[int]:
         sections = self.office.offerings[offering].sections

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from fairtt.core.errors import warn
 from fairtt.core.schedule import Schedule
@@ -11,7 +12,7 @@ from fairtt.enrolment.office import meetings
 from fairtt.enrolment.office.lists.cells import OPEN, Cells
 from fairtt.enrolment.office.lists.rows import Listed, rows_of
 from fairtt.enrolment.office.lists.table import Listing, Rows
-from fairtt.tables import books, grids, names
+from fairtt.tables import books, grids, long_sheets, names
 from fairtt.tables.cells import Row, plain_number
 from fairtt.tables.sheets import Sheet
 from fairtt.tables.tables import heading
@@ -32,9 +33,16 @@ def drawn_for_all(timetable: Timetable) -> Schedule:
     return replace(schedule, kinds=tuple(kinds))
 
 
-def add_handouts(book: books.Book, timetable: Timetable, rows: Listed) -> None:
-    for title, table in _tables(timetable, rows).items():
-        books.add_sheet(book, title, table, [_WIDTHS.get(str(name), 12) for name in table[0]])
+def add_handouts(book: books.Book, timetable: Timetable, rows: Listed) -> dict[str, Rows]:
+    """Adds their headers, and returns their other rows for `long_sheets`."""
+    bodies = {}
+    for title, (header, *body) in _tables(timetable, rows).items():
+        if len(body) >= long_sheets.MOST_ROWS:
+            warn(f'The sheet "{title}" is left out, since no sheet holds its {len(body):,} rows.')
+            continue
+        books.add_sheet(book, title, [header], [_WIDTHS.get(str(name), 12) for name in header])
+        bodies[title] = body
+    return bodies
 
 
 def _tables(timetable: Timetable, rows: Listed) -> dict[str, Rows]:
@@ -90,6 +98,7 @@ def _content(rows: Iterable[Sequence[object]]) -> set[frozenset[str]]:
     return {frozenset(_key(str(cell)) for cell in row if cell != "") for row in rows}
 
 
+@lru_cache(maxsize=1 << 17)
 def _key(cell: str) -> str:
     return names.key(plain_number(cell))
 

@@ -46,6 +46,9 @@ class _TimetableReader(ListReader):
         self.time = [NONE] * len(instance.classes)
         self.room = [NONE] * len(instance.classes)
         self.entries: dict[int, list[Entry]] = defaultdict(list)  # by section
+        # Rows with none of their section's attendees may be of a row that the workbook has lost,
+        # so they count only where the section has no others.
+        self.for_strangers: dict[int, list[Entry]] = defaultdict(list)
         self.attending: dict[int, tuple[Row, frozenset[int]]] = {}  # by section
 
     def fault(self, row: Row, cause: str) -> None:
@@ -74,7 +77,7 @@ class _TimetableReader(ListReader):
         for row, cells in rows:
             with self.at(row):
                 self._add(row, cells)
-        for section, entries in self.entries.items():
+        for section, entries in (self.for_strangers | self.entries).items():
             for entry in self.classes_among(section, entries):
                 with self.at(entry.row):
                     self._place(section, entry)
@@ -85,10 +88,8 @@ class _TimetableReader(ListReader):
 
     def _add(self, row: Row, cells: Cells) -> None:
         when = None
-        known = len(self.reader.problems) + len(self.misfits)
         with self.at(row):
             when = self.times.when(cells)
-        is_unplaced = when is None and known == len(self.reader.problems) + len(self.misfits)
         room = NONE
         with self.at(row):
             room = self.finder.room(cells.room)
@@ -98,20 +99,24 @@ class _TimetableReader(ListReader):
             cells = cells._replace(section="1")
         section = self.finder.section(offering, cells)
         self.compare(row, cells, offering)
-        if cells.attendees not in OPEN:
-            self._attend(row, section, cells.attendees)
+        is_own = cells.attendees in OPEN or self._attend(row, section, cells.attendees)
         if when:
-            self.entries[section].append(Entry(row, cells, when, room))
-        elif is_unplaced and room != NONE:
+            (self.entries if is_own else self.for_strangers)[section].append(
+                Entry(row, cells, when, room)
+            )
+        elif room != NONE and all(cell in OPEN for cell in (cells.day, cells.start, cells.slot)):
             raise UnclearError("the class has a Room, but no Day and Start.")
 
-    def _attend(self, row: Row, section: int, text: str) -> None:
+    def _attend(self, row: Row, section: int, text: str) -> bool:
+        """Whether the cell names anyone who takes the course."""
         offering = self.office.sections[section].offering
         attendees, strangers = self.finder.attending(offering, text)
-        first, others = self.attending.setdefault(section, (row, attendees))
-        if strangers and (first is row or not self.outdated):
+        if strangers:
             self.fault(row, self.strangers_in_words(offering, strangers, hint=not self.outdated))
-        elif attendees != others:
+        if not attendees:
+            return False
+        first, others = self.attending.setdefault(section, (row, attendees))
+        if attendees != others and not strangers:
             differing = some(self.office.parties[at].name for at in sorted(attendees ^ others))
             self.fault(
                 row,
@@ -119,6 +124,7 @@ class _TimetableReader(ListReader):
                 f"{self.names.section_name(section)} have the same attendees: mend each of them, "
                 "or fill only one.",
             )
+        return True
 
     def _place(self, section: int, entry: Entry) -> None:
         series, options = self.times.find(section, entry.when)

@@ -6,14 +6,14 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from fairtt.core.errors import InputError
-from fairtt.core.schedule import GROUP, SECTION, STUDENT, TEACHER, Schedule
+from fairtt.core.schedule import SECTION, STUDENT, TEACHER, Schedule
 from fairtt.enrolment.model.instance import NONE, Instance
 from fairtt.enrolment.model.timetable import Timetable
 from fairtt.enrolment.office import meetings
 from fairtt.enrolment.office.lists import handouts, table
 from fairtt.enrolment.office.lists.cells import office_of, parties_listed
 from fairtt.enrolment.office.lists.rows import Listed, rows_of
-from fairtt.tables import books, grids, tables, text
+from fairtt.tables import books, grids, long_sheets, tables, text
 from fairtt.tables.names import key
 from fairtt.tables.sheets import Sheet
 
@@ -40,8 +40,6 @@ def part_of(timetable: Timetable, name: str) -> Timetable:
     named = set(office.attendees if kinds <= {TEACHER, SECTION} else office.groups)
     if STUDENT in kinds:
         named = set(parties)
-    elif GROUP in kinds:
-        named -= set(office.students)
     shown = [index in classes for index in range(len(timetable.time))]
     return Timetable(
         timetable.instance,
@@ -77,10 +75,9 @@ def _write_workbook(
 ) -> None:
     book = books.new_workbook()
     table.add_table(book, table.TIMETABLE, table.table_of([cells for _, cells in rows]))
-    if with_lists:
-        handouts.add_handouts(book, timetable, rows)
+    bodies = handouts.add_handouts(book, timetable, rows) if with_lists else {}
     grids.add_grids(book, drawn)
-    text.write_file(path, books.workbook_bytes(book))
+    text.write_file(path, long_sheets.workbook_bytes(book, bodies))
 
 
 def require_not_term(instance: Instance, path: Path) -> None:
