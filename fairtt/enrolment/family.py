@@ -9,6 +9,7 @@ from fairtt.core.family import Asked, Effort, Source, TimetableFamily, Words
 from fairtt.core.proofs import Prover
 from fairtt.core.schedule import Account, Schedule
 from fairtt.core.score import Score
+from fairtt.core.version import ROOT
 from fairtt.enrolment import competition_terms, storage
 from fairtt.enrolment.kinds import TermKind
 from fairtt.enrolment.model.instance import Instance
@@ -17,6 +18,20 @@ from fairtt.enrolment.model.timetable import Timetable
 
 if TYPE_CHECKING:
     import pyarrow as pa
+
+# What only reads, writes or shows a timetable of a workbook's term, and so cannot change a row.
+_FOR_PEOPLE = (
+    "axis charges competition conversion differences files judged lists meetings pages problems "
+    "understood verdicts violations"
+)
+
+
+def _office_sources() -> list[str]:
+    """All else, so that a new file counts until it is named."""
+    passed_over = {"__pycache__", *_FOR_PEOPLE.split()}
+    found = (ROOT / "enrolment" / "office").iterdir()
+    logic = (path for path in found if path.is_dir() or path.suffix == ".py")
+    return sorted(f"enrolment/office/{path.name}" for path in logic if path.stem not in passed_over)
 
 
 def _kind(instance: Instance) -> TermKind:
@@ -37,7 +52,6 @@ class Enrolment(TimetableFamily):
         "enrolment/model",
         "enrolment/engine",
         "enrolment/exact",
-        "enrolment/office",
         "enrolment/competition_terms.py",
         "enrolment/family.py",
         "enrolment/office_terms.py",
@@ -45,6 +59,7 @@ class Enrolment(TimetableFamily):
         "enrolment/start.py",
         "enrolment/storage.py",
         "core/moves.py",
+        *_office_sources(),
     )
     solution_suffix = competition_terms.SUFFIX
     usual: ClassVar[dict[str, str]] = {"rules": "office", "stakeholders": storage.STAKEHOLDERS}

@@ -47,7 +47,7 @@ def test_a_typed_list_is_feasible_and_is_written_as_it_was_typed(term, timetable
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(8), *(pytest.param(n, marks=pytest.mark.thorough) for n in range(8, 60))]
+    "seed", [*range(4), *(pytest.param(n, marks=pytest.mark.thorough) for n in range(4, 60))]
 )
 def test_a_written_timetable_reads_back_equal(seed, tmp_path):
     instance = random_problem(tmp_path, seed).instance

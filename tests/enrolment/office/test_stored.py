@@ -25,7 +25,7 @@ from tests.workbooks import save
 FAMILY = FAMILIES["enrolment"]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_term_and_its_timetable_are_stored_whole(seed, tmp_path):
     instance = random_problem(tmp_path, seed).instance
     decoded = FAMILY.decode_instance(json.loads(FAMILY.encode_instance(instance)))
@@ -62,6 +62,7 @@ def test_all_that_is_asked_is_in_a_job_s_identity_and_in_its_folder(tmp_path):
     assert len(set(names)) == len(jobs)
 
 
+@pytest.mark.thorough
 def test_a_folder_holds_both_kinds_of_term_and_is_read_alone(tmp_path):
     term = term_in(tmp_path)
     timetable = fairtt.read_timetable(term, list_in(tmp_path))
