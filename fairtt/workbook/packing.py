@@ -9,15 +9,17 @@ MOST_SEARCHED = 16  # groups; more are only packed greedily, which can miss a ti
 
 
 def loads_of(sizes: Iterable[int], sections: int, limit: int) -> list[int] | None:
-    """What each section holds in some packing, or None if none is found."""
-    loads = _packed(tuple(sorted(sizes, reverse=True)), sections, limit)
+    """What each section holds in some packing, or None if none is found.
+
+    Those who take one place are left out, since they fill any gap.
+    """
+    larger = sorted((size for size in sizes if size > 1), reverse=True)
+    loads = _packed(tuple(larger), sections, limit)
     return None if loads is None else list(loads)
 
 
 def fits(sizes: list[int], sections: int, limit: int) -> bool:
-    """Those who take one place fill any gap."""
-    larger = [size for size in sizes if size > 1]
-    return sum(sizes) <= sections * limit and loads_of(larger, sections, limit) is not None
+    return sum(sizes) <= sections * limit and loads_of(sizes, sections, limit) is not None
 
 
 def even_share(places: int, sections: int) -> int:

@@ -54,10 +54,9 @@ class Parties:
         curricula = sectioning.curricula
         rows: list[list[int]] = [[] for _ in curricula]
         for row, plan in enumerate(sectioning.plans):
-            for group in plan.groups:
-                rows[group].append(row)
-        typed = [*self.tree.rows, *(one.name for one in (*self.students, *self.grid.curricula))]
-        new_names = NewNames(typed)
+            for at in plan.groups:
+                rows[at].append(row)
+        new_names = NewNames([*self.grid.curricula_named, *(one.name for one in self.students)])
         for group, sizes, own in zip(curricula, sectioning.parts.of, rows, strict=True):
             if not own and group.leaf in self.tree.only_listed:
                 parties = []

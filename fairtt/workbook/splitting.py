@@ -63,6 +63,7 @@ class Parts:
         """Makes an attendee for each section. A group that was whole `before` gets even parts."""
 
         def largest_part(group: int) -> float:
+            """One of unknown size comes after those that can be halved, the least split first."""
             return max(self.of[group]) or 1.5 + 1 / (1 + len(self.of[group]))
 
         for _ in range(sections - len(self.places(groups, students))):

@@ -24,6 +24,13 @@ class ListedStudent(NamedTuple):
     attends: frozenset[int]
 
 
+class Alike(NamedTuple):
+    """Rows of one course and Type. A student takes their group's, or else each."""
+
+    name: str  # as it was enrolled in
+    rows: set[int]
+
+
 def group_cells(enrolled: list[Enrolled]) -> dict[str, Row]:
     """Each different cell under Group, with its first row."""
     cells: dict[str, Row] = {}
@@ -58,7 +65,7 @@ def count_in_rows(students: list[ListedStudent]) -> Counter[int]:
 
 
 class _Roll:
-    """Each different cell, and each course of each group, is looked at once."""
+    """Each different cell, and each group, is looked at once."""
 
     def __init__(self, reader: Reader, attendance: Attendance) -> None:
         self.reader = reader
@@ -69,10 +76,9 @@ class _Roll:
         self.of_everyone = {
             at for at in attendance.for_all if self.classes[at].origin.course not in electives
         }
-        self.mentions: dict[str, list[Mention]] = {}
+        self.mentions: dict[str, list[Alike]] = {}  # by cell
         self.required: dict[Groups, set[int]] = {}
         self.offered: dict[Groups, set[int]] = {}
-        self.picked: dict[tuple[Mention, Groups], tuple[set[int], bool]] = {}
         self.undecided: dict[str, list[Enrolled]] = defaultdict(list)  # by course
 
     def _names(self) -> Names:
@@ -91,20 +97,18 @@ class _Roll:
         for text, row in student.courses.items():
             if text not in self.mentions:
                 self.mentions[text] = self._read(row, text)
-            for mention in self.mentions[text]:
-                if (mention, groups) not in self.picked:
-                    self.picked[mention, groups] = self._pick(mention, groups)
-                picked, is_undecided = self.picked[mention, groups]
-                rows |= picked
-                if is_undecided:
-                    self.undecided[mention.name].append(student)
+            for name, alike in self.mentions[text]:
+                own = alike if len(alike) == 1 else alike & self.offered[groups]
+                rows |= own or alike
+                if not own:
+                    self.undecided[name].append(student)
         return frozenset(rows)
 
-    def _read(self, row: Row, text: str) -> list[Mention]:
+    def _read(self, row: Row, text: str) -> list[Alike]:
         if "or" in joints(text, self.names.known.split(text)):
             cause = "leaves open which course is taken. Write the one, or both with a semicolon."
             self.reader.problem(row, f'"{text}" {cause}')
-        return self.names.each(row, text)
+        return [alike for one in self.names.each(row, text) for alike in self._by_type(one)]
 
     def _learn(self, groups: Groups) -> None:
         """A student of a larger group attends what all of its parts do."""
@@ -121,18 +125,11 @@ class _Roll:
     def _rows(self, classes: Iterable[int]) -> set[int]:
         return {self.classes[at].position for at in classes}
 
-    def _pick(self, mention: Mention, groups: Groups) -> tuple[set[int], bool]:
-        """Its rows, and whether several of one Type are taken since none is the student's own."""
+    def _by_type(self, mention: Mention) -> list[Alike]:
         alike: dict[tuple[str, str], set[int]] = defaultdict(set)
         for one in (self.classes[at] for at in mention.places):
             alike[one.origin.course, key(one.origin.type)].add(one.position)
-        picked: set[int] = set()
-        is_undecided = False
-        for rows in alike.values():
-            own = rows & self.offered[groups]
-            picked |= own or rows
-            is_undecided |= not own and len(rows) > 1
-        return picked, is_undecided
+        return [Alike(mention.name, rows) for rows in alike.values()]
 
     def remark_on_undecided(self) -> None:
         if not self.undecided:

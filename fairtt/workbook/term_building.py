@@ -79,6 +79,7 @@ class TermBuilder:
         self.class_names = NewNames(one.name for one in classes)
         self.row_names = NewNames(one.name for one in classes)
         self.slots = office_slots(book.week)
+        self.open_days: dict[tuple[tuple[int, ...], frozenset[int]], int] = {}
         self.offering_of: dict[int, int] = {}  # by row
         self.series_of: dict[int, int] = {}  # by course of the grid
         self.courses: list[model.Course] = []
@@ -187,12 +188,14 @@ class TermBuilder:
             )
         spread = 0 if timing.patterns else self.spread[course]
         if timing.minutes and spread > 1:
-            spread = min(spread, self._open_days(times, set(closed)))
+            spread = min(spread, self._open_days(times, frozenset(closed)))
         self.series_of[course] = len(self.series)
         self.series.append(Series(typed.name, len(self.sections), tuple(indices), spread))
 
-    def _open_days(self, times: tuple[int, ...], closed: set[int]) -> int:
+    def _open_days(self, times: tuple[int, ...], closed: frozenset[int]) -> int:
         """Those on which one of these times, each of one day, meets no closed slot."""
+        if (times, closed) in self.open_days:
+            return self.open_days[times, closed]
         week = self.book.week
         slots = self.slots
         every = list(self.timings.times.all)
@@ -202,7 +205,7 @@ class TermBuilder:
             used = (at for at, one in enumerate(slots[day]) if time.start <= one.start < time.end)
             if closed.isdisjoint(day * week.slots + slot for slot in used):
                 days.add(day)
-        return len(days)
+        return self.open_days.setdefault((times, closed), len(days))
 
     def _asked_rooms(self, course: int) -> tuple[int, ...]:
         asked = self.grid.shapes.rooms[course] if self.grid.shapes.rooms else None

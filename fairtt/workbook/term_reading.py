@@ -16,7 +16,7 @@ from fairtt.tables.cells import Row
 from fairtt.tables.tables import heading
 from fairtt.workbook import grid as steps
 from fairtt.workbook.attendance import Attendance
-from fairtt.workbook.class_times import ClassTimes
+from fairtt.workbook.class_times import ClassTimes, Timing
 from fairtt.workbook.classes import Class, marked
 from fairtt.workbook.enrolments import read_enrolments
 from fairtt.workbook.entries import CourseEntry
@@ -110,15 +110,18 @@ def _timings(book: Workbook) -> tuple[Timings, list[CourseEntry]]:
     weeks = read_term_weeks(reader, weeks_setting(book.sheets["Settings"]), cells)
     times = ClassTimes(book.week, book.breaks)
     patterns = PatternReader(reader, times)
+    sound: dict[tuple[str, ...], Timing] = {}  # by the cells, which most rows share
     timings = []
     entries = []
     for one in book.entries.courses:
         known = len(reader.problems)
-        cells_of_row = (one.course, one.pattern, one.minutes, one.lectures, one.duration)
-        timing = patterns.read(one.row, *cells_of_row)
+        typed = (one.pattern, one.minutes, one.lectures, one.duration)
+        timing = sound.get(typed) or patterns.read(one.row, one.course, *typed)
         timings.append(timing)
-        is_refused = one.pattern and len(reader.problems) > known
-        if timing.patterns or is_refused:
+        is_refused = len(reader.problems) > known
+        if not is_refused:
+            sound[typed] = timing
+        if timing.patterns or (one.pattern and is_refused):
             entries.append(one._replace(lectures=one.lectures or str(timing.lectures or 1)))
         else:
             entries.append(one._replace(pattern=""))
