@@ -74,9 +74,7 @@ class Reader:
     def number(
         self, row: Row, text: str, what: str, least: int = 0, most: int = limits.NUMBER
     ) -> int | None:
-        text = text.value if isinstance(text, Shown) else plain_digits(text)
-        if _EXPONENT.fullmatch(text) and float(text).is_integer():
-            text = str(int(float(text)))
+        text = without_exponent(text.value if isinstance(text, Shown) else plain_digits(text))
         match = _WHOLE.fullmatch(text.replace("\u2212", "-"))
         if not text:
             self.problem(row, f"{what} is empty; it needs a whole number.")
@@ -123,6 +121,12 @@ def plain_digits(text: str) -> str:
         return str(int(char)) if char.isdecimal() else unicodedata.normalize("NFKC", char)
 
     return text if text.isascii() else _UNUSUAL.sub(plain, text)
+
+
+def without_exponent(text: str) -> str:
+    """15 for 1.5E+01. Any other text stays."""
+    is_whole = _EXPONENT.fullmatch(text) and float(text).is_integer()
+    return str(int(float(text))) if is_whole else text
 
 
 def whole_number(text: str) -> int | None:

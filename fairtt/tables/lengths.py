@@ -2,7 +2,7 @@
 
 import re
 
-from fairtt.tables.cells import plain_digits
+from fairtt.tables.cells import plain_digits, without_exponent
 from fairtt.tables.clock import DAY, UnclearError, looks_like_date
 
 _MINUTE = r"(?:m|mn|mins?|minutes?|minuten|minutos|['\u2019\u2032])\.?"
@@ -15,7 +15,7 @@ _HOURS = re.compile(rf"(\d\d?(?:[.,]\d{{1,4}})?) ?{_HOUR}")
 
 def length_in_minutes(text: str) -> int:
     """Of 90, 90 min, 1:30, 1.5 h or 1h30. Raises UnclearError."""
-    typed = plain_digits(text).casefold().strip()
+    typed = without_exponent(plain_digits(text)).casefold().strip()
     if minutes := _MINUTES.fullmatch(typed):
         length = int(minutes[1])
     elif both := _CLOCK.fullmatch(typed) or _HOURS_AND_MINUTES.fullmatch(typed):

@@ -4,8 +4,8 @@ An export has many columns, under headings of its own. The others are never an e
 """
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from fairtt.tables import tables
@@ -38,7 +38,7 @@ _STATUS = (
     "modulestatus studentstatus enrolmentstate enrollmentstate"
 )
 _LEAVING = re.compile(r"(?i)\b(drop(ped)?|withdr[ae]wn?|withdrawal|cancell?ed|wait-? ?listed)\b")
-_SAMPLE = 200  # different cells of a column, to tell whether it names courses
+_SAMPLE = 1_000  # cells of a column, to tell whether it names courses
 
 COLUMNS = {
     "Student": Column(
@@ -93,14 +93,15 @@ class Export:
         ranked = sorted((wanted.index(text), column) for column, text in found if text in wanted)
         return [column for _, column in ranked]
 
-    def cells(self, column: int) -> list[str]:
+    def cells(self, column: int) -> Iterator[str]:
+        """Those that are filled."""
         rows = (row.fields for row in self.body)
-        return [fields[column] for fields in rows if column < len(fields) and fields[column]]
+        return (fields[column] for fields in rows if column < len(fields) and fields[column])
 
     def student(self) -> list[int]:
         """A number goes before a name, since two students may share a name."""
         columns = self.under(f"{_NUMBER} id {_PERSON} {_NAME}")
-        columns = [column for column in columns if self.cells(column)] or columns
+        columns = [column for column in columns if any(self.cells(column))] or columns
         if not columns:
             return self.under(_FIRST_NAME)[:1] + self.under(_LAST_NAME)[:1]
         if self.headings[columns[0]] == "id" and len(columns) > 1:
@@ -137,8 +138,8 @@ class Export:
         return [*columns, *self._unnamed_after(columns[-1])]
 
     def _share_known(self, columns: Sequence[int], known: set[str]) -> float:
-        cells = dict.fromkeys(cell for column in columns for cell in self.cells(column))
-        lists = [[cell, *re.split(r"[;,\n|/]", cell)] for cell in islice(cells, _SAMPLE)]
+        cells = {cell for column in columns for cell in islice(self.cells(column), _SAMPLE)}
+        lists = [[cell, *re.split(r"[;,\n|/]", cell)] for cell in cells]
         return sum(not known.isdisjoint(map(key, own)) for own in lists) / max(len(lists), 1)
 
     def _unnamed_after(self, column: int) -> range:
@@ -187,5 +188,5 @@ def _cell(row: Row, column: int) -> str:
     return row.fields[column] if column < len(row.fields) else ""
 
 
-def _repeats(cells: list[str]) -> bool:
-    return len(set(cells)) < len(cells)
+def _repeats(cells: Iterable[str]) -> bool:
+    return any(count > 1 for count in Counter(cells).values())

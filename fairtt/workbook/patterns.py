@@ -3,7 +3,7 @@
 import re
 
 from fairtt.core.errors import plural, some
-from fairtt.tables.cells import Reader, Row, plain_digits, whole_number
+from fairtt.tables.cells import Reader, Row, plain_digits, whole_number, without_exponent
 from fairtt.tables.clock import NOON, UnclearError, ends_of
 from fairtt.tables.days import Days, UnknownDayError
 from fairtt.tables.lengths import length_in_minutes
@@ -165,9 +165,10 @@ class PatternReader:
 
     def _require_lectures(self, row: Row, course: str, patterns: list[Pattern], text: str) -> None:
         counts = {len(pattern.days) for pattern in patterns}
-        lectures = whole_number(text)
+        lectures = whole_number(text) or whole_number(without_exponent(text))
         other = next((one for one in patterns if len(one.days) != lectures), None)
-        if other is None:
+        # What is no number is reported where Lectures is read.
+        if other is None or not re.search(r"^\d", plain_digits(text)):
             return
         remedy = f"Write {len(other.days)}, or leave Lectures empty."
         if counts == {1} and lectures == len(patterns):

@@ -9,7 +9,7 @@ from fairtt.tables.cells import Reader, Row
 from fairtt.tables.clock import UnclearError
 from fairtt.tables.lengths import length_in_minutes
 from fairtt.tables.names import Known, items, means_all
-from fairtt.tables.tables import Table
+from fairtt.tables.tables import Table, without_sums
 
 _FAR = 120  # minutes; 5:00 may have been meant as minutes and seconds
 Way = tuple[str, str]  # from one building to another
@@ -25,7 +25,7 @@ def read_travel(
     known = Known(reader, "building", names)
     named: dict[Way, tuple[int, Row]] = {}
     general: dict[Way, tuple[int, Row]] = {}  # by "all", which gives way to a row with names
-    for row in _filled_down(table.rows):
+    for row in _filled_down(without_sums(table, (2,), reader)):
         minutes = _minutes(reader, row)
         ends = [_buildings(known, names, row, text) for text in row.fields[:2]]
         is_general = any(_is_all(known, text) for text in row.fields[:2])

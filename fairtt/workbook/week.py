@@ -3,6 +3,7 @@
 from collections import defaultdict
 from itertools import pairwise
 
+from fairtt.core.errors import some
 from fairtt.enrolment.model import office
 from fairtt.tables import limits
 from fairtt.tables.cells import Reader, Row, whole_number
@@ -44,6 +45,8 @@ def read_week(
         days = _listed_days(reader, rows, days_in)
         by_day = dict.fromkeys(in_order(days, days_in) if is_term else days, slots)
     names = _day_names(reader, rows, list(by_day))
+    if is_term:
+        _refuse_sets_left_whole(reader, rows, list(by_day))
     if slots:
         week, closed = _common_week(reader, by_day, slots)
     else:
@@ -237,6 +240,15 @@ def _day_names(reader: Reader, rows: list[Row], names: list[str]) -> tuple[str, 
         for row in (row for row in rows if [row.fields[0]] == odd):
             reader.doubt(row, f'"{odd[0]}" is no weekday, and is read as a day.')
     return tuple(map(str.__str__, names))
+
+
+def _refuse_sets_left_whole(reader: Reader, rows: list[Row], names: list[str]) -> None:
+    """MWF cannot take its places in a week that has other days than English weekdays."""
+    sets = [name for name in names if len(english_days(name)) > 1 and name[:2].isupper()]
+    others = some(f'"{name}"' for name in names if not english_days(name))
+    if sets and others and not weekdays_of(names):
+        row = next(row for row in rows if sets[0] in days_of(row.fields[0]))
+        reader.problem(row, f'"{sets[0]}" names weekdays, and {others} does not. Name weekdays.')
 
 
 def _remark_on_patterns(reader: Reader, rows: list[Row], names: list[str]) -> None:

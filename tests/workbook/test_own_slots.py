@@ -55,6 +55,11 @@ def test_only_in_a_term_is_mwf_three_days():
     assert week_of(lines, is_term=True)[0][:3] == (5, 3, WEEKDAYS[:5])
 
 
+def test_a_set_of_days_beside_what_is_no_weekday():
+    with pytest.raises(InputError, match='"MWF" names weekdays, and "Spare" does not'):
+        week_of("MWF|9:00|9:50|\nMWF|10:00|10:50|\nSpare|9:00|10:15|")
+
+
 def test_a_week_that_one_grid_holds_keeps_it():
     week, closed = week_of("Mon|9:00|10:00|\nMon|10:00|11:00|\nTue|10:00|11:00|", is_term=True)
     assert (week.slots, week.own_slots, closed) == (2, (), [2])
