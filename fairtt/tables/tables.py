@@ -100,7 +100,8 @@ def find_table(
     header = sheet.rows[at]
     places = _places(header, columns, reader)
     if lacking := [name for name in needed if name not in places]:
-        reader.problem(header, f"the header lacks the column {', '.join(lacking)}.")
+        remedy = " Add it; its cells may stay empty." if lacking == ["Teacher"] else ""
+        reader.problem(header, f"the header lacks the column {', '.join(lacking)}.{remedy}")
         return Table({}, [])
     return table_under(sheet, at, places, columns, reader, spill)
 

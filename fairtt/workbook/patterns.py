@@ -91,8 +91,8 @@ class PatternReader:
         found: dict[tuple[int, ...], Pattern] = {}
         for pattern in patterns:
             if found.setdefault(pattern.days, pattern) != pattern:
-                cause = f"{self._named(pattern)} is there with two lengths. Keep one."
-                self.reader.problem(row, f"under Pattern, {cause}")
+                days = self._named(pattern)
+                self.reader.problem(row, f"under Pattern, {days} has two lengths. Keep one.")
         for topic, remark in self._remarks.items():
             if remark:
                 self.reader.doubt(row, remark)
