@@ -252,7 +252,9 @@ class Schedule:
         if meeting.weeks is None:
             return hours if self.fine else ""
         weeks = self.weeks_named(meeting.weeks)
-        return weeks if self.span and not self.fine else f"{hours}, {weeks}"
+        if not self.span:
+            return f"{hours}, {weeks}"
+        return f"{hours}\n{weeks}" if self.fine else weeks
 
     def weeks_named(self, weeks: tuple[int, ...]) -> str:
         return self.span.in_words(weeks) if self.span else weeks_in_words(weeks)

@@ -60,7 +60,8 @@ class Axis:
         return found
 
     def outside_slots(self) -> list[schedule.Closed]:
-        """What only other days have. On a fine axis, a pause between two slots stays blank."""
+        """What only other days have. A pause, or a stretch too short for a slot, stays blank."""
+        shortest = min(slot.end - slot.start for day in self.office.slots for slot in day)
         found = []
         for day, slots in enumerate(self.office.slots):
             stretches = [self.stretch(slot.start, slot.end) for slot in slots]
@@ -68,6 +69,6 @@ class Axis:
                 stretches = [(stretches[0][0], stretches[-1][1])]
             bounded = [(0, 0), *stretches, (len(self.slots), 0)]
             for (_, start), (end, _) in pairwise(bounded):
-                if start < end:
+                if start < end and self.slots[end - 1].end - self.slots[start].start >= shortest:
                     found.append(schedule.Closed(day, start, end))
         return found

@@ -5,6 +5,7 @@ const PAGE = data.numerous.length ? 10 : 100;
 const LANE_SHARE = 0.85; // of a day's width
 const HOURS_WIDTH = 10; // percent
 const MINUTE_HEIGHT = 0.8; // pixels
+const LONGEST_PAUSE = 10; // minutes; such a row is too low for its hours
 const LONGEST_ROW = 90; // minutes, beyond which a row grows no higher
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
@@ -106,10 +107,11 @@ function drawTable(section, week, edges) {
   const cells = widths.map((lanes) => Array.from({ length: lanes }, () => new Map()));
   edges.slice(0, -1).forEach((start, index) => {
     const row = add(table, "tr");
-    if (data.toScale && slots[start].times) {
-      row.style.height = `${MINUTE_HEIGHT * Math.min(minutesBetween(start, edges[index + 1]), LONGEST_ROW)}px`;
-    }
-    const when = add(row, "th", hours(start, edges[index + 1]));
+    const end = edges[index + 1];
+    const minutes = data.toScale && slots[start].times ? minutesBetween(start, end) : null;
+    if (minutes) row.style.height = `${MINUTE_HEIGHT * Math.min(minutes, LONGEST_ROW)}px`;
+    const isPause = minutes && minutes <= LONGEST_PAUSE;
+    const when = add(row, "th", isPause ? "" : hours(start, end));
     if (slots[start].label) add(when, "div", slots[start].label, "label");
     cells.forEach((lanes, day) => {
       const divided = sharing[day].some(([meeting]) => meeting.start <= start && start < meeting.end);

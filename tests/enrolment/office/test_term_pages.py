@@ -39,8 +39,8 @@ def week(schedule, name):
 def test_meetings_have_their_true_times_weeks_and_sections(drawn):
     assert week(drawn[0], "Quentin") == {
         ("Optics (Lab, section 2)", "Fri", "09:00\u201309:50"),
-        ("Latin", "Wed", "09:00\u201310:40, weeks 1\u20133"),
-        ("Greek", "Wed", "10:00\u201310:50, weeks 3\u20136"),
+        ("Latin", "Wed", "09:00\u201310:40\nweeks 1\u20133"),
+        ("Greek", "Wed", "10:00\u201310:50\nweeks 3\u20136"),
     }
 
 
