@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import pairwise
 
 from fairtt.core.errors import plural, some
 from fairtt.core.schedule import (
@@ -109,13 +110,14 @@ class _Drawing:
         office = self.office
         own = {office.parties[group].name for group in office.groups}
         parts: dict[str, dict[str, None]] = {}
-        for at in (*office.groups, *office.students):
-            party = office.parties[at]
-            path = [*reversed(party.within), *([party.name] if party.role is Role.GROUP else [])]
-            for depth, whole in enumerate(path):
-                if whole not in own:
-                    parts.setdefault(whole, {}).update(dict.fromkeys(path[depth + 1 : depth + 2]))
-        return {name: f"with {some(held)}" if held else "" for name, held in parts.items()}
+        for group in (office.parties[at] for at in office.groups):
+            for whole, part in pairwise([*reversed(group.within), group.name]):
+                parts.setdefault(whole, {})[part] = None
+        for student in office.students:
+            for whole in reversed(office.parties[student].within):
+                parts.setdefault(whole, {})
+        notes = {name: f"with {some(held)}" if held else "" for name, held in parts.items()}
+        return {name: note for name, note in notes.items() if name not in own}
 
     @cached_property
     def _group_named(self) -> dict[str, int]:

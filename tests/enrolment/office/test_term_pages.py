@@ -1,13 +1,18 @@
 """What is shown of a workbook's term, and what a page for handing out must not hold."""
 
 import json
+import random
 import re
 
 import pytest
 
 from fairtt.core.family import Asked
+from fairtt.enrolment.office import meetings, pages, scorer, verdicts
+from fairtt.enrolment.office.axis import Axis
 from fairtt.families import open_timetabling
+from fairtt.report.timetable_page import timetable_page
 from fairtt.tables.grids import grid_texts
+from tests.enrolment.office.random_terms import random_problem, random_timetable
 from tests.handed_out import MARKUP, STUDENTS, TERM, TIMETABLE, files, succeed, write_list
 from tests.support import invoke
 from tests.workbooks import changed
@@ -57,6 +62,29 @@ def test_the_charges_on_a_page_add_up_to_the_allocation(drawn):
     assert {schedule.meetings[index].course for index in clash.meetings} == {"Latin", "Greek"}
 
 
+@pytest.mark.parametrize(
+    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.thorough) for seed in range(4, 40))]
+)
+def test_any_timetable_is_drawn_as_it_is_scored(tmp_path, seed):
+    problem = random_problem(tmp_path, seed, stakeholders="both")
+    rng = random.Random(seed)
+    timetable = random_timetable(problem.instance, rng, faulty=seed % 2 == 1)
+    other = random_timetable(problem.instance, rng)
+    schedule = pages.schedule_of(problem, timetable)
+    scored = scorer.score(problem, timetable)
+    assert [one.penalty for one in schedule.parties if one.penalty is not None] == scored.allocation
+    slots = Axis(problem.instance).slots
+    for meeting in schedule.meetings:
+        time = timetable.time_of(meetings.class_of(meeting))
+        assert (slots[meeting.start].start, slots[meeting.end - 1].end) == (time.start, time.end)
+    account = pages.account_of(problem, timetable, ("other", other))
+    assert timetable_page(schedule, account, pages.schedule_of(problem, other))
+    assert f"Total penalty: {scored.total_penalty} " in verdicts.describe(
+        problem, timetable, scored
+    )
+    assert grid_texts(schedule)
+
+
 def test_grids_list_a_sections_students_and_set_fortnights_side_by_side(drawn):
     sheets = grid_texts(drawn[0])
     assert any({"Attendees", "Ottilie", MARKUP} <= set(row) for row in sheets["Sections"])
@@ -74,10 +102,10 @@ def test_the_verdict_counts_the_students_who_clash(term):
 def test_a_students_page_holds_nothing_of_another(term, tmp_path):
     succeed("report", *term, "--each", "student", "-o", tmp_path / "out")
     succeed("report", *term, "--only", "Ottilie", "-o", tmp_path / "one.html")
-    pages = sorted((tmp_path / "out").iterdir())
-    assert pages[0].read_text() == (tmp_path / "one.html").read_text()
+    written = sorted((tmp_path / "out").iterdir())
+    assert written[0].read_text() == (tmp_path / "one.html").read_text()
     own = [("Algebra", "Botany", "Zoology"), ("Latin", "Greek"), ("Botany",)]
-    for name, courses, page in zip(NAMES, own, pages, strict=True):
+    for name, courses, page in zip(NAMES, own, written, strict=True):
         text = page.read_text()
         assert [one for one in NAMES if one in text] == [name]
         assert {one for held in own for one in held if one in text} == set(courses)
@@ -117,6 +145,6 @@ def test_the_offices_page_against_another_timetable(term, tmp_path):
 
 def test_a_week_without_students_has_a_page_for_each_group(tiny_file, tiny_solution, tmp_path):
     succeed("report", tiny_file, tiny_solution, "--each", "group", "-o", tmp_path / "out")
-    pages = list((tmp_path / "out").iterdir())
-    assert pages
-    assert all(data_of(page)["meetings"] and not data_of(page)["charges"] for page in pages)
+    written = list((tmp_path / "out").iterdir())
+    assert written
+    assert all(data_of(page)["meetings"] and not data_of(page)["charges"] for page in written)
