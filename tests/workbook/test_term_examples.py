@@ -83,7 +83,7 @@ def test_the_seed_decides_the_term():
 @pytest.mark.parametrize(
     ("flags", "term", "hidden"),
     [
-        ("--term --courses 70 --students 200", "term", "hidden.csv"),
+        ("--term --courses 80 --students 160", "term", "hidden.csv"),
         ("--students 50 --seed 2", "term.xlsx", "hidden.xlsx"),
         pytest.param("--term --seed 3", "term", "hidden.csv", marks=pytest.mark.thorough),
     ],
