@@ -58,7 +58,7 @@ class SeriesCounts:
         """A meeting's units are the weight of its slots under the closures of one kind."""
         layout = self.layout
         meeting = self._meeting
-        owner = self._series
+        owner: Ints = self._series
         if kind is ClosureKind.EVERYONE:
             owner = np.zeros_like(meeting)
         elif kind is ClosureKind.ROOM:
