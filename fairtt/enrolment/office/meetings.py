@@ -158,9 +158,7 @@ class _Drawing:
         room = int(self.timetable.room[index])
         weeks = places_of(time.weeks)
         start, end = self.axis.stretch(time.start, time.end)
-        groups = ", ".join(offering.groups)
-        if section.number and attendees and attendees[0] in office.groups:
-            groups = some((office.parties[group].name for group in attendees), 4)
+        groups = self._groups_among(attendees) if section.number else ""
         for day in places_of(time.days):
             yield Meeting(
                 title=series.name,  # calendars depend on it
@@ -173,11 +171,17 @@ class _Drawing:
                 teachers=", ".join(office.parties[teacher].name for teacher in offering.teachers),
                 course=offering.course,
                 type=offering.type,
-                groups=groups,
+                groups=groups or ", ".join(offering.groups),
                 basket=offering.basket,
                 section=section.number,
                 source=index,
             )
+
+    def _groups_among(self, attendees: list[int]) -> str:
+        """No student is named, since these words are handed out."""
+        office = self.office
+        groups = [office.parties[at].name for at in attendees if at in office.groups]
+        return some(groups, 4) + (", among others" if 0 < len(groups) < len(attendees) else "")
 
     def _onlookers(self, offering: int, attendees: list[int]) -> list[int]:
         """The groups whose weeks show a class that only some of their students attend.
