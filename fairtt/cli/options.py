@@ -31,7 +31,7 @@ InstanceArgument = Annotated[
     Argument(
         metavar="INSTANCE",
         help="A workbook, a CSV folder, a .fet, .ctt, .ectt or XML file (ITC2019 too), "
-        "`example` or `example-term`.",
+        "`example`, `example-electives` or `example-term`.",
     ),
 ]
 TimetableArgument = Annotated[

@@ -7,6 +7,7 @@ from fairtt.enrolment.model.problem import OFFICE, Problem, Rules
 from fairtt.enrolment.model.timetable import Timetable
 from fairtt.enrolment.office.rules import TERMS
 from fairtt.enrolment.office.scorer import score
+from fairtt.shapes.records import Rule
 
 _PLAINER = {
     "clashes": "students' clashes",
@@ -28,7 +29,7 @@ def _judged(problem: Problem) -> str:
     applies = {"clashes": bool(office.students), "hurried_walks": has_walks}
     terms = [term for term in TERMS if applies.get(term, True)]
     counted = [_PLAINER[term] for term in terms if getattr(problem.rules, term)]
-    wishes = (*office.closures, *office.room_wishes, *office.limits, *office.relations)
+    wishes: list[Rule] = [*office.closures, *office.room_wishes, *office.limits, *office.relations]
     if any(wish.weight for wish in wishes):
         counted.append("broken wishes")
     name = "the rules office" if problem.rules == OFFICE else "your own rules"

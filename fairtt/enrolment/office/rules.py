@@ -1,6 +1,7 @@
 """The rules of a workbook's term, to and from a weight for each term."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from fairtt.core.errors import InputError, suggestion
 from fairtt.core.family import Source
@@ -26,9 +27,10 @@ def rules_of(weights: Mapping[str, object]) -> Rules:
         )
     if any(faults):
         raise InputError(" ".join(filter(None, faults)))
-    numbers = {term: weight for term, weight in weights.items() if isinstance(weight, int)}
-    rules = Rules(**_UNNAMED._asdict() | numbers)
-    return rules._replace(forbid_overflow=weights.get("room_capacity") == "hard")
+    numbers: dict[str, Any] = {
+        term: weight for term, weight in weights.items() if isinstance(weight, int)
+    }
+    return _UNNAMED._replace(**numbers, forbid_overflow=weights.get("room_capacity") == "hard")
 
 
 def _fault(term: str, weight: object) -> str:

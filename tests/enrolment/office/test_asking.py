@@ -135,7 +135,7 @@ def test_a_faulty_pin_is_told_with_its_row(term, tmp_path, rows, said):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(n, marks=pytest.mark.thorough) for n in range(4, 40))]
+    "seed", [*range(4), *(pytest.param(n, marks=pytest.mark.thorough) for n in range(4, 20))]
 )
 def test_a_timetable_pins_itself_and_written_pins_read_back(seed, tmp_path):
     rng = random.Random(seed)

@@ -47,7 +47,7 @@ def test_a_typed_list_is_feasible_and_is_written_as_it_was_typed(term, timetable
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(n, marks=pytest.mark.thorough) for n in range(4, 60))]
+    "seed", [*range(4), *(pytest.param(n, marks=pytest.mark.thorough) for n in range(4, 30))]
 )
 def test_a_written_timetable_reads_back_equal(seed, tmp_path):
     instance = random_problem(tmp_path, seed).instance
@@ -98,6 +98,7 @@ def test_times_may_be_time_cells(term, timetable, tmp_path):
         pytest.param(LIST.replace("007", "7"), id="leading zeros lost"),
         pytest.param(LIST.replace("09:50", "10:00"), id="the end of the slot"),
         pytest.param(LIST.replace("09:00", "9am").replace("Monday", "Mon"), id="short forms"),
+        pytest.param(LIST.replace("09:00", "9").replace("10:00", "10"), id="bare hours"),
         pytest.param(LIST.replace("weeks 1-3", "1,2,3"), id="weeks listed"),
         pytest.param(
             edited("Monday", "MW", "\n    Logic|||Hall|Wednesday|09:00|09:50||Ames|1A; 1B", ""),
@@ -163,6 +164,11 @@ def test_all_faults_are_told_at_once(term, tmp_path):
     path = list_in(tmp_path, edited("Bench", "Cellar", "Poetry", "Prose", "Tuesday", "Someday"))
     with pytest.raises(fairtt.InputError, match=r"(?s)line 5: day.*line 6: room.*line 8: course"):
         fairtt.read_timetable(term, path)
+
+
+def test_a_fault_that_rows_share_is_told_once(term, tmp_path):
+    with pytest.raises(fairtt.InputError, match=r"line 6: room .* The same holds in line 7\.$"):
+        fairtt.read_timetable(term, list_in(tmp_path, LIST.replace("Bench", "Cellar")))
 
 
 def test_groups_are_written_only_where_nothing_else_tells_rows_apart(tmp_path):

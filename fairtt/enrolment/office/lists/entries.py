@@ -32,10 +32,18 @@ class ListReader:
         self.finder = Finder(instance)
         self.times = self.finder.times
         self.names = Names(instance)
+        self.faults: dict[str, list[Row]] = {}  # by cause
         self._remarked: set[str] = set()
 
     def fault(self, row: Row, cause: str) -> None:
-        self.reader.problem(row, cause)
+        self.faults.setdefault(cause, []).append(row)
+
+    def refuse_faults(self) -> None:
+        """Each cause is told once, so that one that many rows share hides no other."""
+        for cause, (row, *others) in self.faults.items():
+            lines = some(other.short_place for other in others)
+            self.reader.problem(row, cause + f" The same holds in {lines}." * bool(others))
+        self.reader.finish()
 
     def remark(self, row: Row, topic: str, said: str) -> None:
         """Of a cell that is not used. The first row stands for all with the same topic."""

@@ -126,7 +126,8 @@ class Finder:
         return exact or [at for at in found if self.attending(at, text).attendees]
 
     def _for_attendees(self, found: list[int], text: str) -> list[int]:
-        """Those that most of them take, and of these any that nobody else takes."""
+        """Those typed with just these groups; else those that most of them take, and they alone."""
+        found = _preferring(found, lambda at: self.are_groups(at, text))
         named = {at: self.attending(at, text).attendees for at in found}
         most = max(map(len, named.values()))
         found = [at for at in found if len(named[at]) == most]

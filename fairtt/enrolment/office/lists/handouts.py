@@ -84,7 +84,7 @@ def warn_of_edits(listing: Listing, timetable: Timetable | None) -> None:
             unused.append(sheet)
     if timetable is None or not unused:
         return
-    expected = {
+    expected: dict[str, Sequence[Sequence[object]]] = {
         **grids.grid_texts(drawn_for_all(timetable)),
         **_tables(timetable, rows_of(timetable)),
     }

@@ -62,7 +62,7 @@ class _PinReader(ListReader):
             for entry in self.classes_among(section, entries):
                 with self.at(entry.row):
                     self._pin_time(section, entry)
-        self.reader.finish()
+        self.refuse_faults()
         pins = [pin for own in self.pins.values() for _, pin in own.values()]
         seats = [SeatPin(attendee, section) for (attendee, _), (_, section) in self.seats.items()]
         return tuple(sorted(pins, key=lambda pin: pin[:2])), tuple(sorted(seats))

@@ -42,7 +42,6 @@ class _TimetableReader(ListReader):
         super().__init__(instance, reader)
         self.outdated = outdated
         self.has_weeks = False  # whether the list has that column
-        self.misfits: list[tuple[Row, str]] = []
         self.time = [NONE] * len(instance.classes)
         self.room = [NONE] * len(instance.classes)
         self.entries: dict[int, list[Entry]] = defaultdict(list)  # by section
@@ -51,15 +50,9 @@ class _TimetableReader(ListReader):
         self.for_strangers: dict[int, list[Entry]] = defaultdict(list)
         self.attending: dict[int, tuple[Row, frozenset[int]]] = {}  # by section
 
-    def fault(self, row: Row, cause: str) -> None:
-        if self.outdated:
-            self.misfits.append((row, cause))
-        else:
-            super().fault(row, cause)
-
     def remark(self, row: Row, topic: str, said: str) -> None:
         if self.outdated:
-            self.misfits.append((row, said))
+            self.fault(row, said)
         else:
             super().remark(row, topic, said)
 
@@ -82,8 +75,10 @@ class _TimetableReader(ListReader):
                 with self.at(entry.row):
                     self._place(section, entry)
         seats = self._seats()
-        self.reader.finish()
-        self._warn_of_misfits(source)
+        if not self.outdated:
+            self.refuse_faults()
+        elif self.faults:
+            self._warn_of_misfits(source)
         return Timetable(self.instance, self.time, self.room, seats)
 
     def _add(self, row: Row, cells: Cells) -> None:
@@ -181,13 +176,9 @@ class _TimetableReader(ListReader):
         return found
 
     def _warn_of_misfits(self, source: str) -> None:
-        if not self.misfits:
-            return
-        causes: dict[str, Row] = {}
-        for row, cause in sorted(self.misfits, key=lambda misfit: misfit[0].line):
-            causes.setdefault(cause, row)
-        named = [f"{row.short_place.capitalize()}: {cause}" for cause, row in causes.items()]
-        count = len({row.line for row, _ in self.misfits})
+        firsts = sorted(self.faults.items(), key=lambda fault: fault[1][0].line)
+        named = [f"{rows[0].short_place.capitalize()}: {cause}" for cause, rows in firsts]
+        count = len({row.line for rows in self.faults.values() for row in rows})
         more = len(named) - MISFITS_NAMED
         warn(
             f"{source}: left out what no longer fits in {plural(count, 'row')}, and kept all "

@@ -8,7 +8,7 @@ from fairtt.enrolment.model.instance import Instance, Time
 from fairtt.enrolment.office.lists.cells import OPEN, Cells, hours_cells, office_of, slot_cell
 from fairtt.enrolment.office.words import Names, places_of
 from fairtt.tables.cells import whole_number
-from fairtt.tables.clock import NOON, UnclearError, ends_of, may_be_afternoon, minutes
+from fairtt.tables.clock import NOON, UnclearError, clock, ends_of, may_be_afternoon, minutes
 from fairtt.tables.days import Days
 from fairtt.tables.slots import Slots
 from fairtt.tables.weeks import parse_weeks
@@ -22,6 +22,13 @@ class When(NamedTuple):
     ends: tuple[int, ...]  # each that End can mean; none if it is empty
     duration: int | None  # in slots
     weeks: str  # as typed
+
+
+def _readings(text: str) -> list[int]:
+    """The times of day that it can mean, the literal ones first."""
+    literal = minutes(text)
+    afternoon = [minute + NOON for minute in literal if minute < NOON]
+    return literal + afternoon if may_be_afternoon(text) else literal
 
 
 class TimeFinder:
@@ -46,8 +53,9 @@ class TimeFinder:
         if len(stretch) == 2 and all(stretch) and all(start != slot.label for slot in slots):
             start = stretch[0]
             end = stretch[1] if end in OPEN else end
-        first = self._slot(days[0], start)
-        if cells.slot not in OPEN and self._slots(days[0], cells.slot)[0] != first:
+        first = self._start(days[0], start, is_time=cells.start not in OPEN)
+        has_both = cells.start not in OPEN and cells.slot not in OPEN
+        if has_both and self._slots(days[0], cells.slot)[0] != first:
             raise UnclearError(f'Start is "{start}" and Slot is "{cells.slot}". Give one of them.')
         return When(
             days=sum(1 << day for day in days),
@@ -84,12 +92,20 @@ class TimeFinder:
             raise UnclearError(f'"{text}" is not one slot. Give each meeting its own row.')
         return found[0]
 
+    def _start(self, day: int, text: str, is_time: bool) -> int:
+        """Under Start a bare number is an hour, though under Slot it may count the slots."""
+        if is_time and self.office.has_clock:
+            slots = self.office.slots[day]
+            for minute in _readings(text):
+                if found := [at for at, slot in enumerate(slots) if slot.start == minute]:
+                    return found[0]
+            text = clock(minutes(text)[0]) if text.isdecimal() and minutes(text) else text
+        return self._slot(day, text)
+
     def _ends(self, day: int, text: str) -> tuple[int, ...]:
         slots = self.office.slots[day]
         is_label = any(text == slot.label for slot in slots)
-        ends = minutes(text) if self.office.has_clock else []
-        if may_be_afternoon(text):
-            ends += [end + NOON for end in ends if end < NOON]
+        ends = _readings(text) if self.office.has_clock else []
         if is_label or not ends:
             ends.append(slots[self._slot(day, text)].end)
         return tuple(ends)
