@@ -12,6 +12,7 @@ from fairtt.curriculum.engines.shaped import state as seats
 from fairtt.curriculum.engines.shaped.layout import Rulebook
 from fairtt.curriculum.engines.shaped.moves import add_in_the_way, add_occupants, free_room
 from fairtt.kernels.bits import below, signed, uniform
+from fairtt.kernels.days import of_day
 from fairtt.kernels.compiler import entry, kernel
 from fairtt.kernels.records import Record
 from fairtt.shapes.rule_table import Kernel
@@ -55,7 +56,7 @@ def _broken_units(state: State, rulebook: Rulebook, course: int, period: int) ->
             # A minimum may yet be met by the lectures to come.
             if rule.weight == 0 and rule.kernel != Kernel.UNDER:
                 counted = rulebook.slot_sets[rule.slot_set, day]
-                more = rules.of_day(rule, grown, counted) - rules.of_day(rule, mask, counted)
+                more = of_day(rule, grown, counted) - of_day(rule, mask, counted)
                 if more:
                     summed = rules.of_week(rulebook, rule)
                     added += max(summed + more - rule.high, 0) - max(summed - rule.high, 0)

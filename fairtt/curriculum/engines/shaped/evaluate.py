@@ -12,6 +12,7 @@ from fairtt.curriculum.engines.shaped import state as seats
 from fairtt.curriculum.engines.shaped.layout import Rulebook
 from fairtt.curriculum.engines.shaped.moves import free_room
 from fairtt.kernels.bits import signed
+from fairtt.kernels.days import of_day, units
 from fairtt.kernels.compiler import kernel
 from fairtt.kernels.records import Record
 
@@ -48,8 +49,8 @@ def _settle(
     rule.trial = summed
     rulebook.touched_rules[balance.rules] = index
     balance.rules += 1
-    before = rules.units(rule, rule.sum)
-    after = rules.units(rule, summed)
+    before = units(rule, rule.sum)
+    after = units(rule, summed)
     if rule.weight == 0:
         balance.breaking += (after > 0) - (before > 0)
         return rule.price * heat.temperature * (after - before), 0
@@ -119,7 +120,7 @@ def _score_days(state: State, rulebook: Rulebook, heat: Heat, index: int) -> tup
             for number in range(course_set.rules_from, course_set.walks_from):
                 rule = rulebook.rules[number]
                 slots = rulebook.slot_sets[rule.slot_set, day]
-                change = rules.of_day(rule, mask + shift, slots) - rules.of_day(rule, mask, slots)
+                change = of_day(rule, mask + shift, slots) - of_day(rule, mask, slots)
                 rule.trial = (rule.trial if changed else rule.sum) + change
             changed = True
     if not changed:
@@ -246,9 +247,9 @@ def take(tables: Tables, state: State, rulebook: Rulebook, size: int) -> None:
     for position in range(rulebook.balance[0].rules):
         index = rulebook.touched_rules[position]
         rule = rulebook.rules[index]
-        was_broken = rules.units(rule, rule.sum) > 0
+        was_broken = units(rule, rule.sum) > 0
         rule.sum = rule.trial
-        if rule.weight == 0 and was_broken != (rules.units(rule, rule.sum) > 0):
+        if rule.weight == 0 and was_broken != (units(rule, rule.sum) > 0):
             if was_broken:
                 seats.note_mended(rulebook, index)
             else:

@@ -1,50 +1,15 @@
 """Each rule's sum, as the kernels count it: one branch for each `Kernel` of `shapes.rule_table`.
 
-A day is a mask, with a bit for each busy slot. `mask & -mask` is its first busy slot alone.
+The sums over one day's busy slots are in `kernels.days`.
 """
 
 from fairtt.curriculum.engines.layout import EMPTY, State, Tables
 from fairtt.curriculum.engines.shaped.layout import Rulebook
-from fairtt.kernels.bits import highest_bit, popcount, signed
+from fairtt.kernels.bits import signed
 from fairtt.kernels.compiler import kernel
+from fairtt.kernels.days import of_day
 from fairtt.kernels.records import Record
 from fairtt.shapes.rule_table import Kernel, Reads
-
-
-@kernel
-def units(rule: Record, summed: int) -> int:
-    """By how much a rule with this sum is broken."""
-    return max(summed - rule.high, rule.low - summed, 0)
-
-
-@kernel
-def of_day(rule: Record, mask: int, slots: int) -> int:
-    """One day's share of the sum. `slots` is the rule's slot set for that day."""
-    kind = rule.kernel
-    if kind == Kernel.ISOLATED:
-        return popcount(mask & ~(mask << 1 | mask >> 1))
-    if kind == Kernel.GAPS:
-        between = ((1 << highest_bit(mask | 1)) - 1) & -(mask & -mask)
-        return max(popcount(between & ~mask & slots) - rule.value, 0)
-    if kind == Kernel.OVER:
-        return max(popcount(mask & slots) - rule.value, 0)
-    if kind == Kernel.WORKS:
-        return signed(mask & slots != 0)
-    if mask == 0:  # the kernels below ask nothing of a day without lectures
-        return 0
-    if kind == Kernel.UNDER:
-        return max(rule.value - popcount(mask), 0)
-    if kind == Kernel.IN_A_ROW:
-        for _ in range(rule.value):  # each turn shortens every run by one slot
-            mask &= mask >> 1
-        return popcount(mask)
-    if kind == Kernel.LATE:
-        return max(popcount(((mask & -mask) - 1) & slots) - rule.value, 0)
-    if kind == Kernel.SPAN:
-        return max(highest_bit(mask) - highest_bit(mask & -mask) + 1 - rule.value, 0)
-    if kind == Kernel.LECTURES:
-        return max(mask - rule.value, 0)  # see `COURSE_SET.counts_lectures`
-    raise AssertionError("This Kernel has no branch in of_day.")
 
 
 @kernel

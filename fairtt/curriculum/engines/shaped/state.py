@@ -6,6 +6,7 @@ from fairtt.curriculum.engines.ranking import copy_placement, recount_histogram
 from fairtt.curriculum.engines.shaped import rules
 from fairtt.curriculum.engines.shaped.layout import Rulebook
 from fairtt.kernels.bits import signed
+from fairtt.kernels.days import units
 from fairtt.kernels.compiler import kernel
 from fairtt.kernels.records import Record
 from fairtt.shapes.rule_table import Reads
@@ -137,7 +138,7 @@ def recount(tables: Tables, state: State, rulebook: Rulebook) -> None:
             rule.sum = rules.of_seated(tables, state, rulebook, rule)
         else:
             rule.sum = rules.of_lectures(state, rulebook, rule)
-        penalty = rule.weight * rules.units(rule, rule.sum)
+        penalty = rule.weight * units(rule, rule.sum)
         tally.total += penalty * rule.in_total
         for member in range(rule.groups_from, rule.groups_to):
             state.groups[rulebook.charged_groups[member]].penalty += penalty
@@ -150,7 +151,7 @@ def list_broken(rulebook: Rulebook) -> None:
     """In the order of the rules, so that the list does not depend on the way here."""
     rulebook.balance[0].broken = 0
     for index in rulebook.hard:
-        if rules.units(rulebook.rules[index], rulebook.rules[index].sum):
+        if units(rulebook.rules[index], rulebook.rules[index].sum):
             note_broken(rulebook, index)
 
 
