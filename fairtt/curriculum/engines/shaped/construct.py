@@ -12,8 +12,8 @@ from fairtt.curriculum.engines.shaped import state as seats
 from fairtt.curriculum.engines.shaped.layout import Rulebook
 from fairtt.curriculum.engines.shaped.moves import add_in_the_way, add_occupants, free_room
 from fairtt.kernels.bits import below, signed, uniform
-from fairtt.kernels.days import of_day
 from fairtt.kernels.compiler import entry, kernel
+from fairtt.kernels.days import of_day
 from fairtt.kernels.records import Record
 from fairtt.shapes.rule_table import Kernel
 

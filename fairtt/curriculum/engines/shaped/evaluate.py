@@ -12,8 +12,8 @@ from fairtt.curriculum.engines.shaped import state as seats
 from fairtt.curriculum.engines.shaped.layout import Rulebook
 from fairtt.curriculum.engines.shaped.moves import free_room
 from fairtt.kernels.bits import signed
-from fairtt.kernels.days import of_day, units
 from fairtt.kernels.compiler import kernel
+from fairtt.kernels.days import of_day, units
 from fairtt.kernels.records import Record
 
 

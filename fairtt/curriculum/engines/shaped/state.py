@@ -6,8 +6,8 @@ from fairtt.curriculum.engines.ranking import copy_placement, recount_histogram
 from fairtt.curriculum.engines.shaped import rules
 from fairtt.curriculum.engines.shaped.layout import Rulebook
 from fairtt.kernels.bits import signed
-from fairtt.kernels.days import units
 from fairtt.kernels.compiler import kernel
+from fairtt.kernels.days import units
 from fairtt.kernels.records import Record
 from fairtt.shapes.rule_table import Reads
 

@@ -244,7 +244,9 @@ class State(NamedTuple):
     aims: I32  # parties who pay much
     culprits: I32  # classes that break hard rules
     relief: F64  # [class]: the price of the broken items that it is part of
-    strays: I32  # classes that have left their homes; after them, seats, counted on from the classes
+    strays: (
+        I32  # classes that have left their homes; after them, seats, counted on from the classes
+    )
 
     move: Records  # [1]
     steps: Records

@@ -41,7 +41,9 @@ def _load_seats(tables: Tables, state: State, placement: U16) -> None:
     """A seat always has some section of its offering, even before it is first settled."""
     for seat in range(len(state.seats)):
         own = state.seats[seat]
-        section = tables.sections[own.section].first_sibling + placement[2 * len(state.spots) + seat]
+        section = (
+            tables.sections[own.section].first_sibling + placement[2 * len(state.spots) + seat]
+        )
         seats.assign(tables, state, seat, section)
         settling.settle_seat(tables, state, seat)
         state.move[0].changes += seats.is_away(own, section)

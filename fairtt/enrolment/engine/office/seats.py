@@ -134,9 +134,8 @@ def _reseat(tables: Tables, state: State, seat: int, target: int) -> None:
 def assign(tables: Tables, state: State, seat: int, section: int) -> None:
     own = state.seats[seat]
     party = tables.parties[own.party]
-    if own.section != NONE:
-        state.fills[own.section].places -= party.places
-        state.fills[own.section].heads -= party.size
+    state.fills[own.section].places -= party.places
+    state.fills[own.section].heads -= party.size
     own.section = section
     state.fills[section].places += party.places
     state.fills[section].heads += party.size

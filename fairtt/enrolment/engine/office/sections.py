@@ -1,7 +1,7 @@
 """A section's item: its rooms' seats, its days, its wishes, and its changes."""
 
 from fairtt.enrolment.engine.office.layout import HARD, NONE, State, Tables
-from fairtt.enrolment.engine.office.spots import is_closed
+from fairtt.enrolment.engine.office.spots import is_closed, overlap
 from fairtt.enrolment.engine.office.sums import mean_of_weeks, paired, wish_cost
 from fairtt.kernels.bits import popcount
 from fairtt.kernels.compiler import kernel
@@ -41,6 +41,9 @@ def _add_series(tables: Tables, state: State, series: Record, needed: int, item:
         spot = state.spots[index]
         time = tables.times[spot.time]
         room = tables.rooms[spot.room]
+        for earlier in range(series.first_class, index):
+            other = state.spots[earlier]
+            item.broken += (spot.days & other.days != 0) & overlap(spot, other)
         days |= spot.days
         lacking = max(needed - room.capacity, 0)
         if terms.room_capacity == HARD:
