@@ -211,7 +211,8 @@ def _people(openings: Openings, loads: Loads) -> Iterator[str]:
                 "Basket of Courses."
             )
             said = f"{office.parties[party]} {words} open, for {courses}."
-            yield said + hint * (party in office.groups and len(offerings) > 1)
+            is_plain_load = party in office.groups and len(offerings) > 1 and not openings.pins
+            yield said + hint if is_plain_load else said
 
 
 def _rooms(openings: Openings, loads: Loads) -> Iterator[str]:

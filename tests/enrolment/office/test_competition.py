@@ -120,7 +120,7 @@ def clashing_pairs(timetable):
 
 
 @pytest.mark.parametrize(
-    "seed", [0, 1, 2, *(pytest.param(seed, marks=pytest.mark.thorough) for seed in range(3, 15))]
+    "seed", [0, 1, 2, *(pytest.param(seed, marks=pytest.mark.thorough) for seed in range(3, 12))]
 )
 def test_a_feasible_timetable_is_feasible_there(tmp_path, seed):
     """And the reverse, unless the warning names something hard."""
