@@ -81,8 +81,10 @@ class Loads:
             return each[0]
         every = [load for loads in each for load in loads]
         least = Load(
-            slots=np.min([sum(load.slots for load in loads) for loads in each], axis=0),
-            meetings=np.min([sum(load.meetings for load in loads) for loads in each], axis=0),
+            slots=np.min([np.sum([one.slots for one in own], axis=0) for own in each], axis=0),
+            meetings=np.min(
+                [np.sum([one.meetings for one in own], axis=0) for own in each], axis=0
+            ),
             shortest=min(load.shortest for load in every),
             stretches=frozenset().union(*(load.stretches for load in every)),
         )

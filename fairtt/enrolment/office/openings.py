@@ -180,9 +180,9 @@ class Openings:
         found = []
         for index, one in enumerate(self.instance.classes):
             pinned = self.pinned_rooms.get(index)
-            rooms = one.rooms if pinned is None else filter(pinned.__contains__, one.rooms)
+            rooms = [room for room in one.rooms if pinned is None or room in pinned]
             if self.problem.rules.forbid_overflow:
-                rooms = (room for room in rooms if self.seats_all(room, index))
+                rooms = [room for room in rooms if self.seats_all(room, index)]
             found.append(tuple(rooms))
         return found
 

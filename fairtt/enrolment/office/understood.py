@@ -109,8 +109,8 @@ def _groups(openings: Openings) -> Iterator[str]:
     parts: dict[str, list[str]] = defaultdict(list)
     listed_in: dict[str, int] = defaultdict(int)
     for student in office.students:
-        for group in office.parties[student].within[:1]:
-            listed_in[group] += 1
+        for name in office.parties[student].within[:1]:
+            listed_in[name] += 1
     for group in office.groups:
         _, name, size, within = office.parties[group]
         members = [plural(size, "student")] if size else []
