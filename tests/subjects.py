@@ -44,6 +44,7 @@ ENGINES = {
     "plain": lambda: open_problem("example", Asked(stakeholders="both"))[1],
     "shaped": lambda: open_problem(generate_faculty(40)[0], Asked(stakeholders="both"))[1],
     "enrolment": lambda: open_problem("example-term", Asked())[1],
+    "office": lambda: open_problem("example-electives", Asked(stakeholders="both"))[1],
     "python": lambda: open_problem(chores(), Asked())[1],
     "python, large penalties": lambda: open_problem(chores(most=10**7), Asked())[1],
 }

@@ -56,14 +56,14 @@ def _builder(problem: Problem) -> tuple["OfficeEngine", "Builder"]:
 
 def _built(problem: Problem, seconds: float) -> Start:
     from fairtt.enrolment.engine.office.scales import is_small
+    from fairtt.enrolment.engine.office.untangling import untangle
 
     engine, builder = _builder(problem)
-    clock = Clock(seconds)
-    _mend(problem, engine, builder, clock)
+    _mend(problem, engine, builder, Clock(seconds))
     # Untangling a large term is most of the work, so its chains share the result.
     is_shared = bool(problem.office.students) and not is_small(engine.encoding)
     if is_shared:
-        builder.untangle(lambda: clock.left > 0)
+        untangle(engine.machine)
     return Start(engine.solution_of(engine.placement()), shared=is_shared)
 
 
@@ -106,6 +106,7 @@ def _not_found(problem: Problem, engine: "OfficeEngine", builder: "Builder", sec
 def _repaired(problem: Problem, seconds: float) -> Timetable:
     """Whoever is new takes a free place. Others move only where a hard rule leaves no choice."""
     from fairtt.enrolment.engine.office.mixes import REPAIRING
+    from fairtt.enrolment.engine.office.untangling import untangle
 
     engine, builder = _builder(problem)
     clock = Clock(seconds)
@@ -126,7 +127,7 @@ def _repaired(problem: Problem, seconds: float) -> Timetable:
             best = engine.placement()
     _report_repair(problem, fewest)
     engine.load(best)
-    builder.untangle(lambda: clock.left > 0, NEWCOMERS_EFFORT)
+    untangle(engine.machine, NEWCOMERS_EFFORT)
     return engine.solution_of(engine.placement())
 
 

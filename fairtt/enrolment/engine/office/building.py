@@ -1,7 +1,6 @@
-"""A first timetable: the annealing kernel, under weights that rise on whatever stays wrong.
+"""A timetable that breaks no hard rule: annealing, under prices that rise on what stays broken.
 
-First the hard rules are *mended*. Then the students' clashes are *untangled*, with no hard rule
-broken again. Neither counts idle slots and the like, so their moves are many times cheaper.
+It counts no idle slots and the like, so its moves are many times cheaper than a search's.
 """
 
 from collections.abc import Callable
@@ -9,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fairtt.core.arrays import F64, U16
+from fairtt.core.arrays import F64
 from fairtt.enrolment.engine.office import mixes
-from fairtt.enrolment.engine.office.layout import STUDENTS, Heat
+from fairtt.enrolment.engine.office.layout import Heat
 from fairtt.enrolment.engine.office.machine import Machine
 
 
@@ -21,25 +20,15 @@ class Parameters:
     price_rise: float = 0.3
     price_decay: float = 0.03
     change_price: float = 0.7  # while mending a start
-
-    untangling_moves: int = 2_000  # per class
-    most_untangling_moves: int = 6_000_000
-    untangling_round: int = 8  # moves per class
-    hot: float = 1.0  # in clashes
-    cold: float = 0.15
-    weight_rise: float = 0.5
-    weight_decay: float = 0.02
-    heaviest: int = 30
     homing_moves: int = 30  # per change, in a round
 
 
 PARAMETERS = Parameters()
-PROHIBITIVE = 1e9  # a price of changes
 
 
 class Builder:
     def __init__(self, machine: Machine) -> None:
-        """The machine holds a placement. After each method, its figures are right and unweighted."""
+        """The machine holds a placement. Each method leaves its figures right."""
         self.machine = machine
         self.state = machine.state
         self.tables = machine.tables
@@ -97,39 +86,3 @@ class Builder:
             before = machine.changes
             machine.run(heat, PARAMETERS.least_round + PARAMETERS.homing_moves * before)
             machine.load(self.state.placement)
-
-    def untangle(self, goes_on: Callable[[], bool], effort: float = 1.0) -> None:
-        """Ends with the fewest clashes that it has met. It makes no change to a start."""
-        machine = self.machine
-        tuned = PARAMETERS
-        terms = self.tables.terms[0]
-        if not terms["clashes"]:
-            return
-        classes = len(self.state.spots)
-        budget = effort * min(tuned.untangling_moves * classes, tuned.most_untangling_moves)
-        moves = max(tuned.least_round, tuned.untangling_round * classes)
-        rounds = max(int(budget / moves), 1)
-        heat = mixes.UNTANGLING._replace(
-            total_weight=1 / float(terms["clashes"]),
-            change_price=PROHIBITIVE * bool(terms["has_start"]),
-        )
-        is_student = self.tables.parties["is_student"]
-        heaviest = min(tuned.heaviest, STUDENTS // max(int(is_student.sum()), 1))
-        weights = np.ones(len(is_student))
-        best: U16 = self.state.placement.copy()
-        fewest = machine.parties["clashes"].sum()
-        for done in range(rounds):
-            if fewest == 0 or not goes_on():
-                break
-            has_clash = machine.parties["clashes"] > 0
-            temperature = tuned.hot * (tuned.cold / tuned.hot) ** (done / rounds)
-            machine.run(machine.aim_at(heat._replace(temperature=temperature), has_clash), moves)
-            weights += tuned.weight_decay * (1 - weights) + tuned.weight_rise * has_clash
-            np.minimum(weights, heaviest, out=weights)
-            whole = np.where(is_student, weights.round(), machine.plain_weights).astype(np.int32)
-            machine.load(self.state.placement, whole)
-            self.moves += moves
-            if (clashes := machine.parties["clashes"].sum()) < fewest:
-                fewest = clashes
-                best = self.state.placement.copy()
-        machine.load(best)

@@ -4,11 +4,13 @@ A class is first queued, then lifted from its spot, and then placed. All that ar
 before the next is placed, so the move's figures so far are about the least that it can end with.
 """
 
+import math
+
 from fairtt.enrolment.engine.office import spots
 from fairtt.enrolment.engine.office.layout import MOST_STEPS, NONE, STUDENTS, Heat, State, Tables
 from fairtt.enrolment.engine.office.rooms import choose_room
-from fairtt.enrolment.engine.office.screening import estimate
-from fairtt.kernels.bits import Draw, below, drawn
+from fairtt.enrolment.engine.office.screening import estimate, glance
+from fairtt.kernels.bits import Draw, below, drawn, signed
 from fairtt.kernels.compiler import kernel
 from fairtt.kernels.records import Record
 
@@ -64,12 +66,14 @@ def make_chain(
             return True
         step = state.steps[move.placed]
         origin = state.origins[move.placed]
-        spots.add_friction(move, _take_time(tables, state, heat, step, share), 1)
+        option = _choose_time(tables, state, heat, step, share)
+        spots.set_time(tables, state.spots[step.moved], option)
+        spots.add_friction(move, spots.survey(tables, state, step.moved), 1)
         _queue_followers(tables, state, step.moved, origin, drawn(dice, ALONE) != 0)
         is_last = move.placed + 1 == move.steps and not is_evicting
         if is_last and estimate(heat, move, share) > allowance:
             return False
-        option = step.room_option
+        option = signed(step.room_option)
         if option == NONE:
             option = choose_room(tables, state, step.moved, is_evicting)
         spots.set_room(tables, state.spots[step.moved], option)
@@ -91,28 +95,23 @@ def _lift(tables: Tables, state: State, index: int) -> None:
 
 
 @kernel
-def _take_time(
-    tables: Tables, state: State, heat: Heat, step: Record, share: float
-) -> spots.Friction:
-    """The step's own, or the best of its tries. That one is the last to be surveyed."""
+def _choose_time(tables: Tables, state: State, heat: Heat, step: Record, share: float) -> int:
+    """The step's own option, or the best of its tries."""
     spot = state.spots[step.moved]
     left = spot.time_option
     weeks = spot.weeks
-    least = 0.0
-    attempt = 0
-    while True:
-        option = step.time_option
-        if attempt < step.tries:
-            option = _random_time(tables, state, step.moved, left, weeks)
+    best = signed(step.time_option)
+    least = math.inf
+    for _ in range(step.tries):
+        option = _random_time(tables, state, step.moved, left, weeks)
+        if step.tries == 1:
+            return option
         spots.set_time(tables, spot, option)
-        friction = spots.survey(tables, state, step.moved)
-        energy = estimate(heat, friction, share)
-        if attempt == 0 or energy < least:
+        energy = glance(tables, state, heat, step.moved, share, least)
+        if energy < least:
             least = energy
-            step.time_option = option
-        attempt += 1
-        if attempt >= step.tries and option == step.time_option:
-            return friction
+            best = option
+    return best
 
 
 @kernel

@@ -12,6 +12,7 @@ from fairtt.enrolment.engine.office.building import Builder
 from fairtt.enrolment.engine.office.encoding import Encoding, encode
 from fairtt.enrolment.engine.office.layout import FORBIDDING, Heat
 from fairtt.enrolment.engine.office.machine import Machine
+from fairtt.enrolment.engine.office.untangling import untangle
 from fairtt.enrolment.model.problem import Problem
 from fairtt.enrolment.model.timetable import Timetable
 from fairtt.kernels.engine import CompiledEngine
@@ -126,7 +127,7 @@ class OfficeEngine(CompiledEngine):
         builder = Builder(machine)
         most = tuned.building_moves * len(self.state.spots)
         if builder.mend(lambda moves: moves < most) and self.feasible:
-            builder.untangle(lambda: True, tuned.untangling_effort)
+            untangle(machine, tuned.untangling_effort)
             return True
         if before is not None:
             self.load(before)

@@ -236,7 +236,7 @@ class State(NamedTuple):
     held: I32  # [period, 1 + class]: their number, and then the classes that occupy it
     rosters: I32  # seats
     shared: U32  # [section, section]: those who are in both; see HARD_BIT
-    clash_weights: I32  # [party]: what it adds to `shared`
+    clash_weights: I32  # [party]: what it adds to `shared`, where a section has siblings
     conflicts: I32  # [class], as of the last loading
 
     weights: F64  # [party]
@@ -244,9 +244,7 @@ class State(NamedTuple):
     aims: I32  # parties who pay much
     culprits: I32  # classes that break hard rules
     relief: F64  # [class]: the price of the broken items that it is part of
-    strays: (
-        I32  # classes that have left their homes; after them, seats, counted on from the classes
-    )
+    strays: I32  # classes and seats that have left their homes; seats count on from classes
 
     move: Records  # [1]
     steps: Records

@@ -51,12 +51,22 @@ def _load_seats(tables: Tables, state: State, placement: U16) -> None:
 
 @kernel
 def _load_weights(tables: Tables, state: State, clash_weights: I32) -> None:
+    """Two sections without siblings have a weight of their own: see `fixed_pairs`."""
     for party in range(len(tables.parties)):
         rise = signed(clash_weights[party]) - signed(state.clash_weights[party])
-        if rise:
-            state.clash_weights[party] = clash_weights[party]
-            for seat in range(tables.parties[party].first_seat, tables.parties[party].end_seat):
-                settling.share(tables, state, seat, seat + 1, rise)
+        state.clash_weights[party] = clash_weights[party]
+        own = tables.parties[party]
+        for seat in range(own.first_seat, own.end_seat if rise else own.first_seat):
+            section = state.seats[seat].section
+            for other_seat in range(own.first_seat, seat + 1):
+                other = state.seats[other_seat].section
+                if _has_siblings(tables, section) or _has_siblings(tables, other):
+                    settling.add_shared(state, section, other, rise)
+
+
+@kernel
+def _has_siblings(tables: Tables, section: int) -> bool:
+    return tables.sections[section].end_sibling - tables.sections[section].first_sibling > 1
 
 
 @kernel

@@ -30,10 +30,18 @@ class Machine:
         weights = self.plain_weights if clash_weights is None else clash_weights
         loading.load(self.tables, self.state, np.array(placement, np.uint16), weights)
 
-    def run(self, heat: Heat, moves: int, valuation: Valuation = NO_VALUATION) -> None:
+    def run(
+        self,
+        heat: Heat,
+        moves: int,
+        valuation: Valuation = NO_VALUATION,
+        movable: I32 | None = None,
+    ) -> None:
+        """With `movable`, moves that are not aimed begin with those classes alone."""
+        tables = self.tables if movable is None else self.tables._replace(movable=movable)
         if self.tables.terms[0]["has_start"]:
             heat = heat._replace(strays=_list(self.state.strays, self._strays()))
-        anneal.anneal(self.tables, self.state, mixes.fitted(heat, self.tables), valuation, moves)
+        anneal.anneal(tables, self.state, mixes.fitted(heat, tables), valuation, moves)
 
     def aim_at(self, heat: Heat, parties: Bools) -> Heat:
         return heat._replace(aims=_list(self.state.aims, parties))

@@ -58,13 +58,18 @@ MENDING = USUAL._replace(
 # Against the students' clashes.
 UNTANGLING = USUAL._replace(
     is_building=True,
+    temperature=0.25,
     clash_price=1.0,
-    aimed_moves=chance(0.4),
+    aimed_moves=chance(0.7),
     seat_moves=chance(0.3),
     room_moves=chance(0.05),
-    first_tries=4,
+    evicting_moves=chance(0.25),
+    mending_moves=chance(0.94),
+    mendable_share=0.1,
+    first_tries=6,
     later_tries=12,
 )
+UNTANGLING_FIXED = UNTANGLING._replace(temperature=0.2, seat_moves=0, room_moves=0, mending_moves=0)
 # Takes back the changes that gain nothing.
 HOMING = USUAL._replace(
     temperature=0.0,

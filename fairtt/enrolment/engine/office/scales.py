@@ -2,7 +2,7 @@
 
 A class that moves changes the idle slots of each of its n attendees, some up and some down. So the
 total changes by about windows * sqrt(n), and that sets the heat of a large term. It leaves most
-clashes frozen out: `building` has removed what it could. A small term is melted altogether.
+clashes frozen out: `untangling` has removed what it could. A small term is melted altogether.
 """
 
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ class Parameters:
     few_seats: int = 300
     by_attendees: float = 0.5  # times windows * sqrt(n)
     by_comfort: float = 0.6  # times the usual weight of anything but a clash
-    by_clashes: float = 0.08
+    by_clashes: float = 0.05
     cold: float = 0.2  # in least weights
     frozen: float = 0.1
     size_per_class: int = 16

@@ -69,6 +69,8 @@ def try_sections(
     others = own.end_sibling - own.first_sibling - 1
     places = tables.parties[state.seats[seat].party].places
     here = _energy_in(tables, state, heat, seat, source)
+    if -here > allowance:
+        return False
     offset = below(tally, others)
     for attempt in range(min(tries, others)):
         target = own.first_sibling + (offset + attempt) % others

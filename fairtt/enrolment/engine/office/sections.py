@@ -37,6 +37,7 @@ def _add_series(tables: Tables, state: State, series: Record, needed: int, item:
     unseated = 0
     wishes = 0
     days = 0
+    meetings = 0
     for index in range(series.first_class, series.end_class):
         spot = state.spots[index]
         time = tables.times[spot.time]
@@ -45,6 +46,7 @@ def _add_series(tables: Tables, state: State, series: Record, needed: int, item:
             other = state.spots[earlier]
             item.broken += (spot.days & other.days != 0) & overlap(spot, other)
         days |= spot.days
+        meetings += popcount(spot.days)
         lacking = max(needed - room.capacity, 0)
         if terms.room_capacity == HARD:
             # More than one unit for a crowd would outweigh all other rules while building.
@@ -55,7 +57,7 @@ def _add_series(tables: Tables, state: State, series: Record, needed: int, item:
             wishes += tables.room_options[spot.room_option].cost
             wishes += wish_cost(tables, room.wishes, tables.meetings[number])
     weeks = popcount(state.spots[series.first_class].weeks)
-    repeats = max(series.spread - popcount(days), 0)
+    repeats = max(min(series.spread, meetings) - popcount(days), 0)
     item.cost += mean_of_weeks(terms, max(terms.room_capacity, 0) * unseated * weeks)
     item.cost += mean_of_weeks(terms, terms.twice_a_day * repeats * weeks)
     item.cost += mean_of_weeks(terms, wishes * weeks)

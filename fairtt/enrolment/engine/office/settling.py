@@ -105,12 +105,12 @@ def settle_seat(tables: Tables, state: State, seat: int) -> None:
         return
     weight = signed(state.clash_weights[own.party])
     if own.settled != NONE:
-        share(tables, state, seat, tables.parties[own.party].end_seat, -weight)
+        _share(tables, state, seat, -weight)
         fill = state.fills[own.settled]
         _remove(state.rosters, tables.sections[own.settled].first_roster, fill.roster, seat)
         fill.roster -= 1
     own.settled = own.section
-    share(tables, state, seat, tables.parties[own.party].end_seat, weight)
+    _share(tables, state, seat, weight)
     section = tables.sections[own.section]
     _insert(state.rosters, section.first_roster, state.fills[own.section].roster, seat)
     state.fills[own.section].roster += 1
@@ -118,15 +118,18 @@ def settle_seat(tables: Tables, state: State, seat: int) -> None:
 
 
 @kernel
-def share(tables: Tables, state: State, seat: int, end_seat: int, weight: int) -> None:
-    """Adds to what the seat's section shares with those of the party's seats before `end_seat`."""
-    section = state.seats[seat].settled
-    for other_seat in range(tables.parties[state.seats[seat].party].first_seat, end_seat):
-        other = state.seats[other_seat].settled
-        if other != NONE:
-            state.shared[section, other] += weight
-        if other != NONE and other != section:
-            state.shared[other, section] += weight
+def _share(tables: Tables, state: State, seat: int, weight: int) -> None:
+    party = tables.parties[state.seats[seat].party]
+    for other_seat in range(party.first_seat, party.end_seat):
+        if state.seats[other_seat].settled != NONE:
+            add_shared(state, state.seats[seat].settled, state.seats[other_seat].settled, weight)
+
+
+@kernel
+def add_shared(state: State, section: int, other: int, weight: int) -> None:
+    state.shared[section, other] += weight
+    if other != section:
+        state.shared[other, section] += weight
 
 
 @kernel
