@@ -11,7 +11,7 @@ from fairtt.core.schedule import Account, Schedule
 from fairtt.core.score import Score
 from fairtt.core.version import ROOT
 from fairtt.enrolment import competition_terms, storage
-from fairtt.enrolment.kinds import TermKind
+from fairtt.enrolment.kinds import Cost, TermKind
 from fairtt.enrolment.model.instance import Instance
 from fairtt.enrolment.model.problem import Problem
 from fairtt.enrolment.model.timetable import Timetable
@@ -100,6 +100,16 @@ class Enrolment(TimetableFamily):
 
     def prover(self, problem: Problem) -> Prover:
         return _kind(problem.instance).prover(problem)
+
+    def least_felt(
+        self,
+        problem: Problem,
+        found: Timetable,
+        first: Timetable,
+        cost: Cost,
+        deadline: float | None,
+    ) -> Timetable:
+        return _kind(problem.instance).least_felt(problem, found, first, cost, deadline)
 
     def pack(self, solution: Timetable) -> bytes:
         return solution.pack()

@@ -13,6 +13,9 @@ from fairtt.enrolment.model.instance import Instance
 from fairtt.enrolment.model.problem import Problem
 from fairtt.enrolment.model.timetable import Timetable
 
+Cost = Callable[[Score], tuple[float, ...]]
+Softening = Callable[[Problem, Timetable, Timetable, Cost, float | None], Timetable]
+
 
 class TermKind(NamedTuple):
     """Each function is that of `TimetableFamily` with the same name."""
@@ -49,3 +52,5 @@ class TermKind(NamedTuple):
     account: Callable[[Problem, Timetable, tuple[str, Timetable] | None], Account]
     changes: Callable[[Timetable, Timetable], list[dict[str, Any]]]  # against the second
     describe_changes: Callable[[Timetable, Timetable, int], str]
+
+    least_felt: Softening = lambda problem, found, first, cost, deadline: found

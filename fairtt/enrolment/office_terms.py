@@ -2,8 +2,9 @@
 
 from fairtt.core.engine import Engine, Request, Start
 from fairtt.core.proofs import Prover
-from fairtt.enrolment.kinds import TermKind
+from fairtt.enrolment.kinds import Cost, TermKind
 from fairtt.enrolment.model.problem import Problem
+from fairtt.enrolment.model.timetable import Timetable
 from fairtt.enrolment.office import (
     differences,
     files,
@@ -21,6 +22,14 @@ def _first_solution(problem: Problem, seconds: float) -> Start:
     from fairtt.enrolment.office.first import first_timetable
 
     return first_timetable(problem, seconds)
+
+
+def _least_felt(
+    problem: Problem, found: Timetable, first: Timetable, cost: Cost, deadline: float | None
+) -> Timetable:
+    from fairtt.enrolment.office.first import least_felt
+
+    return least_felt(problem, found, first, cost, deadline)
 
 
 def _engine(problem: Problem, request: Request) -> Engine:
@@ -60,6 +69,7 @@ KIND = TermKind(
     engine=_engine,
     compile=_compile,
     prover=_prover,
+    least_felt=_least_felt,
     as_solution=files.timetable_of,
     read_solution=files.read_timetable,
     require_writable=files.require_writable,
