@@ -40,9 +40,18 @@ class Column(NamedTuple):
     is_count: bool = False  # so that words there, with no name beside them, are units
 
 
+class Further(NamedTuple):
+    """Filled columns that were not asked for, and that the caller has yet to use or report."""
+
+    header: Row
+    titles: list[str]
+    cells: dict[int, dict[str, str]]  # by line and title
+
+
 class Table(NamedTuple):
     columns: Mapping[str, str]  # those that the sheet has, with their headings
     rows: list[Row]  # fields in the order asked for, empty where the column is absent
+    further: Further | None = None
 
 
 def heading(text: str) -> str:
@@ -81,6 +90,7 @@ def find_table(
     reader: Reader,
     spill: str = "",
     excused: Sequence[str] = (),
+    keeps_further: bool = False,
 ) -> Table:
     """Cells under no heading go to the list column `spill`, if there is one.
 
@@ -103,7 +113,7 @@ def find_table(
         remedy = " Add it; its cells may stay empty." if lacking == ["Teacher"] else ""
         reader.problem(header, f"the header lacks the column {', '.join(lacking)}.{remedy}")
         return Table({}, [])
-    return table_under(sheet, at, places, columns, reader, spill)
+    return table_under(sheet, at, places, columns, reader, spill, keeps_further=keeps_further)
 
 
 def table_under(
@@ -114,6 +124,7 @@ def table_under(
     reader: Reader,
     spill: str = "",
     is_export: bool = False,
+    keeps_further: bool = False,
 ) -> Table:
     """The rows under the header `at`, given the places of each column's cells.
 
@@ -129,7 +140,12 @@ def table_under(
     unnamed = [i for i in range(width) if i >= len(header.fields) or not header.fields[i]]
     if spill:
         places[spill] += unnamed
-    _report_unused(sheet, at, body, places, columns, reader, is_export)
+    passed = _unused(header, body, places, columns, reader, is_export)
+    further = _further(header, body, passed) if keeps_further and passed else None
+    if not further:
+        absent = [name for name in columns if name not in places]
+        remark_on_unused(reader, header, list(passed.values()), absent)
+    _report_remarks(sheet, at, reader)
     pickers = [_picker(places.get(name, []), column.is_list) for name, column in columns.items()]
     rows = []
     for row in body:
@@ -139,7 +155,15 @@ def table_under(
             _require_values(reader, row, fields)
         if any(fields):
             rows.append(Row(row.where, row.line, fields))
-    return Table(headings, rows)
+    return Table(headings, rows, further)
+
+
+def _further(header: Row, body: list[Row], titles: dict[int, str]) -> Further:
+    cells = {
+        row.line: {titles[at]: cell for at, cell in enumerate(row.fields) if cell and at in titles}
+        for row in body
+    }
+    return Further(header, list(titles.values()), cells)
 
 
 def _units(
@@ -188,19 +212,18 @@ def _places(header: Row, columns: Mapping[str, Column], reader: Reader) -> dict[
     return places
 
 
-def _report_unused(
-    sheet: Sheet,
-    at: int,
+def _unused(
+    header: Row,
     body: list[Row],
     places: dict[str, list[int]],
     columns: Mapping[str, Column],
     reader: Reader,
     is_export: bool,
-) -> None:
-    header = sheet.rows[at]
+) -> dict[int, str]:
+    """The headings of the columns that look harmless, by place. The others are reported."""
     used = {index for chosen in places.values() for index in chosen}
     absent = [name for name in columns if name not in places]
-    passed = []
+    passed = {}
     for index in range(max([len(header.fields), *(len(row.fields) for row in body)])):
         if index in used:
             continue
@@ -234,12 +257,19 @@ def _report_unused(
                 f"{why} {HOW_TO_SKIP}",
             )
         else:
-            passed.append(text)
+            passed[index] = text
+    return passed
+
+
+def remark_on_unused(reader: Reader, header: Row, passed: list[str], absent: list[str]) -> None:
     if passed:
         hints = "".join(suggestion(text, absent) for text in passed)
         reader.doubt(
             header, f"{plural(len(passed), 'column')} not used: {', '.join(passed)}.{hints}"
         )
+
+
+def _report_remarks(sheet: Sheet, at: int, reader: Reader) -> None:
     if remarks := sorted([*sheet.rows[:at], *sheet.comments], key=lambda row: row.line):
         lines = some(str(row.line) for row in remarks)
         reader.doubt(remarks[0], f'not used, as titles or comments: "{remarks[0].fields[0][:40]}"'

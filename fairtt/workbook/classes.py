@@ -25,6 +25,7 @@ _NO_BASKET = re.compile(
     r"verplicht|zorunlu|povinn\w|obowiazkow\w"
 )
 _TICK = re.compile(r"y|yes|ja|oui|si|true|x|elective|optional|[\u2713\u2714]")
+Kind = tuple[str, str, frozenset[str]]  # a course, a Type and Groups
 
 
 class Class(NamedTuple):
@@ -63,7 +64,7 @@ def classes_of(
         entries = _once_a_week(reader, entries)
     new_names = NewNames(entry.course for entry in entries)
     found = []
-    for position, (entry, marks) in enumerate(zip(entries, _marks(origins), strict=True)):
+    for position, (entry, marks) in enumerate(zip(entries, _marks(entries, origins), strict=True)):
         is_split = in_slots and is_sum(entry.duration)
         parts = _parts(reader, entry, week) if is_split else [_whole(reader, entry, in_slots)]
         min_days = entry.min_days if len(parts) == 1 else _min_days_of_parts(reader, entry, parts)
@@ -132,28 +133,36 @@ def _question_ticks(reader: Reader, entries: list[CourseEntry]) -> None:
         )
 
 
+def _kind(origin: Origin) -> Kind:
+    return origin.course, key(origin.type), frozenset(origin.groups)
+
+
 def _require_distinct(reader: Reader, entries: list[CourseEntry], origins: list[Origin]) -> None:
-    seen: dict[tuple[str, str, frozenset[str]], CourseEntry] = {}
+    seen: dict[tuple[Kind, str], CourseEntry] = {}
     for entry, origin in zip(entries, origins, strict=True):
-        first = seen.setdefault((origin.course, key(origin.type), frozenset(origin.groups)), entry)
+        first = seen.setdefault((_kind(origin), entry.weeks), entry)
         if first is not entry and entry.course:
             reader.problem(
                 entry.row,
                 f'duplicate course "{entry.course}": it is already at {first.row.place}. Give '
-                "each row its own name, Type or Groups, or keep one row and raise its Lectures.",
+                f"each row its own name, {'Weeks, ' * bool(entry.weeks)}Type or Groups, or keep "
+                "one row and raise its Lectures.",
             )
 
 
-def _marks(origins: list[Origin]) -> Iterator[list[str]]:
+def _marks(entries: list[CourseEntry], origins: list[Origin]) -> Iterator[list[str]]:
     """What tells each row from the others of its course."""
     rows = Counter(origin.course for origin in origins)
-    of_type = Counter((origin.course, key(origin.type)) for origin in origins)
-    for origin in origins:
+    kinds = Counter(map(_kind, origins))
+    of_type = Counter(kind[:2] for kind in kinds)
+    for entry, origin in zip(entries, origins, strict=True):
         marks = []
         if rows[origin.course] > 1 and origin.type:
             marks.append(origin.type)
         if of_type[origin.course, key(origin.type)] > 1 and origin.groups:
             marks.append(some(origin.groups, 4))
+        if kinds[_kind(origin)] > 1:
+            marks.append(entry.weeks or "every week")
         # The bare name means all the rows, so it cannot be that of one.
         if rows[origin.course] > 1 and not marks:
             marks.append(some(origin.groups, 4) or "main")

@@ -1,6 +1,7 @@
-"""Which columns of an export of enrolments hold the student, the courses, the group and a status.
+"""Which columns of an export of enrolments hold the student, the courses and what goes with them.
 
-An export has many columns, under headings of its own. The others are never an error.
+An export has many columns, under headings of its own. The others are an error only where they
+show that two students share a name.
 """
 
 import re
@@ -24,8 +25,20 @@ _NUMBER = (
 )
 _PERSON = "student students learner pupil"
 _NAME = "username login studentemail email emailaddress studentname fullname name"
-_FIRST_NAME = "firstname givenname forename"
-_LAST_NAME = "lastname surname familyname"
+_FIRST_NAME = (
+    "firstname firstnames givenname givennames forename forenames christianname studentfirstname "
+    "studentforename studentgivenname legalfirstname namefirst fname first given vorname voornaam "
+    "prenom pr\u00e9nom nombre nome"
+)
+_MIDDLE_NAME = "middlename middlenames middleinitial middle tussenvoegsel"
+_LAST_NAME = (
+    "lastname lastnames surname surnames familyname studentlastname studentsurname "
+    "studentfamilyname legallastname namelast lname last family secondname nachname familienname "
+    "achternaam nom nomdefamille apellido apellidos cognome"
+)
+_PARTS_OF_NAME = f"{_FIRST_NAME} {_MIDDLE_NAME} {_LAST_NAME} initials"
+_SECTION = re.compile(r"sec|(class|course|lab|tutorial)?sections?(number|no|nr|id|code)?")
+_MAIL = re.compile(r"(student|university|uni|campus|school|primary|personal)?e?mail(address|id)?")
 _COURSE = (
     "course courses coursecode coursecodes module modules modulecode modulecodes subjectcode "
     "unitcode courseid moduleid subjectid subject subjects unit coursename coursetitle modulename "
@@ -53,6 +66,14 @@ COLUMNS = {
         help="Optional: their group, whose classes they attend too.",
     ),
     "Status": Column(_STATUS, True, "Optional: a row with dropped or withdrawn is passed over."),
+    "Type": Column(
+        "classtype coursetype sessiontype activitytype lessontype activity component",
+        help="Optional: only the course's rows of this Type, such as Lab.",
+    ),
+    "Year": Column(
+        "yearofstudy studyyear yeargroup yr",
+        help="Optional: part of the group's name, so that Biology and 1 make Biology 1.",
+    ),
 }
 
 
@@ -67,12 +88,16 @@ def find_enrolments(sheet: Sheet, reader: Reader, courses: Iterable[str] = ()) -
         "Course": export.courses(courses),
         "Group": export.under(f"group {COLUMNS['Group'].others}")[:1],
         "Status": export.under(f"status {_STATUS}"),
+        "Type": export.under(f"type {COLUMNS['Type'].others}")[:1],
+        "Year": export.under(f"{COLUMNS['Year'].others} year")[:1],
     }
     places = {name: columns for name, columns in found.items() if columns}
     if "Student" not in places or "Course" not in places:
         reader.problem(export.header, "the header must name the columns Student and Course.")
         return Table({}, [])
     export.require_numbers(places["Student"])
+    export.question_namesakes(places["Student"])
+    export.remark_on_sections()
     export.remark_on_leavers({column for own in places.values() for column in own})
     return tables.table_under(sheet, at, places, COLUMNS, reader, is_export=True)
 
@@ -102,11 +127,30 @@ class Export:
         """A number goes before a name, since two students may share a name."""
         columns = self.under(f"{_NUMBER} id {_PERSON} {_NAME}")
         columns = [column for column in columns if any(self.cells(column))] or columns
-        if not columns:
-            return self.under(_FIRST_NAME)[:1] + self.under(_LAST_NAME)[:1]
+        first, middle, last = map(self._filled, (_FIRST_NAME, _MIDDLE_NAME, _LAST_NAME))
+        if not columns or ((first or last) and not any(self.cells(columns[0]))):
+            return first + middle + last or self.under(_LAST_NAME)[:1]
+        if bool(first) != bool(last) and self._is_rest_of_name(columns[0], *first, *last):
+            return (first or columns[:1]) + middle + (last or columns[:1])
         if self.headings[columns[0]] == "id" and len(columns) > 1:
             return [self._id_or_name(*columns[:2])]
         return columns[:1]
+
+    def _filled(self, headings: str) -> list[int]:
+        """The best such column, if there is one."""
+        return [column for column in self.under(headings) if any(self.cells(column))][:1]
+
+    def _holds_names(self, column: int) -> bool:
+        """And not numbers or addresses, which are each one student's own."""
+        headings = f"{_PERSON} name studentname fullname {_PARTS_OF_NAME}".split()
+        has_codes = any(re.search(r"[\d@]", cell) for cell in self.cells(column))
+        return self.headings[column] in headings and not has_codes
+
+    def _is_rest_of_name(self, column: int, part: int) -> bool:
+        """As Name is beside Surname, unless it holds the surname already."""
+        pairs = ((_cell(row, column), _cell(row, part)) for row in self.body)
+        is_whole = all(_words(own) <= _words(name) for name, own in pairs if name)
+        return self._holds_names(column) and not is_whole
 
     def _id_or_name(self, ids: int, names: int) -> int:
         """A bare ID may number the rows."""
@@ -161,6 +205,52 @@ class Export:
                 title = self.header.fields[student[0]]
                 self.reader.problem(row, f'"{name}" has nothing under "{title}". Fill it in.')
 
+    def question_namesakes(self, student: list[int]) -> None:
+        """Rows of one student should agree in all that tells who they are."""
+        telling = set(self.under(f"{_NUMBER} {_PERSON} {_NAME} {_PARTS_OF_NAME}"))
+        telling.update(at for at, text in enumerate(self.headings) if _MAIL.fullmatch(text))
+        is_by_name = all(map(self._holds_names, student))
+        for column in sorted(telling.difference(student)):
+            differing = self._differing(student, column)
+            if not differing:
+                continue
+            name, (earlier, row) = next(iter(differing.items()))
+            title = self.header.fields[column]
+            more = f" So it is with {len(differing) - 1:,} more." * (len(differing) > 1)
+            said = (
+                f'student "{name}" has "{_cell(row, column)}" under "{title}" here, and '
+                f'"{_cell(earlier, column)}" in {earlier.short_place}.{more} If they are two, give '
+                "each a number of their own in a column Student ID."
+            )
+            if is_by_name:
+                self.reader.problem(row, f'{said} If they are one, put # before "{title}".')
+            else:
+                self.reader.doubt(row, f"{said} They are read as one student.")
+
+    def _differing(self, student: list[int], column: int) -> dict[str, tuple[Row, Row]]:
+        """By student, two rows that differ in the column."""
+        first: dict[str, Row] = {}
+        found: dict[str, tuple[Row, Row]] = {}
+        name = ""
+        for row in self.body:
+            name = " ".join(filter(None, (_cell(row, at) for at in student))) or name
+            if cell := _cell(row, column):
+                earlier = first.setdefault(name, row)
+                other = _cell(earlier, column)
+                if cell != other and key(cell) != key(other):
+                    found.setdefault(name, (earlier, row))
+        return found
+
+    def remark_on_sections(self) -> None:
+        for column, text in enumerate(self.headings):
+            if _SECTION.fullmatch(text) and any(self.cells(column)):
+                self.reader.doubt(
+                    self.header,
+                    f'the column "{self.header.fields[column]}" is not used: the students are '
+                    "shared among the sections afresh. To keep them where they are, give --pin a "
+                    "list with the columns Course, Type, Section and Attendees.",
+                )
+
     def remark_on_leavers(self, used: set[int]) -> None:
         for column, title in enumerate(self.header.fields):
             if column in used or not self.headings[column]:
@@ -181,11 +271,17 @@ def _heading(text: str) -> str:
     if text.startswith("#"):
         return ""
     whole = heading(re.sub(r"[()]", "", text))
-    return whole if whole in f"{_NUMBER} {_NAME} {_COURSE}".split() else heading(text)
+    return (
+        whole if whole in f"{_NUMBER} {_NAME} {_PARTS_OF_NAME} {_COURSE}".split() else heading(text)
+    )
 
 
 def _cell(row: Row, column: int) -> str:
     return row.fields[column] if column < len(row.fields) else ""
+
+
+def _words(name: str) -> set[str]:
+    return set(re.findall(r"\w+", name.casefold()))
 
 
 def _repeats(cells: Iterable[str]) -> bool:

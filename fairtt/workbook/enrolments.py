@@ -34,7 +34,9 @@ class Enrolled:
     row: Row  # the first that names the student
     group: str
     group_row: Row
-    courses: dict[str, Row] = field(default_factory=dict)  # as typed, each with its first row
+    # As typed, each with its first row: by course and Type, which may be empty, and by Year.
+    courses: dict[str, dict[str, Row]] = field(default_factory=dict)
+    years: dict[str, Row] = field(default_factory=dict)
 
 
 def read_enrolments(table: Table, reader: Reader) -> list[Enrolled]:
@@ -45,13 +47,15 @@ def read_enrolments(table: Table, reader: Reader) -> list[Enrolled]:
     in_two_groups: set[str] = set()
     repeats = []
     for row in _attending(reader, rows, table.columns.get("Status", "")):
-        name, cell, group = row.fields[:3]
+        name, cell, group, _, kind, year = row.fields
         student = students.get(name) or students.setdefault(name, _student(reader, row))
         if cell not in courses_in:
             courses_in[cell] = [item for item in items(cell) if not means_nobody(item)]
         for course in courses_in[cell]:
-            if student.courses.setdefault(course, row) is not row:
+            if student.courses.setdefault(course, {}).setdefault(kind, row) is not row:
                 repeats.append(row)
+        if year and not means_nobody(year):
+            student.years.setdefault(year, row)
         if group != student.group and not means_nobody(group) and name not in in_two_groups:
             if not student.group:
                 student.group = group
@@ -98,7 +102,7 @@ def _with_students(reader: Reader, rows: list[Row]) -> list[Row]:
     if filled:
         reader.doubt(
             filled[0],
-            f'an empty Student is read as the one above, here "{filled[0].fields[0]}" '
+            f'an empty Student is read as the one above, here "{one_line(filled[0].fields[0])}" '
             f"({plural(len(filled), 'row')} in all).",
         )
     return found
@@ -116,7 +120,7 @@ def _attending(reader: Reader, rows: list[Row], title: str) -> list[Row]:
         if cell not in left and not all(map(_ATTENDS.fullmatch, _statuses(cell)))
     ]
     if unknown:
-        quoted = some(f'"{cell}"' for cell in unknown)
+        quoted = some(f'"{_in_a_line(cell)}"' for cell in unknown)
         reader.doubt(
             first_rows[unknown[0]],
             f'rows with {quoted} under "{title}" count as enrolments. If those students do not '
@@ -125,7 +129,7 @@ def _attending(reader: Reader, rows: list[Row], title: str) -> list[Row]:
     passed = [row for row in rows if row.fields[3] in left]
     if not passed:
         return rows
-    counts = Counter(row.fields[3] for row in passed)
+    counts = Counter(_in_a_line(row.fields[3]) for row in passed)
     reader.doubt(
         passed[0],
         f'{plural(len(passed), "row")} passed over for what stands under "{title}": '
@@ -137,19 +141,29 @@ def _attending(reader: Reader, rows: list[Row], title: str) -> list[Row]:
     return kept
 
 
+def _in_a_line(cell: str) -> str:
+    """Several columns of statuses give a line each."""
+    return cell.replace("\n", " / ")
+
+
 def _statuses(cell: str) -> list[str]:
     return [heading(line) for line in cell.split("\n")]
 
 
+def _enrolment(row: Row) -> tuple[str, str, str]:
+    """Its student, courses and Type."""
+    return one_line(row.fields[0]), one_line(row.fields[1]), row.fields[4]
+
+
 def _remark_on_dropped_and_kept(reader: Reader, passed: list[Row], kept: list[Row]) -> None:
-    dropped = {(row.fields[0], row.fields[1]): row for row in passed}
-    both = [row for row in kept if (row.fields[0], row.fields[1]) in dropped]
+    dropped = {_enrolment(row): row for row in passed}
+    both = [row for row in kept if _enrolment(row) in dropped]
     if both:
-        student, course = both[0].fields[:2]
-        other = dropped[student, course]
+        student, course, _ = _enrolment(both[0])
+        other = dropped[_enrolment(both[0])]
         reader.doubt(
             both[0],
-            f'student "{student}" takes {course} here, and is "{other.fields[3]}" in '
+            f'student "{student}" takes {course} here, and is "{_in_a_line(other.fields[3])}" in '
             f"{other.short_place}. Such an enrolment counts ({len(both):,} in all). If it has "
             "ended, delete this row.",
         )

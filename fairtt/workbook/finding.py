@@ -14,6 +14,7 @@ from fairtt.workbook.layouts import (
     LAYOUTS,
     LOOSE_GROUP_HEADINGS,
     REQUIRED,
+    SHEETS_OF_RULES,
     has_own_name,
     sheet_kind,
 )
@@ -41,7 +42,7 @@ def find_tables(found: Sequence[Sheet], source: str, reader: Reader) -> dict[str
             continue
         spill = "Course" if kind == "Curricula" else ""
         read[kind] = tables.find_table(
-            sheet, columns, layout.required, reader, spill, layout.excused
+            sheet, columns, layout.required, reader, spill, layout.excused, kind in SHEETS_OF_RULES
         )
     if "Enrolments" in chosen:
         courses = [row.fields[0] for row in read["Courses"].rows]

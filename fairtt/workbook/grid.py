@@ -22,7 +22,7 @@ from fairtt.workbook.classes import Class, classes_of, days_apart
 from fairtt.workbook.closures import merged
 from fairtt.workbook.constraints import Constraints
 from fairtt.workbook.entries import Entries, entries_of
-from fairtt.workbook.group_names import GroupNames
+from fairtt.workbook.group_names import GroupNames, Membership
 from fairtt.workbook.settings import read_settings
 from fairtt.workbook.tree import Tree
 from fairtt.workbook.week import read_week
@@ -67,7 +67,9 @@ def open_workbook(listing: Listing, sheets: Sheets, is_term: bool) -> Workbook:
     return Workbook(listing, sheets, week, breaks, entries, rooms)
 
 
-def read_attendance(book: Workbook, listed: Mapping[str, Row]) -> tuple[GroupNames, Attendance]:
+def read_attendance(
+    book: Workbook, listed: Mapping[Membership, Row]
+) -> tuple[GroupNames, Attendance]:
     """`listed` is as for `GroupNames`."""
     reader = book.reader
     groups = GroupNames(reader, book.entries, _cells_of_times(book.sheets, 7), listed)

@@ -10,6 +10,7 @@ from fairtt.core.errors import some
 from fairtt.tables import names
 from fairtt.tables.cells import Reader, Row
 from fairtt.tables.names import Known, key
+from fairtt.tables.tables import HOW_TO_SKIP
 from fairtt.workbook.entries import Entries
 from fairtt.workbook.spelling import joints
 from fairtt.workbook.years import Years, has_digit, whole_year, years_in
@@ -35,15 +36,26 @@ class Named(NamedTuple):
     everyone: bool = False
 
 
+class Membership(NamedTuple):
+    """A listed student's cells under Group and Year. Either may be empty."""
+
+    group: str
+    years: tuple[str, ...]
+
+
 class GroupNames:
     """`declared`, `parents`, `of_curricula` and `of_courses` have an item for each entry.
 
-    `listed` has each different cell under Group in Enrolments, the empty one too, with its first
-    row. `of_students` tells what each of those names.
+    `listed` has each different membership in Enrolments, with its first row. `of_students` tells
+    what each of those names.
     """
 
     def __init__(
-        self, reader: Reader, entries: Entries, elsewhere: Iterable[str], listed: Mapping[str, Row]
+        self,
+        reader: Reader,
+        entries: Entries,
+        elsewhere: Iterable[str],
+        listed: Mapping[Membership, Row],
     ) -> None:
         self.reader = reader
         self.entries = entries
@@ -53,7 +65,9 @@ class GroupNames:
         self._refuse_open_years()
         columns = self._cells()
         cells = [cell for column in columns for cell in column]
-        named = iter(self._with_years(cells, self._define(cells, elsewhere)))
+        defined = self._define(cells, elsewhere)
+        self._date_students(cells, defined)
+        named = iter(self._with_years(cells, defined))
         by_column = [[next(named) for _ in column] for column in columns]
         self.declared, self.parents, self.of_curricula, self.of_courses, of_students = by_column
         self.of_students = dict(zip(listed, of_students, strict=True))
@@ -76,8 +90,33 @@ class GroupNames:
             Cell(one.row, one.curriculum, years_in(one.year)) for one in self.entries.curricula
         ]
         courses = [self._of_course(one.row, one.groups, one.year) for one in self.entries.courses]
-        students = [self._of_course(row, text, "") for text, row in self.listed.items()]
+        students = [self._of_course(row, one.group, "") for one, row in self.listed.items()]
         return [declared, parents, curricula, courses, students]
+
+    def _date_students(self, cells: list[Cell], named: list[Named]) -> None:
+        """Gives the last cells their Year, where it picks one of the other sheets' groups.
+
+        An export has a Year whether or not the timetable goes by years.
+        """
+        first = len(cells) - len(self.listed)
+        others = zip(cells[:first], named, strict=False)
+        years = Years(((name, cell.years) for cell, one in others for name in one.groups), False)
+        idle = []
+        for at, (one, row) in enumerate(self.listed.items(), first):
+            own = list(dict.fromkeys(year for cell in one.years for year in years_in(cell)))
+            groups = named[at].groups
+            if not any(years.tells(name, year) for name in groups or [""] for year in own):
+                idle += [row] * bool(own)
+            elif len(own) > 1:
+                cause = f"this student has several years: {some(own)}. Keep their year of study."
+                self.reader.problem(row, f"{cause} The column Year may be left out. {HOW_TO_SKIP}")
+            elif groups:
+                cells[at] = cells[at]._replace(years=own)
+            else:
+                named[at] = Named([years.bare[key(whole_year(own[0]))]])
+        if idle:
+            remark = "Year is not used here, nor wherever else it names no group of another sheet."
+            self.reader.doubt(idle[0], remark)
 
     def _of_course(self, row: Row, text: str, year: str) -> Cell:
         """A class that has only a year is for that whole year, unless Curricula says who."""

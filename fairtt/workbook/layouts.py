@@ -55,7 +55,7 @@ def _times(course: str, teacher: str, room: str, curriculum: str) -> dict[str, C
 LAYOUTS = {
     "Courses": Layout(
         "course modules subjects classes lessons activities", 4,
-        "One row per class. A course may have several rows, told apart by Type and Groups.", {
+        "One row per class. A course may have several rows, told apart by Type, Groups or Weeks.", {
         "Course": Column(f"name id coursename {_COURSE} code", help="Its name or code."),
         "Teacher": Column(_TEACHER, True, "One name, several with semicolons, or none."),
         "Lectures": Column(
@@ -212,6 +212,7 @@ LAYOUTS = {
     }),
 }  # fmt: skip
 TERM_COLUMNS = ("Weeks", "Sections", "Max size", "Pattern", "Minutes")  # of Courses
+SHEETS_OF_RULES = ("Unavailability", "Availability", "Limits", "Relations")
 REQUIRED = ("Courses", "Rooms", "Week")
 _OWN = {heading(name): name for name in LAYOUTS}
 _NAMES = {

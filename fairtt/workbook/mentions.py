@@ -160,6 +160,8 @@ def _narrower_names(one: Class) -> Iterator[str]:
         marks.append((group,))
         if origin.type:
             marks.append((origin.type, group))
+    if one.entry.weeks in one.marks:
+        marks.append((one.entry.weeks,))
     if one.section:
         marks += [one.marks] * bool(one.marks)
         marks += [(*own, f"section {one.section}") for own in [(), *marks]]

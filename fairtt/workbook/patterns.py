@@ -38,6 +38,8 @@ class PatternReader:
         patterns = self._patterns(row, pattern)
         if length and patterns:
             self._require_used(row, patterns, length)
+        elif not duration:
+            length = length or self._shared_length(row, pattern, patterns)
         patterns = [one._replace(minutes=one.minutes or length) for one in patterns]
         timing = Timing(tuple(patterns), None if patterns else length)
         if patterns and lectures:
@@ -122,15 +124,17 @@ class PatternReader:
         return is_start and bool(re.fullmatch(r"\d\d?([:.]\d\d)?", text))
 
     def _days_of(self, text: str) -> tuple[int, ...]:
-        sets = [part for part in re.split(r"[,/ ]+", text) if len(english_days(part)) > 1]
-        if len(sets) > 1 and one_line(text) not in self.names:
-            raise UnclearError(f'"{text}" can mean all of these days, or a choice. {_FORM}')
+        two_readings = f'"{text}" can mean all of these days, or a choice. {_FORM}'
+        if _holds_sets(text) and one_line(text) not in self.names:
+            raise UnclearError(two_readings)
         try:
             days = self._days.read(text)
         except UnknownDayError as cause:
             raise UnclearError(self._lacking(text) or f"{cause} {_FORM}") from None
         if len(set(days)) < len(days):
             raise UnclearError(f'"{text}" names a day twice. {_FORM}')
+        if len(days) > 3 and list(days) != sorted(days) and len(ends_of(text)) != 2:
+            raise UnclearError(two_readings)
         if len(days) == 3 and len(ends := ends_of(text)) == 2:
             raise UnclearError(
                 f'"{text}" can mean two days or three. Write them all, with commas, as in '
@@ -154,6 +158,22 @@ class PatternReader:
 
     def _named(self, pattern: Pattern) -> str:
         return " + ".join(self.names[day] for day in pattern.days)
+
+    def _shared_length(self, row: Row, text: str, patterns: list[Pattern]) -> int | None:
+        """One length at the end is that of all sets, if they have equally many days."""
+        bare = [one for one in patterns if not one.minutes]
+        if len(bare) in (0, len(patterns)):
+            return None
+        is_shared = bare == patterns[:-1] and len({len(one.days) for one in patterns}) == 1
+        days = some(map(self._named, bare))
+        length = patterns[-1].minutes if is_shared else None
+        self.reader.doubt(
+            row,
+            f'under Pattern, "{one_line(text)}" has no length after {days}, '
+            f"which is read as {f'{length} minutes too' if length else 'one slot'}. For another "
+            'length, write it after each set, as in "MWF 50; TTh 75".',
+        )
+        return length
 
     def _require_used(self, row: Row, patterns: list[Pattern], minutes: int) -> None:
         """Minutes holds for the patterns that have no length of their own."""
@@ -233,15 +253,28 @@ def _choices(text: str) -> list[str]:
     listing = re.fullmatch(r"(?i)[^;]+(?:,| and) [^;]+ or (\w+)", text)
     if listing and len(english_days(listing[1])) < 2:
         raise UnclearError(f'"{text}" can mean one of these days, or several. {_FORM}')
-    choices = []
-    for choice in filter(None, _CHOICE.split(text)):
-        parts = re.split(r" ?[,/] ?(?=[^\W\d])", choice)
+    return [part for choice in filter(None, _CHOICE.split(text)) for part in _parted(choice)]
+
+
+def _parted(choice: str) -> list[str]:
+    """One sign may join days and the other part the sets, as in "M/W, T/Th"."""
+    for signs in (",", "/", ",/"):
+        parts = re.split(rf" ?[{signs}] ?(?=[^\W\d])", choice)
         sets = [english_days(re.sub(r"[ :(]*\d.*", "", part)) for part in parts]
         days = [day for own in sets for day in own]
         have_lengths = all(sets) and all(re.search(r"\d", part) for part in parts)
         take_turns = all(len(own) > 1 for own in sets) and days != sorted(set(days))
-        choices += parts if take_turns or (have_lengths and max(map(len, sets)) > 1) else [choice]
-    return choices
+        if len(parts) > 1 and (take_turns or (have_lengths and max(map(len, sets)) > 1)):
+            return parts
+    return [choice]
+
+
+def _holds_sets(text: str) -> bool:
+    """Whether its days are bundled in a way that one set has no need of."""
+    if "/" in text and "," in text:
+        return True
+    splits = (re.split(between, text) for between in ("[,/ ]+", ",", "/", " "))
+    return any(sum(len(english_days(part)) > 1 for part in parts) > 1 for parts in splits)
 
 
 def _too_long(course: str, minutes: int, when: str, most: int) -> str:

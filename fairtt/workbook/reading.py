@@ -19,6 +19,7 @@ from fairtt.workbook.entries import Entries
 from fairtt.workbook.finding import find_tables
 from fairtt.workbook.grid import Sheets, Workbook
 from fairtt.workbook.lookalikes import warn_of_lookalikes
+from fairtt.workbook.narrowing import narrowed
 from fairtt.workbook.seats import students_of
 from fairtt.workbook.term_reading import read_term, states_a_term
 from fairtt.workbook.weights import read_weights
@@ -30,8 +31,8 @@ def read(found: Sequence[Sheet], source: str, name: str) -> Instance | Term:
     is_term = states_a_term(sheets)
     book = grid.open_workbook(listing, sheets, is_term)
     if is_term or book.week.own_slots:
-        return read_term(book, name)
-    return _read_week(book, name)
+        return read_term(narrowed(book, is_term=True), name)
+    return _read_week(narrowed(book, is_term=False), name)
 
 
 def _read_week(book: Workbook, name: str) -> Instance:

@@ -33,7 +33,7 @@ from fairtt.workbook.spelling import NewNames
 from fairtt.workbook.students import ListedStudent, count_in_rows, group_cells, listed_students
 from fairtt.workbook.term_building import TermBuilder, Timings, without_shared
 from fairtt.workbook.term_weeks import read_term_weeks
-from fairtt.workbook.travel import read_travel
+from fairtt.workbook.travel import read_travel, remark_on_rooms_without_building
 from fairtt.workbook.weights import read_term_weights
 
 Value = TypeVar("Value")
@@ -81,6 +81,8 @@ def read_term(book: Workbook, name: str) -> Instance:
     rules = read_term_weights(sheets["Rules"], reader)
     buildings = [room.building or "" for room in grid.rooms]
     travel = read_travel(sheets["Travel"], buildings, book.week.has_clock, reader)
+    if travel:
+        remark_on_rooms_without_building(reader, book.rooms)
     _remark_on_unused(book, students, grid)
     if not grid.lectures and not reader.problems:
         reader.problem(book.whole, "no course has any lectures.")
@@ -104,7 +106,10 @@ def _require_short_week(book: Workbook) -> None:
 
 
 def _timings(book: Workbook) -> tuple[Timings, list[CourseEntry]]:
-    """Also the rows, with Lectures where a Pattern says it, and no Pattern that says nothing."""
+    """Also the rows, with Lectures where a Pattern says it, and no Pattern that says nothing.
+
+    Their Weeks are in one spelling, since they may become part of a name.
+    """
     reader = book.reader
     cells = [(entry.row, entry.weeks) for entry in book.entries.courses]
     weeks = read_term_weeks(reader, weeks_setting(book.sheets["Settings"]), cells)
@@ -113,7 +118,8 @@ def _timings(book: Workbook) -> tuple[Timings, list[CourseEntry]]:
     sound: dict[tuple[str, ...], Timing] = {}  # by the cells, which most rows share
     timings = []
     entries = []
-    for one in book.entries.courses:
+    for at, entry in enumerate(book.entries.courses):
+        one = entry._replace(weeks=weeks.in_words(at))
         known = len(reader.problems)
         typed = (one.pattern, one.minutes, one.lectures, one.duration)
         timing = sound.get(typed) or patterns.read(one.row, one.course, *typed)

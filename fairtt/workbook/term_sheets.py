@@ -6,12 +6,13 @@ from collections.abc import Mapping, Sequence
 from fairtt.enrolment.model.instance import Instance
 from fairtt.enrolment.model.office import Sheet
 from fairtt.tables.cells import Shown
-from fairtt.tables.tables import Table
+from fairtt.tables.tables import Table, heading
 from fairtt.workbook.book import Rows
 from fairtt.workbook.layouts import LAYOUTS, TERM_COLUMNS
 
 _NUMBERS = ("Min days", "Double lectures", "Value", "Weight")  # beside the columns of counts
 _WHOLE = re.compile(r"0|[1-9][0-9]{0,8}")
+_BARE_WEEKS = re.compile(r"\d+( ?[-\u2013,] ?[1-9]\d*)+")
 
 
 def sheets_of(tables: Mapping[str, Table]) -> tuple[Sheet, ...]:
@@ -28,7 +29,18 @@ def _sheet(name: str, table: Table) -> Sheet:
         for at, title in enumerate(titles)
         if title in table.columns
     ]
-    return Sheet(name, tuple(zip(*columns, strict=True)))
+    header, *rows = zip(*columns, strict=True)
+    if name == "Courses" and "Weeks" in header:
+        rows = [_with_word(row, header.index("Weeks")) for row in rows]
+    elif name == "Settings":
+        rows = [_with_word(row, 1) if heading(row[0]) == "weeks" else row for row in rows]
+    return Sheet(name, (header, *rows))
+
+
+def _with_word(row: tuple[str, ...], at: int) -> tuple[str, ...]:
+    """A CSV file cannot mark 1-7 as text, and a spreadsheet would make a date of it."""
+    cell = f"weeks {row[at]}" if _BARE_WEEKS.fullmatch(row[at]) else row[at]
+    return (*row[:at], cell, *row[at + 1 :])
 
 
 def _texts(cells: list[str], title: str, are_numbers: bool) -> list[str]:

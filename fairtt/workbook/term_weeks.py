@@ -23,6 +23,13 @@ class TermWeeks(NamedTuple):
     has_length: bool  # else its one or two weeks repeat
     choices: list[tuple[int, ...]]  # for each cell: the sets of weeks that it allows
 
+    def in_words(self, cell: int) -> str:
+        """Empty for all weeks."""
+        first, *others = self.choices[cell]
+        if not others:
+            return weeks_text(first, self.length)
+        return f"fortnightly {weeks_text(first | others[0], self.length)}".strip()
+
 
 def read_term_weeks(reader: Reader, setting: Cell | None, cells: Sequence[Cell]) -> TermWeeks:
     """A cell that cannot be read counts for all weeks, so that reading can go on."""

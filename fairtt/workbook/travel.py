@@ -8,7 +8,7 @@ from fairtt.enrolment.model.office import Travel
 from fairtt.tables.cells import Reader, Row
 from fairtt.tables.clock import UnclearError
 from fairtt.tables.lengths import length_in_minutes
-from fairtt.tables.names import Known, items, means_all
+from fairtt.tables.names import Known, items, means_all, means_nobody
 from fairtt.tables.tables import Table, without_sums
 
 _FAR = 120  # minutes; 5:00 may have been meant as minutes and seconds
@@ -36,6 +36,16 @@ def read_travel(
     pairs = _both_ways(reader, general) | _both_ways(reader, named)
     travel = (Travel(*pair, minutes) for pair, minutes in sorted(pairs.items()))
     return tuple(one for one in travel if one.minutes or one.one != one.other)
+
+
+def remark_on_rooms_without_building(reader: Reader, rooms: list[Row]) -> None:
+    """`rooms` are the rows of Rooms."""
+    if lacking := [row for row in rooms if means_nobody(row.fields[2])]:
+        reader.doubt(
+            lacking[0],
+            f"Travel does not hold to or from {some(row.fields[0] for row in lacking)}, where "
+            "Building is empty. Fill it in, unless no time is needed to get there.",
+        )
 
 
 def _is_usable(reader: Reader, row: Row, buildings: list[str], has_clock: bool) -> bool:

@@ -31,6 +31,11 @@ def has_digit(name: str) -> bool:
     return any(char.isdigit() for char in name)
 
 
+def _full(name: str, year: str) -> str:
+    between = " year " if name[-1].isdigit() and year[0].isdigit() else " "
+    return f"{name}{between}{year}"
+
+
 class Years:
     """Decides which names need their year. `1A` does not, unless another year has a `1A`."""
 
@@ -48,10 +53,16 @@ class Years:
         # Curricula whose names are clear without their years keep those names.
         self.is_customary = tells_apart or (is_one_table and not is_calendar)
 
+    def tells(self, name: str, year: str) -> bool:
+        """Whether a further mention's year says which group is meant. Its name may be empty."""
+        if not name:
+            return key(whole_year(year)) in self.bare
+        own = self.of.get(name, {})
+        is_of_study = not re.search(r"\d{4}", year)
+        return key(year) in own or key(_full(name, year)) in self.bare or bool(own and is_of_study)
+
     def joined(self, name: str, year: str) -> str:
-        year = self.of[name][key(year)]
-        between = " year " if name[-1].isdigit() and year[0].isdigit() else " "
-        full = f"{name}{between}{year}"
+        full = _full(name, self.of[name][key(year)])
         if key(full) in self.bare:
             return self.bare[key(full)]
         stands_alone = key(name) in self.bare or has_digit(name)

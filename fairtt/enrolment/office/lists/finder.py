@@ -22,6 +22,8 @@ class Attending(NamedTuple):
 
     attendees: frozenset[int]  # who take the offering
     strangers: tuple[str, ...]  # the names of the others
+    named: frozenset[int]  # those of `attendees` who stand there under their own names
+    followers: frozenset[int]  # the listed students of named groups, if sections leave a choice
 
 
 class Finder:
@@ -82,7 +84,7 @@ class Finder:
         if len(found) > 1:
             raise UnclearError(
                 f'"{cells.course}" can mean {self._described(found)}. Say which under Type, '
-                "Groups, Attendees or Teacher, or write that full name under Course."
+                "Groups, Weeks, Attendees or Teacher, or write that full name under Course."
             )
         return found[0]
 
@@ -113,6 +115,8 @@ class Finder:
         if not found:
             typed = ", ".join(filter(None, [cells.type, names.one_line(cells.groups)]))
             raise UnclearError(f'{title} has no row "{typed}". It has: {self._described(rows)}.')
+        if len(found) > 1 and cells.weeks not in OPEN:
+            found = self._for_weeks(found, cells.weeks)
         if len(found) > 1 and cells.attendees not in OPEN:
             found = _preferring(found, lambda at: cells.type or not offerings[at].type)
             found = self._for_attendees(found, cells.attendees)
@@ -124,6 +128,20 @@ class Finder:
         """Those typed with these groups, or else those that any of the groups attends."""
         exact = [at for at in found if self.are_groups(at, text)]
         return exact or [at for at in found if self.attending(at, text).attendees]
+
+    def _for_weeks(self, found: list[int], text: str) -> list[int]:
+        """Of rows that differ in their weeks alone, those that may have these."""
+        offerings = self.office.offerings
+        weeks = self.times.weeks(text)
+
+        def fits(offering: int) -> bool:
+            series = self.office.sections[offerings[offering].sections[0]].series[0]
+            return any(time.weeks in weeks for time in self.times.options(series).values())
+
+        alike = defaultdict(list)
+        for at in found:
+            alike[key(offerings[at].type), frozenset(offerings[at].groups)].append(at)
+        return sorted(at for own in alike.values() for at in _preferring(own, fits))
 
     def _for_attendees(self, found: list[int], text: str) -> list[int]:
         """Those typed with just these groups; else those that most of them take, and they alone."""
@@ -192,6 +210,7 @@ class Finder:
         """A group that does not attend as such stands for those within it who do."""
         takers = self.takers[offering]
         attendees: set[int] = set()
+        named: set[int] = set()
         within: set[int] = set()
         strangers = []
         for name in self.names_in(text):
@@ -199,6 +218,7 @@ class Finder:
             members = takers & self._members.get(key(name), set())
             if party in takers:
                 attendees.add(party)
+                named.add(party)
                 within |= members
             elif members:
                 attendees |= members
@@ -210,7 +230,8 @@ class Finder:
         has_choice = len(self.office.offerings[offering].sections) > 1
         if not has_choice and all(attendee in self.office.groups for attendee in attendees):
             attendees |= within
-        return Attending(frozenset(attendees), tuple(strangers))
+        followers = frozenset(within if has_choice else ())
+        return Attending(frozenset(attendees), tuple(strangers), frozenset(named), followers)
 
     def names_in(self, text: str) -> list[str]:
         """Between semicolons, or between commas where those are no part of a name."""

@@ -99,7 +99,7 @@ class _PinReader(ListReader):
 
     def _pin_seats(self, row: Row, section: int, cell: str) -> None:
         offering = self.office.sections[section].offering
-        attendees, strangers = self.finder.attending(offering, cell)
+        attendees, strangers, *_ = self.finder.attending(offering, cell)
         if len(self.office.offerings[offering].sections) == 1:
             if strangers:
                 self.remark(row, f"seats {offering}", self.strangers_in_words(offering, strangers))

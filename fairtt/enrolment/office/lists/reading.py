@@ -10,6 +10,7 @@ from fairtt.enrolment.model.timetable import Timetable
 from fairtt.enrolment.office.lists import handouts
 from fairtt.enrolment.office.lists.cells import OPEN, Cells
 from fairtt.enrolment.office.lists.entries import Entry, ListReader
+from fairtt.enrolment.office.lists.finder import Attending
 from fairtt.enrolment.office.lists.rows import rows_of
 from fairtt.enrolment.office.lists.table import Listing, read_listing
 from fairtt.enrolment.office.lists.times import Options
@@ -48,7 +49,7 @@ class _TimetableReader(ListReader):
         # Rows with none of their section's attendees may be of a row that the workbook has lost,
         # so they count only where the section has no others.
         self.for_strangers: dict[int, list[Entry]] = defaultdict(list)
-        self.attending: dict[int, tuple[Row, frozenset[int]]] = {}  # by section
+        self.attending: dict[int, tuple[Row, Attending]] = {}  # by section
 
     def remark(self, row: Row, topic: str, said: str) -> None:
         if self.outdated:
@@ -105,12 +106,13 @@ class _TimetableReader(ListReader):
     def _attend(self, row: Row, section: int, text: str) -> bool:
         """Whether the cell names anyone who takes the course."""
         offering = self.office.sections[section].offering
-        attendees, strangers = self.finder.attending(offering, text)
+        attending = self.finder.attending(offering, text)
+        attendees, strangers, *_ = attending
         if strangers:
             self.fault(row, self.strangers_in_words(offering, strangers, hint=not self.outdated))
         if not attendees:
             return False
-        first, others = self.attending.setdefault(section, (row, attendees))
+        first, (others, *_) = self.attending.setdefault(section, (row, attending))
         if attendees != others and not strangers:
             differing = some(self.office.parties[at].name for at in sorted(attendees ^ others))
             self.fault(
@@ -165,8 +167,8 @@ class _TimetableReader(ListReader):
             return [(sections[0], self.finder.takers[offering])]
         found = []
         seated: set[int] = set()
-        for section in filter(self.attending.__contains__, sections):
-            row, attendees = self.attending[section]
+        for section, attendees in self._meant(sections).items():
+            row, _ = self.attending[section]
             if self.outdated and (twice := attendees & seated):
                 named = some(self.office.parties[at].name for at in sorted(twice))
                 self.fault(row, f"an earlier section has {named} too.")
@@ -174,6 +176,22 @@ class _TimetableReader(ListReader):
             seated |= attendees
             found.append((section, set(attendees)))
         return found
+
+    def _meant(self, sections: Sequence[int]) -> dict[int, frozenset[int]]:
+        """A group stands for those within it whom no section names more closely.
+
+        In a start, a student who is not named may have enrolled since, and stays free.
+        """
+        cells = {at: self.attending[at][1] for at in sections if at in self.attending}
+        named = {attendee for cell in cells.values() for attendee in cell.named}
+        followers = {
+            at: frozenset() if self.outdated else cell.followers - named
+            for at, cell in cells.items()
+        }
+        placed = named.union(*followers.values())
+        return {
+            at: cell.named | followers[at] | (cell.attendees - placed) for at, cell in cells.items()
+        }
 
     def _warn_of_misfits(self, source: str) -> None:
         firsts = sorted(self.faults.items(), key=lambda fault: fault[1][0].line)
