@@ -98,7 +98,7 @@ def test_a_term_is_written_again_without_its_further_columns(tmp_path, target):
             for row in sheet
             for cell in row
         }
-        assert [cells[text] for text in ("1-6", "007", "=1+1")] == ["s"] * 3
+        assert [cells[text] for text in ("weeks 1-6", "007", "=1+1")] == ["s"] * 3
 
 
 def test_a_form_that_cannot_hold_a_term_says_what_it_lacks(tmp_path):
