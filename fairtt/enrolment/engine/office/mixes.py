@@ -63,13 +63,15 @@ UNTANGLING = USUAL._replace(
     aimed_moves=chance(0.7),
     seat_moves=chance(0.3),
     room_moves=chance(0.05),
-    evicting_moves=chance(0.25),
+    evicting_moves=chance(0.5),
     mending_moves=chance(0.94),
-    mendable_share=0.1,
+    mendable_share=0.02,
     first_tries=6,
     later_tries=12,
 )
-UNTANGLING_FIXED = UNTANGLING._replace(temperature=0.2, seat_moves=0, room_moves=0, mending_moves=0)
+UNTANGLING_FIXED = UNTANGLING._replace(
+    evicting_moves=chance(0.25), temperature=0.2, seat_moves=0, room_moves=0, mending_moves=0
+)
 # Takes back the changes that gain nothing.
 HOMING = USUAL._replace(
     temperature=0.0,

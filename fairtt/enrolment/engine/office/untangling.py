@@ -38,11 +38,13 @@ class Parameters:
 
     rounds: int = 1_500
     patience: int = 250  # rounds without a new low
+    forget_after: int = 60  # such rounds, since weights that pile up keep everything moving
+    remembered: float = 0.3  # of what they have risen by
     few_clashes: int = 12  # with no more, it is thrice as patient
-    pair_weight: float = 3.0  # times the root of its students, at first
-    pair_rise: float = 2.0
-    student_rise: float = 0.5
-    decay: float = 0.005
+    pair_weight: float = 5.0  # times the root of its students, at first
+    pair_rise: float = 1.5
+    student_rise: float = 0.4
+    decay: float = 0.002
 
     plain_rounds: int = 60
     hot: float = 0.6  # in clashes
@@ -143,6 +145,9 @@ class _Untangler:
             patience = tuned.patience * (3 if self.fewest <= tuned.few_clashes else 1)
             if self.fewest == 0 or idle > patience:
                 return
+            if idle % tuned.forget_after == tuned.forget_after - 1:
+                risen_pairs *= tuned.remembered
+                risen_students *= tuned.remembered
             has_clash = machine.parties["clashes"] > 0
             _adapt(risen_students, np.flatnonzero(has_clash), tuned.student_rise, tuned.decay)
             machine.run(machine.aim_at(heat, has_clash), self.moves)
