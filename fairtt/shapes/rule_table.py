@@ -6,7 +6,8 @@ limit or a relation:
 
 1. Here, add its kind, whose value is its words, and its row. Unless ones that exist will serve,
    add a member to `Kernel`, and one to `LimitClauses` or `RelationClauses`.
-2. In `engines/shaped/rules.py`, give the new `Kernel` its branch.
+2. Give the new `Kernel` its branch: in `kernels/days.py` if it reads one day's busy slots, and else
+   in `engines/shaped/rules.py` and in `enrolment/engine/office/` (`limits.py` or `relations.py`).
 3. In `exact/rule_clauses.py`, give the new clauses their case; or write `LEFT_OUT` in the row.
 
 The kinds' values are stored in instances and their hashes, so they must never change.

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from fairtt.core.arrays import Ints
 from fairtt.core.clock import Clock
 from fairtt.core.engine import Request, Start
 from fairtt.core.errors import NoTimetableError, plural, some, warn
@@ -38,7 +39,7 @@ def first_timetable(problem: Problem, seconds: float) -> Start:
     floors = proofs.forced_floors(problem)
     given = problem.start
     if given is None:
-        return _built(problem, seconds)._replace(floors=floors)
+        return _built(problem, seconds, floors)
     if not score(problem, given).feasible:
         given = _repaired(problem, seconds)
     return Start(given, shared=True, warm=True, given=True, floors=floors)
@@ -54,7 +55,7 @@ def _builder(problem: Problem) -> tuple["OfficeEngine", "Builder"]:
     return engine, Builder(engine.machine)
 
 
-def _built(problem: Problem, seconds: float) -> Start:
+def _built(problem: Problem, seconds: float, floors: Ints | None) -> Start:
     from fairtt.enrolment.engine.office.scales import is_small
     from fairtt.enrolment.engine.office.untangling import untangle
 
@@ -63,8 +64,13 @@ def _built(problem: Problem, seconds: float) -> Start:
     # Untangling a large term is most of the work, so its chains share the result.
     is_shared = bool(problem.office.students) and not is_small(engine.encoding)
     if is_shared:
-        untangle(engine.machine)
-    return Start(engine.solution_of(engine.placement()), shared=is_shared)
+        untangle(engine.machine, may_end=not _forces_a_clash(problem, floors))
+    return Start(engine.solution_of(engine.placement()), shared=is_shared, floors=floors)
+
+
+def _forces_a_clash(problem: Problem, floors: Ints | None) -> bool:
+    """Judged by the size of the floors. A clash in half of the weeks costs half its weight."""
+    return floors is not None and 2 * floors.max(initial=0) >= problem.rules.clashes
 
 
 def _mend(problem: Problem, engine: "OfficeEngine", builder: "Builder", clock: Clock) -> None:

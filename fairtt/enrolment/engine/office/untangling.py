@@ -32,15 +32,18 @@ class Parameters:
     usual_classes: int = 800  # a larger term gets fewer rounds
     size_power: float = 0.8
 
-    fixed_rounds: int = 400
-    fixed_rise: float = 0.5  # of a pair's weight, per round
-    fixed_decay: float = 0.01
+    attempts: int = 3  # at the first two stages, while few clashes are left
+    patience: int = 150  # rounds without a new low, after which a stage ends
+    few_clashes: int = 25
+    near_patience: int = 400  # with no more than those
+
+    fixed_rounds: int = 1_500
+    fixed_rise: float = 0.4  # of a pair's weight, per round
+    fixed_decay: float = 0.006
 
     rounds: int = 1_500
-    patience: int = 250  # rounds without a new low
-    forget_after: int = 60  # such rounds, since weights that pile up keep everything moving
+    forget_after: int = 60  # rounds without a new low: weights that pile up keep all moving
     remembered: float = 0.3  # of what they have risen by
-    few_clashes: int = 12  # with no more, it is thrice as patient
     pair_weight: float = 5.0  # times the root of its students, at first
     pair_rise: float = 1.5
     student_rise: float = 0.4
@@ -54,15 +57,19 @@ class Parameters:
 PARAMETERS = Parameters()
 
 
-def untangle(machine: Machine, effort: float = 1.0) -> None:
-    """Ends with the fewest clashes that it has met. It makes no further change to a start."""
+def untangle(machine: Machine, effort: float = 1.0, may_end: bool = False) -> None:
+    """Ends with the fewest clashes that it has met. It makes no further change to a start.
+
+    It tries harder if it `may_end` them all, as far as is known.
+    """
     if machine.tables.terms[0]["clashes"] and machine.parties["clashes"].any():
-        _Untangler(machine, effort).run()
+        _Untangler(machine, effort, may_end).run()
 
 
 class _Untangler:
-    def __init__(self, machine: Machine, effort: float) -> None:
+    def __init__(self, machine: Machine, effort: float, may_end: bool) -> None:
         tuned = PARAMETERS
+        self.few_clashes = tuned.few_clashes if may_end else 0
         self.machine = machine
         self.state = machine.state
         self.pairs = FixedPairs(machine.tables, machine.state)
@@ -73,8 +80,11 @@ class _Untangler:
         self.fewest = int(machine.parties["clashes"].sum())
 
     def run(self) -> None:
-        self._fixed_classes()
-        self._all_classes()
+        for _ in range(PARAMETERS.attempts):
+            self._fixed_classes()
+            self._all_classes()
+            if not 0 < self.fewest <= self.few_clashes:
+                break
         self.pairs.weigh(self.pairs.students)
         self.machine.load(self.best)
         self._plain_number()
@@ -82,6 +92,13 @@ class _Untangler:
 
     def _rounds(self, usual: int) -> range:
         return range(max(round(self.effort * usual), 1))
+
+    def _is_over(self, counts: list[int]) -> bool:
+        """Of a stage that has had so many clashes after each round."""
+        fewest = min(counts)
+        is_near = fewest <= self.few_clashes
+        patience = PARAMETERS.near_patience if is_near else PARAMETERS.patience
+        return fewest == 0 or _idle_rounds(counts) > patience
 
     def _heat(self, mix: Heat, unit: int) -> Heat:
         """What the sections and rules cost counts too, in clashes."""
@@ -100,13 +117,13 @@ class _Untangler:
         weights = np.where(parties["is_student"], whole, machine.plain_weights)
         machine.load(self.state.placement, weights.astype(np.int32))
 
-    def _is_new_low(self) -> bool:
+    def _note_clashes(self) -> int:
+        """Right after a load."""
         clashes = int(self.machine.parties["clashes"].sum())
-        if clashes >= self.fewest:
-            return False
-        self.fewest = clashes
-        self.best = self.state.placement.copy()
-        return True
+        if clashes < self.fewest:
+            self.fewest = clashes
+            self.best = self.state.placement.copy()
+        return clashes
 
     def _fixed_classes(self) -> None:
         tuned = PARAMETERS
@@ -114,9 +131,11 @@ class _Untangler:
         heat = self._heat(mixes.UNTANGLING_FIXED, UNIT)
         risen = np.zeros(len(pairs.students))
         self._load(np.zeros(len(self.machine.parties)))
+        counts = []
         for _ in self._rounds(tuned.fixed_rounds):
             clashing = pairs.clashing()
-            if len(clashing) == 0:
+            counts.append(len(clashing))
+            if self._is_over(counts):
                 return
             _adapt(risen, pairs.link[clashing], tuned.fixed_rise, tuned.fixed_decay)
             weights = _whole(1 + risen)
@@ -136,23 +155,22 @@ class _Untangler:
         first_weights = tuned.pair_weight * np.sqrt(pairs.students)
         risen_pairs = np.zeros(len(first_weights))
         risen_students = np.zeros(len(machine.parties))
-        idle = 0
+        counts = []
         for _ in self._rounds(tuned.rounds):
             _adapt(risen_pairs, pairs.link[pairs.clashing()], tuned.pair_rise, tuned.decay)
             pairs.weigh(_whole(first_weights + risen_pairs))
             self._load(1 + risen_students)
-            idle = 0 if self._is_new_low() else idle + 1
-            patience = tuned.patience * (3 if self.fewest <= tuned.few_clashes else 1)
-            if self.fewest == 0 or idle > patience:
+            counts.append(self._note_clashes())
+            if self._is_over(counts):
                 return
-            if idle % tuned.forget_after == tuned.forget_after - 1:
+            if _idle_rounds(counts) % tuned.forget_after == tuned.forget_after - 1:
                 risen_pairs *= tuned.remembered
                 risen_students *= tuned.remembered
             has_clash = machine.parties["clashes"] > 0
             _adapt(risen_students, np.flatnonzero(has_clash), tuned.student_rise, tuned.decay)
             machine.run(machine.aim_at(heat, has_clash), self.moves)
         self._load(1 + risen_students)
-        self._is_new_low()
+        self._note_clashes()
 
     def _plain_number(self) -> None:
         tuned = PARAMETERS
@@ -165,7 +183,11 @@ class _Untangler:
             aimed = machine.aim_at(heat, machine.parties["clashes"] > 0)
             machine.run(aimed._replace(temperature=temperature), self.moves)
             machine.load(self.state.placement)
-            self._is_new_low()
+            self._note_clashes()
+
+
+def _idle_rounds(counts: list[int]) -> int:
+    return len(counts) - 1 - counts.index(min(counts))
 
 
 def _adapt(risen: F64, rising: Ints, rise: float, decay: float) -> None:
