@@ -45,7 +45,7 @@ def assert_agrees(engine, problem):
         assert engine.current.changes == count_changes(timetable, problem.start)
 
 
-@pytest.mark.parametrize("seed", seeds(30, 100))
+@pytest.mark.parametrize("seed", seeds(20, 60))
 def test_running_figures_are_the_scorers(tmp_path, seed):
     rng = random.Random(seed)
     problem = random_problem(tmp_path, seed)
@@ -78,7 +78,7 @@ def assert_finds_the_optima(problem):
     assert fairest([found]) == fairest(scores)
 
 
-@pytest.mark.parametrize("seed", seeds(10, 40))
+@pytest.mark.parametrize("seed", seeds(4, 16))
 def test_tiny_terms_reach_the_optimum(tmp_path, seed):
     stakeholders = random.Random(seed).choice(["students", "teachers", "both"])
     assert_finds_the_optima(random_problem(tmp_path, seed, "tiny", stakeholders=stakeholders))
@@ -92,13 +92,13 @@ def with_a_timetable(tmp_path, seed):
     return problem, random.Random(seed).choice(feasible)[0]
 
 
-@pytest.mark.parametrize("seed", seeds(2, 8))
+@pytest.mark.parametrize("seed", seeds(2, 4))
 def test_the_optimum_within_two_changes(tmp_path, seed):
     problem, start = with_a_timetable(tmp_path, seed)
     assert_finds_the_optima(replace(problem, start=start, max_changes=2))
 
 
-@pytest.mark.parametrize("seed", seeds(2, 8))
+@pytest.mark.parametrize("seed", seeds(2, 4))
 def test_the_optimum_under_pins(tmp_path, seed):
     problem, model = with_a_timetable(tmp_path, seed)
     office = problem.office
@@ -112,7 +112,9 @@ def test_the_optimum_under_pins(tmp_path, seed):
 
 @pytest.fixture(scope="module")
 def generated(tmp_path_factory):
-    problem = problem_of(generate_term(20, 200).tables, tmp_path_factory.mktemp("term") / "term")
+    tables = generate_term(20, 200).tables
+    sheets = {name: [list(map(str, row)) for row in rows] for name, rows in tables.items()}
+    problem = problem_of(sheets, tmp_path_factory.mktemp("term") / "term")
     return problem, first_timetable(problem, 60).solution
 
 

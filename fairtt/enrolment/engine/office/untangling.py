@@ -29,8 +29,11 @@ PROHIBITIVE = 1e9  # a price of changes
 class Parameters:
     round_moves: int = 2  # per class
     least_round_moves: int = 200
-    usual_classes: int = 800  # a larger term gets fewer rounds
-    size_power: float = 0.8
+    fewest_rounds: int = 4  # of a stage
+    usual_classes: int = (
+        900  # a larger term gets fewer rounds, since each has more and dearer moves
+    )
+    size_power: float = 1.8
 
     attempts: int = 3  # at the first two stages, while few clashes are left
     patience: int = 150  # rounds without a new low, after which a stage ends
@@ -91,7 +94,7 @@ class _Untangler:
         self.machine.load(self.best)
 
     def _rounds(self, usual: int) -> range:
-        return range(max(round(self.effort * usual), 1))
+        return range(max(round(self.effort * usual), PARAMETERS.fewest_rounds))
 
     def _is_over(self, counts: list[int]) -> bool:
         """Of a stage that has had so many clashes after each round."""
