@@ -94,7 +94,7 @@ def _hardest(engine: "OfficeEngine", builder: "Builder") -> list[int]:
 
 def _not_found(problem: Problem, engine: "OfficeEngine", builder: "Builder", seconds: float) -> str:
     names = Names(problem.instance)
-    troubled = _hardest(engine, builder)[: min(np.count_nonzero(builder.troubles), SUSPECTS)]
+    troubled = _hardest(engine, builder)[: int(np.count_nonzero(builder.troubles))]
     series = dict.fromkeys(problem.office.series_of[index] for index in troubled)
     hardest = some(list(map(names.course_name, series))[:HARDEST_NAMED])
     faults = violations.in_words(problem, engine.solution_of(engine.placement()))

@@ -71,8 +71,8 @@ class Builder:
         sections = self.tables.sections
         seats = self.state.seats
         first_section = len(self.tables.parties)
-        summed = np.bincount(seats["section"], figures[seats["party"]], len(sections))
-        summed = summed + figures[first_section : first_section + len(sections)]
+        of_parties = np.bincount(seats["section"], figures[seats["party"]], len(sections))
+        summed = figures[first_section : first_section + len(sections)] + of_parties
         # Each section's rules are one range of the links, and a link may also be no item.
         linked = np.cumsum(np.append(0, figures.take(self.tables.links, mode="clip")))
         summed += linked[sections["end_rule"]] - linked[sections["first_rule"]]

@@ -104,9 +104,9 @@ class Encoding:
             for teacher in dict.fromkeys(offering.teachers):
                 taught[teacher] += offering.sections
                 self._parties_of[number].append(teacher)
-        seats = []
+        seats: list[tuple[int, int, bool]] = []
         rows = []
-        has_closures = closed.any(axis=1).tolist()
+        has_closures = np.count_nonzero(closed, axis=1) > 0
         for number, party in enumerate(office.parties):
             first = len(seats)
             is_teacher = party.role is Role.TEACHER
@@ -194,7 +194,7 @@ class Encoding:
             offering = office.offerings[section.offering]
             parties = self._parties_of[section.offering]
             always_there = parties if len(offering.sections) == 1 else list(offering.teachers)
-            closed_to_parties = closed[always_there].any(axis=0)
+            closed_to_parties = closed[always_there].sum(axis=0) > 0
             heads = sum(office.parties[one].size for one in parties) if section.number else 0
             usual_seats = section.seats + -(-heads // len(offering.sections))
             for index, pin in zip(series.classes, options.pins_of(number), strict=True):

@@ -11,6 +11,7 @@ import numpy as np
 
 from fairtt.core.engine import Scale
 from fairtt.enrolment.engine.office.encoding import Encoding
+from fairtt.shapes.records import Rule
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ def comfort_weights(encoding: Encoding) -> list[int]:
     """Of each term but the clashes, and of each weighted rule. There is at least one."""
     office = encoding.office
     terms = encoding.tables.terms[0]
-    rules = (*office.closures, *office.room_wishes, *office.limits, *office.relations)
+    rules: list[Rule] = [*office.closures, *office.room_wishes, *office.limits, *office.relations]
     weights = [int(terms[name]) for name in ("room_capacity", "windows", "twice_a_day")]
     weights += [int(terms["hurried_walks"]), *(rule.weight or 0 for rule in rules)]
     return [weight for weight in weights if weight > 0] or [1]
