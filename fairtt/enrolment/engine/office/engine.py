@@ -26,6 +26,9 @@ class Parameters:
     building_moves: int = 1_000  # per class, after which a chain gives up a start of its own
     untangling_effort: float = 0.05  # on a start of its own
     hope: float = 5  # times the largest weight of anything but a clash
+    # In estimates. Far below the worst penalty a clash costs a fair method next to nothing, but in
+    # a large term clashes come much faster than they go.
+    least_clash_price: float = 8.0
     # Without --max-changes: enough to leave alone whoever gains nothing by a change.
     change_price: float = 3.0
     small_change_price: float = 0.3
@@ -82,6 +85,8 @@ class OfficeEngine(CompiledEngine):
         clash_price = float(energy.total_weight * weight + self._level_rise(levels, weight))
         heat = mixes.SMALL
         if not self._is_small:
+            least_price = self.parameters.least_clash_price * energy.temperature
+            clash_price = max(clash_price, float(least_price) if weight else 0.0)
             tradable_clashes = self.parameters.hope * self._largest_comfort // max(weight, 1)
             heat = mixes.USUAL._replace(hope=float(tradable_clashes * clash_price))
         return heat._replace(
