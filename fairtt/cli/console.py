@@ -69,7 +69,7 @@ def compile_notice() -> Iterator[None]:
 
     @cache
     def notice() -> None:
-        say("Compiling the search, which takes about half a minute, once per machine.")
+        say("Compiling the search, which takes up to a minute, once per machine.")
 
     listeners.append(notice)
     try:

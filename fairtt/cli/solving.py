@@ -228,7 +228,7 @@ def check(
     print(family.understood(problem), flush=True)
     try:
         with compile_notice():
-            family.first_solution(problem, seconds)
+            family.require_solvable(problem, seconds)
     except NoTimetableError as error:
         print(error)
         raise Exit(1) from None

@@ -132,6 +132,10 @@ class Family(ABC):
     def first_solution(self, problem: Any, seconds: float) -> Start:
         """Raises NoTimetableError, which says whether none exists or none was found in time."""
 
+    def require_solvable(self, problem: Any, seconds: float) -> None:
+        """Raises as `first_solution` does, and spends no time on a good solution."""
+        self.first_solution(problem, seconds)
+
     @abstractmethod
     def engine(self, problem: Any, request: Request) -> Engine: ...
 

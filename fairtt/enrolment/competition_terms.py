@@ -90,6 +90,7 @@ KIND = TermKind(
     caveats=lambda problem, timetable: [],
     score=scoring.score,
     first_solution=_first_solution,
+    require_solvable=_first_solution,
     engine=_engine,
     compile=_compile,
     prover=_prover,

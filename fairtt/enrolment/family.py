@@ -88,6 +88,9 @@ class Enrolment(TimetableFamily):
     def first_solution(self, problem: Problem, seconds: float) -> Start:
         return _kind(problem.instance).first_solution(problem, seconds)
 
+    def require_solvable(self, problem: Problem, seconds: float) -> None:
+        _kind(problem.instance).require_solvable(problem, seconds)
+
     def engine(self, problem: Problem, request: Request) -> Engine:
         return _kind(problem.instance).engine(problem, request)
 

@@ -31,6 +31,7 @@ class TermKind(NamedTuple):
 
     score: Callable[[Problem, Timetable], Score]
     first_solution: Callable[[Problem, float], Start]
+    require_solvable: Callable[[Problem, float], object]
     engine: Callable[[Problem, Request], Engine]
     compile: Callable[[Problem], None]
     prover: Callable[[Problem], Prover]

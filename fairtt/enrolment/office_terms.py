@@ -24,6 +24,12 @@ def _first_solution(problem: Problem, seconds: float) -> Start:
     return first_timetable(problem, seconds)
 
 
+def _require_solvable(problem: Problem, seconds: float) -> None:
+    from fairtt.enrolment.office.first import require_solvable
+
+    require_solvable(problem, seconds)
+
+
 def _least_felt(
     problem: Problem, found: Timetable, first: Timetable, cost: Cost, deadline: float | None
 ) -> Timetable:
@@ -66,6 +72,7 @@ KIND = TermKind(
     caveats=judged.unjudged,
     score=scorer.score,
     first_solution=_first_solution,
+    require_solvable=_require_solvable,
     engine=_engine,
     compile=_compile,
     prover=_prover,

@@ -1,14 +1,8 @@
 """Every kind of limit, relation and closure, with all that the rest of the code asks about it.
 
-A rule is counted three times, by code that shares nothing: by the scorer, by the shaped kernels
-and by the SAT relaxation. Each row below holds the first count and names the other two. To add a
-limit or a relation:
-
-1. Here, add its kind, whose value is its words, and its row. Unless ones that exist will serve,
-   add a member to `Kernel`, and one to `LimitClauses` or `RelationClauses`.
-2. Give the new `Kernel` its branch: in `kernels/days.py` if it reads one day's busy slots, and else
-   in `engines/shaped/rules.py` and in `enrolment/engine/office/` (`limits.py` or `relations.py`).
-3. In `exact/rule_clauses.py`, give the new clauses their case; or write `LEFT_OUT` in the row.
+A rule is counted by code that shares nothing: by the scorers, by the kernels and by the SAT
+relaxation. Each row below holds the first count and names the other two. docs/development.md lists
+the steps for adding a limit or a relation.
 
 The kinds' values are stored in instances and their hashes, so they must never change.
 """

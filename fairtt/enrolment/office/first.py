@@ -45,6 +45,15 @@ def first_timetable(problem: Problem, seconds: float) -> Start:
     return Start(given, shared=True, warm=True, given=True, floors=floors)
 
 
+def require_solvable(problem: Problem, seconds: float) -> None:
+    """As `first_timetable`, but it leaves the students' clashes as they are."""
+    if problem.start is not None:
+        first_timetable(problem, seconds)
+        return
+    shortages.require_possible(problem)
+    _mend(problem, *_builder(problem), Clock(seconds))
+
+
 def _builder(problem: Problem) -> tuple["OfficeEngine", "Builder"]:
     # numba takes a second to load, and is not always needed.
     from fairtt.enrolment.engine.office.building import Builder
