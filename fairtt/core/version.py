@@ -61,8 +61,14 @@ def search(own: tuple[str, ...], root: Path = ROOT) -> str:
     """A hash of the logic of all that can change a family's rows."""
     digest = hashlib.sha256()
     for source in search_files(own, root):
-        digest.update(logic(ast.parse(source.read_bytes())).encode())
+        digest.update(_logic_of(source.read_bytes()))
     return digest.hexdigest()[:8]
+
+
+@cache
+def _logic_of(source: bytes) -> bytes:
+    """The families share most of their files."""
+    return logic(ast.parse(source)).encode()
 
 
 def logic(tree: ast.AST) -> str:

@@ -188,6 +188,7 @@ def forget_until(step, monkeypatch, out, *where):
 
 
 @pytest.mark.parametrize("then", ["forget", "sweep"])
+@pytest.mark.thorough
 def test_a_kill_at_any_step_loses_no_row(study, jobs, tmp_path, monkeypatch, then):
     before = all_rows(study)
     others = {job.id for job in jobs[:2]}

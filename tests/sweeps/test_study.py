@@ -47,6 +47,7 @@ def test_files_of_the_first_release_read_and_score_as_they_did(old):
     assert not len(fairtt.load_bounds(old))
 
 
+@pytest.mark.thorough
 def test_an_old_folder_is_extended_then_redone_and_loses_nothing(old):
     before = fairtt.load_runs(old)
     assert run("sweep", *FIRST, *ALONE, "--seeds", 3, "--out", old).returncode == 0

@@ -1,6 +1,7 @@
 """After random moves, the kernels' running figures equal the independent scorer's."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -61,8 +62,15 @@ def check_walk(problem, method, seed, start=None):
     return len(seen)
 
 
-@pytest.mark.parametrize("method", CHOSEN)
-@pytest.mark.parametrize("shape", SHAPES)
+def _cases():
+    """Every method meets the usual shape, and every shape the two main methods."""
+    for shape, method in product(SHAPES, CHOSEN):
+        is_usual = shape == "usual" or method in ("leximax", "total")
+        marks = () if is_usual else pytest.mark.thorough
+        yield pytest.param(method, shape, marks=marks, id=f"{shape}-{method}")
+
+
+@pytest.mark.parametrize(("method", "shape"), list(_cases()))
 def test_under_all_rules_and_stakeholders(method, shape):
     seen = [
         check_walk(
@@ -102,9 +110,10 @@ def test_a_full_timetable_with_no_curricula_or_a_course_in_none(method):
 
 
 @pytest.mark.parametrize("method", CHOSEN)
-def test_with_every_shape(method):
+@pytest.mark.parametrize("rounds", [2, pytest.param(5, marks=pytest.mark.thorough)])
+def test_with_every_shape(method, rounds):
     walked = 0
-    for seed, (rules, who) in enumerate(CHOICES * 5):
+    for seed, (rules, who) in enumerate(CHOICES * rounds):
         instance = with_shapes(random_instance(seed, 10, 4, 4, 7, 3, 0.03), seed, 8, hard=0.15)
         problem = Problem(instance, STANDARD[rules], who)
         skip_unless_capable(problem, method)
@@ -115,4 +124,4 @@ def test_with_every_shape(method):
         pins = tuple(Pin(c, p, None if r < 0 else r) for c, p, r in start.rows()[::5])
         check_walk(replace(problem, pins=pins), method, seed)
         check_walk(replace(problem, start=start, max_changes=4), method, seed, start)
-    assert walked >= 25
+    assert walked >= 5 * rounds
