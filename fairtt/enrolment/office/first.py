@@ -15,6 +15,7 @@ from fairtt.enrolment.model.changes import count_changes
 from fairtt.enrolment.model.problem import Problem
 from fairtt.enrolment.model.timetable import Timetable
 from fairtt.enrolment.office import proofs, shortages, violations
+from fairtt.enrolment.office.lessening import Rank, lessened
 from fairtt.enrolment.office.scorer import score
 from fairtt.enrolment.office.words import Names
 
@@ -163,18 +164,23 @@ def least_felt(
     cost: Callable[[Score], tuple[float, ...]],
     deadline: float | None,
 ) -> Timetable:
-    """`Family.least_felt`: it takes back each change that gains nothing."""
+    """`Family.least_felt`: it takes back each change that gains nothing, and lessens the others."""
     from fairtt.enrolment.engine.office.mixes import HOMING
 
     start = problem.start
     if start is None:
         return found
+
+    def has_time() -> bool:
+        return deadline is None or time.monotonic() < deadline
+
     engine, builder = _builder(problem)
     engine.load(engine.placement_of(found))
-    builder.take_back_changes(HOMING, lambda: deadline is None or time.monotonic() < deadline)
+    builder.take_back_changes(HOMING, has_time)
     softened = engine.solution_of(engine.placement())
 
-    def rank(timetable: Timetable) -> tuple[tuple[float, ...], int]:
-        return cost(score(problem, timetable)), count_changes(timetable, start)
+    def rank(timetable: Timetable) -> Rank:
+        scored = score(problem, timetable)
+        return not scored.feasible, cost(scored), count_changes(timetable, start)
 
-    return min((first, softened, found), key=rank)
+    return lessened(min((first, softened, found), key=rank), start, rank, has_time)

@@ -172,7 +172,7 @@ def test_a_timetable_pins_itself_and_written_pins_read_back(seed, tmp_path):
         ),
         pytest.param(
             ("Courses", "fortnightly|2", "fortnightly|1"),
-            'has no section "2"',
+            "2 attendees lose their section",
             edited("Lab|1", "Lab|", LIST.split("\n")[6] + "\n", ""),
             id="fewer sections",
         ),

@@ -65,6 +65,7 @@ def _is_felt(tables: Tables, room: int, other: int) -> bool:
 def recount(tables: Tables, state: State, is_building: bool, hard_price: float) -> bool:
     """False as soon as a hard rule is broken at a forbidding price.
 
+    The price alone would not do, since a change less beyond --max-changes gains as much.
     The parties come last, since they pay for the other items.
     """
     move = state.move[0]
@@ -89,7 +90,7 @@ def recount(tables: Tables, state: State, is_building: bool, hard_price: float) 
             _add_difference(move, state.before[at], item)
             if not is_building:
                 move.total += item.cost - state.before[at].cost
-    return True
+    return not (is_strict and move.broken > 0)
 
 
 @kernel

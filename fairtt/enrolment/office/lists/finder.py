@@ -157,7 +157,7 @@ class Finder:
             return [self.office.series[series].section]
         if cells.section in OPEN:
             return list(sections)
-        number = whole_number(cells.section.casefold().removeprefix("section").strip())
+        number = section_number(cells.section)
         if number is None or not 1 <= number <= len(sections):
             raise UnclearError(
                 f'{self.instance.courses[offering].id} has no section "{cells.section}". It has '
@@ -242,6 +242,10 @@ class Finder:
             is_list = is_list and all(map(self.is_known, parts))
             found += parts if is_list else [item]
         return found
+
+
+def section_number(text: str) -> int | None:
+    return whole_number(text.casefold().removeprefix("section").strip())
 
 
 def _are(text: str, own: Iterable[str]) -> bool:

@@ -12,6 +12,7 @@ from fairtt.enrolment.office.lists.cells import OPEN, Cells
 from fairtt.enrolment.office.lists.entries import Entry, ListReader
 from fairtt.enrolment.office.lists.finder import Attending
 from fairtt.enrolment.office.lists.rows import rows_of
+from fairtt.enrolment.office.lists.surplus import without_surplus
 from fairtt.enrolment.office.lists.table import Listing, read_listing
 from fairtt.enrolment.office.lists.times import Options
 from fairtt.tables.cells import Reader, Row
@@ -68,6 +69,9 @@ class _TimetableReader(ListReader):
                 f'{row.place}: course "{cells.course}" is not in {self.instance.name}, and nor is '
                 "any other here: the timetable was made for another term."
             )
+        notes: list[str] = []
+        if self.outdated:
+            rows, notes = without_surplus(self.instance, rows)
         for row, cells in rows:
             with self.at(row):
                 self._add(row, cells)
@@ -79,7 +83,9 @@ class _TimetableReader(ListReader):
         if not self.outdated:
             self.refuse_faults()
         elif self.faults:
-            self._warn_of_misfits(source)
+            notes.insert(0, self._misfits_in_words())
+        if notes:
+            warn(f"{source}: {' '.join(notes)}")
         return Timetable(self.instance, self.time, self.room, seats)
 
     def _add(self, row: Row, cells: Cells) -> None:
@@ -164,7 +170,8 @@ class _TimetableReader(ListReader):
         """Where there is no choice, nobody need be named."""
         sections = self.office.offerings[offering].sections
         if len(sections) == 1 and sections[0] not in self.attending:
-            return [(sections[0], self.finder.takers[offering])]
+            are_all_new = sections[0] in self.for_strangers and sections[0] not in self.entries
+            return [] if are_all_new else [(sections[0], self.finder.takers[offering])]
         found = []
         seated: set[int] = set()
         for section, attendees in self._meant(sections).items():
@@ -193,12 +200,12 @@ class _TimetableReader(ListReader):
             at: cell.named | followers[at] | (cell.attendees - placed) for at, cell in cells.items()
         }
 
-    def _warn_of_misfits(self, source: str) -> None:
+    def _misfits_in_words(self) -> str:
         firsts = sorted(self.faults.items(), key=lambda fault: fault[1][0].line)
         named = [f"{rows[0].short_place.capitalize()}: {cause}" for cause, rows in firsts]
         count = len({row.line for rows in self.faults.values() for row in rows})
         more = len(named) - MISFITS_NAMED
-        warn(
-            f"{source}: left out what no longer fits in {plural(count, 'row')}, and kept all "
+        return (
+            f"left out what no longer fits in {plural(count, 'row')}, and kept all "
             f"else. {' '.join(named[:MISFITS_NAMED])}{f' And {more:,} more.' if more > 0 else ''}"
         )
