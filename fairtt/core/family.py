@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol
 
 from fairtt.core import version
+from fairtt.core.editing import Editing
 from fairtt.core.engine import Capability, Engine, Request, SearchSpace, Solution, Start
 from fairtt.core.errors import InputError
 from fairtt.core.proofs import Prover
@@ -267,6 +268,9 @@ class TimetableFamily(Family):
         self, problem: Any, solution: Solution, other: tuple[str, Solution] | None
     ) -> Account:
         """What a page says of the solution, and of how it differs from a named other one."""
+
+    def editing(self, problem: Any) -> Editing:
+        raise NotImplementedError
 
     @abstractmethod
     def write_part(self, problem: Any, solution: Solution, name: str, path: Path) -> None:
