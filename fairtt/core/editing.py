@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fairtt.core.engine import Solution
-from fairtt.core.schedule import Schedule, Weeks
+from fairtt.core.schedule import Charge, Schedule, Weeks
 from fairtt.core.score import Score
 
 
@@ -69,6 +69,20 @@ class Editing(ABC):
         """A timetable in which nothing has a place."""
 
     @abstractmethod
+    def schedule(self, solution: Solution) -> Schedule:
+        """The family's, without the charges and penalties, which are slow to word."""
+
+    @abstractmethod
+    def charges(
+        self, solution: Solution, schedule: Schedule, parties: Collection[int]
+    ) -> list[Charge]:
+        """At least those that the weeks of these few parties show."""
+
+    def stretches(self) -> Collection[tuple[int, int]]:
+        """The start and end of each time that a class can take, if the schedule is `fine`."""
+        return ()
+
+    @abstractmethod
     def lectures(self, solution: Solution, schedule: Schedule) -> list[Lecture]:
         """For each meeting of the solution's schedule."""
 
@@ -98,6 +112,10 @@ class Editing(ABC):
 
     def reseated(self, solution: Solution, party: int, course: str, section: str) -> Solution:
         raise NotImplementedError
+
+    def reseatings(self, earlier: Solution, later: Solution) -> list[tuple[int, str]]:
+        """Each party that has another section of a course, with the change in words."""
+        return []
 
     @abstractmethod
     def asking(
