@@ -70,14 +70,21 @@ def result_in_words(
     if asked.start is not None:
         most = asked.max_changes or CHANGES_LISTED
         lines.append(family.describe_changes(problem, result.solution, most))
+    lines.append(proof_in_words(result, settings, conditions(family, problem)))
+    lines += [f"Mind: {doubt}" for doubt in family.doubts(problem)]
+    return "\n".join(lines)
+
+
+def proof_in_words(result: Result, settings: Settings, given: str) -> str:
+    """`given` is what the proof takes for granted beside the instance, if anything."""
     if settings.method == TOTAL.name:
         said = total_verdict(result.score.total_penalty, result.total_bound)
     else:
         said = result.proof
         if result.optimal and result.cheapest and not result.objective:
             said += " None that is as fair has a lower total."
-    if given := conditions(family, problem):
-        said += f" (Given {given}.)"
-    lines.append(said)
-    lines += [f"Mind: {doubt}" for doubt in family.doubts(problem)]
-    return "\n".join(lines)
+    return with_conditions(said, given)
+
+
+def with_conditions(said: str, given: str) -> str:
+    return f"{said} (Given {given}.)" if given else said

@@ -3,25 +3,20 @@
 CaDiCaL holds the GIL, cannot be interrupted, and has no limit on memory.
 """
 
-import ctypes
 import os
-import signal
-import socket
 import subprocess
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from multiprocessing.connection import Connection
-from pathlib import Path
 
 import psutil
 
+from fairtt.core.children import join_parent, start_child
 from fairtt.core.clock import Clock
 from fairtt.core.errors import warn
 from fairtt.core.proofs import Known, News
 
 MOST_BYTES = 4_000_000_000
-_PR_SET_PDEATHSIG = 1
 
 
 class ProverProcess:
@@ -31,17 +26,7 @@ class ProverProcess:
         self, prove: Callable[..., None], arguments: tuple[object, ...], seconds: float
     ) -> None:
         """The child calls `prove(*arguments, clock, tell, known)`."""
-        ours, theirs = socket.socketpair()
-        with theirs:
-            self.child = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__, str(theirs.fileno()), str(os.getpid())],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                pass_fds=[theirs.fileno()],
-                start_new_session=True,  # Ctrl-C is the parent's to handle
-                env=os.environ | {"PYTHONPATH": _search_path(), "OPENBLAS_NUM_THREADS": "1"},
-            )
-        self.pipe = Connection(ours.detach())
+        self.child, self.pipe = start_child(__name__)
         self.order = (prove, arguments, seconds)
         self._told: Known | None = None
 
@@ -76,14 +61,7 @@ class ProverProcess:
         self.pipe.close()
 
 
-def _search_path() -> str:
-    """This fairtt, wherever the parent found it."""
-    return os.pathsep.join([*filter(None, sys.path), str(Path(__file__).parents[2])])
-
-
 def _serve(pipe: Connection, parent: int) -> None:
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     pipe.send("order")
     prove, arguments, seconds = pipe.recv()
     best: Known | None = None
@@ -99,4 +77,4 @@ def _serve(pipe: Connection, parent: int) -> None:
 
 if __name__ == "__main__":
     with suppress(EOFError, ConnectionError):
-        _serve(Connection(int(sys.argv[1])), int(sys.argv[2]))
+        _serve(*join_parent())

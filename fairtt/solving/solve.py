@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import partial
 
 from fairtt.core import machine
-from fairtt.core.engine import Capability, Solution
+from fairtt.core.engine import Capability, Solution, Start
 from fairtt.core.errors import InputError, NoTimetableError
 from fairtt.core.fairness import worst_first
 from fairtt.core.family import Family, Problem, Words
@@ -111,6 +111,7 @@ class Interrupted(KeyboardInterrupt):
 
 
 Watch = Callable[[Score, tuple[int, ...] | None, int], None]  # the best, its bound, the total's
+Keep = Callable[[Solution, Score], None]  # a portfolio's best so far, from any of its threads
 
 
 def solve_problem(
@@ -120,13 +121,19 @@ def solve_problem(
     seed: int,
     workers: int | None,
     watch: Watch = lambda *_: None,
+    *,
+    keep: Keep = lambda *_: None,
+    start: Start | None = None,
 ) -> Result:
+    """`start` is the problem's first solution, if the caller has one already."""
     seed = whole("seed", seed, 0) or 0
     cores = whole("workers", workers, 1) or machine.cores()
     require_capable(settings, family.lacks(problem))
     if settings.prove:
         raise InputError("prove is a setting of sweep; solve looks for a proof by default.")
-    solving = _Solving(family, problem, settings, seed, watch)
+    if start is None:
+        start = first_solution(family, problem, settings.seconds)
+    solving = _Solving(family, problem, start, settings, seed, watch, keep)
     try:
         solving.run(cores)
     except KeyboardInterrupt:
@@ -136,11 +143,22 @@ def solve_problem(
     return solving.result()
 
 
+def first_solution(family: Family, problem: Problem, search_seconds: float | None) -> Start:
+    return family.first_solution(problem, max(search_seconds or 0, FIRST_SOLUTION_SECONDS))
+
+
 class _Solving:
     """Each search leaves its best solution here, however it ends."""
 
     def __init__(
-        self, family: Family, problem: Problem, settings: Settings, seed: int, watch: Watch
+        self,
+        family: Family,
+        problem: Problem,
+        start: Start,
+        settings: Settings,
+        seed: int,
+        watch: Watch,
+        keep: Keep,
     ) -> None:
         self.family = family
         self.problem = problem
@@ -148,7 +166,7 @@ class _Solving:
         self.objective = objective_under(settings)
         self.seed = seed
         self.watch = watch
-        start = family.first_solution(problem, max(settings.seconds or 0, FIRST_SOLUTION_SECONDS))
+        self.keep = keep
         self.space = family.space(problem, start)
         self.best: tuple[Solution, Score] | None = None
         if start.solution is not None:
@@ -266,11 +284,13 @@ class _Solving:
             self.space, prover, method, self.seed, cores, objective.cap, objective.welfare
         )
         self.portfolio = both
+
+        def show() -> None:
+            self.keep(both.solution, both.score)
+            self.watch(both.score, both.bound, both.total_bound)
+
         try:
-            both.run(
-                self.settings.seconds or 0,
-                lambda: self.watch(both.score, both.bound, both.total_bound),
-            )
+            both.run(self.settings.seconds or 0, show)
         finally:
             self.best = both.solution, self.space.score(both.solution)
 
