@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from fairtt.core.editing import Editing
 from fairtt.core.engine import Capability, Engine, Request, Start
 from fairtt.core.family import Asked, Source, TimetableFamily, Words
 from fairtt.core.proofs import Prover
@@ -173,6 +174,11 @@ class Curriculum(TimetableFamily):
         from fairtt.curriculum.schedule import account_of
 
         return account_of(problem, solution, other)
+
+    def editing(self, problem: Problem) -> Editing:
+        from fairtt.curriculum.editing.week import WeekEditing
+
+        return WeekEditing(problem)
 
     def write_part(self, problem: Problem, solution: Timetable, name: str, path: Path) -> None:
         exports.write_timetable(solution, path, only=name)

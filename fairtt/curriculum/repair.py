@@ -8,6 +8,7 @@ import numpy as np
 
 from fairtt.core.arrays import Bools
 from fairtt.curriculum.engines import construction
+from fairtt.curriculum.formats.timetables import in_order
 from fairtt.curriculum.model.counting import shortages
 from fairtt.curriculum.model.problem import Pin, Problem
 from fairtt.curriculum.model.scoring import score
@@ -88,4 +89,4 @@ def _pins_at_sound_times(problem: Problem, start: Timetable) -> tuple[Pin, ...]:
             pins.append(Pin(course, period, None))
             held[during, course] = True
             counts[course] += 1
-    return tuple(sorted(pins, key=lambda pin: (pin.course, pin.period is None, pin.period)))
+    return in_order(pins)

@@ -1,7 +1,7 @@
 """A timetable as its page shows it: the `Schedule` that is drawn, and the `Account` in words."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import islice
 
@@ -35,31 +35,52 @@ VIOLATIONS_SHOWN = 200
 
 
 def schedule_of(problem: Problem, timetable: Timetable) -> Schedule:
-    """The bare schedule, with the charges and with each party's penalty and closed times."""
-    instance = problem.instance
-    bare = bare_schedule(timetable)
-    why = reasons.Reasons(problem, timetable)
-    # Teachers' own terms count only where teachers are stakeholders.
-    judged = range(max(len(instance.curricula), problem.stakeholder_range.stop))
-    charges = list(_course_charges(bare, timetable, why))
-    for group in judged:
-        charges += _group_charges(bare, group, why)
-    for teacher in range(len(judged), len(instance.groups)):
-        charges += _teacher_charges(bare, teacher, why)
+    """With the charges, and with each party's penalty."""
+    drawn = uncharged_schedule(timetable)
+    charges = charges_of(problem, timetable, drawn, range(len(drawn.parties)))
     penalties: Counter[int] = Counter()
     for charge in charges:
         for who in charge.who:
             penalties[who] += charge.penalty
+    judged = _judged(problem)
+    parties = [
+        party._replace(penalty=penalties[at]) if at in judged else party
+        for at, party in enumerate(drawn.parties)
+    ]
+    return replace(drawn, parties=tuple(parties), charges=tuple(charges))
+
+
+def uncharged_schedule(timetable: Timetable) -> Schedule:
+    """The bare schedule, with each party's closed times."""
+    instance = timetable.instance
+    bare = bare_schedule(timetable)
     closed = [*instance.closed_to, *instance.closed_rooms[:NO_ROOM]]
     closed += [instance.closed_to[list(own)].all(axis=0) for own in wider_groups(instance).values()]
     parties = [
-        party._replace(
-            closed=closed_times(instance, closed[at] & ~instance.breaks),
-            penalty=penalties[at] if at in judged else None,
-        )
+        party._replace(closed=closed_times(instance, closed[at] & ~instance.breaks))
         for at, party in enumerate(bare.parties)
     ]
-    return replace(bare, parties=tuple(parties), charges=tuple(charges))
+    return replace(bare, parties=tuple(parties))
+
+
+def charges_of(
+    problem: Problem, timetable: Timetable, drawn: Schedule, parties: Collection[int]
+) -> list[Charge]:
+    """Those of all courses, and the parties' own."""
+    why = reasons.Reasons(problem, timetable)
+    judged = _judged(problem)
+    charges = list(_course_charges(drawn, timetable, why))
+    for party in sorted(set(parties)):
+        if party in judged:
+            charges += _group_charges(drawn, party, why)
+        elif party < len(problem.instance.groups):
+            charges += _teacher_charges(drawn, party, why)
+    return charges
+
+
+def _judged(problem: Problem) -> range:
+    """Teachers' own terms count only where teachers are stakeholders."""
+    return range(max(len(problem.instance.curricula), problem.stakeholder_range.stop))
 
 
 def _course_charges(bare: Schedule, timetable: Timetable, why: reasons.Reasons) -> Iterator[Charge]:

@@ -9,7 +9,10 @@ from fairtt.curriculum.formats.course_cells import cells_of
 from fairtt.curriculum.formats.fet import timetables as fet_timetables
 from fairtt.curriculum.formats.labels import day_label, slot_label
 from fairtt.curriculum.meetings import KINDS, bare_schedule, part_of
+from fairtt.curriculum.model.instance import Instance
+from fairtt.curriculum.model.problem import Pin
 from fairtt.curriculum.model.timetable import Lecture, Timetable
+from fairtt.shapes.records import NO_ROOM
 from fairtt.tables import books, grids, sheets, text
 
 GRIDS = tuple(map(grids.sheet_title, KINDS))
@@ -34,7 +37,7 @@ def write_timetable(timetable: Timetable, path: Path, only: str | None = None) -
         drawn = bare_schedule(timetable)
         if only is not None:
             drawn = drawn.week_of(*drawn.parties_named(only))
-        text.write_file(path, _workbook(listed, drawn))
+        text.write_file(path, _workbook(_listing(listed.instance, listed.rows()), drawn))
         return
     forms: dict[str, Callable[[Timetable], str | bytes]] = {
         ".csv": _csv,
@@ -52,6 +55,32 @@ def write_lectures(lectures: list[Lecture], path: Path) -> None:
     text.write_file(path, sheets.csv_text(lectures) if as_csv else plain(lectures))
 
 
+def write_pins(instance: Instance, pins: Sequence[Pin], path: Path) -> None:
+    """As a timetable's list, in which what a pin leaves open is empty."""
+    suffix = path.suffix.lower()
+    if suffix in (".fet", *NOT_TIMETABLES):
+        raise InputError(f"{path}: pins are written as .csv, .xlsx or .sol.")
+    content: str | bytes
+    if suffix == ".xlsx":
+        content = _workbook(_listing(instance, pins))
+    elif suffix == ".csv":
+        content = _csv_text(_listing(instance, pins))
+    else:
+        content = "".join(_plain_pin(instance, pin) for pin in pins)
+    text.write_file(path, content)
+
+
+def _plain_pin(instance: Instance, pin: Pin) -> str:
+    course = text.quoted(instance.course_name(pin.course))
+    room = text.quoted(_room_cell(instance, pin.room))
+    day, slot = ("-", "-") if pin.period is None else divmod(pin.period, instance.slots)
+    return f"{course} {room} {day} {slot}\n"
+
+
+def _room_cell(instance: Instance, room: int | None) -> str:
+    return "" if room is None or room == NO_ROOM else instance.room_name(room)
+
+
 def plain(timetable: Iterable[Lecture]) -> str:
     return "".join(
         f"{text.quoted(course)} {text.quoted(room or '-')} {day} {slot}\n"
@@ -59,9 +88,10 @@ def plain(timetable: Iterable[Lecture]) -> str:
     )
 
 
-def _listing(timetable: Timetable) -> list[Sequence[object]]:
-    """The header, and a row for each lecture."""
-    instance = timetable.instance
+def _listing(
+    instance: Instance, places: Iterable[tuple[int, int | None, int | None]]
+) -> list[Sequence[object]]:
+    """The header, and a row for each lecture's or pin's course, period and room."""
     named = cells_of(instance)
     header = ["Course", "Type", "Groups", "Room", "Day", "Slot", "Teacher", "Duration"]
     optional = {
@@ -70,16 +100,22 @@ def _listing(timetable: Timetable) -> list[Sequence[object]]:
         "Duration": bool(instance.shapes.durations),
     }
     rows: list[Sequence[object]] = [header]
-    for index, (_, room, day, slot) in zip(timetable.course, timetable, strict=True):
+    for index, period, room in places:
         course, kind, groups, teacher, duration = named[index]
-        when = day_label(instance, day), slot_label(instance, slot)
-        rows.append([course, kind, groups, room or "", *when, teacher, duration])
+        when: list[object] = ["", ""]
+        if period is not None:
+            day, slot = divmod(period, instance.slots)
+            when = [day_label(instance, day), slot_label(instance, slot)]
+        rows.append([course, kind, groups, _room_cell(instance, room), *when, teacher, duration])
     kept = [at for at, title in enumerate(header) if optional.get(title, True)]
     return [[row[at] for at in kept] for row in rows]
 
 
 def _csv(timetable: Timetable) -> str:
-    rows = _listing(timetable)
+    return _csv_text(_listing(timetable.instance, timetable.rows()))
+
+
+def _csv_text(rows: list[Sequence[object]]) -> str:
     is_ascii = all(str(cell).isascii() for row in rows for cell in row)
     return sheets.csv_text(rows, mark=not is_ascii)
 
@@ -89,9 +125,9 @@ def grid_texts(timetable: Timetable) -> dict[str, list[list[str]]]:
     return grids.grid_texts(bare_schedule(timetable))
 
 
-def _workbook(listed: Timetable, drawn: Schedule) -> bytes:
+def _workbook(rows: list[Sequence[object]], drawn: Schedule | None = None) -> bytes:
     book = books.new_workbook()
-    rows = _listing(listed)
     books.add_sheet(book, "Lectures", rows, [_WIDTHS.get(str(title), 10) for title in rows[0]])
-    grids.add_grids(book, drawn)
+    if drawn is not None:
+        grids.add_grids(book, drawn)
     return books.workbook_bytes(book)

@@ -3,6 +3,7 @@
 import os
 import re
 from collections import Counter
+from collections.abc import Iterable
 from itertools import combinations
 from pathlib import Path
 
@@ -242,9 +243,12 @@ def read_pins(instance: Instance, path: str | os.PathLike[str]) -> tuple[Pin, ..
         warn(f"{path} has no pins, so no lecture is pinned.")
     for sheet in (sheet for sheet in file.grids if sheet.name not in exports.GRIDS):
         warn(f"{sheet.place} is not used: only the list of lectures is read.")
-    return tuple(
-        sorted(pins.values(), key=lambda pin: (pin.course, pin.period is None, pin.period))
-    )
+    return in_order(pins.values())
+
+
+def in_order(pins: Iterable[Pin]) -> tuple[Pin, ...]:
+    """By course and time, with a course's pin to a room last."""
+    return tuple(sorted(pins, key=lambda pin: (pin.course, pin.period is None, pin.period)))
 
 
 def _pins_of(file: _Lectures, row: Row) -> list[Pin]:

@@ -1,0 +1,1 @@
+"""A week changed one lecture at a time, for the editor."""
