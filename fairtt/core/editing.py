@@ -40,6 +40,7 @@ class Effect(NamedTuple):
 class Option(NamedTuple):
     lecture: Lecture  # as it would be
     effect: Effect
+    note: str = ""  # of a room: "60 seats for 45 students"
 
 
 class Seat(NamedTuple):

@@ -211,6 +211,10 @@ class Schedule:
         """The place from the left of each of a parallel party's meetings that overlaps another."""
         if not (self.span or self.parties[party].kind.parallel):
             return {}
+        return self.side_by_side(self.meetings_of[party])
+
+    def side_by_side(self, held: Iterable[int]) -> dict[int, int]:
+        """The place from the left of each of these meetings that overlaps another."""
         lanes: dict[int, int] = {}
         running: dict[int, int] = {}  # the lanes of the meetings that have begun and not ended
         meetings = self.meetings
@@ -219,7 +223,7 @@ class Schedule:
             one = meetings[index]
             return one.day, one.start, one.weeks or (), one.groups
 
-        for index in sorted(self.meetings_of[party], key=order):
+        for index in sorted(held, key=order):
             meeting = meetings[index]
             running = {
                 other: lane
