@@ -4,10 +4,12 @@ import { clearNotice, warn } from "./notices.js";
 import { setState, state } from "./store.js";
 
 const API = new URL("../api/", import.meta.url);
-const LOST = "The editor's program does not answer, so nothing was done.";
-const STALE = "The timetable was changed in another tab, so that was not done. This is how it stands now.";
+const LOST = "The editor's program does not answer. See whether it is still running.";
+const STALE =
+  "That was not done: another tab or a search had changed the timetable. This is how it stands now.";
 
 let posting = 0;
+let lastPost = null;
 
 export function address(path, query = {}) {
   const url = new URL(path, API);
@@ -29,23 +31,29 @@ export function get(path, query, { quiet = false } = {}) {
 
 /** Resolves to the answer. It has `error`, `stale` or `confirm` if nothing was done, and `file` for a download. */
 export function post(path, body = {}, { quiet = false } = {}) {
-  const json = JSON.stringify({ ...body, revision: state().revision });
-  return send(address(path), { headers: { "Content-Type": "application/json" }, body: json }, quiet);
+  return inTurn((revision) => {
+    const headers = { "Content-Type": "application/json" };
+    const json = JSON.stringify({ ...body, revision });
+    return request(address(path), { method: "POST", headers, body: json }, quiet);
+  });
 }
 
 /** Send a file, or a FormData of files. */
 export function upload(query, body) {
-  return send(address("upload", { ...query, revision: state().revision }), { body }, false);
+  return inTurn((revision) => request(address("upload", { ...query, revision }), { method: "POST", body }));
 }
 
 export function succeeded(answer) {
   return !(answer.error || answer.stale || answer.confirm);
 }
 
-async function send(url, options, quiet) {
+/** Wait for this tab's earlier post, whose revision this one needs. If that was stale, so is this. */
+async function inTurn(send) {
+  const earlier = isPosting() ? lastPost : Promise.resolve({});
   posting += 1;
+  lastPost = earlier.then((answer) => (answer.stale ? answer : send(state().revision)));
   try {
-    return await request(url, { method: "POST", ...options }, quiet);
+    return await lastPost;
   } finally {
     posting -= 1;
   }

@@ -1,0 +1,91 @@
+// What the user must know, whichever screen is shown.
+
+import { post } from "./api.js";
+import { ask, button, el, fill } from "./dom.js";
+import { banner, list } from "./parts.js";
+import { onStatus, poll } from "./polling.js";
+import { subscribe } from "./store.js";
+import { counted } from "./words.js";
+
+export function mountBanners(element) {
+  element.append(
+    lostServer(),
+    showing((state) => state.changedOnDisk && state.file?.name, changedOnDisk),
+    showing((state) => state.mistakes, mistakes),
+    showing((state) => state.drafts, drafts),
+    showing((state) => state.messages, messages),
+  );
+}
+
+/** A place for one banner. It is drawn only when its facts change, so that once dismissed it stays away. */
+function showing(factsOf, draw) {
+  const place = el("div");
+  let drawn;
+  subscribe((state) => {
+    const facts = factsOf(state);
+    const latest = JSON.stringify(facts);
+    if (latest === drawn) return;
+    drawn = latest;
+    const dismiss = (label) => button(label, () => fill(place), { class: "quiet" });
+    fill(place, facts?.length ? draw(facts, dismiss) : null);
+  });
+  return place;
+}
+
+function lostServer() {
+  const advice =
+    "Nothing can be changed or saved here until it does. If it was closed, start it again and use the address " +
+    "that it prints: it will offer your unsaved work.";
+  const title = "The editor's program does not answer";
+  const element = banner("trouble", title, el("p", {}, advice), button("Try again", poll));
+  element.hidden = true;
+  onStatus((status) => {
+    element.hidden = status !== null;
+  });
+  return element;
+}
+
+function changedOnDisk(name) {
+  return banner(
+    "caution",
+    `${name} has changed on disk`,
+    el("p", {}, "If you read it again, your timetable is kept as the start."),
+    button("Not now", () => post("keep-file")),
+    button("Read it again", () => post("reread"), { class: "primary" }),
+  );
+}
+
+function mistakes(texts) {
+  const title = `The file could not be read: ${counted(texts.length, "mistake")}`;
+  const items = list(texts, "bullets scrolling");
+  items.tabIndex = 0;
+  return banner("trouble", title, [items, el("p", {}, "Mend the file, save it, and open it again.")]);
+}
+
+function drafts(offers, dismiss) {
+  const rows = offers.map(draftRow);
+  return banner(
+    "caution",
+    "There is unsaved work from earlier",
+    list(rows, "rows scrolling"),
+    dismiss("Later"),
+  );
+}
+
+function draftRow({ id, name, when, steps }) {
+  const discard = async () => {
+    const question = `The unsaved work on ${name} will be lost for good.`;
+    if (await ask("Discard this work?", question, "Discard")) post("discard", { id });
+  };
+  return el(
+    "div",
+    { class: "draft" },
+    el("span", {}, el("b", {}, name), ` · ${counted(steps, "step")} · ${when}`),
+    button("Recover", () => post("recover", { id }), { class: "primary" }),
+    button("Discard", discard),
+  );
+}
+
+function messages(texts, dismiss) {
+  return banner("news", null, list(texts, "lines scrolling"), dismiss("Dismiss"));
+}

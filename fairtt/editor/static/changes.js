@@ -1,0 +1,22 @@
+// The Changes tab.
+
+import { el, fill } from "./dom.js";
+import { list, remainder, section, weekLink } from "./parts.js";
+import { subscribe } from "./store.js";
+import { counted } from "./words.js";
+
+export function mountChanges(element) {
+  subscribe(({ timetable }) => fill(element, timetable && describe(timetable)));
+}
+
+function describe({ changes, changeCount }) {
+  return section(
+    changeCount ? counted(changeCount, "change") : "No changes",
+    el("p", { class: "hint" }, "Against the timetable that was opened, or first solved."),
+    changeList(changes, changeCount),
+  );
+}
+
+export function changeList(changes, count) {
+  return [list(changes.map(({ text, party }) => weekLink(text, party))), remainder(count, changes.length)];
+}

@@ -1,0 +1,33 @@
+// The File tab: what was understood of the file, and the way to another.
+
+import { post } from "./api.js";
+import { button, el, fill } from "./dom.js";
+import { chooser } from "./opening.js";
+import { list, section } from "./parts.js";
+import { subscribe } from "./store.js";
+
+export function mountFile(element) {
+  subscribe((state) => {
+    if (!state.timetable) return fill(element);
+    const heading = section(state.file.name, el("p", { class: "muted" }, state.file.summary));
+    const timetable = chooser("Open a timetable", "timetable", { disabled: Boolean(state.job) });
+    const opening = section("Open", el("div", { class: "buttons" }, timetable, otherFiles(state)));
+    fill(element, heading, opening, understood(state.file));
+  });
+}
+
+export function understood(file) {
+  return [
+    file.notes.length > 0 && section("Notes", list(file.notes, "bullets")),
+    section("What was understood", el("p", { class: "understood" }, file.understood)),
+  ];
+}
+
+export function otherFiles(state) {
+  const disabled = Boolean(state.job);
+  return [
+    chooser("Open another file", "instance", { disabled }),
+    chooser("Open a CSV folder", "folder", { disabled }),
+    button("Close the file", () => post("close"), { disabled }),
+  ];
+}
