@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from fairtt.core.editing import Lecture
 from fairtt.core.engine import Solution
@@ -12,10 +12,8 @@ from fairtt.core.schedule import Schedule
 from fairtt.core.verdicts import first_of
 from fairtt.editor.history import History, Step, Version
 from fairtt.editor.lectures import place_in_words
+from fairtt.editor.orders import FrontPoint
 from fairtt.editor.snapshot import Snapshot, Subject
-
-if TYPE_CHECKING:
-    from fairtt.editor.orders import FrontPoint
 
 SNAPSHOTS_KEPT = 5  # the opened timetable, the present one, a proposal, and two to go back to
 
@@ -27,7 +25,7 @@ class Proposal(NamedTuple):
 
 class Front(NamedTuple):
     version: Version  # that it was searched from
-    points: tuple["FrontPoint", ...]
+    points: tuple[FrontPoint, ...]
 
     def place_of(self, solution: Solution) -> int | None:
         for index, point in enumerate(self.points):
@@ -135,6 +133,14 @@ class Document:
         at_time = {lecture._replace(room=None): lecture for lecture in placed}
         return {lock: lock if lock in placed else at_time.get(lock) for lock in locks}
 
+    def version_of(self, solution: Solution | None, locks: Iterable[Lecture]) -> Version:
+        """A pin that the timetable does not keep stays a lock, and binds the next search."""
+        if solution is None:
+            return Version(None, tuple(locks))
+        _ = self.snapshot(solution).score  # so that one which cannot be scored is never taken
+        held = (lecture or lock for lock, lecture in self.fitted(locks, solution).items())
+        return Version(solution, tuple(dict.fromkeys(held)))
+
     def require_unlocked(self, lecture: Lecture) -> None:
         if lecture in self.locks:
             heading = self.present().heading_of(lecture)
@@ -143,18 +149,10 @@ class Document:
     # Steps
 
     def take(self, name: str, solution: Solution, locks: Iterable[Lecture] | None = None) -> None:
-        """The timetable is scored first, so that one which cannot be is never taken."""
-        _ = self.snapshot(solution).score
-        held = self.locks if locks is None else tuple(dict.fromkeys(locks))
-        version = Version(solution, held)
+        version = self.version_of(solution, self.locks if locks is None else locks)
         if not version.is_same(self.version):
             self.history.add(Step(name, version))
         self.proposal = None
-
-    def take_found(self, name: str, solution: Solution) -> None:
-        """Of a search, in which the locks held."""
-        fitted = self.fitted(self.locks, solution)
-        self.take(name, solution, [lecture or lock for lock, lecture in fitted.items()])
 
     def prove(self, words: str) -> None:
         self._proofs.append((self.version, words))
@@ -194,7 +192,10 @@ class Document:
             if lecture.time is None:
                 raise InputError(f"{lecture.course} has no place yet. Place it, and then lock it.")
         new = set(lectures).difference(self.locks)
-        self.take(f"Lock {self._named(new)}", present.solution, [*self.locks, *lectures])
+        # A pin that names another room for one of them gives way.
+        times = {(lecture.course, lecture.time) for lecture in new}
+        kept = [lock for lock in self.locks if (lock.course, lock.time) not in times]
+        self.take(f"Lock {self._named(new)}", present.solution, [*kept, *lectures])
 
     def unlock(self, lectures: Collection[Lecture]) -> None:
         present = self.present()
@@ -211,7 +212,7 @@ class Document:
 
     # What searches offer
 
-    def offer(self, points: tuple["FrontPoint", ...]) -> None:
+    def offer(self, points: tuple[FrontPoint, ...]) -> None:
         self._front = Front(self.version, points)
 
     def choose(self, index: int) -> None:
@@ -227,7 +228,7 @@ class Document:
     def accept(self) -> None:
         if self.proposal is None:
             raise InputError("There is no proposal to accept.")
-        self.take_found(*self.proposal)
+        self.take(*self.proposal)
 
 
 def _told(obstacles: tuple[str, ...]) -> str:

@@ -10,12 +10,9 @@ from fairtt.core.engine import Solution
 from fairtt.core.errors import FairttError, InputError, plural, some
 from fairtt.core.family import Problem, TimetableFamily
 from fairtt.editor.document import Document, Proposal
-from fairtt.editor.history import Version
 from fairtt.editor.jobs import Job
 from fairtt.editor.lectures import Json
-from fairtt.editor.orders import Front, Improve, MakeRoom, Outcome, Solve
-
-Order = Solve | Improve | MakeRoom | Front
+from fairtt.editor.orders import Order, Outcome
 
 
 class Search(NamedTuple):
@@ -90,10 +87,7 @@ class Workspace:
         if locks is None:
             editing = document.editing
             locks = editing.locks(editing.empty() if solution is None else solution)
-        if solution is not None:
-            # A pin that the timetable does not keep still binds the next search.
-            locks = [found or lock for lock, found in document.fitted(locks, solution).items()]
-        document.begin(Version(solution, tuple(dict.fromkeys(locks))))
+        document.begin(document.version_of(solution, locks))
         document.saved = document.version
         self._hold(document)
 
@@ -113,19 +107,18 @@ class Workspace:
             return
         self.require_idle()
         document = Document(family, problem)
-        document.begin(Version(solution, self._kept(document, locks, solution)), opened, steps)
+        kept = self._kept(document, locks, solution)
+        document.begin(document.version_of(solution, kept), opened, steps)
         document.saved = None if unsaved else document.version
         self._hold(document)
 
     def _hold(self, document: Document) -> None:
-        if document.solution is not None:
-            _ = document.present().score  # a timetable that cannot be scored is not opened
         self.document = document
         self._changed()
 
     def _kept(
         self, document: Document, locks: Collection[Lecture], solution: Solution
-    ) -> tuple[Lecture, ...]:
+    ) -> list[Lecture]:
         """The locks that fit the timetable, and the file's own pins among them."""
         fitted = document.fitted(locks, solution)
         pins = set(document.editing.locks(solution))
@@ -134,8 +127,7 @@ class Workspace:
             classes = plural(len(lost), "class is", "classes are")
             names = some(dict.fromkeys(lock.course for lock in lost))
             self.say(f"{classes} no longer locked, since the timetable differs there: {names}.")
-        kept = (found or lock for lock, found in fitted.items() if found or lock in pins)
-        return tuple(dict.fromkeys(kept))
+        return [lock for lock, found in fitted.items() if found or lock in pins]
 
     def load(self, solution: Solution, name: str) -> None:
         self.require_idle()
@@ -218,7 +210,7 @@ class Workspace:
         document = self.require_document()
         if search.job.kind == "solve":
             if outcome.timetable is not None:
-                document.take_found(search.name, outcome.timetable)
+                document.take(search.name, outcome.timetable)
             if outcome.verdict and document.solution is not None:
                 document.prove(outcome.verdict)
             return
