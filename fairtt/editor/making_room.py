@@ -1,11 +1,13 @@
 """Makes room for one class: the fewest other changes, and the fairest timetable with so few."""
 
 import warnings
+from bisect import bisect_left
 
 from fairtt.core.clock import Clock
 from fairtt.core.engine import Solution, Start
 from fairtt.core.errors import FairttWarning, NoTimetableError, plural
 from fairtt.core.family import Problem
+from fairtt.core.score import Score
 from fairtt.editor.orders import MakeRoom, Outcome
 from fairtt.editor.progress import Phase
 from fairtt.editor.searches import FairestSearch
@@ -27,48 +29,50 @@ class RoomSearch(FairestSearch):
         clock = Clock(order.seconds)
         self.reporter.update(is_timed=True)
         try:
-            start, changes = self._way_within(order.max_changes, order.seconds)
+            start = self._way_within(order.max_changes, order.seconds)
         except NoTimetableError as error:
             self.say(self._no_way(error.proven), str(error))
             return
-        start, changes = self._lessened(
-            start, changes, clock.within(LESSENING_SHARE * order.seconds)
-        )
+        changes = self._count_changes(start.solution, order.max_changes)
+        lessening = clock.within(LESSENING_SHARE * order.seconds)
+        is_fewest = False
+        while changes > 1 and lessening.left:
+            try:
+                start = self._way_within(changes - 1, lessening.left)
+            except NoTimetableError as error:
+                is_fewest = error.proven
+                break
+            changes = self._count_changes(start.solution, changes - 1)
         if changes:
             seconds = max(clock.left, FAIRNESS_SHARE * order.seconds)
-            self.improve(self._within(changes), start, seconds)
+            fairest = self.improve(self._within(changes), start, seconds).solution
+            changes = self._count_changes(fairest, changes)
+        self.say(_what_it_takes(changes, is_fewest))
+
+    def outcome_of(self, solution: Solution, scored: Score, verdict: str) -> Outcome:
+        """A proof among the few timetables that are so near says nothing of use."""
+        return Outcome(self.family.pack(solution))
 
     def _within(self, changes: int) -> Problem:
         return self.asking(self.moved, changes, self.order.to)
 
-    def _way_within(self, limit: int, seconds: float) -> tuple[Start, int]:
-        """A way, and its changes. Raises NoTimetableError."""
+    def _way_within(self, limit: int, seconds: float) -> Start:
+        """Raises NoTimetableError."""
         problem = self._within(limit)
         with self.phase(Phase.CLEARING), warnings.catch_warnings():
             warnings.simplefilter("ignore", FairttWarning)  # that the start had to be mended
             start = self.family.first_solution(problem, seconds)
-        scored = self.family.score(problem, start.solution)
-        self.show_best(
-            scored.allocation, scored.total_penalty, Outcome(self.family.pack(start.solution))
-        )
-        return start, min(self._count_changes(problem, start.solution), limit)
+        self.show(start.solution, self.family.score(problem, start.solution))
+        return start
 
-    def _count_changes(self, problem: Problem, solution: Solution) -> int:
-        """As the limit counts them: to place what had no place is a change in some families."""
-        changes = self.family.changes(problem, solution)
-        moves = sum(change["from"] is not None for change in changes)
-        if moves < len(changes) and not self.family.score(self._within(moves), solution).feasible:
-            return len(changes)
-        return moves
+    def _count_changes(self, solution: Solution, at_most: int) -> int:
+        """The least limit that it keeps to. Each family counts in a way of its own."""
 
-    def _lessened(self, start: Start, changes: int, clock: Clock) -> tuple[Start, int]:
-        """One change is the least, since with none the first way would have had none."""
-        while changes > 1 and clock.left:
-            try:
-                start, changes = self._way_within(changes - 1, clock.left)
-            except NoTimetableError:
-                break
-        return start, changes
+        def keeps_to(limit: int) -> bool:
+            return self.family.score(self._within(limit), solution).feasible
+
+        listed = len(self.family.changes(self._within(at_most), solution))
+        return bisect_left(range(min(listed, at_most)), True, key=keeps_to)
 
     def _no_way(self, is_proven: bool) -> str:
         what = f"to make room for {self.order.lecture.course} there"
@@ -76,3 +80,12 @@ class RoomSearch(FairestSearch):
         if is_proven:
             return f"There is no way {what} {within} (proven)."
         return f"No way was found {what} {within}. One may exist: allow more changes."
+
+
+def _what_it_takes(changes: int, is_fewest: bool) -> str:
+    if not changes:
+        return "Nothing else has to change."
+    said = f"It takes {plural(changes, 'other change')}"
+    if is_fewest:
+        return f"{said}, and cannot be done with fewer (proven)."
+    return f"{said}." if changes == 1 else f"{said}. No way with fewer was found."

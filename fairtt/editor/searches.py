@@ -22,7 +22,7 @@ from fairtt.search.options import settings_of
 from fairtt.search.settings import Settings
 from fairtt.solving.bound import conditions_in
 from fairtt.solving.solve import Interrupted, Result, first_solution, solve_problem
-from fairtt.solving.verdict import verdict
+from fairtt.solving.verdict import verdict as verdict_on
 
 LEVELS_SHOWN = 4
 SEED = 0
@@ -113,9 +113,9 @@ class FairestSearch(Search):
 
         def watch(_: Score, bound: tuple[int, ...] | None, total_bound: int) -> None:
             with self._lock:
-                self._show(problem, *best, bound, given)
+                self._show_so_far(problem, *best, bound, given)
 
-        self._show(problem, *best, None, given)
+        self._show_so_far(problem, *best, None, given)
         self.compile(problem, settings)
         self.reporter.update(phase=Phase.IMPROVING, is_timed=True)
         try:
@@ -128,6 +128,14 @@ class FairestSearch(Search):
         self._show_result(result, settings, given)
         return result
 
+    def show(self, solution: Solution, scored: Score, verdict: str = "") -> None:
+        outcome = self.outcome_of(solution, scored, verdict)
+        self.show_best(scored.allocation, scored.total_penalty, outcome)
+
+    def outcome_of(self, solution: Solution, scored: Score, verdict: str) -> Outcome:
+        packed = self.family.pack(solution) if self.is_news(scored) else None
+        return Outcome(packed, verdict=verdict)
+
     def say(self, *messages: str) -> None:
         self.reporter.update(outcome=self.reporter.progress.outcome._replace(messages=messages))
 
@@ -139,7 +147,7 @@ class FairestSearch(Search):
         columns = self.family.columns(problem)
         return conditions_in(columns | {"pins": self.order.locks} if self.order.locks else columns)
 
-    def _show(
+    def _show_so_far(
         self,
         problem: Problem,
         solution: Solution,
@@ -151,17 +159,13 @@ class FairestSearch(Search):
         if self._shown == (scored, bound):
             return
         self._shown = (scored, bound)
-        said = verdict(scored.allocation, bound, self.family.words(problem))
-        self._show_outcome(solution, scored, with_conditions(said, given))
+        said = verdict_on(scored.allocation, bound, self.family.words(problem))
+        self.show(solution, scored, with_conditions(said, given))
         if any(bound):
             self.reporter.update(bound=f"The worst penalty cannot be below {bound[0]:,}.")
 
     def _show_result(self, result: Result, settings: Settings, given: str) -> None:
-        self._show_outcome(result.solution, result.score, proof_in_words(result, settings, given))
-
-    def _show_outcome(self, solution: Solution, scored: Score, said: str) -> None:
-        packed = self.family.pack(solution) if self.is_news(scored) else None
-        self.show_best(scored.allocation, scored.total_penalty, Outcome(packed, verdict=said))
+        self.show(result.solution, result.score, proof_in_words(result, settings, given))
 
 
 class SolvingSearch(FairestSearch):

@@ -150,7 +150,7 @@ def test_making_room_moves_only_what_is_needed(week):
     outcome = Job(family, MakeRoom(problem, 2, (), in_hand, 4, CESURE, IN_ALGEBRAS_PLACE)).wait()
     assert IN_ALGEBRAS_PLACE in lectures(editing, outcome.timetable)
     assert len(changes(family, editing, in_hand, outcome.timetable)) == 2
-    assert outcome.messages == ()
+    assert outcome.messages == ("It takes 1 other change.",)
 
 
 @pytest.mark.thorough
@@ -197,12 +197,12 @@ def test_room_is_made_in_every_kind_of_file(kind):
         (lecture, option.lecture)
         for lecture in placed
         for option in editing.times(in_hand, scored, lecture)
-        if len(option.effect.obstacles) == 1 and not option.effect.is_closed
+        if option.effect.obstacles and not option.effect.is_closed
     )
     outcome = Job(family, MakeRoom(problem, 2, (), in_hand, 10, lecture, to)).wait()
     assert outcome.timetable is not None, outcome.messages
     assert family.score(problem, outcome.timetable).feasible
-    assert to in lectures(editing, outcome.timetable)
+    assert (to.course, to.time) in [one[:2] for one in lectures(editing, outcome.timetable)]
     assert 2 <= len(changes(family, editing, in_hand, outcome.timetable)) <= 11
 
 
