@@ -59,16 +59,14 @@ def report(
     ] = False,
 ) -> None:
     """Write one offline HTML page, of a sweep or of a timetable."""
-    from fairtt.cli import handouts
     from fairtt.core.family import Asked
     from fairtt.families import open_timetabling
+    from fairtt.report import publishing
     from fairtt.report.bundles import is_zip
-    from fairtt.report.timetable_page import timetable_page
-    from fairtt.tables.text import write_file
 
     require_not_input(output, source, timetable, against, rules, pin)
     views = {"--only": only, "--each": each, "--public": public or None, "--against": against}
-    view = handouts.one_of(views)
+    view = publishing.one_of(views)
     if timetable is None:
         if view or pin or _is_instance(source):
             raise InputError("For a timetable's page, give both files: report INSTANCE TIMETABLE.")
@@ -78,22 +76,17 @@ def report(
         raise InputError("--on and --where apply to a results folder, not to a timetable's page.")
     family, problem = open_timetabling(source, Asked(rules, stakeholders, pin), "report")
     other = None
-    earlier = None
     if against:
         other = (against.name, family.read_solution(problem.instance, against, outdated=True))
-        earlier = family.schedule(problem, other[1])
     solution = family.read_solution(problem.instance, timetable)
-    schedule = family.schedule(problem, solution)
     if each is not None or (view is None and is_zip(output)):
         _warn_if_broken(family.score(problem, solution), timetable)
-        handouts.write_pages(schedule, each, output)
+        say(publishing.write_pages(family.schedule(problem, solution), each, output))
     elif only is not None or public:
         _warn_if_broken(family.score(problem, solution), timetable)
-        handouts.write_page(schedule, only, output)
+        say(publishing.write_page(family.schedule(problem, solution), only, output))
     else:
-        account = family.account(problem, solution, other)
-        write_file(output, timetable_page(schedule, account, earlier))
-        say(f"Wrote {output}.")
+        say(publishing.write_report(family, problem, solution, output, other))
 
 
 def _is_instance(source: str) -> bool:
@@ -160,30 +153,16 @@ def export(
     each: Annotated[str | None, Option(metavar="KIND", help=f"A calendar {EACH_HELP}")] = None,
 ) -> None:
     """Write a timetable as a list, a workbook of grids, a calendar, or a calendar for each."""
-    from fairtt.cli import handouts
     from fairtt.core.family import Asked
     from fairtt.families import open_timetabling
-    from fairtt.report.bundles import is_zip
-    from fairtt.tables.text import clean
+    from fairtt.report import publishing
 
     require_not_input(output, instance, timetable)
-    handouts.one_of({"--only": only, "--each": each})
+    publishing.one_of({"--only": only, "--each": each})
     family, problem = open_timetabling(instance, Asked(), "export")
     solution = family.read_solution(problem.instance, timetable)
     _warn_if_broken(family.score(problem, solution), timetable)
-    name = None if only is None else clean(only)
-    flags = handouts.CalendarFlags(
+    flags = publishing.CalendarFlags(
         term_start, term_end, timezone, holiday or (), slot_times, previous
     )
-    # Without a calendar's flags, a name with no extension is a file or a pipe.
-    is_folder = any(flags) and (output.is_dir() or not (output.suffix or output.exists()))
-    if each is not None or is_folder or is_zip(output):
-        handouts.write_calendars(family.schedule(problem, solution), each, name, output, flags)
-        return
-    if output.suffix.lower() == ".ics":
-        handouts.write_calendar(family.schedule(problem, solution), name, output, flags)
-    elif name is None:
-        family.write_solution(solution, output)
-    else:
-        family.write_part(problem, solution, name, output)
-    say(f"Wrote {output}.")
+    say(publishing.write_export(family, problem, solution, output, only, each, flags))

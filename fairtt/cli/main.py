@@ -12,7 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
-from fairtt.cli import files, forgetting, making, results, solving, sweep
+from fairtt.cli import editing, files, forgetting, making, results, solving, sweep
 from fairtt.cli.console import say
 from fairtt.core.errors import FairttError, FairttWarning, InputError
 from fairtt.core.version import VERSION
@@ -103,7 +103,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
 for _command in (
     sweep.sweep, sweep.resume, results.status, results.collect, results.compare, results.front,
     forgetting.forget, solving.solve, solving.bound, solving.score, solving.check,
-    making.new, files.report, files.convert, files.export, making.generate,
+    making.new, files.report, files.convert, files.export, making.generate, editing.edit,
 ):  # fmt: skip
     app.command()(_guarded(_command))
 

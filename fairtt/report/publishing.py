@@ -1,12 +1,16 @@
-"""What `export` and `report` hand out: calendars and pages, of one party or of each."""
+"""A timetable as lists, calendars and pages, of all, of one party or of each.
+
+The commands and the editor both write through here. Each function returns what it wrote, in words.
+"""
 
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from fairtt.cli.console import say
+from fairtt.core.engine import Solution
 from fairtt.core.errors import InputError, plural, warn
+from fairtt.core.family import TimetableFamily
 from fairtt.core.schedule import CURRICULUM, GROUP, Kind, Schedule
 from fairtt.report import bundles, dates
 from fairtt.report.handouts import public_parties
@@ -47,7 +51,48 @@ def one_of(flags: Mapping[str, object]) -> str | None:
     return given[0] if given else None
 
 
-def write_calendar(schedule: Schedule, only: str | None, path: Path, flags: CalendarFlags) -> None:
+def write_export(
+    family: TimetableFamily,
+    problem: Any,
+    solution: Solution,
+    path: Path,
+    only: str | None,
+    each: str | None,
+    flags: CalendarFlags,
+) -> str:
+    """In the form of the path's name."""
+    name = None if only is None else clean(only)
+    # Without a calendar's flags, a name with no extension is a file or a pipe.
+    is_folder = any(flags) and (path.is_dir() or not (path.suffix or path.exists()))
+    if each is not None or is_folder or bundles.is_zip(path):
+        return _write_calendars(family.schedule(problem, solution), each, name, path, flags)
+    if path.suffix.lower() == ".ics":
+        _write_calendar(family.schedule(problem, solution), name, path, flags)
+    elif name is None:
+        family.write_solution(solution, path)
+    else:
+        family.write_part(problem, solution, name, path)
+    return f"Wrote {path}."
+
+
+def write_report(
+    family: TimetableFamily,
+    problem: Any,
+    solution: Solution,
+    path: Path,
+    other: tuple[str, Solution] | None = None,
+) -> str:
+    """The office's own page, which may compare the timetable with a named other one."""
+    from fairtt.report.timetable_page import timetable_page
+
+    schedule = family.schedule(problem, solution)
+    earlier = None if other is None else family.schedule(problem, other[1])
+    account = family.account(problem, solution, other)
+    write_file(path, timetable_page(schedule, account, earlier))
+    return f"Wrote {path}."
+
+
+def _write_calendar(schedule: Schedule, only: str | None, path: Path, flags: CalendarFlags) -> None:
     from fairtt.report import calendar
 
     term = flags.term(schedule)
@@ -60,9 +105,9 @@ def write_calendar(schedule: Schedule, only: str | None, path: Path, flags: Cale
     write_file(path, calendar.render(schedule, term, flags.slot_times, only, sent))
 
 
-def write_calendars(
+def _write_calendars(
     schedule: Schedule, each: str | None, only: str | None, path: Path, flags: CalendarFlags
-) -> None:
+) -> str:
     from fairtt.report import calendar
 
     if only is not None:
@@ -74,10 +119,10 @@ def write_calendars(
     parts = [schedule.meetings_of[party] for party in parties]
     contents = calendar.render_each(schedule, term, parts, flags.slot_times, sent)
     bundles.write_bundle(path, _names(schedule, parties), ".ics", contents)
-    say(f"Wrote {plural(len(parties), 'calendar')} to {path}, one for each {kind.name}.")
+    return f"Wrote {plural(len(parties), 'calendar')} to {path}, one for each {kind.name}."
 
 
-def write_page(schedule: Schedule, only: str | None, path: Path) -> None:
+def write_page(schedule: Schedule, only: str | None, path: Path) -> str:
     """Without a name, the public page."""
     from fairtt.report.timetable_page import handout_page
 
@@ -86,17 +131,17 @@ def write_page(schedule: Schedule, only: str | None, path: Path) -> None:
     else:
         parties = schedule.parties_named(clean(only))
         write_file(path, handout_page(schedule, parties, _whose(schedule, parties[0])))
-    say(f"Wrote {path}.")
+    return f"Wrote {path}."
 
 
-def write_pages(schedule: Schedule, each: str | None, path: Path) -> None:
+def write_pages(schedule: Schedule, each: str | None, path: Path) -> str:
     from fairtt.report.timetable_page import handout_page
 
     kind, parties = _each(schedule, each)
     bundles.require_bundle(path, ".html")
     pages = (handout_page(schedule, [at], _whose(schedule, at)).encode() for at in parties)
     bundles.write_bundle(path, _names(schedule, parties), ".html", pages)
-    say(f"Wrote {plural(len(parties), 'page')} to {path}, one for each {kind.name}.")
+    return f"Wrote {plural(len(parties), 'page')} to {path}, one for each {kind.name}."
 
 
 def _each(schedule: Schedule, each: str | None) -> tuple[Kind, list[int]]:
