@@ -28,6 +28,7 @@ from fairtt.tables import spreadsheets, text
 from fairtt.workbook import files as workbook_files
 from fairtt.workbook import reading as workbook_reading
 from fairtt.workbook import term_sheets
+from fairtt.workbook.layouts import sheet_kind
 
 AnyInstance: TypeAlias = Instance | Term  # of either family of timetables
 
@@ -98,9 +99,7 @@ def read_instance(path: str | os.PathLike[str], *, skip_unsupported: bool = Fals
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"An instance is read from a path, not from {type(path).__name__}.")
     source = os.fspath(path)
-    path = Path(path)
-    if source in BUNDLED and not path.is_file() and not workbook_files.holds_tables(path):
-        path = BUNDLED[source]
+    path = located(source)
     with noting() as doubts, _collector_paused():
         if root_of(path) == "solution":
             raise InputError(f"{source} is a solution of ITC2019. Its instance belongs here.")
@@ -108,6 +107,59 @@ def read_instance(path: str | os.PathLike[str], *, skip_unsupported: bool = Fals
         if enrolment_files.recognises(path) or path.name.lower().endswith(".xml.gz"):
             return enrolment_files.read_instance(path)
         instance = _read(source, path, skip_unsupported or SKIP_UNSUPPORTED.get())
+    return _with_doubts(instance, doubts)
+
+
+def located(source: str) -> Path:
+    """The user's own file or folder of this name, or else the bundled example."""
+    path = Path(source)
+    if source in BUNDLED and not path.is_file() and not workbook_files.holds_tables(path):
+        return BUNDLED[source]
+    return path
+
+
+def read_copy(path: Path, skip_unsupported: bool) -> AnyInstance:
+    """As `read_instance`, from a folder that means nothing to the user, and that no doubt names."""
+    instance = read_instance(path, skip_unsupported=skip_unsupported)
+    doubts = instance.doubts if isinstance(instance, Term) else instance.labels.doubts
+    if not doubts:
+        return instance
+    return _with_doubts(instance, [doubt.replace(f"{path.parent}/", "") for doubt in doubts])
+
+
+def is_meant_as_instance(path: Path) -> bool:
+    """Whether a file that cannot be read is an instance with mistakes, rather than a timetable."""
+    if path.is_dir() or path.suffix.lower() in (".ctt", ".ectt", ".fet"):
+        return True
+    if root := root_of(path):
+        return root != "solution" and "timetable" not in root
+    try:
+        data = text.read_bytes(path)
+        found = spreadsheets.read_workbook(data, "") if spreadsheets.is_workbook(data) else []
+    except InputError:
+        return False
+    return any(sheet_kind(sheet.name) == "Courses" for sheet in found)
+
+
+def is_sheet(file: Path) -> bool:
+    """Whether a file of this name is read with a folder of CSV files."""
+    return workbook_files.is_sheet(file)
+
+
+def sheet_files(folder: Path) -> list[Path]:
+    files = workbook_files.sheet_files(folder)
+    workbook_files.require_within_limit(folder, files)
+    return files
+
+
+def template(term: bool) -> bytes:
+    """A small workbook to fill in."""
+    from fairtt.workbook.template import render
+
+    return render(term)
+
+
+def _with_doubts(instance: AnyInstance, doubts: list[str]) -> AnyInstance:
     if isinstance(instance, Term):
         return replace(instance, doubts=tuple(doubts))
     return replace(instance, labels=instance.labels._replace(doubts=tuple(doubts)))

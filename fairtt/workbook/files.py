@@ -11,27 +11,36 @@ from fairtt.workbook.book import Rows, book_of
 from fairtt.workbook.layouts import sheet_kind
 
 
-def _table_files(folder: Path) -> list[Path]:
+def is_sheet(file: Path) -> bool:
+    """Whether a file of this name is read with its folder."""
+    if file.name.startswith((".", "~")):
+        return False
+    suffix = file.suffix.lower()
+    return suffix in (".csv", ".tsv") or (suffix == ".txt" and bool(sheet_kind(file.stem)))
+
+
+def sheet_files(folder: Path) -> list[Path]:
     try:
-        files = sorted(folder.iterdir())
+        return sorted(filter(is_sheet, folder.iterdir()))
     except OSError as error:
         raise InputError(f"{folder}: cannot be read: {error.strerror}.") from None
-    suffixes = (".csv", ".tsv", ".txt")
-    return [f for f in files if f.suffix.lower() in suffixes and not f.name.startswith((".", "~"))]
 
 
 def holds_tables(path: Path) -> bool:
-    return path.is_dir() and any(sheet_kind(file.stem) for file in _table_files(path))
+    return path.is_dir() and any(sheet_kind(file.stem) for file in sheet_files(path))
+
+
+def require_within_limit(folder: Path, files: list[Path]) -> None:
+    if sum(file.stat().st_size for file in files if file.exists()) > limits.FILE_BYTES:
+        raise InputError(f"{folder}: the files are over the limit of {limits.FILE_BYTES:,} bytes.")
 
 
 def read_folder(folder: Path) -> list[sheets.Sheet]:
-    files = _table_files(folder)
-    if sum(file.stat().st_size for file in files if file.exists()) > limits.FILE_BYTES:
-        raise InputError(f"{folder}: the files are over the limit of {limits.FILE_BYTES:,} bytes.")
+    files = sheet_files(folder)
+    require_within_limit(folder, files)
     return [
         sheets.read_csv(text.decode(text.read_bytes(file), str(file)), file.stem, str(file))
         for file in files
-        if file.suffix.lower() != ".txt" or sheet_kind(file.stem)
     ]
 
 

@@ -1,0 +1,116 @@
+"""Exports: all that the commands `export`, `report` and `convert` write, through their code."""
+
+import shutil
+from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from fairtt import families
+from fairtt.core.errors import InputError, noting, warn
+from fairtt.editor.document import Document
+from fairtt.editor.inputs import plain_name, scratch_folder
+from fairtt.editor.saving import require_suffix, require_timetable
+from fairtt.report import publishing
+from fairtt.report.bundles import is_zip
+from fairtt.report.publishing import CalendarFlags
+
+KINDS = ("timetable", "pins", "page", "public-page", "calendar", "instance")
+NO_CALENDAR = CalendarFlags(None, None, None, (), None, None)
+# The library's messages name the commands' flags, for which the page has fields.
+_FIELDS = {
+    "A calendar needs the term's dates and time zone. Add: ": "A calendar still needs: ",
+    "--term-start 2027-04-12": "the term's first day;",
+    "--term-end 2027-07-16": "the term's last day;",
+    "--timezone Europe/Berlin": "a time zone, such as Europe/Berlin;",
+    "--term-start": "the first day",
+    "--term-end": "the last day,",
+    "--holiday": "The holiday",
+    "with --slot-times": "as in",
+    "--each writes": "this export has",
+    "Give --output a": "Give a",
+    "this command": "this export",
+    "`score`, `report` and --start read only .xml": "Only .xml can be opened again",
+}
+
+
+class Export(NamedTuple):
+    what: str  # one of KINDS
+    only: str | None = None
+    each: str | None = None
+    calendar: CalendarFlags = NO_CALENDAR
+    with_changes: bool = False  # a page compares the timetable with the one that was opened
+
+
+def day(text: str) -> datetime:
+    try:
+        return datetime.strptime(text.strip(), "%Y-%m-%d")
+    except ValueError:
+        raise InputError(f'"{text[:40]}" is not a date. Write it as in 2027-04-12.') from None
+
+
+def write(document: Document, export: Export, path: Path) -> list[str]:
+    """Returns what was written, and then the warnings."""
+    try:
+        with noting() as warnings:
+            written = _write(document, export, path)
+    except InputError as error:
+        raise InputError(_for_the_page(str(error))) from None
+    return [written, *map(_for_the_page, dict.fromkeys(warnings))]
+
+
+def download(document: Document, export: Export, name: str) -> tuple[str, bytes, list[str]]:
+    """The file's name and content, and the warnings. A folder comes as a .zip."""
+    with scratch_folder() as folder:
+        path = folder / plain_name(name)
+        _, *warnings = write(document, export, path)
+        if path.is_dir():
+            path = Path(shutil.make_archive(str(path), "zip", path))
+        return path.name, path.read_bytes(), [one.replace(f"{folder}/", "") for one in warnings]
+
+
+def _write(document: Document, export: Export, path: Path) -> str:
+    if export.only is not None and export.each is not None:
+        raise InputError("Export either one week, or one for each, not both.")
+    if export.what == "instance":
+        families.write_instance(document.problem.instance, path)
+        return f"Wrote {path}."
+    require_timetable(document)
+    if export.what == "pins":
+        if not document.locks:
+            warn("Nothing is locked.")
+        document.editing.write_pins(document.locks, path)
+        return f"Wrote {path}."
+    timetable = (document.family, document.problem, document.solution)
+    if not document.family.score(document.problem, document.solution).feasible:
+        warn("This timetable breaks hard rules, or has classes without a place.")
+    if export.what == "timetable":
+        if export.each is not None or path.suffix.lower() in ("", ".ics", ".zip"):
+            suffixes = " or ".join(document.editing.suffixes())
+            raise InputError(f"A timetable is one file, with a name that ends in {suffixes}.")
+        return publishing.write_export(*timetable, path, export.only, None, NO_CALENDAR)
+    if export.what == "calendar":
+        if export.each is None and (export.only is not None or not is_zip(path)):
+            require_suffix(path, (".ics",), "a calendar")
+        return publishing.write_export(*timetable, path, export.only, export.each, export.calendar)
+    return _write_pages(document, export, path)
+
+
+def _write_pages(document: Document, export: Export, path: Path) -> str:
+    family = document.family
+    if export.each is not None:
+        schedule = family.schedule(document.problem, document.solution)
+        return publishing.write_pages(schedule, export.each, path)
+    require_suffix(path, (".html", ".htm"), "a page")
+    if export.only is not None or export.what == "public-page":
+        schedule = family.schedule(document.problem, document.solution)
+        return publishing.write_page(schedule, export.only, path)
+    other = None
+    if export.with_changes and document.opened is not None:
+        other = ("the timetable that was opened", document.opened)
+    return publishing.write_report(family, document.problem, document.solution, path, other)
+
+
+def _for_the_page(message: str) -> str:
+    for flag, field in _FIELDS.items():
+        message = message.replace(flag, field)
+    return f"{message[:-1]}." if message.endswith(";") else message
