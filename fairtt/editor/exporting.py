@@ -80,8 +80,8 @@ def _write(document: Document, export: Export, path: Path) -> str:
             warn("Nothing is locked.")
         document.editing.write_pins(document.locks, path)
         return f"Wrote {path}."
-    timetable = (document.family, document.problem, document.solution)
-    if not document.family.score(document.problem, document.solution).feasible:
+    timetable = (document.family, document.present().problem, document.solution)
+    if not document.present().score.feasible:
         warn("This timetable breaks hard rules, or has classes without a place.")
     if export.what == "timetable":
         if export.each is not None or path.suffix.lower() in ("", ".ics", ".zip"):
@@ -97,17 +97,18 @@ def _write(document: Document, export: Export, path: Path) -> str:
 
 def _write_pages(document: Document, export: Export, path: Path) -> str:
     family = document.family
+    problem = document.present().problem
     if export.each is not None:
-        schedule = family.schedule(document.problem, document.solution)
+        schedule = family.schedule(problem, document.solution)
         return publishing.write_pages(schedule, export.each, path)
     require_suffix(path, (".html", ".htm"), "a page")
     if export.only is not None or export.what == "public-page":
-        schedule = family.schedule(document.problem, document.solution)
+        schedule = family.schedule(problem, document.solution)
         return publishing.write_page(schedule, export.only, path)
     other = None
     if export.with_changes and document.opened is not None:
         other = ("the timetable that was opened", document.opened)
-    return publishing.write_report(family, document.problem, document.solution, path, other)
+    return publishing.write_report(family, problem, document.solution, path, other)
 
 
 def _for_the_page(message: str) -> str:

@@ -254,7 +254,13 @@ class Files:
 
     def _resume(self, opened: Opened, work: Work, unsaved: bool) -> None:
         self.workspace.resume(
-            opened.family, opened.problem, work.solution, work.locks, work.first, work.steps, unsaved
+            opened.family,
+            opened.problem,
+            work.solution,
+            work.locks,
+            work.first,
+            work.steps,
+            unsaved,
         )
 
     def _adopt(self, opened: Opened) -> None:

@@ -97,7 +97,9 @@ class Keeper:
             self._draft = self._draft or Draft.new(self._opened.source)
             self._draft.keep(self._opened, work)
         except InputError as error:
-            self._failure = f"Unsaved work could not be recovered after a crash: save often. {error}"
+            self._failure = (
+                f"Unsaved work could not be recovered after a crash: save often. {error}"
+            )
 
     def _describe(self, state: dict[str, Any]) -> None:
         """Beside an open file, the work on other files is no concern."""

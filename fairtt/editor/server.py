@@ -78,7 +78,7 @@ class Editor:
         server.run()
 
     def _page(self) -> Response:
-        page = PAGE.read_text(encoding="utf-8").replace("{{ token }}", self.token)
+        page = PAGE.read_text(encoding="utf-8").replace("{{token}}", self.token)
         return Response(page, mimetype="text/html")
 
     def _hide_token(self, record: logging.LogRecord) -> bool:
