@@ -25,6 +25,7 @@ class Obstacles:
         day_ends = (others.period // instance.slots + 1) * instance.slots
         self.ends = np.minimum(others.period + instance.durations[others.course], day_ends)
         self.shares_people = instance.conflicts[course, others.course] | (others.course == course)
+        self.own_periods = others.period[others.course == course].tolist()
         self.allowed_rooms = np.flatnonzero(problem.allowed_rooms[course])
         # The last column stands for no room.
         self.allowed_rooms[self.allowed_rooms == len(instance.rooms)] = NO_ROOM
@@ -44,11 +45,14 @@ class Obstacles:
         return [room for room in self.open_rooms(period).tolist() if room not in taken]
 
     def closures(self, period: int) -> list[str]:
-        """What closes the time, wherever other lectures are."""
+        """What closes the time, wherever the lectures of other courses are."""
         if not self.instance.starts[self.course, period]:
             return [self._why_closed(period)]
         if not len(self.open_rooms(period)):
             return [self._for_want_of_rooms("open")]
+        # Lectures of a course stand in for each other, so there is no room to be made.
+        if period in self.own_periods:
+            return self._clash(self.course)
         return []
 
     def clashes(self, period: int) -> list[str]:
