@@ -121,9 +121,12 @@ def _teacher_charges(bare: Schedule, teacher: int, why: reasons.Reasons) -> Iter
 
 
 def account_of(
-    problem: Problem, timetable: Timetable, other: tuple[str, Timetable] | None = None
+    problem: Problem,
+    timetable: Timetable,
+    other: tuple[str, Timetable] | None = None,
+    causes: bool = True,
 ) -> Account:
-    """`other` is a timetable to compare with, after its name."""
+    """`other` is a timetable to compare with, after its name. `causes` are slow to prove."""
     instance = problem.instance
     scored = score(problem, timetable)
     violations = []
@@ -136,7 +139,7 @@ def account_of(
         violations=violations,
         standing=_standing(problem, scored),
         legend="A course's penalty counts for everyone who has the course.",
-        worst_off=list(_worst_off(problem, timetable, scored)),
+        worst_off=list(_worst_off(problem, timetable, scored, causes)),
         comparison=_comparison(problem, timetable, scored, *other) if other else None,
     )
 
@@ -154,11 +157,13 @@ def _standing(problem: Problem, scored: Score) -> Standing:
     return Standing(allocations(problem, scored), scored.total_penalty, scored.feasible)
 
 
-def _worst_off(problem: Problem, timetable: Timetable, scored: Score) -> Iterator[WorstOff]:
+def _worst_off(
+    problem: Problem, timetable: Timetable, scored: Score, causes: bool
+) -> Iterator[WorstOff]:
     why = reasons.Reasons(problem, timetable)
     for group, penalty in worst_off(problem, scored, WORST_SHOWN):
         proven = ""
-        if scored.feasible:
+        if causes and scored.feasible:
             proven = cause(problem, group, penalty, penalty == scored.worst_penalty)
         yield WorstOff(str(problem.instance.groups[group]), penalty, why.explain(group), proven)
 

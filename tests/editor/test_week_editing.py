@@ -73,7 +73,7 @@ def check_random_moves(problem, timetable, dice):
             elsewhere = editing.rooms(timetable, before, lecture, blocked.lecture.time)
             assert all(option.effect.obstacles for option in elsewhere)
         ranks = {}
-        for to, effect in times + rooms:
+        for to, effect, _ in times + rooms:
             moved = editing.moved(timetable, lecture, to)
             if is_sound or effect.obstacles:
                 assert bool(effect.obstacles) == bool(broken(problem, moved)), (lecture, to)
@@ -86,7 +86,7 @@ def check_random_moves(problem, timetable, dice):
                 )
                 ranks[to] = rank(after)
         if free:
-            usable = [to for to, _ in rooms if to in ranks]
+            usable = [to for to, *_ in rooms if to in ranks]
             assert [ranks[to] for to in usable] == sorted(ranks[to] for to in usable)
             kept = [to for to in usable if lecture.time and to.room == lecture.room]
             assert ranks[chosen] == ranks[(kept or usable)[0]]
@@ -132,7 +132,7 @@ def test_a_fet_file_is_previewed_and_keeps_its_fixed_activities(college):
     check_random_moves(college, timetable, dice)
     fixed = editing.lectures(timetable, None)[2]
     options = editing.times(timetable, score(college, timetable), fixed)
-    assert [to for to, effect in options if not effect.is_closed] == [fixed]
+    assert [to for to, effect, _ in options if not effect.is_closed] == [fixed]
     assert editing.suffixes()[0] == ".fet"
 
 
@@ -160,7 +160,7 @@ def faculty(tmp_path):
 def effects(problem, rows, lecture):
     timetable = Timetable.of(problem.instance, rows)
     options = FAMILY.editing(problem).times(timetable, score(problem, timetable), lecture)
-    return {(*to.time.days, to.time.start): effect for to, effect in options}
+    return {(*to.time.days, to.time.start): effect for to, effect, _ in options}
 
 
 def test_obstacles_are_in_the_offices_names(faculty):
@@ -252,7 +252,7 @@ AWKWARD = {
         =1+1, "so" #2||A|Cole|2|5
         # Ökonomie <b>||B|Cole|2|5
         101||B||2|5
-        Total||B||2|5""",
+        Day||B||2|5""",
     "Rooms": """Room|Capacity
         Hall, "big"|60
         @7|60

@@ -9,14 +9,14 @@ import numpy as np
 
 from fairtt.core.editing import Editing, Lecture, Option, Time
 from fairtt.core.errors import InputError, plural
-from fairtt.core.schedule import Charge, Schedule
+from fairtt.core.schedule import Account, Charge, Schedule
 from fairtt.core.score import Score
 from fairtt.curriculum.editing.previews import Previews, with_lecture, without_lecture
 from fairtt.curriculum.formats import exports
 from fairtt.curriculum.formats.timetables import in_order
 from fairtt.curriculum.model.problem import Pin, Problem
 from fairtt.curriculum.model.timetable import Timetable
-from fairtt.curriculum.schedule import charges_of, uncharged_schedule
+from fairtt.curriculum.schedule import account_of, charges_of, uncharged_schedule
 from fairtt.shapes.records import NO_ROOM
 
 
@@ -43,6 +43,9 @@ class WeekEditing(Editing):
         self, solution: Timetable, schedule: Schedule, parties: Collection[int]
     ) -> list[Charge]:
         return charges_of(self.problem, solution, schedule, parties)
+
+    def account(self, solution: Timetable) -> Account:
+        return account_of(self.problem, solution, causes=False)
 
     def lectures(self, solution: Timetable, schedule: Schedule) -> list[Lecture]:
         return [self._lecture(*row) for row in solution.rows()]
@@ -73,7 +76,7 @@ class WeekEditing(Editing):
         period = self._period(course, time)
         previews = Previews(self.problem, solution, scored, course, self._row(solution, lecture))
         return [
-            Option(self._lecture(course, period, room), effect)
+            Option(self._lecture(course, period, room), effect, self._seats(course, room))
             for room, effect in previews.in_each_room(period)
         ]
 
@@ -116,6 +119,13 @@ class WeekEditing(Editing):
         if self.instance.day_names:
             return (".xlsx", ".csv", ".sol")
         return (".sol", ".xlsx", ".csv")
+
+    def _seats(self, course: int, room: int) -> str:
+        if room == NO_ROOM:
+            return ""
+        seats = plural(self.instance.rooms[room].capacity, "seat")
+        students = self.instance.courses[course].students
+        return f"{seats} for {plural(students, 'student')}" if students else seats
 
     def _pins(self, locks: Collection[Lecture]) -> tuple[Pin, ...]:
         rooms = {(course, period): room for course, period, room in map(self._place, locks)}
