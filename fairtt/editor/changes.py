@@ -1,5 +1,7 @@
 """How one timetable differs from another: the classes that moved, and who changed section."""
 
+from functools import lru_cache
+
 from fairtt.core.editing import Lecture
 from fairtt.core.moves import Move, MoveKind, Place, moves_between
 from fairtt.editor.lectures import Json, place_in_words, room_in_words, time_in_words
@@ -7,6 +9,7 @@ from fairtt.editor.snapshot import Snapshot
 from fairtt.report.moves import MOST_LISTED
 
 
+@lru_cache(maxsize=2)  # the timetable's and a proposal's, which every state lists
 def changes_between(earlier: Snapshot, later: Snapshot) -> tuple[list[Json], int]:
     """The first of them, each with a party whose week shows it, and how many there are."""
     if earlier.solution is later.solution:

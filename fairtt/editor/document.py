@@ -39,6 +39,10 @@ class Document:
         self.family = family
         self.problem = problem
         self.editing = family.editing(problem)
+        has_pins = bool(self.editing.locks(self.editing.empty()))
+        # The scorer counts a broken pin as a violation, but here a pin can be unlocked.
+        unpinned = self.editing.asking(()) if has_pins else problem
+        self._subject = Subject(family, unpinned, self.editing)
         self.history = History(Version(None, ()))
         self.saved: Version | None = None
         self.proposal: Proposal | None = None
@@ -108,8 +112,7 @@ class Document:
         return self.family.understood(self.problem)
 
     def snapshot(self, solution: Solution) -> Snapshot:
-        subject = Subject(self.family, self.problem, self.editing)
-        found = self._snapshots.pop(id(solution), None) or Snapshot(subject, solution)
+        found = self._snapshots.pop(id(solution), None) or Snapshot(self._subject, solution)
         self._snapshots[id(solution)] = found
         if len(self._snapshots) > SNAPSHOTS_KEPT:
             del self._snapshots[next(iter(self._snapshots))]

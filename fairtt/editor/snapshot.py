@@ -33,7 +33,7 @@ class Snapshot:
 
     @cached_property
     def account(self) -> Account:
-        return self.family.account(self.problem, self.solution, None)
+        return self.editing.account(self.solution)
 
     @cached_property
     def schedule(self) -> Schedule:

@@ -8,6 +8,7 @@ from fairtt.editor.document import Document
 from fairtt.editor.effects import effect_as_json, effect_between
 from fairtt.editor.lectures import Json, as_json, place_in_words, room_in_words, time_in_words
 from fairtt.editor.snapshot import Snapshot
+from fairtt.editor.wording import plainly
 from fairtt.editor.workspace import Workspace
 from fairtt.report.timetable_page import LEVELS_SHOWN
 
@@ -41,7 +42,7 @@ def _file(document: Document) -> Json:
     schedule = document.blank if document.solution is None else document.present().schedule
     return {
         "title": schedule.title or document.problem.instance.name,
-        "understood": document.understood,
+        "understood": plainly(document.understood),
         "kinds": [{"name": kind.name, "plural": kind.plural} for kind in schedule.kinds],
         "stakeholders": document.family.words(document.problem).stakeholders,
         "hasClock": all(slot.times for slot in schedule.slots),
@@ -54,16 +55,20 @@ def _timetable(document: Document) -> Json:
     present = document.present()
     score = present.score
     changes, count = changes_between(document.snapshot(document.opened), present)
+    unkept = [
+        _unkept(present, lock) for lock in document.locks if lock not in present.meeting_of
+    ]
+    verdict = [document.proof, *present.account.verdict]
     return {
-        "feasible": score.feasible,
+        "feasible": score.feasible and not unkept,
         "total": score.total_penalty,
         "worst": score.worst_penalty,
         "allocation": short_form(score.allocation, LEVELS_SHOWN),
         "jain": format_jain(score.jain),
         "levels": present.levels,
         "penalties": [(term.replace("_", " "), amount) for term, amount in score.penalties.items()],
-        "verdict": "\n".join(filter(None, [document.proof, *present.account.verdict])),
-        "violations": present.account.violations,
+        "verdict": plainly("\n".join(filter(None, verdict))),
+        "violations": [*unkept, *present.account.violations],
         "worstOff": _worst_off(present),
         "unplaced": [as_json(lecture) for lecture in present.unplaced],
         "locks": len(document.locks),
@@ -72,14 +77,18 @@ def _timetable(document: Document) -> Json:
     }
 
 
+def _unkept(snapshot: Snapshot, lock: Lecture) -> str:
+    place = place_in_words(snapshot.schedule, lock).removesuffix(", no room")
+    return f"{lock.course} is locked to {place}, but is not there."
+
+
 def _worst_off(snapshot: Snapshot) -> list[Json]:
     told = snapshot.account.worst_off
     found = []
     for place, one in zip(worst_places(snapshot.score.allocation, len(told)), told, strict=True):
         party = snapshot.stakeholders[place]
         name = snapshot.name_of(party)
-        reasons = [*one.reasons, f"Proven: {one.cause}."] if one.cause else one.reasons
-        found.append({"party": party, "name": name, "penalty": one.penalty, "reasons": reasons})
+        found.append({"party": party, "name": name, "penalty": one.penalty, "reasons": one.reasons})
     return found
 
 

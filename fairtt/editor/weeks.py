@@ -16,16 +16,16 @@ def week(document: Document, party: int) -> Json:
     shown = document.shown()
     shown.require_party(party)
     schedule = shown.schedule
-    one = schedule.parties[party]
+    whose = schedule.parties[party]
     charges = shown.editing.charges(shown.solution, schedule, [party])
     own = sorted((one for one in charges if party in one.who), key=lambda one: -one.penalty)
     return party_as_json(shown, party) | {
-        "note": one.note,
+        "note": whose.note,
         "penalty": shown.penalty_of(party),
         "reasons": [_reason(schedule, charge) for charge in own],
         "days": schedule.days,
         "rows": _rows(shown),
-        "closed": [_closed(schedule, closed) for closed in (*schedule.breaks, *one.closed)],
+        "closed": [_closed(schedule, closed) for closed in (*schedule.breaks, *whose.closed)],
         "meetings": _meetings(document, party, own),
         "hasSeats": bool(shown.seats(party)),
     }
