@@ -55,9 +55,7 @@ def _timetable(document: Document) -> Json:
     present = document.present()
     score = present.score
     changes, count = changes_between(document.snapshot(document.opened), present)
-    unkept = [
-        _unkept(present, lock) for lock in document.locks if lock not in present.meeting_of
-    ]
+    unkept = [_unkept(present, lock) for lock in document.locks if lock not in present.meeting_of]
     verdict = [document.proof, *present.account.verdict]
     return {
         "feasible": score.feasible and not unkept,
