@@ -4,6 +4,7 @@ import typer
 
 from benchmarks import (
     cooperation,
+    editor,
     faculty,
     fairness,
     fet,
@@ -51,6 +52,7 @@ for command in (
     speed.rate,
     speed.size,
     speed.reading,
+    editor.editor,
     overhead.start_up,
     overhead.efficiency,
     overhead.driver,

@@ -3,12 +3,15 @@
 import csv
 import multiprocessing
 import os
+import shutil
 import subprocess
 import sys
 import time
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -125,6 +128,24 @@ def timed(*arguments: object, **options: Any) -> tuple[float, str]:
     if done.returncode:
         raise fairtt.FairttError(done.stderr)
     return time.perf_counter() - began, done.stdout
+
+
+def has_browser() -> bool:
+    return bool(find_spec("playwright") and shutil.which("chromium"))
+
+
+@contextmanager
+def browser_tab() -> Iterator[Any]:
+    """It reaches nothing beyond this computer."""
+    if not has_browser():
+        raise fairtt.InputError("This needs Chromium, and the environment that scripts/test makes.")
+    from playwright.sync_api import sync_playwright
+
+    no_hosts = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    quiet = ["--disable-background-networking", no_hosts]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
+        yield browser.new_page()
 
 
 def show(header: Sequence[str], rows: Sequence[Sequence[object]], *notes: str) -> None:

@@ -1,14 +1,13 @@
 """Moves a second, and how time and memory grow with the instance."""
 
 import itertools
-import shutil
 import tempfile
 import time
 from pathlib import Path
 from statistics import median
 
 import fairtt
-from benchmarks.common import chain, file_of, problem_of, show, timed
+from benchmarks.common import browser_tab, chain, file_of, has_browser, problem_of, show, timed
 from fairtt.curriculum.examples.generator import generate
 from fairtt.curriculum.model.problem import STAKEHOLDERS
 from fairtt.curriculum.model.rules import STANDARD
@@ -92,16 +91,9 @@ def _read_time(path: str) -> float:
 
 
 def _open_time(page: Path) -> float | None:
-    """Needs Chromium, and the environment that scripts/test makes."""
-    try:
-        from playwright.sync_api import sync_playwright
-    except ImportError:
+    if not has_browser():
         return None
-    if not (chromium := shutil.which("chromium")):
-        return None
-    with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
-        tab = playwright.chromium.launch(executable_path=chromium, args=quiet).new_page()
+    with browser_tab() as tab:
         began = time.perf_counter()
         tab.goto(page.as_uri())
         tab.screenshot()
