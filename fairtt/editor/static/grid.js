@@ -1,0 +1,173 @@
+// A week as columns of days, in which classes and closed times stand at the height of their slots.
+
+import { el, svg } from "./dom.js";
+import { lectureKey } from "./hand.js";
+
+const LEAST_CLASS_PX = 50;
+const LEAST_LANE_PX = 64;
+const LEAST_LABEL_PX = 15;
+const USUAL_HEIGHT_PX = 440;
+const GREATEST_HEIGHT_PX = 1400;
+// A longer row, such as an evening without classes, is drawn no taller than this many usual ones.
+const LONGEST_ROW = 4;
+
+/** Where slots are, as shares of the grid's height. */
+export class Scale {
+  constructor(rows) {
+    const lengths = rows.map((row) => row.end - row.start);
+    const usual = lengths.reduce((sum, length) => sum + length, 0) / lengths.length;
+    const weights = lengths.map((length) => Math.min(length, LONGEST_ROW * usual));
+    const whole = weights.reduce((sum, weight) => sum + weight, 0);
+    this.rows = rows.map((row, index) => ({ ...row, share: weights[index] / whole }));
+  }
+
+  at(slot) {
+    const passed = ({ start, end }) => Math.min(1, Math.max(0, (slot - start) / (end - start)));
+    return this.rows.reduce((sum, row) => sum + row.share * passed(row), 0);
+  }
+
+  share({ start, end }) {
+    return this.at(end) - this.at(start);
+  }
+
+  /** The style of something that lasts from `start` to `end`. */
+  place(stretch) {
+    return { top: percent(this.at(stretch.start)), height: percent(this.share(stretch)) };
+  }
+}
+
+function percent(share) {
+  return `${100 * share}%`;
+}
+
+/** `handlers(meeting)` gives the listeners of a class's button. */
+export function weekGrid(week, scale, handlers) {
+  const height = leastHeight(week, scale);
+  const labelled = labelledRows(scale, height);
+  const columns = week.days.map((_, day) => columnWidth(week.meetings.filter((one) => one.day === day)));
+  const grid = el(
+    "div",
+    { class: "week-grid" },
+    el("div", { class: "day-name" }),
+    week.days.map((name) => el("div", { class: "day-name", "aria-hidden": true }, name)),
+    el(
+      "div",
+      { class: "hours", "aria-hidden": true },
+      labelled.map((row) => hourLabel(row, scale)),
+    ),
+    week.days.map((name, day) =>
+      el(
+        "div",
+        { class: "day", role: "group", "aria-label": name, dataset: { column: day } },
+        labelled.map((row) => el("div", { class: "rule", style: { top: percent(scale.at(row.start)) } })),
+        dayContents(week, day, scale, handlers),
+      ),
+    ),
+  );
+  grid.style.setProperty("--days", columns.join(" "));
+  grid.style.setProperty("--least-height", `${height}px`);
+  return grid;
+}
+
+function leastHeight(week, scale) {
+  const shares = week.meetings.map((meeting) => scale.share(meeting));
+  const needed = LEAST_CLASS_PX / Math.min(1, ...shares);
+  return Math.min(GREATEST_HEIGHT_PX, Math.max(USUAL_HEIGHT_PX, needed));
+}
+
+/** Rows can be too thin for each to have a label. */
+function labelledRows(scale, height) {
+  const labelled = [];
+  let last = -Infinity;
+  for (const row of scale.rows) {
+    const top = scale.at(row.start) * height;
+    if (top - last < LEAST_LABEL_PX) continue;
+    labelled.push(row);
+    last = top;
+  }
+  return labelled;
+}
+
+function hourLabel(row, scale) {
+  const [from, ...rest] = row.label.split(/\s*[–\n]\s*/);
+  const lines = rest.map((line) => el("small", {}, line));
+  return el("div", { class: "hour", style: scale.place(row), title: row.label }, el("b", {}, from), lines);
+}
+
+function columnWidth(meetings) {
+  const lanes = Math.max(1, ...meetings.map((meeting) => meeting.lanes));
+  return `minmax(min(${lanes * LEAST_LANE_PX}px, var(--widest-day)), ${(lanes + 1) / 2}fr)`;
+}
+
+function dayContents(week, day, scale, handlers) {
+  const today = (things) => things.filter((thing) => thing.day === day);
+  const meetings = today(week.meetings).sort(
+    (one, other) => one.start - other.start || one.lane - other.lane,
+  );
+  const isFreeAt = (slot) => !meetings.some(({ start, end }) => start <= slot && slot < end);
+  const gaps = today(week.reasons).filter(({ slot }) => slot !== null && isFreeAt(slot));
+  return [
+    today(week.closed).map((closed) => closedTime(closed, scale)),
+    [...Map.groupBy(gaps, (gap) => gap.slot)].map(([slot, reasons]) => gapMark(slot, reasons, scale)),
+    meetings.map((meeting) => meetingButton(meeting, week, scale, handlers(meeting))),
+  ];
+}
+
+function closedTime(closed, scale) {
+  const words = closed.weeks ? `Closed, ${closed.weeks}` : "Closed";
+  return el("div", { class: "closed-time", style: scale.place(closed), title: words }, el("span", {}, words));
+}
+
+function gapMark(slot, reasons, scale) {
+  const row = scale.rows.find(({ end }) => slot < end);
+  const lines = reasons.map(({ penalty, text }) => el("span", {}, `+${penalty} ${text}`));
+  return row && el("div", { class: "gap", style: scale.place(row), title: inWords(reasons) }, lines);
+}
+
+function inWords(reasons) {
+  return reasons.map(({ penalty, text }) => `+${penalty} ${text}`).join("\n");
+}
+
+function meetingButton(meeting, week, scale, handlers) {
+  const { lecture, heading, room, teachers, audience, when, day, start, locked, changed, marks } = meeting;
+  const lanes = Math.max(1, meeting.lanes);
+  const details = [when, room, teachers, audience].filter((text) => text && text !== week.name);
+  const row = scale.rows.find(({ end }) => start < end);
+  const states = [locked && "locked", changed && "changed", inWords(marks)];
+  const description = [heading, `${week.days[day]} ${row?.label ?? ""}`, ...details, ...states].filter(
+    Boolean,
+  );
+  const key = lectureKey(lecture);
+  const attributes = {
+    type: "button",
+    class: "meeting",
+    title: description.join("\n"),
+    "aria-label": description.join(", "),
+    style: { ...scale.place(meeting), left: percent(meeting.lane / lanes), width: percent(1 / lanes) },
+    dataset: {
+      key: `${key} ${day}`,
+      lecture: key,
+      course: lecture.course,
+      day,
+      start,
+      room,
+      locked,
+      changed,
+    },
+    ...handlers,
+  };
+  const flags = [
+    marks.map(({ penalty }) => el("span", { class: "penalty-mark" }, `+${penalty}`)),
+    changed && el("span", { class: "changed-mark" }, "changed"),
+    locked && padlock(),
+  ];
+  const words = [el("b", {}, heading), details.map((text) => el("small", {}, text))];
+  const face = [el("span", { class: "meeting-words" }, words), el("span", { class: "flags" }, flags)];
+  return el("button", attributes, el("span", { class: "meeting-face" }, face));
+}
+
+export function padlock() {
+  const shape = "M3 5V4a3 3 0 0 1 6 0v1h1.5v6.5h-9V5zm1.5 0h3V4a1.5 1.5 0 0 0-3 0z";
+  const attributes = { class: "padlock", viewBox: "0 0 12 12", "aria-hidden": true };
+  return svg("svg", attributes, svg("path", { d: shape, "fill-rule": "evenodd" }));
+}
