@@ -8,25 +8,27 @@ import { subscribe } from "./store.js";
 import { counted } from "./words.js";
 
 export function mountBanners(element) {
+  // What a step has to say is news after each step, even in the same words.
+  const eachStep = (state) => state.revision;
   element.append(
     lostServer(),
     showing((state) => state.changedOnDisk && state.file?.name, changedOnDisk),
-    showing((state) => state.mistakes, mistakes),
+    showing((state) => state.mistakes, mistakes, eachStep),
     showing((state) => state.drafts, drafts),
-    showing((state) => state.messages, messages),
+    showing((state) => state.messages, messages, eachStep),
   );
 }
 
-/** A place for one banner. It is drawn only when its facts change, so that once dismissed it stays away. */
-function showing(factsOf, draw) {
+/** A place for one banner. Once dismissed, it stays away until its facts or its occasion change. */
+function showing(factsOf, draw, occasionOf = () => null) {
   const place = el("div");
+  const dismiss = (label) => button(label, () => fill(place), { class: "quiet" });
   let drawn;
   subscribe((state) => {
     const facts = factsOf(state);
-    const latest = JSON.stringify(facts);
+    const latest = JSON.stringify([facts, occasionOf(state)]);
     if (latest === drawn) return;
     drawn = latest;
-    const dismiss = (label) => button(label, () => fill(place), { class: "quiet" });
     fill(place, facts?.length ? draw(facts, dismiss) : null);
   });
   return place;
@@ -55,11 +57,16 @@ function changedOnDisk(name) {
   );
 }
 
-function mistakes(texts) {
+function mistakes(texts, dismiss) {
   const title = `The file could not be read: ${counted(texts.length, "mistake")}`;
   const items = list(texts, "bullets scrolling");
   items.tabIndex = 0;
-  return banner("trouble", title, [items, el("p", {}, "Mend the file, save it, and open it again.")]);
+  return banner(
+    "trouble",
+    title,
+    [items, el("p", {}, "Mend the file, save it, and open it again.")],
+    dismiss("Dismiss"),
+  );
 }
 
 function drafts(offers, dismiss) {

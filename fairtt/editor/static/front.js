@@ -6,6 +6,7 @@ import { button, el, fill } from "./dom.js";
 import { isOccupied, pair, section } from "./parts.js";
 import { SearchTime, searchDialog } from "./searching.js";
 import { state, subscribe } from "./store.js";
+import { capitalised } from "./words.js";
 
 const ABOUT = "Helping the worst-off can raise the total penalty.";
 
@@ -38,7 +39,7 @@ export function mountFront(element) {
       reading,
       pair("Worst penalty", worst),
       pair("Total penalty", total),
-      el("p", { class: "muted" }, cost),
+      el("p", { class: "muted" }, `${capitalised(cost)}.`),
     );
   }
 
