@@ -3,17 +3,17 @@
 import os
 from pathlib import Path
 
+from fairtt.core.editing import Editing
 from fairtt.core.engine import Engine, Request, Start
-from fairtt.core.errors import InputError
+from fairtt.core.errors import InputError, NoTimetableError, plural
 from fairtt.core.family import Asked, Words, file_for
 from fairtt.core.proofs import Prover
-from fairtt.core.values import whole
-from fairtt.enrolment import differences, exports, schedule, storage, summary
+from fairtt.core.values import as_path, whole
+from fairtt.enrolment import differences, exports, pin_files, pinning, schedule, storage, summary
 from fairtt.enrolment.formats import timetables
 from fairtt.enrolment.kinds import TermKind
-from fairtt.enrolment.model import reasons, scoring
 from fairtt.enrolment.model.instance import Instance
-from fairtt.enrolment.model.problem import Problem
+from fairtt.enrolment.model.problem import Pin, Problem
 from fairtt.enrolment.model.timetable import Timetable
 
 SUFFIX = ".xml"
@@ -26,18 +26,16 @@ def _problem(instance: Instance, asked: Asked) -> Problem:
         start = _read_solution(instance, file_for(instance, start, SUFFIX), outdated=True)
     elif start is not None:
         start = storage.timetable_of(instance, start, outdated=True)
-    return Problem(instance, start, whole("max_changes", asked.max_changes, 0))
+    pins: tuple[Pin, ...] = ()
+    if asked.pin is not None:
+        pins = pin_files.read_pins(instance, file_for(instance, as_path("pin", asked.pin), ".csv"))
+    return Problem(instance, start, whole("max_changes", asked.max_changes, 0), pins=pins)
 
 
 def _require_applicable(instance: Instance, asked: Asked) -> None:
     term = f"{instance.name} is a term of ITC2019"
     if asked.rules is not None:
         raise InputError(f"{term}, which states its own weights, so --rules does not apply to it.")
-    if asked.pin is not None:
-        raise InputError(
-            f"{term}, so --pin does not apply to it. To hold a class in place, leave it one time "
-            "and one room in the file."
-        )
     if asked.stakeholders not in (None, storage.STAKEHOLDERS):
         raise InputError(
             f'{term}, so --stakeholders can only be students, not "{asked.stakeholders}".'
@@ -59,25 +57,48 @@ def _require_writable(instance: Instance, path: Path) -> None:
 def _first_solution(problem: Problem, seconds: float) -> Start:
     from fairtt.enrolment.start import first_timetable
 
-    return first_timetable(problem, seconds)
+    if not problem.pins:
+        return first_timetable(problem, seconds)
+    narrowing = pinning.narrowing_of(problem)
+    narrowing.require_enough_changes()
+    try:
+        start = first_timetable(narrowing.problem, seconds)
+    except NoTimetableError as error:
+        pinned = plural(len(problem.pins), "class", "classes")
+        raise NoTimetableError(f"With {pinned} held in place: {error}", error.proven) from None
+    return start._replace(solution=narrowing.widened(start.solution))
 
 
 def _engine(problem: Problem, request: Request) -> Engine:
     from fairtt.enrolment.engine.engine import new_engine
+    from fairtt.enrolment.pinned_engine import PinnedEngine
 
+    if problem.pins:
+        return PinnedEngine(pinning.narrowing_of(problem), request)
     return new_engine(problem, request)
 
 
 def _compile(problem: Problem) -> None:
     from fairtt.enrolment.engine.engine import scale_for
 
-    scale_for(problem)  # by a short search, which compiles all kernels
+    scale_for(pinning.searched(problem))  # by a short search, which compiles all kernels
 
 
 def _prover(problem: Problem) -> Prover:
     from fairtt.enrolment.proofs import EnrolmentProver
 
-    return EnrolmentProver(problem)
+    return EnrolmentProver(pinning.searched(problem))
+
+
+def _understood(problem: Problem) -> str:
+    pinned = f"\nPinned: {plural(len(problem.pins), 'class', 'classes')}." if problem.pins else ""
+    return summary.understood(problem.instance) + pinned
+
+
+def _editing(problem: Problem) -> Editing:
+    from fairtt.enrolment.editing.competition import CompetitionEditing
+
+    return CompetitionEditing(problem)
 
 
 KIND = TermKind(
@@ -88,7 +109,7 @@ KIND = TermKind(
     words=lambda problem: Words("student", "students", "timetable"),
     judgement=lambda problem, timetable: [],
     caveats=lambda problem, timetable: [],
-    score=scoring.score,
+    score=pinning.score,
     first_solution=_first_solution,
     require_solvable=_first_solution,
     engine=_engine,
@@ -100,13 +121,14 @@ KIND = TermKind(
     write_found=exports.write_timetable,
     write_part=exports.write_part,
     columns=storage.problem_columns,
-    inputs=lambda problem: {"start": storage.start_values(problem)},
+    inputs=storage.inputs,
     stored_problem=storage.stored_problem,
-    violations=reasons.violations,
-    understood=lambda problem: summary.understood(problem.instance),
+    violations=pinning.violations,
+    understood=_understood,
     describe=summary.describe,
     schedule=schedule.schedule_of,
     account=schedule.account_of,
     changes=differences.as_json,
     describe_changes=differences.in_words,
+    editing=_editing,
 )

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from fairtt.core.editing import Editing
 from fairtt.core.engine import Capability, Engine, Request, Start
 from fairtt.core.family import Asked, Effort, Source, TimetableFamily, Words
 from fairtt.core.proofs import Prover
@@ -53,8 +54,11 @@ class Enrolment(TimetableFamily):
         "enrolment/engine",
         "enrolment/exact",
         "enrolment/competition_terms.py",
+        "enrolment/copies.py",
         "enrolment/family.py",
         "enrolment/office_terms.py",
+        "enrolment/pinned_engine.py",
+        "enrolment/pinning.py",
         "enrolment/proofs.py",
         "enrolment/start.py",
         "enrolment/storage.py",
@@ -187,6 +191,9 @@ class Enrolment(TimetableFamily):
         self, problem: Problem, solution: Timetable, other: tuple[str, Timetable] | None
     ) -> Account:
         return _kind(problem.instance).account(problem, solution, other)
+
+    def editing(self, problem: Problem) -> Editing:
+        return _kind(problem.instance).editing(problem)
 
     def caveats(self, problem: Problem, solution: Timetable) -> list[str]:
         return _kind(problem.instance).caveats(problem, solution)

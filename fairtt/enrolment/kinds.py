@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from fairtt.core.editing import Editing
 from fairtt.core.engine import Engine, Request, Start
 from fairtt.core.family import Asked, Effort, Words
 from fairtt.core.proofs import Prover
@@ -53,5 +54,6 @@ class TermKind(NamedTuple):
     account: Callable[[Problem, Timetable, tuple[str, Timetable] | None], Account]
     changes: Callable[[Timetable, Timetable], list[dict[str, Any]]]  # against the second
     describe_changes: Callable[[Timetable, Timetable, int], str]
+    editing: Callable[[Problem], Editing]
 
     least_felt: Softening = lambda problem, found, first, cost, deadline: found

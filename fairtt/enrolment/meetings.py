@@ -45,6 +45,12 @@ def class_of(instance: Instance, meeting: Meeting) -> int:
     return meeting.people[0] - party_of_class(instance, 0)
 
 
+def title_of(instance: Instance, index: int) -> str:
+    """Calendars depend on it."""
+    course = instance.courses[instance.positions[index].course]
+    return f"Course {course.id}, class {instance.classes[index].id}"
+
+
 def places_of(bits: int) -> tuple[int, ...]:
     """The days or weeks in a set of them."""
     return tuple(place for place in range(bits.bit_length()) if bits >> place & 1)
@@ -74,7 +80,7 @@ def _slot(instance: Instance, slot: int) -> Slot:
     return Slot(times[0], times if _has_clock(instance) else None)
 
 
-def _stretch(instance: Instance, time: Time) -> tuple[int, int]:
+def stretch_of(instance: Instance, time: Time) -> tuple[int, int]:
     """At least one slot, and within the day, so that it can be drawn."""
     start = min(time.start, instance.slots - 1)
     return start, min(max(time.end, start + 1), instance.slots)
@@ -85,7 +91,9 @@ def _room(instance: Instance, room: Room, days: int) -> Party:
     for time in room.closed:
         weeks = places_of(time.weeks)
         closed += [
-            Closed(day, *_stretch(instance, time), None if len(weeks) == instance.weeks else weeks)
+            Closed(
+                day, *stretch_of(instance, time), None if len(weeks) == instance.weeks else weeks
+            )
             for day in places_of(time.days)
             if day < days and weeks
         ]
@@ -98,12 +106,11 @@ def _of(timetable: Timetable, index: int) -> list[Meeting]:
     time = timetable.time_of(index)
     if time is None:
         return []
-    course = instance.courses[instance.positions[index].course]
-    title = f"Course {course.id}, class {instance.classes[index].id}"  # calendars depend on it
+    title = title_of(instance, index)
     people = (party_of_class(instance, index), *timetable.students_of[index])
     room = int(timetable.room[index])
     party = None if room == NONE else len(instance.students) + room
     return [
-        Meeting(title, people, party, day, *_stretch(instance, time), places_of(time.weeks))
+        Meeting(title, people, party, day, *stretch_of(instance, time), places_of(time.weeks))
         for day in places_of(time.days)
     ]

@@ -1,5 +1,6 @@
 """The family's ways with a workbook's term. What is slow to import is imported on first use."""
 
+from fairtt.core.editing import Editing
 from fairtt.core.engine import Engine, Request, Start
 from fairtt.core.proofs import Prover
 from fairtt.enrolment.kinds import Cost, TermKind
@@ -62,6 +63,12 @@ def _understood(problem: Problem) -> str:
     return understood(problem)
 
 
+def _editing(problem: Problem) -> Editing:
+    from fairtt.enrolment.editing.office import OfficeEditing
+
+    return OfficeEditing(problem)
+
+
 KIND = TermKind(
     solution_suffix=files.SUFFIX,
     outside_suffix=".xlsx",  # the competition's XML cannot hold all that is scored
@@ -92,4 +99,5 @@ KIND = TermKind(
     account=pages.account_of,
     changes=differences.as_json,
     describe_changes=differences.in_words,
+    editing=_editing,
 )

@@ -1,9 +1,12 @@
 """A timetable as its page shows it: the `Schedule` that is drawn, and the `Account` in words."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
+import numpy as np
+
+from fairtt.core.arrays import Ints
 from fairtt.core.schedule import Account, Change, Charge, Comparison, Schedule, Standing, WorstOff
 from fairtt.core.score import Score
 from fairtt.core.verdicts import broken_in_words, worst_places
@@ -13,8 +16,8 @@ from fairtt.enrolment.model import reasons
 from fairtt.enrolment.model.instance import NONE
 from fairtt.enrolment.model.places import Placing
 from fairtt.enrolment.model.problem import Problem
-from fairtt.enrolment.model.scoring import score
 from fairtt.enrolment.model.timetable import Timetable
+from fairtt.enrolment.pinning import score, violations
 
 WORST_SHOWN = 8
 CLASHES_SHOWN = 4  # of each of those; their week shows all
@@ -27,24 +30,29 @@ def schedule_of(problem: Problem, timetable: Timetable) -> Schedule:
     """The bare schedule, with each student's clashes and with what each class costs."""
     bare = bare_schedule(timetable)
     allocation = score(problem, timetable).allocation
-    held: MeetingsByDay = defaultdict(dict)
-    for place, meeting in enumerate(bare.meetings):
-        held[class_of(problem.instance, meeting)][meeting.day] = place
     parties = list(bare.parties)
     for student, clashes in enumerate(allocation):
         parties[student] = parties[student]._replace(penalty=clashes)
-    charges = (
-        *_clashes(timetable, held),
-        *_times_and_rooms(timetable, held),
-        *_broken_wishes(timetable),
-    )
-    return replace(bare, parties=tuple(parties), charges=charges)
+    charges = charges_of(timetable, bare, range(len(parties)))
+    return replace(bare, parties=tuple(parties), charges=tuple(charges))
 
 
-def _clashes(timetable: Timetable, held: MeetingsByDay) -> Iterator[Charge]:
+def charges_of(timetable: Timetable, bare: Schedule, shown: Collection[int]) -> Iterator[Charge]:
+    """At least those in the weeks of these parties."""
+    instance = timetable.instance
+    held: MeetingsByDay = defaultdict(dict)
+    for place, meeting in enumerate(bare.meetings):
+        held[class_of(instance, meeting)][meeting.day] = place
+    seats = timetable.seats[np.isin(timetable.seats[:, 0], list(shown))]
+    yield from _clashes(timetable, seats, held)
+    if max(shown, default=NONE) >= party_of_class(instance, 0):
+        yield from _times_and_rooms(timetable, held)
+        yield from _broken_wishes(timetable)
+
+
+def _clashes(timetable: Timetable, seats: Ints, held: MeetingsByDay) -> Iterator[Charge]:
     """One for each pair of classes, marked on the days that they share."""
     students_with = defaultdict(list)
-    seats = timetable.seats
     for first, second in Placing(timetable).clashes(seats):
         for (student, one), other in zip(
             seats[first].tolist(), seats[second, 1].tolist(), strict=True
@@ -98,9 +106,7 @@ def account_of(
         title=instance.title or instance.name,
         verdict=[summary.verdict(instance, scored)],
         notes=[f"{instance!r}.", f"Total penalty: {summary.total_in_words(instance, scored)}."],
-        violations=broken_in_words(
-            reasons.violations(problem, timetable), scored, VIOLATIONS_SHOWN
-        ),
+        violations=broken_in_words(violations(problem, timetable), scored, VIOLATIONS_SHOWN),
         standing=_standing(scored),
         legend="A student's penalty is the number of pairs of their classes that clash.",
         worst_off=worst_off,

@@ -39,7 +39,7 @@ from fairtt.enrolment.model.office import (
     Slot,
     Travel,
 )
-from fairtt.enrolment.model.problem import Problem
+from fairtt.enrolment.model.problem import Pin, Problem
 from fairtt.enrolment.model.timetable import Timetable
 from fairtt.shapes.records import Shapes, frozen
 
@@ -276,10 +276,16 @@ def start_values(problem: Problem) -> list[Any] | None:
     return [start.time.tolist(), start.room.tolist(), start.seats.ravel().tolist()]
 
 
+def inputs(problem: Problem) -> dict[str, Any]:
+    """The pins and the start as plain values, by their columns."""
+    return {"pins": list(problem.pins) or None, "start": start_values(problem)}
+
+
 def problem_columns(problem: Problem) -> dict[str, Any]:
     start = start_values(problem)
     return {
         "stakeholders": STAKEHOLDERS,
+        **({"pins": digest(list(problem.pins))} if problem.pins else {}),
         "start": digest(start) if start else None,
         "max_changes": problem.max_changes,
     }
@@ -289,4 +295,10 @@ def stored_problem(
     instance: Instance, columns: Mapping[str, Any], read_input: Callable[[str], Any]
 ) -> Problem:
     start = read_input("start")
-    return Problem(instance, Timetable(instance, *start) if start else None, columns["max_changes"])
+    pins = read_input("pins") or ()
+    return Problem(
+        instance,
+        start=Timetable(instance, *start) if start else None,
+        max_changes=columns["max_changes"],
+        pins=tuple(Pin(index, tuple(times), room) for index, times, room in pins),
+    )

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from fairtt.core.errors import plural
 from fairtt.core.score import Score
 from fairtt.core.verdicts import allocation_line, violation_lines, worst_places
+from fairtt.enrolment import pinning
 from fairtt.enrolment.model import reasons
 from fairtt.enrolment.model.instance import Distribution, Instance
 from fairtt.enrolment.model.problem import Problem
@@ -63,7 +64,7 @@ def _by_kind(distributions: list[Distribution]) -> str:
 def describe(problem: Problem, timetable: Timetable, scored: Score, most: int = 3) -> str:
     instance = problem.instance
     lines = [f"{instance.name}: {'feasible' if scored.feasible else 'INFEASIBLE'}"]
-    lines += violation_lines(reasons.violations(problem, timetable), scored, MOST_VIOLATIONS)
+    lines += violation_lines(pinning.violations(problem, timetable), scored, MOST_VIOLATIONS)
     lines.append(verdict(instance, scored))
     lines.append(f"Total penalty: {total_in_words(instance, scored)}")
     if instance.students:

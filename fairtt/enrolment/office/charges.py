@@ -31,11 +31,14 @@ class Charge(NamedTuple):
 
 
 def charges(
-    problem: Problem, timetable: Timetable, parties: Iterable[int] | None = None
+    problem: Problem,
+    timetable: Timetable,
+    parties: Iterable[int] | None = None,
+    series: Iterable[int] = (),
 ) -> list[Charge]:
-    """All of them, or those that any of the parties pays."""
+    """All of them, or those that any of the parties pays or any of the series causes."""
     attendance = Attendance(timetable)
-    scope = None if parties is None else Scope.paid_by(problem, attendance, parties)
+    scope = None if parties is None else Scope.paid_by(problem, attendance, parties, series)
     tally = Tally(problem, timetable, scope, attendance)
     reasons = _Reasons(tally)
     return [

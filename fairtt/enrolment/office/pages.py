@@ -1,6 +1,7 @@
 """A workbook's term as the office's page shows it: the `Schedule`, and the `Account` in words."""
 
 from collections import Counter, defaultdict
+from collections.abc import Collection
 from dataclasses import replace
 
 from fairtt.core.schedule import Account, Change, Charge, Comparison, Schedule, Standing
@@ -30,27 +31,51 @@ _LABELS = {
 
 
 def schedule_of(problem: Problem, timetable: Timetable) -> Schedule:
-    """The bare schedule, with the charges and with each party's penalty and closed times."""
-    office = problem.office
-    bare = meetings.bare_schedule(timetable)
-    marker = _Marker(problem, bare)
-    marked = [
-        marker.mark(charge)
-        for charge in charges.charges(problem, timetable)
-        # A teacher's idle slots count only where teachers are stakeholders.
-        if charge.in_total or charge.index in problem.stakeholder_range
-    ]
+    """With the charges, and with each party's penalty."""
+    drawn = with_closed_times(problem, timetable)
+    marked = marked_charges(problem, timetable, drawn)
     penalties: Counter[int] = Counter()
     for charge in marked:
         penalties.update(dict.fromkeys(charge.who, charge.penalty))
-    parties = list(bare.parties)
-    for party in {*office.attendees, *problem.stakeholder_range}:
+    parties = list(drawn.parties)
+    for party in {*problem.office.attendees, *problem.stakeholder_range}:
         parties[party] = parties[party]._replace(penalty=penalties[party])
+    return replace(drawn, parties=tuple(parties), charges=tuple(marked))
+
+
+def with_closed_times(problem: Problem, timetable: Timetable) -> Schedule:
+    """The bare schedule, with each party's closed times."""
+    office = problem.office
+    bare = meetings.bare_schedule(timetable)
+    axis = Axis(problem.instance)
+    parties = list(bare.parties)
     for (kind, who), periods in meetings.closed_periods(office).items():
         if kind in (ClosureKind.GROUP, ClosureKind.ROOM):
             party = who if kind is ClosureKind.GROUP else meetings.party_of_room(office, who)
-            parties[party] = parties[party]._replace(closed=tuple(marker.axis.closed(periods)))
-    return replace(bare, parties=tuple(parties), charges=tuple(marked))
+            parties[party] = parties[party]._replace(closed=tuple(axis.closed(periods)))
+    return replace(bare, parties=tuple(parties))
+
+
+def marked_charges(
+    problem: Problem, timetable: Timetable, drawn: Schedule, shown: Collection[int] | None = None
+) -> list[Charge]:
+    """All of them, or those in the weeks of some of the schedule's parties."""
+    office = problem.office
+    payers = None if shown is None else [at for at in shown if at < len(office.parties)]
+    sections = (at - meetings.party_of_section(office, 0) for at in shown or ())
+    series = [
+        one
+        for section in sections
+        if 0 <= section < len(office.sections)
+        for one in office.sections[section].series
+    ]
+    marker = _Marker(problem, drawn)
+    return [
+        marker.mark(charge)
+        for charge in charges.charges(problem, timetable, payers, series)
+        # A teacher's idle slots count only where teachers are stakeholders.
+        if charge.in_total or charge.index in problem.stakeholder_range
+    ]
 
 
 class _Marker:

@@ -40,11 +40,11 @@ def read_problem(instance: Instance, asked: Asked) -> Problem:
 def _start(instance: Instance, given: Any) -> Timetable:
     if isinstance(given, str | os.PathLike):
         path = file_for(instance, given, files.SUFFIX)
-        return _in_order(files.read_timetable(instance, path, outdated=True))
-    return _in_order(files.timetable_of(instance, given, outdated=True))
+        return in_order(files.read_timetable(instance, path, outdated=True))
+    return in_order(files.timetable_of(instance, given, outdated=True))
 
 
-def _in_order(start: Timetable) -> Timetable:
+def in_order(start: Timetable) -> Timetable:
     """With whole sections, and each series in order of time, whatever the order of its rows.
 
     A job's identity depends on it.

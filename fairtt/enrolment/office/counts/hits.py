@@ -53,11 +53,19 @@ class Hits(NamedTuple):
 
     def mean(self, owners: int, weeks: int, weight: Ints | int = 1) -> I64:
         """[owner]: ceil(sum over the term's weeks of weight x units / weeks)."""
+        return weekly(self.sums(owners), weeks, weight)
+
+    def sums(self, owners: int) -> I64:
+        """[owner]: the units of all weeks."""
         sums = np.zeros(owners, np.int64)
-        if not len(self.owner):
-            return sums
-        np.add.at(sums, self.owner, self.units * np.bitwise_count(self.weeks))
-        return (sums * weight + weeks - 1) // weeks
+        if len(self.owner):
+            np.add.at(sums, self.owner, self.units * np.bitwise_count(self.weeks))
+        return sums
+
+
+def weekly(sums: I64, weeks: int, weight: Ints | int) -> I64:
+    """The penalty for the units of all weeks."""
+    return (sums * weight + weeks - 1) // weeks
 
 
 def weeks_hit(hits: Iterable[Hit]) -> int:

@@ -1,10 +1,13 @@
 """A timetable laid out for counting. A *meeting* is a class on one of its weekdays."""
 
+from copy import copy
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from fairtt.core.arrays import Ints
+from fairtt.enrolment.copies import Copies
 from fairtt.enrolment.model.instance import NONE
 from fairtt.enrolment.model.office import MINUTES_A_DAY
 from fairtt.enrolment.model.places import Placing
@@ -17,10 +20,24 @@ from fairtt.shapes.relations import Held
 _TIME_BITS = MINUTES_A_DAY.bit_length()
 
 
+class Roster(NamedTuple):
+    """Whose classes are counted together. A *row* is an owner and one of its classes.
+
+    An owner is a party or a series, or one of these as it would be after some move.
+    """
+
+    owner: Ints  # [row]
+    taken: Ints  # [row]
+    subject: Ints  # [owner]: the party or the series
+
+
 class Layout:
     """Its public arrays are for each meeting. A class without a time has none."""
 
-    def __init__(self, timetable: Timetable, attendance: Attendance) -> None:
+    def __init__(
+        self, timetable: Timetable, attendance: Attendance, copies: Copies | None = None
+    ) -> None:
+        """The `copies` are laid out as further classes, which count only where a roster has them."""
         self.instance = timetable.instance
         assert self.instance.office is not None
         self.office = self.instance.office
@@ -29,9 +46,10 @@ class Layout:
         self.placing = Placing(timetable)
         self.days = len(self.office.slots)
 
-        places = self.placing.places
+        self.places = places = copies.places if copies else self.placing.places  # [class]
+        self.original = copies.original if copies else np.arange(len(places.days))  # [class]
         self.index, self.day = np.nonzero(places.days[:, None] >> np.arange(self.days) & 1)
-        self.series = self.tables.series[self.index]
+        self.series = self.tables.series[self.original[self.index]]
         self.start = places.start[self.index]
         self.end = places.end[self.index]
         self.weeks = places.weeks[self.index]
@@ -46,6 +64,16 @@ class Layout:
     def classes_of(self, series: Ints) -> Ints:
         classes = self.tables.classes
         return classes.values[ranges(classes.first[series], classes.sizes[series])]
+
+    def roster_of_parties(self, parties: Ints) -> Roster:
+        attendance = self.attendance
+        rows = attendance.rows_of(parties)
+        everyone = np.arange(len(self.office.parties))
+        return Roster(attendance.party[rows], attendance.taken[rows], everyone)
+
+    def roster_of_series(self, series: Ints) -> Roster:
+        classes = self.classes_of(series)
+        return Roster(self.tables.series[classes], classes, np.arange(len(self.office.series)))
 
     def meetings_of(self, classes: Ints) -> Ints:
         return ranges(self._first[classes], self._count[classes])
@@ -117,4 +145,16 @@ class Layout:
     @cached_property
     def weeks_of(self) -> list[int]:
         """For each class; 0 if it has no time."""
-        return self.placing.places.weeks.tolist()
+        return self.places.weeks.tolist()
+
+    def with_stand_ins(self, copies: list[int]) -> "Layout":
+        """One whose `held` and `weeks_of` tell of these copies in place of their originals."""
+        first, count, *columns = self._lists
+        by_class = [first.copy(), count.copy(), self.weeks_of.copy()]
+        for index in copies:
+            for column in by_class:
+                column[self.original[index]] = column[index]
+        changed = copy(self)
+        changed.weeks_of = by_class.pop()
+        changed._lists = [*by_class, *columns]
+        return changed

@@ -1,4 +1,4 @@
-"""What is counted in the week of each party. The hits' owners are parties."""
+"""What is counted in the week of each party. The hits' owners are the roster's."""
 
 from functools import cached_property
 
@@ -7,7 +7,7 @@ import numpy as np
 from fairtt.core.arrays import Ints
 from fairtt.enrolment.model.instance import NONE
 from fairtt.enrolment.office.counts.hits import Hits, run_starts
-from fairtt.enrolment.office.counts.layout import Layout
+from fairtt.enrolment.office.counts.layout import Layout, Roster
 from fairtt.enrolment.office.counts.tables import Closures
 from fairtt.shapes.limits import WALKING_MINUTES
 from fairtt.shapes.rule_table import ClosureKind
@@ -16,14 +16,11 @@ from fairtt.shapes.rule_table import ClosureKind
 class PartyCounts:
     """A *visit* is a party at a meeting. The visits are sorted by party, day and start."""
 
-    def __init__(self, layout: Layout, parties: Ints) -> None:
+    def __init__(self, layout: Layout, roster: Roster) -> None:
         self.layout = layout
-        attendance = layout.attendance
-        rows = attendance.rows_of(parties)
-        self._party_day, self._meeting = layout.by_day(
-            attendance.party[rows], attendance.taken[rows]
-        )
-        self._party = self._party_day // layout.days
+        self.party = roster.subject  # [owner]
+        self._party_day, self._meeting = layout.by_day(roster.owner, roster.taken)
+        self._owner = self._party_day // layout.days
 
     @cached_property
     def _neighbours(self) -> tuple[Ints, Ints, Ints]:
@@ -34,15 +31,15 @@ class PartyCounts:
         longest_way = max((travel.minutes for travel in layout.office.travel), default=0)
         near = max(longest_way, WALKING_MINUTES if layout.office.has_clock else 1)
         earlier, later = layout.near_pairs(self._party_day, self._meeting, near)
-        return self._party[earlier], self._meeting[earlier], self._meeting[later]
+        return self._owner[earlier], self._meeting[earlier], self._meeting[later]
 
     def _pairs(self, rows: Ints) -> Hits:
         """A unit for each of these `_neighbours`, where the later meeting starts."""
         layout = self.layout
-        party, earlier, later = (column[rows] for column in self._neighbours)
+        owner, earlier, later = (column[rows] for column in self._neighbours)
         return Hits(
-            owner=party,
-            units=np.ones_like(party),
+            owner=owner,
+            units=np.ones_like(owner),
             weeks=layout.weeks[earlier] & layout.weeks[later],
             day=layout.day[later],
             slots=1 << layout.first[later],
@@ -57,7 +54,7 @@ class PartyCounts:
         _, earlier, later = self._neighbours
         way = layout.instance.travel[layout.room[earlier], layout.room[later]]
         found = self._pairs(np.flatnonzero(layout.start[later] - layout.end[earlier] < way))
-        days = layout.placing.places.days
+        days = layout.places.days
         shared = days[found.one] & days[found.other]
         return found.where(shared & -shared == 1 << found.day)
 
@@ -74,11 +71,11 @@ class PartyCounts:
     def windows(self) -> Hits:
         layout = self.layout
         starts = run_starts(self._party_day)
-        party = self._party[starts]
+        owner = self._owner[starts]
         day = layout.day[self._meeting[starts]]
         closures = layout.tables.closures
         closed = closures[ClosureKind.EVERYONE].bits(0, day)
-        closed |= closures[ClosureKind.GROUP].bits(party, day)
+        closed |= closures[ClosureKind.GROUP].bits(self.party[owner], day)
 
         week_groups = np.array(layout.week_groups, np.int64)
         busy = np.zeros((len(week_groups), len(starts)), np.int64)  # [week group, party's day]
@@ -91,7 +88,7 @@ class PartyCounts:
         slots = idle[groups, days]
         no_class = np.full(len(days), NONE)
         return Hits(
-            owner=party[days],
+            owner=owner[days],
             units=np.bitwise_count(slots).astype(np.int64),
             weeks=week_groups[groups],
             day=day[days],
@@ -104,11 +101,12 @@ class PartyCounts:
         """A meeting's units are the weight of its slots under the party's own closures."""
         layout = self.layout
         own = closures[ClosureKind.GROUP]
-        visits = np.flatnonzero(own.is_owner[self._party])
-        party = self._party[visits]
+        visits = np.flatnonzero(own.is_owner[self.party][self._owner])
+        owner = self._owner[visits]
+        party = self.party[owner]
         meeting = self._meeting[visits]
         units = own.within(party, layout.day[meeting], layout.first[meeting], layout.stop[meeting])
-        return layout.hits(party, units, meeting)
+        return layout.hits(owner, units, meeting)
 
 
 def _spanned(busy: Ints, width: int) -> Ints:

@@ -1,11 +1,11 @@
-"""What is counted in the classes of each series. The hits' owners are series."""
+"""What is counted in the classes of each series. The hits' owners are the roster's."""
 
 import numpy as np
 
 from fairtt.core.arrays import Ints
 from fairtt.enrolment.model.instance import NONE
 from fairtt.enrolment.office.counts.hits import Hits, run_starts
-from fairtt.enrolment.office.counts.layout import Layout
+from fairtt.enrolment.office.counts.layout import Layout, Roster
 from fairtt.enrolment.office.counts.tables import Closures
 from fairtt.shapes.rule_table import CLOSURES, ClosureKind
 
@@ -14,15 +14,16 @@ CLOSURE_KINDS = (ClosureKind.EVERYONE, ClosureKind.COURSE, ClosureKind.START, Cl
 
 
 class SeriesCounts:
-    def __init__(self, layout: Layout, series: Ints) -> None:
+    def __init__(self, layout: Layout, roster: Roster) -> None:
         self.layout = layout
-        self.classes = layout.classes_of(series)
-        owners = layout.tables.series[self.classes]
-        self._series_day, self._meeting = layout.by_day(owners, self.classes)
+        self.classes = roster.taken
+        self._spread = layout.tables.spread[roster.subject]  # [owner]
+        self._series_day, self._meeting = layout.by_day(roster.owner, roster.taken)
+        self._owner = self._series_day // layout.days
         self._series = layout.series[self._meeting]
 
     def _hits(self, units: Ints) -> Hits:
-        return self.layout.hits(self._series, units, self._meeting)
+        return self.layout.hits(self._owner, units, self._meeting)
 
     def held_twice(self) -> set[tuple[int, int]]:
         """The pairs of one series' classes that overlap."""
@@ -31,7 +32,7 @@ class SeriesCounts:
     def room_capacity(self) -> Hits:
         layout = self.layout
         room = layout.room[self._meeting]
-        needed = layout.attendance.seats_needed[layout.index[self._meeting]]
+        needed = layout.attendance.seats_needed[layout.original[layout.index[self._meeting]]]
         return self._hits(np.maximum(needed - layout.tables.capacity[room], 0) * (room != NONE))
 
     def twice_a_day(self) -> Hits:
@@ -45,12 +46,12 @@ class SeriesCounts:
         for weeks in layout.week_groups if has_repeats else ():
             held = np.flatnonzero(layout.weeks[self._meeting] & weeks)
             firsts = run_starts(self._series_day[held])
-            days = np.bincount(self._series[held[firsts]], minlength=len(layout.tables.spread))
+            days = np.bincount(self._owner[held[firsts]], minlength=len(self._spread))
             repeats = np.delete(held, firsts)
-            series = self._series[repeats]
-            earlier_repeats = np.arange(len(series)) - np.searchsorted(series, series)
-            counts = earlier_repeats < (layout.tables.spread - days)[series]
-            hits = layout.hits(series, counts.astype(np.int64), self._meeting[repeats])
+            owner = self._owner[repeats]
+            earlier_repeats = np.arange(len(owner)) - np.searchsorted(owner, owner)
+            counts = earlier_repeats < (self._spread - days)[owner]
+            hits = layout.hits(owner, counts.astype(np.int64), self._meeting[repeats])
             found.append(hits._replace(weeks=hits.weeks & weeks))
         return Hits.joined(found)
 

@@ -40,13 +40,19 @@ class Scope(NamedTuple):
         )
 
     @classmethod
-    def paid_by(cls, problem: Problem, attendance: Attendance, parties: Iterable[int]) -> "Scope":
-        """All that adds up to the penalties of these parties."""
+    def paid_by(
+        cls,
+        problem: Problem,
+        attendance: Attendance,
+        parties: Iterable[int],
+        further: Iterable[int] = (),
+    ) -> "Scope":
+        """All that adds up to the penalties of these parties, and of the `further` series."""
         office = problem.office
         payers = set(parties)
         chosen = integers(sorted(payers))
         classes = attendance.taken[attendance.rows_of(chosen)]
-        series = set(tables_of(problem.instance).series[classes].tolist())
+        series = {*tables_of(problem.instance).series[classes].tolist(), *further}
 
         def is_paid(rule: Limit | Relation) -> bool:
             if isinstance(rule, Limit) and rule.group is not None:
@@ -78,6 +84,50 @@ class Items(NamedTuple):
     in_total: int  # so many of the owners, from the first, count in the total penalty
 
 
+class Term(NamedTuple):
+    name: str
+    owner: Owner
+    hits: Hits
+    weight: int
+    of_attendees: bool = False  # a teacher's items are no part of the total penalty
+
+
+def terms(problem: Problem, parties: PartyCounts, series: SeriesCounts) -> Iterator[Term]:
+    """All that has a weight, but for limits and relations."""
+    rules = problem.rules
+    office = problem.office
+    if rules.clashes:
+        clashes = parties.clashes
+        of_students = clashes.where(parties.party[clashes.owner] < len(office.students))
+        yield Term("clashes", Owner.PARTY, of_students, rules.clashes)
+    if rules.room_capacity:
+        yield Term("room_capacity", Owner.SERIES, series.room_capacity(), rules.room_capacity)
+    if rules.windows:
+        yield Term("windows", Owner.PARTY, parties.windows(), rules.windows, of_attendees=True)
+    if rules.twice_a_day:
+        yield Term("twice_a_day", Owner.SERIES, series.twice_a_day(), rules.twice_a_day)
+    if rules.hurried_walks:
+        yield Term("hurried_walks", Owner.PARTY, parties.hurried_walks(), rules.hurried_walks)
+    wishes = tables_of(problem.instance).wishes
+    if office.room_wishes or any(wishes.values()):
+        yield Term("wishes", Owner.PARTY, parties.closed_times(wishes), 1)
+        yield Term("wishes", Owner.SERIES, series.wishes(), 1)
+
+
+def payers(office: Office, attendance: Attendance, owner: Owner, index: int) -> Ints:
+    """The parties who each pay the whole of an item."""
+    if owner is Owner.PARTY:
+        return np.array([index])
+    if owner is Owner.SERIES:
+        return attendance.parties_of([index])
+    if owner is Owner.RELATION:
+        return attendance.parties_of(office.relations[index].courses)
+    limit = office.limits[index]
+    if limit.group is None:
+        return attendance.parties_of(limit.courses or ())
+    return np.array([limit.group])
+
+
 class Tally:
     """Each count is made when it is first asked for, and costs as much as its scope holds.
 
@@ -98,9 +148,9 @@ class Tally:
         self.office = problem.office
         self.scope = scope or Scope.whole(self.office)
         self.attendance = attendance or Attendance(timetable)
-        self.layout = Layout(timetable, self.attendance)
-        self.parties = PartyCounts(self.layout, self.scope.parties)
-        self.series = SeriesCounts(self.layout, self.scope.series)
+        self.layout = layout = Layout(timetable, self.attendance)
+        self.parties = PartyCounts(layout, layout.roster_of_parties(self.scope.parties))
+        self.series = SeriesCounts(layout, layout.roster_of_series(self.scope.series))
 
     @cached_property
     def limits(self) -> Hits:
@@ -118,30 +168,14 @@ class Tally:
         return [*self._terms(), *self._rules()]
 
     def _terms(self) -> Iterator[Items]:
-        rules = self.problem.rules
-        if rules.clashes:
-            clashes = self.parties.clashes
-            of_students = clashes.where(clashes.owner < len(self.office.students))
-            yield self._items("clashes", Owner.PARTY, of_students, rules.clashes)
-        if rules.room_capacity:
-            overflow = self.series.room_capacity()
-            yield self._items("room_capacity", Owner.SERIES, overflow, rules.room_capacity)
-        if rules.windows:
-            windows = self._items("windows", Owner.PARTY, self.parties.windows(), rules.windows)
-            yield windows._replace(in_total=len(self.office.attendees))
-        if rules.twice_a_day:
-            repeats = self.series.twice_a_day()
-            yield self._items("twice_a_day", Owner.SERIES, repeats, rules.twice_a_day)
-        if rules.hurried_walks:
-            walks = self.parties.hurried_walks()
-            yield self._items("hurried_walks", Owner.PARTY, walks, rules.hurried_walks)
+        for term in terms(self.problem, self.parties, self.series):
+            items = self._items(term.name, term.owner, term.hits, term.weight)
+            if term.of_attendees:
+                items = items._replace(in_total=len(self.office.attendees))
+            yield items
 
     def _rules(self) -> Iterator[Items]:
         office = self.office
-        wishes = self.layout.tables.wishes
-        if office.room_wishes or any(wishes.values()):
-            yield self._items("wishes", Owner.PARTY, self.parties.closed_times(wishes), 1)
-            yield self._items("wishes", Owner.SERIES, self.series.wishes(), 1)
         if any(limit.weight is not None for limit in office.limits):
             weights = integers(limit.weight or 0 for limit in office.limits)
             yield self._items("limits", Owner.LIMIT, self.limits, weights)
@@ -168,17 +202,7 @@ class Tally:
         return found
 
     def payers(self, owner: Owner, index: int) -> Ints:
-        """The parties who each pay the whole of an item."""
-        if owner is Owner.PARTY:
-            return np.array([index])
-        if owner is Owner.SERIES:
-            return self.attendance.parties_of([index])
-        if owner is Owner.RELATION:
-            return self.attendance.parties_of(self.office.relations[index].courses)
-        limit = self.office.limits[index]
-        if limit.group is None:
-            return self.attendance.parties_of(limit.courses or ())
-        return np.array([limit.group])
+        return payers(self.office, self.attendance, owner, index)
 
     def by_party(self) -> I64:
         """[party]: what it pays of the items."""
