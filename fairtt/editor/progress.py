@@ -10,7 +10,7 @@ from fairtt.editor.orders import Outcome
 
 class Phase(Enum):
     PREPARING = "Preparing"
-    COMPILING = "Setting up the search on this computer. This takes a few minutes, and only once"
+    COMPILING = "Setting up the search on this computer. This can take minutes, but only once"
     FIRST = "Finding a first timetable"
     MENDING = "Mending the timetable"
     CLEARING = "Looking for the fewest changes that make room"
