@@ -29,7 +29,7 @@ function showing(factsOf, draw, occasionOf = () => null) {
     const latest = JSON.stringify([facts, occasionOf(state)]);
     if (latest === drawn) return;
     drawn = latest;
-    fill(place, facts?.length ? draw(facts, dismiss) : null);
+    fill(place, facts?.length ? draw(facts, dismiss, state) : null);
   });
   return place;
 }
@@ -57,14 +57,15 @@ function changedOnDisk(name) {
   );
 }
 
-function mistakes(texts, dismiss) {
-  const title = `The file could not be read: ${counted(texts.length, "mistake")}`;
+function mistakes(texts, dismiss, { refusedName, canSkip, file }) {
   const items = list(texts, "bullets scrolling");
   items.tabIndex = 0;
+  const advice = `Mend it, and open it again.${file ? " What was open is as it was." : ""}`;
   return banner(
     "trouble",
-    title,
-    [items, el("p", {}, "Mend the file, save it, and open it again.")],
+    `${refusedName} could not be opened`,
+    [items, el("p", { class: "muted" }, advice)],
+    canSkip && button("Open without these rules", () => post("skip-unsupported")),
     dismiss("Dismiss"),
   );
 }

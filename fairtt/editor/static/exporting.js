@@ -13,13 +13,19 @@ function exportsOf(file) {
   return {
     timetable: { label: "The timetable", ending: "", suffixes: file.suffixes, one: true },
     page: { label: "A web page", ending: "", suffixes: [".html"], one: true, each: true },
+    changes: {
+      label: "A web page that shows the changes",
+      ending: "-changes",
+      suffixes: [".html"],
+      request: { what: "page", changes: true },
+    },
     "public-page": { label: "A public web page, with no student", ending: "-public", suffixes: [".html"] },
     calendar: { label: "A calendar", ending: "", suffixes: [".ics"], one: true, each: true },
     pins: { label: "The locks, as a pins file", ending: "-pins", suffixes: [".csv"] },
     instance: {
       label: "The opened file, in another format",
       ending: "-input",
-      suffixes: file.instanceSuffixes ?? [".xlsx", ""],
+      suffixes: file.instanceSuffixes ?? [".xlsx", "", ".ctt", ".ectt", ".xml"],
     },
   };
 }
@@ -30,7 +36,9 @@ const calendar = new CalendarFields();
 export function openExport() {
   const { file } = state();
   const kinds = exportsOf(file);
-  const labels = Object.entries(kinds).map(([value, { label }]) => [value, label]);
+  const labels = Object.entries(kinds)
+    .filter(([value]) => value !== "pins" || file.hasPins)
+    .map(([value, { label }]) => [value, label]);
   const what = el("select", { onchange: onWhat }, options(labels));
   const whom = el("select", { onchange: onWhom });
   const name = el("input");
@@ -63,7 +71,7 @@ export function openExport() {
     if (!what.form.reportValidity()) return;
     const only = nameField.hidden ? null : name.value.trim();
     const request = { what: what.value, path: destination.path(), only, each: each(), download };
-    writing.write("export", { ...request, ...calendar.values() });
+    writing.write("export", { ...request, ...kinds[what.value].request, ...calendar.values() });
   }
 
   onWhat();

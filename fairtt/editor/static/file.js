@@ -10,8 +10,10 @@ export function mountFile(element) {
   subscribe((state) => {
     if (!state.timetable) return fill(element);
     const heading = section(state.file.name, el("p", { class: "muted" }, state.file.summary));
-    const timetable = chooser("Open a timetable", "timetable", { disabled: Boolean(state.job) });
-    const opening = section("Open", el("div", { class: "buttons" }, timetable, otherFiles(state)));
+    const disabled = Boolean(state.job);
+    const timetable = chooser("Open a timetable", "timetable", { disabled });
+    const pins = state.file.hasPins && chooser("Open saved locks", "pins", { disabled });
+    const opening = section("Open", el("div", { class: "buttons" }, timetable, pins, otherFiles(state)));
     fill(element, heading, opening, understood(state.file));
   });
 }

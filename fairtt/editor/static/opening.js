@@ -1,22 +1,21 @@
 // Getting a file to the server: chosen, or dropped anywhere on the page.
 
 import { upload } from "./api.js";
-import { button, dialog, el } from "./dom.js";
+import { button } from "./dom.js";
 import { notify, warn } from "./notices.js";
-import { cancelOr } from "./parts.js";
 import { state } from "./store.js";
 
-const NEVER_A_TIMETABLE = /\.(fet|ctt|ectt)$/i;
-const ALWAYS_A_TIMETABLE = /\.sol$/i;
+const MEGABYTE = 2 ** 20;
 const CSV = /\.csv$/i;
 
 const OPENERS = {
   instance: ([file]) => openFile(file, "instance"),
   timetable: ([file]) => openFile(file, "timetable"),
+  pins: ([file]) => openFile(file, "pins"),
   folder: openChosenFolder,
 };
 
-/** A button that lets the user choose an "instance", a "folder" or a "timetable". */
+/** A button that lets the user choose an "instance", a "folder", a "timetable" or "pins". */
 export function chooser(label, what, attributes) {
   return button(label, () => document.getElementById(`${what}-input`).click(), attributes);
 }
@@ -58,7 +57,7 @@ async function openDropped(transfer) {
   const files = [...transfer.files];
   const entry = transfer.items[0]?.webkitGetAsEntry();
   if (files.length === 1 && entry?.isDirectory) return openFolder(entry.name, await filesIn(entry));
-  if (files.length === 1) return openEither(files[0]);
+  if (files.length === 1) return openFile(files[0], null);
   if (files.every((file) => CSV.test(file.name))) return openFolder("sheets", files);
   warn("Drop one file at a time: first the workbook, then its timetable.");
 }
@@ -75,22 +74,6 @@ async function filesIn(directory) {
   }
 }
 
-/** A workbook, a CSV file or an XML file may be either, and only the user knows. */
-function openEither(file) {
-  const open = state().file;
-  if (!open || NEVER_A_TIMETABLE.test(file.name)) return openFile(file, "instance");
-  if (ALWAYS_A_TIMETABLE.test(file.name)) return openFile(file, "timetable");
-  const openAs = (what) => () => {
-    question.close();
-    openFile(file, what);
-  };
-  const question = dialog(
-    `Open ${file.name}`,
-    el("p", {}, `Is this a timetable for ${open.name}, or a new file to make a timetable for?`),
-    cancelOr(button("A timetable", openAs("timetable")), button("A new file", openAs("instance"))),
-  );
-}
-
 function openChosenFolder(files) {
   const steps = (file) => file.webkitRelativePath.split("/");
   const directlyInside = files.filter((file) => steps(file).length <= 2);
@@ -103,14 +86,22 @@ function openFolder(name, files) {
     return warn(`${name} holds no CSV files. Choose the folder that has one for each sheet.`);
   const body = new FormData();
   for (const sheet of sheets) body.append("files", sheet, sheet.name);
-  return send(name, "instance", body);
+  return send(name, "instance", body, sheets);
 }
 
+/** If `what` is null, the server tells from the file what it is. */
 function openFile(file, what) {
-  return send(file.name, what, file);
+  return send(file.name, what, file, [file]);
 }
 
-function send(name, what, body) {
+function send(name, what, body, files) {
+  // The server refuses it too, but a browser may take an early refusal for a lost connection.
+  const limit = state().uploadLimit;
+  if (files.reduce((size, file) => size + file.size, 0) > limit) {
+    return warn(
+      `${name} is too large: the limit is ${Math.round(limit / MEGABYTE)} MB. Is it the right file?`,
+    );
+  }
   notify(`Reading ${name}…`);
   return upload({ name, as: what }, body);
 }

@@ -3,7 +3,8 @@
 import { post } from "./api.js";
 import { changeList } from "./changes.js";
 import { button, el, fill } from "./dom.js";
-import { banner, list, pair, remainder, section, weekLink } from "./parts.js";
+import { affected } from "./effect.js";
+import { banner, list, pair, section } from "./parts.js";
 import { ChangeLimit, SearchTime, searchDialog } from "./searching.js";
 import { subscribe } from "./store.js";
 import { counted, signed } from "./words.js";
@@ -68,12 +69,4 @@ export function proposalDetails({ moves, moveCount, effect }) {
     affected("loses", effect.losers, effect.losses),
     movesSection,
   ];
-}
-
-function affected(verb, count, parties) {
-  if (!count) return section(`Nobody ${verb}`);
-  const rows = parties.map(({ party, name, before, after }) =>
-    pair(weekLink(name, party), `${before} → ${after}`),
-  );
-  return section(`Who ${verb}: ${count}`, list(rows, "lines"), remainder(count, parties.length));
 }

@@ -1,6 +1,6 @@
 // Writing a file: the Save dialog, and what it shares with Export.
 
-import { post, succeeded } from "./api.js";
+import { get, post, succeeded } from "./api.js";
 import { ask, dialog, el, field } from "./dom.js";
 import { cancelOr, form, options, submitButton } from "./parts.js";
 import { state } from "./store.js";
@@ -68,7 +68,7 @@ export class WritingDialog {
     this.element.ariaBusy = null;
     this.error.textContent = answer.error ?? "";
     this.error.hidden = !answer.error;
-    if (answer.file) download(answer.file);
+    if (answer.file) await download(answer.file);
     // A stale answer's warning is on the page behind, as is the timetable that it speaks of.
     if (succeeded(answer) || answer.stale) this.element.close();
   }
@@ -80,10 +80,12 @@ async function postAsking(route, body) {
   return post(route, { ...body, overwrite: true }, { quiet: true });
 }
 
-function download(file) {
+async function download(file) {
   const href = URL.createObjectURL(file);
   el("a", { href, download: file.name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);
+  // A file cannot bring its warnings with it.
+  await get("state");
 }
 
 export function openSave() {
@@ -93,7 +95,9 @@ export function openSave() {
   const fields = [
     destination.pathField,
     destination.formatField,
-    timetable.locks > 0 && el("p", { class: "hint" }, "The locks are saved beside it, in a pins file."),
+    timetable.locks > 0 &&
+      file.hasPins &&
+      el("p", { class: "hint" }, "The locks are saved beside it, in a pins file."),
   ];
   const save = () => writing.write("save", { path: destination.path() });
   const writing = new WritingDialog("Save the timetable", fields, submitButton("Save"), save);
