@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fairtt.core.engine import Solution
-from fairtt.core.schedule import Charge, Schedule, Weeks
+from fairtt.core.schedule import Account, Charge, Schedule, Weeks
 from fairtt.core.score import Score
 
 
@@ -72,6 +72,10 @@ class Editing(ABC):
     @abstractmethod
     def schedule(self, solution: Solution) -> Schedule:
         """The family's, without the charges and penalties, which are slow to word."""
+
+    @abstractmethod
+    def account(self, solution: Solution) -> Account:
+        """The family's, without the causes, which are slow to prove."""
 
     @abstractmethod
     def charges(
