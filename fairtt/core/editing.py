@@ -111,6 +111,10 @@ class Editing(ABC):
     def moved(self, solution: Solution, lecture: Lecture, to: Lecture) -> Solution:
         """Whatever that breaks."""
 
+    def has_seats(self, party: int) -> bool:
+        """Whether `seats` has any, without the work of their effects."""
+        return False
+
     def seats(self, solution: Solution, scored: Score, party: int) -> list[Seat]:
         """All sections of the party's courses that have several."""
         return []

@@ -7,6 +7,7 @@ from fairtt.editor import people, views, weeks
 from fairtt.editor.lectures import Json, time_in_words
 from fairtt.editor.orders import Front, Improve, MakeRoom, Solve
 from fairtt.editor.requests import Api, Body, refusal
+from fairtt.editor.wording import plainly
 from fairtt.editor.workspace import Workspace
 
 LONGEST_SEARCH = 7 * 24 * 3600  # seconds
@@ -49,6 +50,11 @@ def _add_views(routes: Api, workspace: Workspace) -> None:
     @routes.get("state")
     def state(_: Body) -> None:
         return
+
+    @routes.get("understood")
+    def understood(_: Body) -> Json:
+        """Apart from the state, since it proves which clashes are forced, and that is slow."""
+        return {"understood": plainly(workspace.require_document().understood)}
 
     @routes.get("parties")
     def parties(body: Body) -> Json:
