@@ -213,6 +213,13 @@ def write_instance(instance: Any, path: Path) -> None:
         )
 
 
+def instance_suffixes(instance: AnyInstance) -> list[str]:
+    """The forms that `write_instance` may try. "" is a folder of CSV files."""
+    if not isinstance(instance, Term):
+        return [".xlsx", "", *curriculum_files.WRITERS]
+    return [".xlsx", "", ".xml"] if instance.office else [".xml", ".xml.gz"]
+
+
 def _write_competition_term(instance: Term, path: Path) -> None:
     if not enrolment_exports.is_xml(path):
         raise InputError(

@@ -3,6 +3,7 @@
 import os
 import sys
 import threading
+import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +11,7 @@ from typer import Argument, Option
 
 from fairtt.cli.console import say
 from fairtt.cli.options import PinOption, RulesOption, StakeholdersOption
+from fairtt.core.errors import FairttWarning
 
 
 def edit(
@@ -31,6 +33,7 @@ def edit(
     """Solve, change and publish a timetable in the browser, on this computer alone."""
     from fairtt.editor.server import Editor, listening_socket
 
+    warnings.simplefilter("ignore", FairttWarning)  # the page shows them
     with listening_socket(port) as listener, Editor() as editor:
         editor.files.start(instance, timetable, rules, stakeholders, pin)
         for mistake in editor.files.mistakes:
@@ -41,8 +44,8 @@ def edit(
         if not no_browser:
             threading.Thread(target=_show, args=(address,), daemon=True).start()
         editor.serve(listener)
-        if editor.files.keeper.has_draft:
-            say("The unsaved work is kept, and the next start offers it.")
+    if editor.files.keeper.has_left_work:
+        say("The unsaved work is kept, and the next start offers it.")
 
 
 def _show(address: str) -> None:

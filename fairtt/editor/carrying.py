@@ -1,7 +1,6 @@
 """Carries work over to another version of its file, as far as it fits."""
 
-from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from typing import NamedTuple
 
 from fairtt.core.editing import Lecture
@@ -31,7 +30,7 @@ def carried_over(work: Work, old: Opened, new: Opened) -> tuple[Work, list[str]]
         except InputError:
             first = solution
             messages.append("Changes are listed from here on: the first timetable no longer fits.")
-    locks, lost = _locks(work.locks, _bare(old, work.solution), new, solution)
+    locks, lost = _locks(work, old, new, solution)
     if lost:
         courses = some(dict.fromkeys(lock.course for lock in lost))
         messages.append(f"Left out, as no longer fitting: {plural(len(lost), 'lock')} ({courses}).")
@@ -53,30 +52,29 @@ def _timetable(solution: Solution, old: Opened, new: Opened) -> tuple[Solution, 
     raise InputError(str(failure))
 
 
-def _bare(opened: Opened, solution: Solution) -> Schedule:
-    return opened.family.editing(opened.problem).schedule(solution)
-
-
 def _locks(
-    locks: Sequence[Lecture], earlier: Schedule, new: Opened, solution: Solution
+    work: Work, old: Opened, new: Opened, solution: Solution
 ) -> tuple[tuple[Lecture, ...], list[Lecture]]:
-    """Those that are kept, as the new version has them, and those that are lost."""
+    """Those that are kept, with the pins that are new in the file; and those that are lost."""
+    earlier_editing = old.family.editing(old.problem)
+    earlier = earlier_editing.schedule(work.solution)
     editing = new.family.editing(new.problem)
     schedule = editing.schedule(solution)
-    held = editing.lectures(solution, schedule)
-    named = defaultdict(list)
-    for lecture in held:
-        named[_by_name(lecture, schedule)].append(lecture)
+    pins = editing.locks(solution)
+    held = {*editing.lectures(solution, schedule), *pins}
+    named = {_by_name(lecture, schedule): lecture for lecture in held}
     kept = []
     lost = []
-    for lock in locks:
-        if alike := named[_by_name(lock, earlier)]:
-            kept.append(alike.pop())
-        elif lock in held and lock not in kept:  # its day or slot was renamed
+    for lock in work.locks:
+        if found := named.get(_by_name(lock, earlier)):
+            kept.append(found)
+        elif lock in held:  # its day or slot was renamed
             kept.append(lock)
         else:
             lost.append(lock)
-    return tuple(kept), lost
+    known = {_by_name(pin, earlier) for pin in earlier_editing.locks(work.solution)}
+    kept += [pin for pin in pins if _by_name(pin, schedule) not in known]
+    return tuple(dict.fromkeys(kept)), lost
 
 
 def _by_name(lecture: Lecture, schedule: Schedule) -> Hashable:

@@ -93,7 +93,6 @@ def _add_writing(api: Api, files: Files) -> None:
             name, content, warnings = exporting.download(document, asked, body.text("path"))
             if warnings:
                 workspace.say(*warnings)
-                workspace.touch()
             return _attachment(name, content)
         path = target(body.text("path"), files.save_path.parent)
         files.outputs.require_allowed(path)
@@ -102,7 +101,6 @@ def _add_writing(api: Api, files: Files) -> None:
         began = time.time() - CLOCK_GRAIN
         workspace.say(*exporting.write(document, asked, path))
         files.outputs.record(path, began)
-        workspace.touch()
         return None
 
 

@@ -17,7 +17,7 @@ from fairtt.editor.outputs import Outputs
 from fairtt.editor.workspace import Workspace
 from fairtt.tables import limits
 
-_SKIP_FLAG = "--skip-unsupported"
+_SKIP_ADVICE = "To go on without them, add --skip-unsupported."  # the page has a button instead
 
 
 class Files:
@@ -58,7 +58,9 @@ class Files:
         source = self._source_of(Input.on_disk(families.located(file)))
         source = source._replace(pin=None if pin is None else Input.on_disk(pin))
         self._awaited = None if timetable is None else Input.on_disk(timetable)
-        self.outputs.protect([*source.inputs, *filter(None, [self._awaited])])
+        self.outputs.protect_source(source)
+        if self._awaited is not None:
+            self.outputs.protect(self._awaited)
         self._begin_watch(source)
         with self.workspace.lock:
             try:
@@ -90,9 +92,10 @@ class Files:
         self.workspace.require_idle()
         if self.opened is not None and given.name.lower().endswith(saving.PINS):
             self.load_pins(given)
-        elif not self._open(self._source_of(given)):
-            if self.opened is not None and not opening.is_meant_as_instance(given):
-                self.load_timetable(given)
+            return
+        is_refused = not self._open(self._source_of(given))
+        if is_refused and self.opened is not None and not opening.is_meant_as_instance(given):
+            self.load_timetable(given)
 
     def load_timetable(self, given: Input) -> None:
         opened = self._require_opened("a timetable")
@@ -103,6 +106,8 @@ class Files:
             return
         self._clear_mistakes()
         self.workspace.load(solution, f"Load {given.name}")
+        self.outputs.protect(given)
+        self._choose_save_path(opened, self.save_path)
         self.workspace.say(*left_out)
 
     def load_pins(self, given: Input) -> None:
@@ -148,7 +153,7 @@ class Files:
             opened, messages = opening.open_leniently(source)
         except InputError as error:
             if opening.is_meant_as_instance(source.instance):
-                self.outputs.protect(source.inputs)
+                self.outputs.protect_source(source)
             self._refuse(source, error)
             return False
         self._awaited = None
@@ -210,7 +215,6 @@ class Files:
             if unsaved:
                 self._begin_watch(self.opened.source)
                 self.workspace.say(said, "So the earlier version stays open. Save, and read again.")
-                self.workspace.touch()
                 return False
             self._show(opened)
             self.workspace.say(said)
@@ -225,32 +229,31 @@ class Files:
         """On the version of the file that the work was done on, and from there on today's."""
         self.workspace.require_idle()
         draft, opened, work = self.keeper.take(id)
-        self.keeper.leave()
+        try:
+            self._resume(opened, work, unsaved=True)
+        except BaseException:
+            draft.release()
+            raise
         self.keeper.hold(opened, draft)
         self._awaited = None
         self._adopt(opened)
-        self._resume(opened, work, unsaved=True)
+        self.workspace.say("The unsaved work is back.")
         if self._watch.has_changed():
             self.reread()
-        self.workspace.say("The unsaved work is back.")
 
     # The state
 
     def _show(self, opened: Opened) -> None:
         """In place of the open file, whose unsaved work stays as a draft."""
-        self.keeper.leave()
+        self.workspace.open(opened.family, opened.problem)
         self.keeper.hold(opened)
         self._adopt(opened)
-        self.workspace.open(opened.family, opened.problem)
 
     def _go_on(self, opened: Opened, work: Work, unsaved: bool) -> None:
         """With the same work on another problem."""
-        save_path = self.save_path
-        with self.keeper.replacing(opened):
-            self._adopt(opened)
-            self._resume(opened, work, unsaved)
-        if save_path.name.lower().endswith(self.workspace.require_document().editing.suffixes()):
-            self.save_path = save_path
+        self._resume(opened, work, unsaved)
+        self.keeper.go_on(opened)
+        self._adopt(opened, self.save_path)
 
     def _resume(self, opened: Opened, work: Work, unsaved: bool) -> None:
         self.workspace.resume(
@@ -263,13 +266,18 @@ class Files:
             unsaved,
         )
 
-    def _adopt(self, opened: Opened) -> None:
+    def _adopt(self, opened: Opened, save_path: Path | None = None) -> None:
         self.opened = opened
-        self.outputs.protect(opened.source.inputs)
-        suffix = opened.family.editing(opened.problem).suffixes()[0]
-        self.save_path = saving.usual_path(opened.source.instance, suffix, self.outputs)
+        self.outputs.protect_source(opened.source)
+        self._choose_save_path(opened, save_path)
         self._begin_watch(opened.source)
         self._clear_mistakes()
+
+    def _choose_save_path(self, opened: Opened, earlier: Path | None) -> None:
+        suffixes = self.workspace.require_document().editing.suffixes()
+        self.save_path = saving.offered_path(
+            opened.source.instance, suffixes, self.outputs, earlier
+        )
 
     def _begin_watch(self, source: Source | None) -> None:
         self._watched = source
@@ -291,15 +299,17 @@ class Files:
         self.mistakes = []
 
     def _describe(self, state: dict[str, Any]) -> None:
-        state["mistakes"] = self.mistakes
+        advice = "It can be opened without them."
+        state["mistakes"] = [mistake.replace(_SKIP_ADVICE, advice) for mistake in self.mistakes]
         state["refusedName"] = self._refused and self._refused.instance.name
-        state["canSkip"] = any(_SKIP_FLAG in mistake for mistake in self.mistakes)
+        state["canSkip"] = any(_SKIP_ADVICE in mistake for mistake in self.mistakes)
         state["uploadLimit"] = limits.FILE_BYTES
         state["examples"] = [{"name": n, "about": about} for n, about in opening.EXAMPLES.items()]
         if state["file"] is not None and self.opened is not None:
             state["file"] = state["file"] | {
                 "name": self.opened.source.instance.name,
                 "summary": repr(self.opened.problem.instance).rpartition(": ")[2],
+                "instanceSuffixes": families.instance_suffixes(self.opened.problem.instance),
                 "notes": self.opened.notes,
                 "savePath": str(self.save_path),
             }

@@ -1,7 +1,5 @@
 """Keeps a draft of the workspace for as long as it has unsaved work, and offers the others."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from fairtt.core.errors import InputError
@@ -23,8 +21,8 @@ class Keeper:
         workspace.state_parts.append(self._describe)
 
     @property
-    def has_draft(self) -> bool:
-        return self._draft is not None and self._failure is None
+    def has_left_work(self) -> bool:
+        return any(offer.id in self._left for offer in self._offers)
 
     def work(self) -> Work | None:
         document = self._workspace.document
@@ -33,9 +31,22 @@ class Keeper:
         return Work(document.solution, document.locks, document.opened, document.steps)
 
     def hold(self, opened: Opened, draft: Draft | None = None) -> None:
-        """The workspace's next changes are to this file."""
+        """The workspace now has this file in place of another, whose draft stays."""
+        self.leave()
         self._opened = opened
         self._draft = draft
+        self._keep()
+
+    def go_on(self, opened: Opened) -> None:
+        """The workspace has the same work on another version, whose draft replaces the earlier."""
+        earlier = self._draft
+        self._opened = opened
+        self._draft = None
+        self._keep()
+        if earlier is not None and self._failure:
+            earlier.release()
+        elif earlier is not None:
+            earlier.remove()
 
     def leave(self) -> None:
         """The draft stays, and is offered."""
@@ -47,32 +58,14 @@ class Keeper:
         self._failure = None
         self._offers = offers()
 
-    @contextmanager
-    def replacing(self, opened: Opened) -> Iterator[None]:
-        """The earlier version's draft goes only once the new version's has been written."""
-        earlier = self._draft
-        self.hold(opened)
-        is_replaced = False
-        try:
-            yield
-            is_replaced = self._failure is None
-        finally:
-            if earlier is not None and is_replaced:
-                earlier.remove()
-            elif earlier is not None:
-                earlier.release()
-            self._offers = offers()
-
     def take(self, id: str) -> tuple[Draft, Opened, Work]:
+        self._offers = offers()  # another editor may have taken it meanwhile
+        draft = Draft(id)
         try:
-            draft = Draft(id)
-            try:
-                return draft, *draft.read()
-            except BaseException:
-                draft.release()
-                raise
-        finally:
-            self._offers = offers()
+            return draft, *draft.read()
+        except BaseException:
+            draft.release()
+            raise
 
     def discard(self, id: str) -> None:
         try:
@@ -84,7 +77,7 @@ class Keeper:
     def _keep(self) -> None:
         """A draft that cannot be written must not undo the change, nor go unnoticed."""
         document = self._workspace.document
-        if self._opened is None or document is None:
+        if self._opened is None or document is None or document.problem is not self._opened.problem:
             return
         self._failure = None
         work = self.work()
@@ -97,9 +90,7 @@ class Keeper:
             self._draft = self._draft or Draft.new(self._opened.source)
             self._draft.keep(self._opened, work)
         except InputError as error:
-            self._failure = (
-                f"Unsaved work could not be recovered after a crash: save often. {error}"
-            )
+            self._failure = f"No draft of your work can be kept, so save often. {error}"
 
     def _describe(self, state: dict[str, Any]) -> None:
         """Beside an open file, the work on other files is no concern."""

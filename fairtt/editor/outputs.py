@@ -2,33 +2,53 @@
 
 import hashlib
 import os
-from collections.abc import Iterable
 from pathlib import Path
 
 from fairtt import families
 from fairtt.core.errors import InputError, some
-from fairtt.editor.inputs import Input
+from fairtt.editor.inputs import Input, Source
 
 
 class Outputs:
     def __init__(self) -> None:
         self._inputs: set[Path] = set()
-        self._uploads: set[bytes] = set()  # digests: the browser does not say where they lie
+        # A browser does not say where an upload lies, so it is known by its content or its name.
+        self._uploads: set[bytes] = set()
+        self._uploaded_names: set[str] = set()
+        self._uploaded_folders: list[dict[str, bytes]] = []
         self._written: dict[Path, bytes] = {}  # the digest of each file as this editor left it
 
-    def protect(self, inputs: Iterable[Input]) -> None:
+    def protect(self, given: Input) -> None:
         """For as long as the editor runs."""
-        for one in inputs:
-            if one.origin is not None:
-                self._inputs.add(Path(one.origin))
-            else:
-                files = [one.content] if isinstance(one.content, bytes) else one.content.values()
-                self._uploads.update(hashlib.sha256(file).digest() for file in files if file)
+        if given.origin is not None:
+            self._inputs.add(Path(given.origin))
+        elif isinstance(given.content, bytes):
+            self._uploads.add(hashlib.sha256(given.content).digest())
+        elif given.content:
+            sheets = given.content.items()
+            self._uploaded_folders.append({n: hashlib.sha256(one).digest() for n, one in sheets})
+
+    def protect_source(self, source: Source) -> None:
+        for given in source.inputs:
+            self.protect(given)
+        if source.instance.origin is None:
+            self._uploaded_names.add(source.instance.name)
 
     def is_input(self, path: Path) -> bool:
         if any(_is_part_of(path, given) for given in self._inputs):
             return True
-        return bool(self._uploads) and not self.is_own(path) and _digest(path) in self._uploads
+        return self._is_uploaded(_real(path)) and not self.is_own(path)
+
+    def _is_uploaded(self, path: Path) -> bool:
+        if path.name in self._uploaded_names and os.path.isfile(path):
+            return True
+        if self._uploads and _digest(path) in self._uploads:
+            return True
+        return families.is_sheet(path) and any(
+            _digest(path.parent / name) == digest
+            for sheets in self._uploaded_folders
+            for name, digest in sheets.items()
+        )
 
     def require_allowed(self, path: Path) -> None:
         if self.is_input(path):

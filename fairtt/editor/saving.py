@@ -19,17 +19,25 @@ def pins_beside(timetable: Path) -> Path:
     return timetable.with_name(split_name(timetable.name)[0] + PINS)
 
 
-def usual_path(instance: Input, suffix: str, outputs: Outputs) -> Path:
-    """Beside the file. For an upload or an example, in the folder where the editor was started."""
+def offered_path(
+    instance: Input, suffixes: tuple[str, ...], outputs: Outputs, earlier: Path | None
+) -> Path:
+    """The earlier one if it still serves, or else one beside the file.
+
+    For an upload or an example, that is in the folder where the editor was started.
+    """
     folder = Path.cwd()
     if instance.origin is not None and Path(instance.origin) not in families.BUNDLED.values():
         folder = Path(os.path.normpath(instance.origin)).parent
-    stem = split_name(instance.name)[0]
-    for number in ("", *(f"-{number}" for number in range(2, 10))):
-        path = folder / f"{stem}-timetable{number}{suffix}"
+    stem = f"{split_name(instance.name)[0]}-timetable"
+    stems = [stem, *(f"{stem}-{number}" for number in range(2, 10))]
+    paths = [folder / f"{one}{suffixes[0]}" for one in stems]
+    if earlier is not None and earlier.name.lower().endswith(suffixes):
+        paths.insert(0, earlier)
+    for path in paths:
         if not (outputs.is_input(path) or outputs.is_input(pins_beside(path))):
             return path
-    return Path.home() / f"{stem}-timetable{suffix}"  # the folder is itself an input
+    return folder.parent / f"{stem}{suffixes[0]}"  # the folder is itself an input
 
 
 def require_timetable(document: Document) -> None:
@@ -77,7 +85,6 @@ def save(workspace: Workspace, outputs: Outputs, path: Path, overwrite: bool) ->
             f"Opening {path.name} would not give this very timetable, so the work still counts as "
             f"unsaved.{advice}"
         )
-        workspace.touch()
     return None
 
 

@@ -58,6 +58,7 @@ class Editor:
         app.add_url_rule("/", view_func=self._page)
         app.add_url_rule("/static/<name>", view_func=_static_file)
         app.register_error_handler(HTTPException, _refusal)
+        app.register_error_handler(OSError, _disk_failure)
         app.wsgi_app = guard.Guard(app.wsgi_app, self.token, port)  # type: ignore[method-assign]
         return app
 
@@ -100,15 +101,19 @@ def listening_socket(port: int) -> socket.socket:
 
 def _static_file(name: str) -> Response:
     """The name is looked up among the files, and never joined to a path."""
-    for file in STATIC.iterdir():
-        if file.name == name and file.suffix in MIME_TYPES:
-            return Response(file.read_bytes(), mimetype=MIME_TYPES[file.suffix])
-    abort(404)
+    file = {file.name: file for file in STATIC.iterdir()}.get(name)
+    if file is None or file.suffix not in MIME_TYPES:
+        abort(404)
+    return Response(file.read_bytes(), mimetype=MIME_TYPES[file.suffix])
 
 
 def _refusal(error: HTTPException) -> tuple[dict[str, str | None], int]:
     status = error.code or 500
     return {"error": {413: guard.TOO_LARGE, 500: FAULT}.get(status, error.description)}, status
+
+
+def _disk_failure(error: OSError) -> dict[str, str]:
+    return {"error": f"{error.filename or 'A file'} cannot be used: {error.strerror or error}."}
 
 
 class _EarlyRefusal(ErrorTask):
