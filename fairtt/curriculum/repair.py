@@ -3,38 +3,51 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from fairtt.core.arrays import Bools
 from fairtt.curriculum.engines import construction
 from fairtt.curriculum.formats.timetables import in_order
+from fairtt.curriculum.model.breaches import breaches
 from fairtt.curriculum.model.counting import shortages
 from fairtt.curriculum.model.problem import Pin, Problem
 from fairtt.curriculum.model.scoring import score
 from fairtt.curriculum.model.timetable import Timetable
 from fairtt.curriculum.softening import felt, softened
+from fairtt.shapes.records import NO_ROOM, Limit
 
 
 def repaired(problem: Problem, start: Timetable) -> Timetable | None:
     """The least felt of the heuristic's repairs. None if none is within the limit on changes."""
     unlimited = replace(problem, max_changes=None)
+    # Where limits are tight, mending the whole of a large week is slow, and moves far lectures.
+    if problem.max_changes is not None and problem.instance.shapes.limits:
+        near = _near_broken_pins(unlimited, start)
+        if near is not None and (nearby := _repaired_within(near, problem, start)) is not None:
+            return nearby
     found = []
     for narrowed in _narrowed(unlimited, start):
-        if shortages(narrowed):
-            continue
-        built = construction.repair(narrowed, start)
-        if built is None:
-            continue
-        timetable = Timetable(problem.instance, built.course, built.period, built.room)
-        if not score(unlimited, timetable).feasible:
-            continue
-        timetable = gentler(unlimited, timetable)
-        if score(problem, timetable).feasible:
+        if (timetable := _repaired_within(narrowed, problem, start)) is not None:
             found.append(timetable)
             if set(_times(timetable)) <= set(_times(start)):
                 break
     return min(found, key=lambda one: felt(one, start), default=None)
+
+
+def _repaired_within(narrowed: Problem, problem: Problem, start: Timetable) -> Timetable | None:
+    if shortages(narrowed):
+        return None
+    built = construction.repair(narrowed, start)
+    if built is None:
+        return None
+    unlimited = replace(problem, max_changes=None)
+    timetable = Timetable(problem.instance, built.course, built.period, built.room)
+    if not score(unlimited, timetable).feasible:
+        return None
+    timetable = gentler(unlimited, timetable)
+    return timetable if score(problem, timetable).feasible else None
 
 
 def gentler(problem: Problem, timetable: Timetable) -> Timetable:
@@ -56,6 +69,47 @@ def _narrowed(problem: Problem, start: Timetable) -> Iterator[Problem]:
         if can_pin:
             yield replace(wider, pins=pins)
         yield wider
+
+
+def _near_broken_pins(problem: Problem, start: Timetable) -> Problem | None:
+    """The problem in which only the lectures that a pin disturbs may change their times.
+
+    Those meet at the pin's time, or share people with it or with a lecture that it clashes with.
+    None if the start is at odds with no pin.
+    """
+    instance = problem.instance
+    ends = start.period + instance.durations[start.course]
+    in_broken_rules = _courses_of_broken_rules(start)
+    is_near = np.zeros(len(start), bool)
+    for course, period in problem.pinned:
+        meets = (start.period < period + instance.durations[course]) & (period < ends)
+        is_own = (start.course == course) & (start.period == period)
+        rivals = start.course[meets & instance.conflicts[course, start.course]]
+        rooms = [room for room in start.room[is_own] if problem.rooms_for(course, period)[room]]
+        has_room = any(room == NO_ROOM or (start.room[meets] == room).sum() == 1 for room in rooms)
+        if has_room and not len(rivals) and course not in in_broken_rules:
+            continue
+        disturbed = instance.conflicts[[course, *rivals]].any(axis=0)
+        disturbed[[course, *in_broken_rules]] = True
+        is_near |= disturbed[start.course]
+        if not has_room:
+            is_near |= meets
+    if not is_near.any():
+        return None
+    near = set(compress(_times(start), is_near)) - problem.pinned.keys()
+    pins = _pins_at_sound_times(problem, start)
+    return replace(problem, pins=tuple(pin for pin in pins if pin[:2] not in near))
+
+
+def _courses_of_broken_rules(start: Timetable) -> set[int]:
+    courses: set[int] = set()
+    for breach in breaches(start):
+        rule = breach.rule
+        if rule.weight is None:
+            courses.update(
+                start.instance.courses_limited(rule) if isinstance(rule, Limit) else breach.courses
+            )
+    return courses
 
 
 def _times(timetable: Timetable) -> list[tuple[int, int]]:

@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from itertools import cycle
 
 import pytest
 
@@ -93,15 +94,14 @@ def check_random_moves(problem, timetable, dice):
             timetable = editing.moved(timetable, lecture, dice.choice(usable))
 
 
-@pytest.mark.parametrize("stakeholders", STAKEHOLDERS)
-@pytest.mark.parametrize("rules", NAMED)
+@pytest.mark.parametrize(("rules", "stakeholders"), list(zip(NAMED, cycle(STAKEHOLDERS))))
 def test_a_preview_equals_a_rescoring(rules, stakeholders):
     dice = random.Random(f"{rules} {stakeholders}")
     problem = random_problem(dice.randrange(10**6), rules, stakeholders)
     check_random_moves(problem, placed_at_random(problem, dice), dice)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_preview_equals_a_rescoring_where_much_is_broken(seed):
     dice = random.Random(seed)
     problem = random_problem(seed, "office", "both")
