@@ -23,9 +23,8 @@ class FrontSearch(Search):
         self.own: Point | None = None  # of the timetable in hand
         settings = settings_of(method="amosa", fairness="worst", seconds=self.order.seconds)
         require_capable(settings, self.family.lacks(problem))
-        if in_hand := self.in_hand_for(problem):
-            solution, scored = in_hand
-            self.own = Point.of(self.family.pack(solution), scored, by_worst=True)
+        if in_hand := self.score_in_hand(problem):
+            self.own = Point.of(self.family.pack(self.order.in_hand), in_hand, by_worst=True)
             self._add([self.own])
             problem = self.asking(self.order.in_hand)
         with self.phase(Phase.PREPARING if in_hand else Phase.FIRST):

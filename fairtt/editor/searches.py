@@ -20,7 +20,7 @@ from fairtt.report.outcome import proof_in_words, with_conditions
 from fairtt.search.methods import method_of
 from fairtt.search.options import settings_of
 from fairtt.search.settings import Settings
-from fairtt.solving.bound import conditions_in
+from fairtt.solving.bound import conditions
 from fairtt.solving.solve import Interrupted, Result, first_solution, solve_problem
 from fairtt.solving.verdict import verdict as verdict_on
 
@@ -49,13 +49,12 @@ class Search(ABC):
         problem: Problem = self.editing.asking(self.order.locks, start, max_changes, wanted)
         return problem
 
-    def in_hand_for(self, problem: Problem) -> tuple[Solution, Score] | None:
-        """The timetable in hand, if it is a feasible one of this problem."""
+    def score_in_hand(self, problem: Problem) -> Score | None:
+        """None unless the timetable in hand is a feasible one of this problem."""
         if self.order.in_hand is None:
             return None
-        solution = self.family.unpack(problem.instance, self.family.pack(self.order.in_hand))
-        scored = self.family.score(problem, solution)
-        return (solution, scored) if scored.feasible else None
+        scored = self.family.score(problem, self.order.in_hand)
+        return scored if scored.feasible else None
 
     @contextmanager
     def phase(self, phase: Phase) -> Iterator[None]:
@@ -95,8 +94,8 @@ class FairestSearch(Search):
         self._lock = threading.Lock()
 
     def solve(self, problem: Problem, has_start: bool) -> Result:
-        if in_hand := self.in_hand_for(problem):
-            self.rank_in_hand = _rank(in_hand[1])
+        if in_hand := self.score_in_hand(problem):
+            self.rank_in_hand = _rank(in_hand)
         first_phase = Phase.MENDING if has_start else Phase.FIRST
         with self.phase(Phase.PREPARING if in_hand else first_phase):
             start = first_solution(self.family, problem, self.order.seconds)
@@ -104,7 +103,7 @@ class FairestSearch(Search):
 
     def improve(self, problem: Problem, start: Start, seconds: float) -> Result:
         settings = settings_of(seconds=seconds)
-        given = self._conditions(problem)
+        given = conditions(self.family, problem)
         best = start.solution, self.family.score(problem, start.solution)
 
         def keep(solution: Solution, scored: Score) -> None:
@@ -141,11 +140,6 @@ class FairestSearch(Search):
 
     def is_news(self, scored: Score) -> bool:
         return self.rank_in_hand is None or _rank(scored) < self.rank_in_hand
-
-    def _conditions(self, problem: Problem) -> str:
-        """A term of ITC2019 has no column for its locks."""
-        columns = self.family.columns(problem)
-        return conditions_in(columns | {"pins": self.order.locks} if self.order.locks else columns)
 
     def _show_so_far(
         self,
