@@ -12,18 +12,17 @@ from fairtt.editor.inputs import plain_name, scratch_folder
 from fairtt.editor.saving import require_suffix, require_timetable
 from fairtt.report import publishing
 from fairtt.report.bundles import is_zip
-from fairtt.report.publishing import CalendarFlags
+from fairtt.report.publishing import CalendarFlags, IncompleteTermError
 
 KINDS = ("timetable", "pins", "page", "public-page", "calendar", "instance")
 NO_CALENDAR = CalendarFlags(None, None, None, (), None, None)
 # The library's messages name the commands' flags, for which the page has fields.
-_FIELDS = {
-    "A calendar needs the term's dates and time zone. Add: ": "A calendar still needs: ",
-    "--term-start 2027-04-12": "the term's first day;",
-    "--term-end 2027-07-16": "the term's last day;",
-    "--timezone Europe/Berlin": "a time zone, such as Europe/Berlin;",
+_TERM_FIELDS = {
     "--term-start": "the first day",
-    "--term-end": "the last day,",
+    "--term-end": "the last day",
+    "--timezone": "the time zone",
+}
+_FIELDS = _TERM_FIELDS | {
     "--holiday": "The holiday",
     "with --slot-times": "as in",
     "--each writes": "this export has",
@@ -53,6 +52,9 @@ def write(document: Document, export: Export, path: Path) -> list[str]:
     try:
         with noting() as warnings:
             written = _write(document, export, path)
+    except IncompleteTermError as error:
+        lacking = " and ".join(_TERM_FIELDS[flag] for flag in error.flags)
+        raise InputError(f"A calendar still needs {lacking}.") from None
     except InputError as error:
         raise InputError(_for_the_page(str(error))) from None
     return [written, *map(_for_the_page, dict.fromkeys(warnings))]
@@ -114,4 +116,4 @@ def _write_pages(document: Document, export: Export, path: Path) -> str:
 def _for_the_page(message: str) -> str:
     for flag, field in _FIELDS.items():
         message = message.replace(flag, field)
-    return f"{message[:-1]}." if message.endswith(";") else message
+    return message

@@ -19,6 +19,14 @@ from fairtt.tables.text import clean, write_file
 _GROUP_WORDS = (GROUP.name, GROUP.plural)
 
 
+class IncompleteTermError(InputError):
+    def __init__(self, examples: Mapping[str, str]) -> None:
+        """Each flag that is lacking, with a value that it could have."""
+        listed = " ".join(f"{flag} {value}" for flag, value in examples.items())
+        super().__init__(f"A calendar needs the term's dates and time zone. Add: {listed}")
+        self.flags = list(examples)
+
+
 class CalendarFlags(NamedTuple):
     term_start: datetime | None
     term_end: datetime | None
@@ -34,13 +42,14 @@ class CalendarFlags(NamedTuple):
             last = dates.last_day(schedule, first)
         if first and last and self.timezone:
             return dates.Term(first, last, self.timezone, [day.date() for day in self.holidays])
-        lacking = {
-            "--term-start 2027-04-12": not first,
-            "--term-end 2027-07-16": not (last or dates.length_of(schedule)),
-            "--timezone Europe/Berlin": not self.timezone,
-        }
-        flags = " ".join(flag for flag, is_lacking in lacking.items() if is_lacking)
-        raise InputError(f"A calendar needs the term's dates and time zone. Add: {flags}")
+        lacking = {}
+        if not first:
+            lacking["--term-start"] = "2027-04-12"
+        if not (last or dates.length_of(schedule)):
+            lacking["--term-end"] = "2027-07-16"
+        if not self.timezone:
+            lacking["--timezone"] = "Europe/Berlin"
+        raise IncompleteTermError(lacking)
 
 
 def one_of(flags: Mapping[str, object]) -> str | None:

@@ -133,6 +133,7 @@ def test_a_taken_port_ends_the_command(office):
     assert "is in use" in done.stderr
 
 
+@pytest.mark.thorough
 def test_the_command_listens_on_loopback_alone_and_ends_on_a_signal(tmp_path):
     command = [*COMMAND, "edit", "--no-browser"]
     env = os.environ | {"XDG_STATE_HOME": str(tmp_path)}

@@ -89,7 +89,7 @@ def test_a_stale_pins_file_is_removed_or_named(office):
     pins.write_text("a colleague's")
     assert "out of date" in said(served.post("save"))
     served.lock()
-    assert "out-pins.csv exists" in served.post("save")["confirm"]
+    assert "out-pins.csv has changed" in served.post("save")["confirm"]
     assert pins.read_text() == "a colleague's"
 
 
@@ -145,18 +145,23 @@ def test_folders_are_exported_and_downloaded(office):
     assert "courses.csv" in zipfile.ZipFile(BytesIO(sheets.data)).namelist()
 
 
-def test_calendars_speak_of_fields_and_their_warnings_reach_the_page(office):
+def test_a_calendar_asks_for_fields_and_not_for_flags(office):
     served = office.edit()
     error = served.post("export", what="calendar", path="x.ics", termStart="2027-04-12")["error"]
-    assert "last day; a time zone" in error
+    assert "the last day and the time zone" in error
     assert "--" not in error
     assert (
         "not a date" in served.post("export", what="calendar", path="x.ics", termEnd="1")["error"]
     )
-    asked = dict(what="calendar", each="room", path="x.zip", holidays=["2028-01-01"]) | TERM
+    asked = dict(what="calendar", each="room", path="x.zip", holidays=["2027-05-03"]) | TERM
     calendars = served.send("export", download=True, **asked)
     assert zipfile.ZipFile(BytesIO(calendars.data)).namelist() == ["Hall.ics", "Annex.ics"]
-    assert "The holiday 2028-01-01 is outside the term" in said(served.state)
+
+
+def test_the_warnings_of_a_download_reach_the_page(office):
+    served = office.edit()
+    served.send("export", what="instance", path="x.ctt", download=True)
+    assert said(served.state).startswith("x.ctt cannot hold")
 
 
 def abandoned(office, served):
