@@ -89,7 +89,7 @@ def _near_broken_pins(problem: Problem, start: Timetable) -> Problem | None:
         has_room = any(room == NO_ROOM or (start.room[meets] == room).sum() == 1 for room in rooms)
         if has_room and not len(rivals) and course not in in_broken_rules:
             continue
-        disturbed = instance.conflicts[[course, *rivals]].any(axis=0)
+        disturbed = np.logical_or.reduce(instance.conflicts[[course, *rivals]])
         disturbed[[course, *in_broken_rules]] = True
         is_near |= disturbed[start.course]
         if not has_room:

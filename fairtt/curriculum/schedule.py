@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from itertools import islice
 
 from fairtt.core.errors import plural
@@ -67,7 +68,7 @@ def charges_of(
     problem: Problem, timetable: Timetable, drawn: Schedule, parties: Collection[int]
 ) -> list[Charge]:
     """Those of all courses, and the parties' own."""
-    why = reasons.Reasons(problem, timetable)
+    why = _reasons(problem, timetable)
     judged = _judged(problem)
     charges = list(_course_charges(drawn, timetable, why))
     for party in sorted(set(parties)):
@@ -76,6 +77,16 @@ def charges_of(
         elif party < len(problem.instance.groups):
             charges += _teacher_charges(drawn, party, why)
     return charges
+
+
+def _reasons(problem: Problem, timetable: Timetable) -> reasons.Reasons:
+    """The editor asks about one timetable again for each week that it shows."""
+    return _last_reasons(problem, timetable.pack())
+
+
+@lru_cache(maxsize=2)
+def _last_reasons(problem: Problem, packed: bytes) -> reasons.Reasons:
+    return reasons.Reasons(problem, Timetable.unpack(problem.instance, packed))
 
 
 def _judged(problem: Problem) -> range:
@@ -160,7 +171,7 @@ def _standing(problem: Problem, scored: Score) -> Standing:
 def _worst_off(
     problem: Problem, timetable: Timetable, scored: Score, causes: bool
 ) -> Iterator[WorstOff]:
-    why = reasons.Reasons(problem, timetable)
+    why = _reasons(problem, timetable)
     for group, penalty in worst_off(problem, scored, WORST_SHOWN):
         proven = ""
         if causes and scored.feasible:
