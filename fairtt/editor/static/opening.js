@@ -5,7 +5,7 @@ import { button } from "./dom.js";
 import { notify, warn } from "./notices.js";
 import { state } from "./store.js";
 
-const MEGABYTE = 2 ** 20;
+const MEGABYTE = 1e6;
 const CSV = /\.csv$/i;
 
 const OPENERS = {
