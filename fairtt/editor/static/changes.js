@@ -18,5 +18,11 @@ function describe({ changes, changeCount }) {
 }
 
 export function changeList(changes, count) {
-  return [list(changes.map(({ text, party }) => weekLink(text, party))), remainder(count, changes.length)];
+  return [
+    list(
+      changes.map(({ text, party }) => weekLink(text, party)),
+      "rows moves",
+    ),
+    remainder(count, changes.length),
+  ];
 }

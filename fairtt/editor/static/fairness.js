@@ -7,6 +7,8 @@ import { list, pair, section, weekLink } from "./parts.js";
 import { subscribe } from "./store.js";
 import { capitalised } from "./words.js";
 
+const SENTENCES_SHOWN = 2;
+
 export function mountFairness(element) {
   const summary = el("div");
   const front = el("div");
@@ -14,7 +16,10 @@ export function mountFairness(element) {
   fill(element, summary, front, details);
   mountFront(front);
   subscribe(({ file, timetable }) => {
-    fill(summary, timetable && [violations(timetable), spread(timetable, file.stakeholders)]);
+    fill(
+      summary,
+      timetable && [violations(timetable), spread(timetable, file.stakeholders), verdictOn(timetable)],
+    );
     fill(details, timetable && [worstOff(timetable), totalParts(timetable)]);
   });
 }
@@ -26,15 +31,22 @@ function violations({ violations: texts }) {
   return element;
 }
 
-function spread({ verdict, levels, allocation, jain }, stakeholders) {
+function spread({ levels }, stakeholders) {
+  return (
+    levels.length > 0 && section(`${capitalised(stakeholders)} by penalty`, histogram(levels, stakeholders))
+  );
+}
+
+function verdictOn({ verdict, allocation, jain }) {
+  const sentences = verdict.split("\n").map((sentence) => el("p", {}, sentence));
   return section(
-    `${capitalised(stakeholders)} by penalty`,
-    levels.length > 0 && histogram(levels, stakeholders),
-    verdict && el("p", { class: "verdict" }, verdict),
+    "Verdict",
+    sentences.slice(0, SENTENCES_SHOWN),
     el(
       "details",
-      { class: "hint" },
-      el("summary", {}, "More figures"),
+      { class: "folded muted" },
+      el("summary", {}, "More about this verdict"),
+      sentences.slice(SENTENCES_SHOWN),
       el("p", {}, `Penalties, worst first: ${allocation}`),
       el("p", {}, `Jain's index, which is 1 if all fare alike: ${jain}`),
     ),

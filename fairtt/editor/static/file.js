@@ -3,8 +3,9 @@
 import { post } from "./api.js";
 import { button, el, fill } from "./dom.js";
 import { chooser } from "./opening.js";
-import { list, section } from "./parts.js";
+import { section } from "./parts.js";
 import { subscribe } from "./store.js";
+import { understood } from "./understood.js";
 
 export function mountFile(element) {
   subscribe((state) => {
@@ -16,13 +17,6 @@ export function mountFile(element) {
     const opening = section("Open", el("div", { class: "buttons" }, timetable, pins, otherFiles(state)));
     fill(element, heading, opening, understood(state.file));
   });
-}
-
-export function understood(file) {
-  return [
-    file.notes.length > 0 && section("Notes", list(file.notes, "bullets")),
-    section("What was understood", el("p", { class: "understood" }, file.understood)),
-  ];
 }
 
 export function otherFiles(state) {

@@ -3,7 +3,7 @@
 import { post } from "./api.js";
 import { frontChart } from "./charts.js";
 import { button, el, fill } from "./dom.js";
-import { isOccupied, pair, section } from "./parts.js";
+import { isOccupied, offerFocus, pair, section } from "./parts.js";
 import { SearchTime, searchDialog } from "./searching.js";
 import { state, subscribe } from "./store.js";
 import { capitalised } from "./words.js";
@@ -64,6 +64,15 @@ export function mountFront(element) {
   slider.addEventListener("input", drawPoint);
   slider.addEventListener("change", choose);
   subscribe(draw);
+
+  let wasSearching = false;
+  subscribe(({ job, front }) => {
+    if (wasSearching && !job && front) {
+      element.scrollIntoView({ block: "nearest" });
+      offerFocus(choice.hidden ? propose : slider);
+    }
+    wasSearching = job?.kind === "front";
+  });
 }
 
 function openSearch() {

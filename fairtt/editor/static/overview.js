@@ -1,11 +1,12 @@
 // The screen with a file but no timetable yet.
 
 import { el, fill } from "./dom.js";
-import { otherFiles, understood } from "./file.js";
+import { otherFiles } from "./file.js";
 import { chooser } from "./opening.js";
 import { form, submitButton } from "./parts.js";
 import { SearchTime, solve } from "./searching.js";
 import { subscribe } from "./store.js";
+import { understood } from "./understood.js";
 
 export function mountOverview(element) {
   const time = new SearchTime();
@@ -43,9 +44,7 @@ export function mountOverview(element) {
 
 function describe(state) {
   const { name, summary } = state.file;
-  return [
-    el("div", { class: "section" }, el("h2", {}, name), el("p", { class: "muted" }, summary)),
-    understood(state.file),
-    el("div", { class: "section" }, el("div", { class: "buttons" }, otherFiles(state))),
-  ];
+  const heading = el("div", {}, el("h2", {}, name), el("p", { class: "muted" }, summary));
+  const others = el("div", { class: "buttons" }, otherFiles(state));
+  return [el("div", { class: "section file-heading" }, heading, others), understood(state.file)];
 }

@@ -69,3 +69,8 @@ export function options(choices, chosen) {
 export function isOccupied(state) {
   return Boolean(state.job || state.proposal);
 }
+
+/** After a search, lead to its result, unless the user has gone on to something else. */
+export function offerFocus(control) {
+  if (document.activeElement.matches("body, #progress *")) control.focus();
+}

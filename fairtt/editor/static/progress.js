@@ -1,6 +1,6 @@
 // A running search. Its parts are made once, so that the button keeps the focus while the figures change.
 
-import { post } from "./api.js";
+import { isPosting, post } from "./api.js";
 import { announce, button, el } from "./dom.js";
 import { onStatus } from "./polling.js";
 import { state, subscribe } from "./store.js";
@@ -52,10 +52,9 @@ export function mountProgress(parent) {
   subscribe(({ job }) => {
     const wasRunning = !element.hidden;
     element.hidden = !job;
-    if (job && !wasRunning) {
-      draw(job);
-      stop.focus();
-    }
+    if (job) draw(job);
+    // Not if another tab has started it.
+    if (job && !wasRunning && isPosting()) stop.focus();
     if (!job && wasRunning) announce("The search has ended.");
   });
   onStatus((status) => {

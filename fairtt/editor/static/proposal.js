@@ -4,7 +4,7 @@ import { post } from "./api.js";
 import { changeList } from "./changes.js";
 import { button, el, fill } from "./dom.js";
 import { affected } from "./effect.js";
-import { banner, list, pair, section } from "./parts.js";
+import { banner, list, offerFocus, pair, section } from "./parts.js";
 import { ChangeLimit, SearchTime, searchDialog } from "./searching.js";
 import { subscribe } from "./store.js";
 import { counted, signed } from "./words.js";
@@ -36,7 +36,7 @@ export function mountProposalBanner(parent) {
     // A point of the front comes from the slider, which must stay in view and keep the focus.
     if (proposal && wasSearching) {
       showMoves();
-      place.querySelector("button").focus();
+      offerFocus(place.querySelector("button"));
     }
     wasSearching = Boolean(job);
   });
@@ -46,8 +46,8 @@ function decision({ title, moveCount }) {
   const moves = button(`Show ${counted(moveCount, "move")}`, () => showMoves(), { class: "link" });
   return banner(
     "news",
-    title,
-    el("p", {}, "The weeks show this proposal. ", moves),
+    null,
+    el("p", {}, el("strong", {}, `Proposal: ${title}`), " · ", moves),
     button("Reject", () => post("reject")),
     button("Accept", () => post("accept"), { class: "primary" }),
   );
