@@ -15,7 +15,7 @@ FLAGS = [
 
 @pytest.fixture(scope="module")
 def browser():
-    """Not for the session: a thread holds one Playwright at a time, and other tests start theirs."""
+    """Not for the session: other tests start a Playwright, and a thread holds only one."""
     if not CHROMIUM:
         pytest.skip("Chromium is not on PATH")
     expect.set_options(timeout=1000 * PATIENCE)
