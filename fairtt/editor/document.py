@@ -171,7 +171,15 @@ class Document:
         if obstacles:
             raise InputError(f"{heading} cannot go to {place}: {_told(obstacles)}")
         name = f"Move {heading} to {place}" if lecture.time else f"Place {heading} on {place}"
-        self.take(name, self.editing.moved(present.solution, lecture, to))
+        moved = self.editing.moved(present.solution, lecture, to)
+        # A class that changes its weeks can take others of its section along.
+        for lock in self.locks:
+            if lock in present.meeting_of and lock not in self.snapshot(moved).meeting_of:
+                raise InputError(
+                    f"{heading} cannot go to {place}: {present.heading_of(lock)} would have to "
+                    "move with it, and is locked."
+                )
+        self.take(name, moved)
 
     def reseat(self, party: int, course: str, section: str) -> None:
         present = self.present()

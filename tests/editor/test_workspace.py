@@ -369,3 +369,11 @@ def test_bad_input_is_refused_in_words(page):
     assert set(page.get("parties", kind="dean")) == {"error"}
     assert page.client.post("undo", data="[").status_code == 400
     assert page.state == before
+
+
+def test_a_move_cannot_take_a_locked_class_along(page, monkeypatch):
+    move = page.a_move()
+    page.do("lock", lectures=[page.lecture("Botany")], locked=True)
+    editing = page.document.editing
+    monkeypatch.setattr(editing, "moved", lambda *_: editing.empty())
+    assert page.post("move", **move)["error"].endswith("would have to move with it, and is locked.")
