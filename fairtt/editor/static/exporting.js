@@ -36,9 +36,7 @@ const calendar = new CalendarFields();
 export function openExport() {
   const { file } = state();
   const kinds = exportsOf(file);
-  const labels = Object.entries(kinds)
-    .filter(([value]) => value !== "pins" || file.hasPins)
-    .map(([value, { label }]) => [value, label]);
+  const labels = Object.entries(kinds).map(([value, { label }]) => [value, label]);
   const what = el("select", { onchange: onWhat }, options(labels));
   const whom = el("select", { onchange: onWhom });
   const name = el("input");

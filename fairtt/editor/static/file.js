@@ -8,14 +8,16 @@ import { subscribe } from "./store.js";
 import { understood } from "./understood.js";
 
 export function mountFile(element) {
+  const top = el("div");
+  fill(element, top, understood());
   subscribe((state) => {
-    if (!state.timetable) return fill(element);
+    if (!state.timetable) return fill(top);
     const heading = section(state.file.name, el("p", { class: "muted" }, state.file.summary));
     const disabled = Boolean(state.job);
     const timetable = chooser("Open a timetable", "timetable", { disabled });
-    const pins = state.file.hasPins && chooser("Open saved locks", "pins", { disabled });
+    const pins = chooser("Open saved locks", "pins", { disabled });
     const opening = section("Open", el("div", { class: "buttons" }, timetable, pins, otherFiles(state)));
-    fill(element, heading, opening, understood(state.file));
+    fill(top, heading, opening);
   });
 }
 

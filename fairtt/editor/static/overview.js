@@ -29,8 +29,8 @@ export function mountOverview(element) {
     ),
     form(() => solve(time.seconds()), time.field, solveButton),
   );
-  const details = el("section", { class: "card" });
-  fill(element, invitation, details);
+  const heading = el("div", { class: "section file-heading" });
+  fill(element, invitation, el("section", { class: "card" }, heading, understood()));
 
   let wasOffered = false;
   subscribe((state) => {
@@ -38,7 +38,7 @@ export function mountOverview(element) {
     invitation.hidden = !isOffered;
     if (isOffered && !wasOffered) solveButton.focus();
     wasOffered = isOffered;
-    fill(details, state.file && !state.timetable && describe(state));
+    fill(heading, state.file && !state.timetable && describe(state));
   });
 }
 
@@ -46,5 +46,5 @@ function describe(state) {
   const { name, summary } = state.file;
   const heading = el("div", {}, el("h2", {}, name), el("p", { class: "muted" }, summary));
   const others = el("div", { class: "buttons" }, otherFiles(state));
-  return [el("div", { class: "section file-heading" }, heading, others), understood(state.file)];
+  return [heading, others];
 }

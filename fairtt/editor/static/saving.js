@@ -95,9 +95,7 @@ export function openSave() {
   const fields = [
     destination.pathField,
     destination.formatField,
-    timetable.locks > 0 &&
-      file.hasPins &&
-      el("p", { class: "hint" }, "The locks are saved beside it, in a pins file."),
+    timetable.locks > 0 && el("p", { class: "hint" }, "The locks are saved beside it, in a pins file."),
   ];
   const save = () => writing.write("save", { path: destination.path() });
   const writing = new WritingDialog("Save the timetable", fields, submitButton("Save"), save);

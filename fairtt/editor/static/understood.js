@@ -1,16 +1,45 @@
 // What was understood of the file. The server's text has a topic a line, and indents a topic's further lines.
 
-import { el } from "./dom.js";
+import { get } from "./api.js";
+import { el, fill } from "./dom.js";
 import { list, section } from "./parts.js";
+import { state, subscribe } from "./store.js";
 
+const READING = "Reading…";
 const TOPIC = /^([^:]{1,40}):(?: (.*))?$/;
 
-export function understood(file) {
-  const lines = file.understood.split("\n").filter((line) => line.trim() && !isSummary(line, file));
-  return [
-    file.notes.length > 0 && section("Notes", list(file.notes, "bullets")),
-    section("What was understood", el("div", { class: "understood" }, topics(lines).map(topicRow))),
-  ];
+/** The notes and the description, which takes seconds for a large file and so is fetched only while on show. */
+export function understood() {
+  const notes = el("div");
+  const description = el("div", {}, READING);
+  let described = null;
+
+  async function describe() {
+    const isOnShow = description.offsetParent !== null;
+    const { file, revision } = state() ?? {};
+    if (!isOnShow || !file || described === revision) return;
+    described = revision;
+    const answer = await get("understood", {}, { quiet: true });
+    if (state().revision !== revision) return;
+    if (answer.error) described = null;
+    fill(description, answer.error ?? topicRows(answer.understood, file));
+  }
+
+  let name = null;
+  subscribe(({ file }) => {
+    if (file?.name !== name) fill(description, READING);
+    name = file?.name;
+    fill(notes, file?.notes.length > 0 && section("Notes", list(file.notes, "bullets")));
+    describe();
+  });
+  // It gets a size when its tab is chosen.
+  new ResizeObserver(describe).observe(description);
+  return [notes, section("What was understood", description)];
+}
+
+function topicRows(text, file) {
+  const lines = text.split("\n").filter((line) => line.trim() && !isSummary(line, file));
+  return topics(lines).map(topicRow);
 }
 
 /** The heading above has said it already. */
