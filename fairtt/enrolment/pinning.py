@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 from fairtt.core.errors import NoTimetableError, plural
 from fairtt.core.score import Score
 from fairtt.enrolment.model import reasons, scoring
-from fairtt.enrolment.model.instance import NONE, Class
+from fairtt.enrolment.model.instance import NONE, Class, Instance
 from fairtt.enrolment.model.problem import Pin, Problem
 from fairtt.enrolment.model.timetable import Timetable
 
@@ -25,16 +25,17 @@ def score(problem: Problem, timetable: Timetable) -> Score:
 
 def violations(problem: Problem, timetable: Timetable) -> Iterator[str]:
     yield from reasons.violations(problem, timetable)
-    instance = problem.instance
     for pin in problem.pins:
         if not _keeps(timetable, pin):
-            options = instance.classes[pin.series].times
-            times = (
-                reasons.time_in_words(instance, instance.times[options[at]]) for at in pin.times
-            )
-            room = "" if pin.room is None else f"room {instance.rooms[pin.room].id}"
-            place = " in ".join(filter(None, [" or ".join(times), room]))
-            yield f"{reasons.class_in_words(instance, pin.series)} is pinned to {place}, and is not there"
+            name = reasons.class_in_words(problem.instance, pin.series)
+            yield f"{name} is pinned to {_in_words(problem.instance, pin)}, and is not there"
+
+
+def _in_words(instance: Instance, pin: Pin) -> str:
+    options = instance.classes[pin.series].times
+    times = (reasons.time_in_words(instance, instance.times[options[at]]) for at in pin.times)
+    room = "" if pin.room is None else f"room {instance.rooms[pin.room].id}"
+    return " in ".join(filter(None, [" or ".join(times), room]))
 
 
 def _keeps(timetable: Timetable, pin: Pin) -> bool:

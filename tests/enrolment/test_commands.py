@@ -74,7 +74,7 @@ def test_reading_needs_no_numba(files):
     ("command", "cause"),
     [
         ("solve term.xml --rules UD2", "--rules does not apply"),
-        ("solve term.xml --pin hidden.xml", "--pin does not apply"),
+        ("solve term.xml --pin term.xml", "solution"),
         ("solve term.xml --stakeholders teachers", "can only be students"),
         ("solve example --stakeholders students", "lists no individual students"),
         ("solve term.xml --max-changes 3", "give it with --start"),

@@ -96,9 +96,12 @@ class CompetitionTrials(Trials):
 
     def _broken(self, rule: Distribution, classes: Sequence[int]) -> Obstacle:
         ids = [self.instance.classes[at].id for at in classes if at != self.index]
-        who = f"it and {'class' if len(ids) == 1 else 'classes'} {some(ids, 3)}" if ids else "it"
+        others = f"{'class' if len(ids) == 1 else 'classes'} {some(ids, 3)}"
+        who = f"it and {others}" if ids else "it"
         words = f"{who} must {RULES[rule.kind].words.format(*rule.parameters)}"
-        if rule.kind is Kind.PRECEDENCE:
+        if rule.kind is Kind.SAME_ATTENDEES:
+            words = f"it clashes with {others}, which the same people must attend"
+        elif rule.kind is Kind.PRECEDENCE:
             is_first = rule.classes.index(self.index) < rule.classes.index(classes[0])
             order = "before" if is_first else "after"
             words = f"it must first meet {order} class {ids[0]}"

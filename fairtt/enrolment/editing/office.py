@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from fairtt.core.editing import Lecture, Seat, Time
-from fairtt.core.errors import InputError
+from fairtt.core.errors import InputError, plural
 from fairtt.core.schedule import Account, Charge, Meeting, Schedule
 from fairtt.core.score import Score
-from fairtt.enrolment.editing import office_seats
+from fairtt.enrolment.editing.office_seats import SectionChanges, seated
 from fairtt.enrolment.editing.office_trials import OfficeTrials
 from fairtt.enrolment.editing.term import TermEditing, classes_taken
 from fairtt.enrolment.meetings import places_of
@@ -71,22 +71,29 @@ class OfficeEditing(TermEditing):
 
     def seats(self, solution: Timetable, scored: Score, party: int) -> list[Seat]:
         office = self.office
-        attendance = self._attendance(solution)
         found = []
         for name, offering in self._with_sections(party).items():
-            changes = office_seats.SectionChanges(self.problem, solution, scored, party, offering)
+            changes = SectionChanges(self.problem, solution, party, offering)
             for section in office.offerings[offering].sections:
                 classes = office.classes_of[section]
+                change = changes.to(section)
                 seat = Seat(
                     course=name,
                     section=str(office.sections[section].number),
                     is_held=changes.is_held(section),
                     lectures=tuple(self.lecture_of(solution, index) for index in classes),
-                    places=office_seats.places_in_words(self.problem, attendance, section),
-                    effect=changes.effect(section),
+                    places=self._places(solution, classes, change.partner),
+                    effect=change.effect(self.problem, scored),
                 )
                 found.append(seat)
         return found
+
+    def _places(self, timetable: Timetable, classes: list[int], partner: int | None) -> str:
+        taken = int(self._attendance(timetable).places_taken[classes].max())
+        words = f"{taken:,} of {plural(self.instance.classes[classes[0]].limit, 'place')} taken"
+        if partner is None:
+            return words
+        return f"{words}: a swap with {self.office.parties[partner]}"
 
     def reseated(self, solution: Timetable, party: int, course: str, section: str) -> Timetable:
         offering = self._with_sections(party).get(course)
@@ -94,7 +101,8 @@ class OfficeEditing(TermEditing):
             raise InputError(f"There is no choice of sections in {course} for this week.")
         for one in self.office.offerings[offering].sections:
             if str(self.office.sections[one].number) == section:
-                return office_seats.seated(solution, party, [one])
+                change = SectionChanges(self.problem, solution, party, offering).to(one)
+                return seated(solution, change.sections)
         raise InputError(f"{course} has no section {section}.")
 
     def reseatings(self, earlier: Timetable, later: Timetable) -> list[tuple[int, str]]:

@@ -12,6 +12,7 @@ from fairtt.enrolment.editing.office_rosters import (
     RulesOn,
     counts_of_series,
     days_of,
+    reads_rooms,
     weeks_of_parties,
 )
 from fairtt.enrolment.editing.trials import Obstacle, is_to_blame
@@ -65,8 +66,9 @@ class Obstacles:
             found[copies.move_of(index)].append(obstacle)
         found = found[2:]
         for move, number in np.argwhere(is_to_blame(self.rules.sums(layout, copies))).tolist():
-            name = self.names.rule_name(self.rules.rules[number])
-            found[move].append(Obstacle(f"it breaks {name}", of_room=True))
+            rule = self.rules.rules[number]
+            words = f"it breaks {self.names.rule_name(rule)}"
+            found[move].append(Obstacle(words, of_room=reads_rooms(rule)))
         return found
 
     def _days(self, layout: Layout, index: int) -> str:

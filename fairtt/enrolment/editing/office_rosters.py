@@ -10,6 +10,7 @@ from fairtt.enrolment.office.counts.layout import Layout, Roster
 from fairtt.enrolment.office.counts.rules import broken_limits, broken_relations
 from fairtt.enrolment.office.counts.series import SeriesCounts
 from fairtt.shapes.records import Limit, Relation
+from fairtt.shapes.rule_table import LIMITS, RELATIONS, Reads
 
 EVERY_DAY = -1  # as bits
 
@@ -57,6 +58,11 @@ def counts_of_series(layout: Layout, copies: Copies, series: Ints) -> SeriesCoun
     return SeriesCounts(layout, Roster(owners.ravel(), taken.ravel(), np.tile(series, moves)))
 
 
+def reads_rooms(rule: Limit | Relation) -> bool:
+    row = LIMITS[rule.kind].measure if isinstance(rule, Limit) else RELATIONS[rule.kind]
+    return row.kernel.reads not in (Reads.DAYS, Reads.PERIODS)
+
+
 class RulesOn:
     """The hard limits and relations that count any of some series, or else the weighted ones."""
 
@@ -80,9 +86,9 @@ class RulesOn:
         """[move, rule]: the units of all weeks."""
         office = layout.office
         sums = np.zeros((len(copies.standing), len(self.rules)), np.int64)
+        if not self.rules:
+            return sums
         for row, standing in zip(sums, copies.standing.tolist(), strict=True):
-            if not self.rules:
-                break
             moved = layout.with_stand_ins(standing)
             if self.limits:
                 units = broken_limits(moved, self.limits).sums(len(office.limits))

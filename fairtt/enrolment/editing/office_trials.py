@@ -12,6 +12,7 @@ from fairtt.enrolment.editing.office_rosters import (
     RulesOn,
     counts_of_series,
     days_of,
+    reads_rooms,
     weeks_of_parties,
 )
 from fairtt.enrolment.editing.trials import NOWHERE, Obstacle, Outcome, Place, Trials
@@ -97,7 +98,7 @@ class OfficeTrials(Trials):
     def _rooms_unlike_others(self, layout: Layout) -> set[int]:
         """Those with wishes of their own, and those that a rule may want it to share."""
         classes = []
-        for rule in (*self.hard.rules, *self.weighted.rules):
+        for rule in filter(reads_rooms, (*self.hard.rules, *self.weighted.rules)):
             if isinstance(rule, Limit):
                 classes += classes_limited(layout, rule)
             else:

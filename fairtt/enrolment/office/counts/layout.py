@@ -37,7 +37,7 @@ class Layout:
     def __init__(
         self, timetable: Timetable, attendance: Attendance, copies: Copies | None = None
     ) -> None:
-        """The `copies` are laid out as further classes, which count only where a roster has them."""
+        """The `copies` are further classes, which count only where a roster has them."""
         self.instance = timetable.instance
         assert self.instance.office is not None
         self.office = self.instance.office
