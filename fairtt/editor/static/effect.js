@@ -55,7 +55,7 @@ export function briefly({ current, effect }) {
   if (current) return [];
   if (isFree(effect)) return [whoChanges(effect), worstChange(effect)];
   const [first, ...others] = effect.obstacles;
-  return [others.length ? `${first} (+${others.length} more)` : first];
+  return [others.length ? `${first} (+${others.length}\u00a0more)` : first];
 }
 
 function whoChanges({ gainers, losers }) {

@@ -2,48 +2,17 @@
 
 import { el, svg } from "./dom.js";
 import { lectureKey } from "./hand.js";
+import { percent, splitClock } from "./scale.js";
 
-const LEAST_CLASS_PX = 50;
+const LEAST_CLASS_PX = 52;
 const LEAST_LANE_PX = 64;
-const LEAST_LABEL_PX = 15;
 const USUAL_HEIGHT_PX = 440;
 const GREATEST_HEIGHT_PX = 1400;
-// A longer row, such as an evening without classes, is drawn no taller than this many usual ones.
-const LONGEST_ROW = 4;
-
-/** Where slots are, as shares of the grid's height. */
-export class Scale {
-  constructor(rows) {
-    const lengths = rows.map((row) => row.end - row.start);
-    const usual = lengths.reduce((sum, length) => sum + length, 0) / lengths.length;
-    const weights = lengths.map((length) => Math.min(length, LONGEST_ROW * usual));
-    const whole = weights.reduce((sum, weight) => sum + weight, 0);
-    this.rows = rows.map((row, index) => ({ ...row, share: weights[index] / whole }));
-  }
-
-  at(slot) {
-    const passed = ({ start, end }) => Math.min(1, Math.max(0, (slot - start) / (end - start)));
-    return this.rows.reduce((sum, row) => sum + row.share * passed(row), 0);
-  }
-
-  share({ start, end }) {
-    return this.at(end) - this.at(start);
-  }
-
-  /** The style of something that lasts from `start` to `end`. */
-  place(stretch) {
-    return { top: percent(this.at(stretch.start)), height: percent(this.share(stretch)) };
-  }
-}
-
-function percent(share) {
-  return `${100 * share}%`;
-}
 
 /** `handlers(meeting)` gives the listeners of a class's button. */
 export function weekGrid(week, scale, handlers) {
   const height = leastHeight(week, scale);
-  const labelled = labelledRows(scale, height);
+  const labelled = scale.ticks(height);
   const columns = week.days.map((_, day) => columnWidth(week.meetings.filter((one) => one.day === day)));
   const grid = el(
     "div",
@@ -75,23 +44,11 @@ function leastHeight(week, scale) {
   return Math.min(GREATEST_HEIGHT_PX, Math.max(USUAL_HEIGHT_PX, needed));
 }
 
-/** Rows can be too thin for each to have a label. */
-function labelledRows(scale, height) {
-  const labelled = [];
-  let last = -Infinity;
-  for (const row of scale.rows) {
-    const top = scale.at(row.start) * height;
-    if (top - last < LEAST_LABEL_PX) continue;
-    labelled.push(row);
-    last = top;
-  }
-  return labelled;
-}
-
 function hourLabel(row, scale) {
-  const [from, ...rest] = row.label.split(/\s*[–\n]\s*/);
-  const lines = rest.map((line) => el("small", {}, line));
-  return el("div", { class: "hour", style: scale.place(row), title: row.label }, el("b", {}, from), lines);
+  const [clock, name] = splitClock(row.label);
+  const [first, ...rest] = [...clock.split("–"), name].filter(Boolean);
+  const lines = [el("b", {}, first), rest.map((line) => el("small", {}, line))];
+  return el("div", { class: "hour", style: scale.place(row), title: row.label }, lines);
 }
 
 function columnWidth(meetings) {
@@ -119,7 +76,7 @@ function closedTime(closed, scale) {
 }
 
 function gapMark(slot, reasons, scale) {
-  const row = scale.rows.find(({ end }) => slot < end);
+  const row = scale.rowAt(slot);
   const lines = reasons.map(({ penalty, text }) => el("span", {}, `+${penalty} ${text}`));
   return row && el("div", { class: "gap", style: scale.place(row), title: inWords(reasons) }, lines);
 }
@@ -131,12 +88,10 @@ function inWords(reasons) {
 function meetingButton(meeting, week, scale, handlers) {
   const { lecture, heading, room, teachers, audience, when, day, start, locked, changed, marks } = meeting;
   const lanes = Math.max(1, meeting.lanes);
-  const details = [when, room, teachers, audience].filter((text) => text && text !== week.name);
-  const row = scale.rows.find(({ end }) => start < end);
+  const [clock, weeks] = splitClock(when);
+  const details = [weeks, room, clock, teachers, audience].filter((text) => text && text !== week.name);
   const states = [locked && "locked", changed && "changed", inWords(marks)];
-  const description = [heading, `${week.days[day]} ${row?.label ?? ""}`, ...details, ...states].filter(
-    Boolean,
-  );
+  const description = [heading, meeting.where, teachers, audience, ...states].filter(Boolean);
   const key = lectureKey(lecture);
   const attributes = {
     type: "button",
@@ -161,12 +116,13 @@ function meetingButton(meeting, week, scale, handlers) {
     changed && el("span", { class: "changed-mark" }, "changed"),
     locked && padlock(),
   ];
-  const words = [el("b", {}, heading), details.map((text) => el("small", {}, text))];
+  const lines = [el("b", {}, heading), details.map((text) => el("small", {}, text))];
+  const words = el("span", {}, lines);
   const face = [el("span", { class: "meeting-words" }, words), el("span", { class: "flags" }, flags)];
   return el("button", attributes, el("span", { class: "meeting-face" }, face));
 }
 
-export function padlock() {
+function padlock() {
   const shape = "M3 5V4a3 3 0 0 1 6 0v1h1.5v6.5h-9V5zm1.5 0h3V4a1.5 1.5 0 0 0-3 0z";
   const attributes = { class: "padlock", viewBox: "0 0 12 12", "aria-hidden": true };
   return svg("svg", attributes, svg("path", { d: shape, "fill-rule": "evenodd" }));

@@ -119,7 +119,8 @@ export function currentSlot() {
 }
 
 export async function changeRoom() {
-  await pickUp(hand.meeting);
-  const slot = currentSlot();
+  const { meeting } = hand;
+  await pickUp(meeting);
+  const slot = hand.meeting === meeting && currentSlot();
   if (slot) await drop(slot);
 }

@@ -3,12 +3,16 @@
 import { post } from "./api.js";
 import { button, el, fill } from "./dom.js";
 import { pickUpAndFocus } from "./dragging.js";
-import { effectDetails, statusLabel } from "./effect.js";
+import { effectDetails, statusLabel, statusOf } from "./effect.js";
 import { canMove, changeRoom, hand, onHand, select } from "./hand.js";
 import { isOccupied, list, section, weekLink } from "./parts.js";
 import { placing } from "./placing.js";
+import { reasonList } from "./sheet.js";
 import { state } from "./store.js";
 import { capitalised, counted } from "./words.js";
+
+// The server names no more of those who attend.
+const MOST_PEOPLE = 40;
 
 const head = el("div", { class: "inspector-head" });
 const body = el("div", { class: "inspector-body" });
@@ -52,17 +56,14 @@ function actions() {
 function preview() {
   if (!hand.slots) return el("p", { class: "muted" }, "Trying every slot…");
   const [best, ...others] = hand.pointed?.options ?? [];
-  if (!best || best.current) return [instructions(), effectOfStaying(best), about()];
+  if (!best || best.current) return [instructions(), best && effectDetails(best), about()];
   return [
     el("div", { class: "option-title" }, el("h3", {}, best.words), statusLabel(best)),
     others.length > 0 &&
       el("p", { class: "hint" }, `Drop it to see ${counted(others.length, "other way")} to hold it here.`),
     effectDetails(best),
+    statusOf(best) === "blocked" && el("p", { class: "hint" }, "Drop it here to have room made for it."),
   ];
-}
-
-function effectOfStaying(option) {
-  return option && effectDetails(option);
 }
 
 function instructions() {
@@ -77,13 +78,13 @@ function instructions() {
 
 function about() {
   const { locked, changed, marks, people } = hand.meeting;
-  const mark = ({ penalty, text }) => [el("span", { class: "penalty-mark" }, `+${penalty}`), " ", text];
   const kinds = Map.groupBy(people, (party) => party.kind);
   return [
     locked && el("p", { class: "instructions" }, "Locked: it keeps its time and room. Unlock it to move it."),
     changed && el("p", { class: "muted" }, "It has changed since the timetable was opened."),
-    marks.length > 0 && section("Penalties in this week", list(marks.map(mark), "week-reasons")),
+    marks.length > 0 && section("Penalties in this week", reasonList(marks)),
     [...kinds].map(([kind, parties]) => weeksOf(kind, parties)),
+    people.length >= MOST_PEOPLE && el("p", { class: "hint" }, `No more than ${MOST_PEOPLE} are listed.`),
   ];
 }
 

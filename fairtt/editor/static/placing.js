@@ -53,9 +53,10 @@ function choice(legend, options, chosen, choose) {
       dataset: { room: option.lecture.room ?? "", ...figuresOf(option) },
       onchange: () => choose(option),
     });
-    const note = option.note && el("small", {}, ` ${option.note}`);
-    const title = el("span", {}, el("b", {}, option.words), note);
-    return el("label", {}, radio, title, statusLabel(option), el("small", {}, briefly(option).join(" · ")));
+    const lines = [option.note, briefly(option).join(" · ")]
+      .filter(Boolean)
+      .map((line) => el("small", {}, line));
+    return el("label", {}, radio, el("b", {}, option.words), statusLabel(option), lines);
   };
   const onkeydown = (event) => {
     if (event.key !== "Enter") return;

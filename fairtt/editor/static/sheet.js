@@ -30,7 +30,7 @@ export function readOnlyNotice({ job, proposal }) {
   return proposal && el("p", { class: "read-only" }, "A proposal, read-only until you accept or reject it.");
 }
 
-export function reasonList({ reasons }) {
+export function reasonList(reasons) {
   const reason = ({ penalty, text }) => [el("span", { class: "penalty-mark" }, `+${penalty}`), " ", text];
   return reasons.length > 0 && list(reasons.map(reason), "week-reasons");
 }

@@ -34,7 +34,8 @@ function slotButton(slot, next) {
   const { day, start, options } = slot;
   const [best] = options;
   const end = Math.min(best.lecture.time.end, next?.day === day ? next.start : Infinity);
-  const choices = options.length > 1 && el("span", { class: "slot-choices" }, `${options.length} ways`);
+  const choices =
+    options.length > 1 && el("span", { class: "slot-choices" }, options.length, el("span", {}, " ways"));
   const lines = briefly(best).map((line) => el("small", {}, line));
   const attributes = {
     type: "button",

@@ -3,9 +3,10 @@
 import { get } from "./api.js";
 import { announce, el, fill } from "./dom.js";
 import { pickingHandlers } from "./dragging.js";
-import { Scale, weekGrid } from "./grid.js";
+import { weekGrid } from "./grid.js";
 import { hand, lectureKey, onHand, select } from "./hand.js";
 import { mountInspector } from "./inspector.js";
+import { Scale, splitClock } from "./scale.js";
 import { seatChoices } from "./seats.js";
 import { readOnlyNotice, reasonList, sheetHead, tray } from "./sheet.js";
 import { drawOutlines, drawSlots, useGrid } from "./slots.js";
@@ -32,7 +33,7 @@ export function mountWeek(element, inspector) {
   subscribe(update);
 }
 
-function update({ timetable, revision }) {
+function update({ timetable, revision, job }) {
   if (!timetable) {
     asked = null;
     if (hand.meeting) select(null);
@@ -40,7 +41,8 @@ function update({ timetable, revision }) {
     selectParty(firstParty());
   } else if (asked?.party !== selectedParty() || asked.revision !== revision) {
     // Previews are of one revision. They hold in any party's week, so a class can be carried to another.
-    if (hand.isHeld && asked?.revision !== revision) select(hand.meeting);
+    // A search has its results in the panel, which the inspector would cover.
+    if (hand.meeting && asked?.revision !== revision) select(job ? null : hand.meeting);
     load({ party: selectedParty(), revision });
   }
 }
@@ -82,12 +84,15 @@ function showFailure(error, party) {
 
 function draw(week, revision) {
   const scale = new Scale(week.rows);
-  const meetings = week.meetings.map((meeting) => ({ ...meeting, where: whereIs(meeting, week) }));
+  const meetings = week.meetings.map((meeting) => ({
+    ...meeting,
+    where: whereIs(meeting, week.days, scale),
+  }));
   const grid = weekGrid({ ...week, meetings }, scale, pickingHandlers);
   const hadFocus = sheet.contains(document.activeElement);
   const head = sheetHead(week, state(), showSections);
   useGrid(grid, scale);
-  fill(sheet, head, readOnlyNotice(state()), reasonList(week), tray(state()), grid);
+  fill(sheet, head, readOnlyNotice(state()), reasonList(week.reasons), tray(state()), grid);
   if (sheet.dataset.party !== String(week.party)) {
     fill(seats);
     root.scrollTo(0, 0);
@@ -103,11 +108,10 @@ function draw(week, revision) {
   movedKey = null;
 }
 
-function whereIs({ lecture, when, room }, { days, rows }) {
+function whereIs({ lecture, when, room, start, end }, days, scale) {
   const names = lecture.time.days.map((day) => days[day]).join(", ");
-  const start = rows.find((row) => lecture.time.start < row.end)?.label.split(/[–\n]/)[0] ?? "";
-  const time = when.includes(start) ? when : `${start} ${when}`;
-  return [`${names} ${time.trim()}`, room].filter(Boolean).join(" · ");
+  const [clock, weeks] = splitClock(when);
+  return [`${names} ${clock || scale.hours(start, end)}`, weeks, room].filter(Boolean).join(" · ");
 }
 
 function showSections() {
