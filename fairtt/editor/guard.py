@@ -43,18 +43,18 @@ class Guard:
         self._token = token.encode()
         self._host = HOST if port == 80 else f"{HOST}:{port}"  # as a browser writes it
 
-    def __call__(self, environ: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
+    def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         token, path = _token_and_path(environ)
         has_token = hmac.compare_digest(token.encode(errors="replace"), self._token)
         if not (has_token and self._is_from_own_page(environ)):
-            return _refuse(start, HTTPStatus.FORBIDDEN, NOT_LET_IN, environ)
+            return _refuse(start_response, HTTPStatus.FORBIDDEN, NOT_LET_IN, environ)
         length = environ.get("CONTENT_LENGTH", "")
         if length.isdecimal() and int(length) > limits.FILE_BYTES:
-            return _refuse(start, HTTPStatus.REQUEST_ENTITY_TOO_LARGE, TOO_LARGE, environ)
+            return _refuse(start_response, HTTPStatus.REQUEST_ENTITY_TOO_LARGE, TOO_LARGE, environ)
 
         def start_guarded(status: str, headers: list[tuple[str, str]], *error: Any) -> Any:
             own = [header for header in headers if header[0] not in HEADERS]
-            return start(status, [*own, *HEADERS.items()], *error)
+            return start_response(status, [*own, *HEADERS.items()], *error)
 
         return self._application({**environ, "PATH_INFO": path}, start_guarded)
 

@@ -1,5 +1,7 @@
 """An editor behind Flask's test client, and a small week whose files a test may change."""
 
+from functools import cached_property
+
 import pytest
 
 from fairtt.editor.server import Editor
@@ -26,11 +28,13 @@ class Served:
         self.editor = Editor()
         self.editor.files.start(file and str(file), timetable, **options)
         self.token = self.editor.token
-        self.app = self.editor.app(PORT)
-        self.client = self.app.test_client()
+
+    @cached_property
+    def app(self):
+        return self.editor.app(PORT)
 
     def request(self, path, method="GET", base_url=ORIGIN, **options):
-        return self.client.open(path, method=method, base_url=base_url, **options)
+        return self.app.test_client().open(path, method=method, base_url=base_url, **options)
 
     def get(self, route, **query):
         return self.request(f"/{self.token}/api/{route}", query_string=query)

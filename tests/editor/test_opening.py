@@ -17,6 +17,7 @@ office = serving.office
 FAULTY = "Course|Teacher|Lectures|Students\nAlgebra|Ames|two|30\nBotany|Birk|1|many"
 
 
+@pytest.mark.thorough
 def test_without_a_file_there_are_examples_and_templates(office):
     served = office.start()
     assert served.state["file"] is None

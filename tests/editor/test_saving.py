@@ -13,6 +13,7 @@ from tests.editor.served import said, write_sheets, write_week
 from tests.support import invoke
 
 office = serving.office
+THOROUGH = pytest.mark.thorough
 TERM = dict(termStart="2027-04-12", termEnd="2027-07-16", timezone="Europe/Berlin")
 
 
@@ -118,9 +119,9 @@ def test_a_failed_save_leaves_the_file_and_the_draft(office, monkeypatch):
     [
         (dict(what="timetable"), "x.sol", ["export"]),
         (dict(what="timetable", only="Birk"), "x.csv", ["export", "--only", "Birk"]),
-        (dict(what="page"), "x.html", ["report"]),
+        pytest.param(dict(what="page"), "x.html", ["report"], marks=THOROUGH),
         (dict(what="page", only="Birk"), "x.html", ["report", "--only", "Birk"]),
-        (dict(what="public-page"), "x.html", ["report", "--public"]),
+        pytest.param(dict(what="public-page"), "x.html", ["report", "--public"], marks=THOROUGH),
     ],
 )
 def test_an_export_is_what_the_command_writes(office, asked, name, command):
@@ -145,6 +146,7 @@ def test_folders_are_exported_and_downloaded(office):
     assert "courses.csv" in zipfile.ZipFile(BytesIO(sheets.data)).namelist()
 
 
+@THOROUGH
 def test_a_calendar_asks_for_fields_and_not_for_flags(office):
     served = office.edit()
     error = served.post("export", what="calendar", path="x.ics", termStart="2027-04-12")["error"]
@@ -186,7 +188,10 @@ def test_the_next_start_offers_unsaved_work_until_it_is_saved(office):
     assert not list(drafts_folder().iterdir())
 
 
-@pytest.mark.parametrize("fate", ["changed", "broken", "gone", "uploaded"])
+@pytest.mark.parametrize(
+    "fate",
+    ["changed", "uploaded", *(pytest.param(one, marks=THOROUGH) for one in ("broken", "gone"))],
+)
 def test_work_is_recovered_whatever_became_of_its_file(office, fate):
     first = office.start() if fate == "uploaded" else office.edit()
     if fate == "uploaded":
