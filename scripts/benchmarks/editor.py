@@ -49,6 +49,7 @@ def editor(scale: int = 1, classes: int = 20, seed: int = 0) -> None:
                 lectures = sum(1 for _ in listed) - 1
             name = f"{STUDENTS * scale:,} students" if sizes is term else f"{lectures:,} lectures"
             rows.append([name, *_measure(folder, path, timetable, classes, seed)])
+        print(*rows[-1], flush=True)
     header = ["size", "reading, s", "usable after that, s", "previews, ms", "move, ms", "moves"]
     note = (
         f"The median and the worst of {classes} classes. Each is moved if it has an open slot. "
@@ -72,7 +73,7 @@ def _measure(folder: str, path: str, timetable: str, classes: int, seed: int) ->
             if tab.locator(OPEN_SLOT).count():
                 moves.append(_move(tab, draws))
             else:
-                tab.get_by_role("button", name="Cancel").click()
+                _button(tab, "Cancel").dispatch_event("click")
     seconds = [f"{read - began:.1f}", f"{usable - read:.1f}"]
     return [*seconds, _median_and_worst(previews), _median_and_worst(moves), len(moves)]
 
@@ -89,12 +90,16 @@ def _any_class(tab: "Page", draws: random.Random) -> "Locator":
 
 def _move(tab: "Page", draws: random.Random) -> float:
     """From confirming the room until the new week is drawn."""
-    draws.choice(tab.locator(OPEN_SLOT).all()).click()
+    draws.choice(tab.locator(OPEN_SLOT).all()).dispatch_event("click")
     revision = tab.locator("#week .sheet").get_attribute("data-revision")
     redrawn = f'#week .sheet:not([data-revision="{revision}"])'
-    tab.locator("#inspector input[name=room]").first.wait_for(state="attached")
-    took: float = tab.get_by_role("button", name="Move here").evaluate(CLICK_UNTIL, redrawn)
+    took: float = _button(tab, "Move here").evaluate(CLICK_UNTIL, redrawn)
     return took
+
+
+def _button(tab: "Page", name: str) -> "Locator":
+    """Finding it by its role would keep the browser busier than the editor does."""
+    return tab.locator("#inspector button:enabled", has_text=name)
 
 
 def _median_and_worst(times: list[float]) -> str:
