@@ -63,6 +63,8 @@ async function request(url, options, quiet) {
   const answer = await answerTo(url, options);
   if (options.method === "POST" && answer.state) clearNotice();
   if (answer.state) setState(answer.state);
+  // A download cannot bring the state with it, which holds its warnings.
+  if (answer.file) await get("state");
   if (answer.stale) warn(STALE);
   if (answer.error && !quiet) warn(answer.error);
   return answer;

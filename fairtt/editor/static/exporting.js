@@ -25,7 +25,7 @@ function exportsOf(file) {
     instance: {
       label: "The opened file, in another format",
       ending: "-input",
-      suffixes: file.instanceSuffixes ?? [".xlsx", "", ".ctt", ".ectt", ".xml"],
+      suffixes: file.instanceSuffixes,
     },
   };
 }

@@ -23,11 +23,6 @@ export function clearNotice() {
 
 function show(text, role) {
   clearNotice();
-  const notice = el(
-    "div",
-    { class: `notice ${role}`, role },
-    el("p", {}, text),
-    button("Dismiss", clearNotice),
-  );
+  const notice = el("div", { class: "notice", role }, el("p", {}, text), button("Dismiss", clearNotice));
   fill(document.getElementById("notices"), notice);
 }

@@ -1,11 +1,11 @@
 // Writing a file: the Save dialog, and what it shares with Export.
 
-import { get, post, succeeded } from "./api.js";
+import { post, succeeded } from "./api.js";
 import { ask, dialog, el, field } from "./dom.js";
 import { cancelOr, form, options, submitButton } from "./parts.js";
 import { state } from "./store.js";
 
-const SUFFIX = /\.[^./\\]*$/;
+const SUFFIX = /\.[^./\\]*(\.gz)?$/;
 const FORMATS = {
   ".csv": "A list (.csv)",
   ".xlsx": "An Excel workbook (.xlsx)",
@@ -14,6 +14,7 @@ const FORMATS = {
   ".ctt": "An ITC2007 file (.ctt)",
   ".ectt": "An extended ITC2007 file (.ectt)",
   ".xml": "An XML file (.xml)",
+  ".xml.gz": "A packed XML file (.xml.gz)",
   ".html": "A web page (.html)",
   ".ics": "A calendar (.ics)",
   ".zip": "One zip file (.zip)",
@@ -68,7 +69,7 @@ export class WritingDialog {
     this.element.ariaBusy = null;
     this.error.textContent = answer.error ?? "";
     this.error.hidden = !answer.error;
-    if (answer.file) await download(answer.file);
+    if (answer.file) download(answer.file);
     // A stale answer's warning is on the page behind, as is the timetable that it speaks of.
     if (succeeded(answer) || answer.stale) this.element.close();
   }
@@ -80,12 +81,10 @@ async function postAsking(route, body) {
   return post(route, { ...body, overwrite: true }, { quiet: true });
 }
 
-async function download(file) {
+function download(file) {
   const href = URL.createObjectURL(file);
   el("a", { href, download: file.name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);
-  // A file cannot bring its warnings with it.
-  await get("state");
 }
 
 export function openSave() {
