@@ -21,6 +21,7 @@ Algebra,Hall,Monday,09:00
 Algebra,Hall,Tuesday,09:00
 Botany,Annex,Monday,10:00
 """
+_WORKBOOKS = {}
 
 
 class Served:
@@ -86,7 +87,12 @@ def said(state):
 
 
 def write_week(path, **sheets):
-    return save(WEEK | sheets, path)
+    """Each version is made once, since that takes longer than most of these tests."""
+    version = tuple(sheets.items())
+    if version not in _WORKBOOKS:
+        _WORKBOOKS[version] = save(WEEK | sheets, path).read_bytes()
+    path.write_bytes(_WORKBOOKS[version])
+    return path
 
 
 def write_sheets(folder):
