@@ -81,7 +81,8 @@ function about() {
   const kinds = Map.groupBy(people, (party) => party.kind);
   return [
     locked && el("p", { class: "instructions" }, "Locked: it keeps its time and room. Unlock it to move it."),
-    changed && el("p", { class: "muted" }, "It has changed since the timetable was opened."),
+    changed &&
+      el("p", { class: "muted" }, state().proposal ? "The proposal moves it." : "It has been moved."),
     marks.length > 0 && section("Penalties in this week", reasonList(marks)),
     [...kinds].map(([kind, parties]) => weeksOf(kind, parties)),
     people.length >= MOST_PEOPLE && el("p", { class: "hint" }, `No more than ${MOST_PEOPLE} are listed.`),

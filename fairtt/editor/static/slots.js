@@ -1,7 +1,7 @@
 // While a class is picked up, a button on each slot says what dropping it there would do.
 
 import { el } from "./dom.js";
-import { briefly, figuresOf, isFree, statusLabel } from "./effect.js";
+import { bestFirst, briefly, figuresOf, statusLabel } from "./effect.js";
 import { currentSlot, drop, hand, point } from "./hand.js";
 
 const buttons = new Map();
@@ -71,8 +71,11 @@ export function drawOutlines() {
   for (const [slot, button] of buttons) button.tabIndex = slot === tabStop ? 0 : -1;
 }
 
+/** Its own, or the best for a class that has no place. */
 function firstSlot() {
-  return currentSlot() ?? hand.slots?.find((slot) => isFree(slot.options[0].effect)) ?? hand.slots?.[0];
+  return (
+    currentSlot() ?? hand.slots?.toSorted((one, other) => bestFirst(one.options[0], other.options[0]))[0]
+  );
 }
 
 export function focusFirstSlot() {
