@@ -12,7 +12,7 @@ from fairtt.core.score import Score
 from fairtt.enrolment import meetings, pin_files
 from fairtt.enrolment.editing.competition_seats import Request
 from fairtt.enrolment.editing.competition_trials import CompetitionTrials
-from fairtt.enrolment.editing.term import TermEditing, classes_taken
+from fairtt.enrolment.editing.term import TermEditing, classes_taken, only_way
 from fairtt.enrolment.model.changes import moved_students
 from fairtt.enrolment.model.problem import Pin, Problem
 from fairtt.enrolment.model.timetable import Timetable
@@ -56,6 +56,10 @@ class CompetitionEditing(TermEditing):
 
     def seats_needed(self, timetable: Timetable, index: int) -> int:
         return int(np.count_nonzero(timetable.seats[:, 1] == index))
+
+    def has_seats(self, party: int) -> bool:
+        courses = (self.instance.courses[at] for at in self._courses_of(party).values())
+        return any(only_way(course) is None for course in courses)
 
     def seats(self, solution: Timetable, scored: Score, party: int) -> list[Seat]:
         found = []

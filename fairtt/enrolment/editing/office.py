@@ -2,9 +2,11 @@
 
 from collections.abc import Collection
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from fairtt.core.arrays import Ints
 from fairtt.core.editing import Lecture, Seat, Time
 from fairtt.core.errors import InputError, plural
 from fairtt.core.schedule import Account, Charge, Meeting, Schedule
@@ -22,12 +24,20 @@ from fairtt.enrolment.office.counts.attendance import Attendance
 from fairtt.enrolment.office.lists import pins
 
 
+class _Seated(NamedTuple):
+    """What holds for as long as only classes move."""
+
+    seats: Ints
+    attendance: Attendance
+    drawing: meetings.Drawing
+
+
 class OfficeEditing(TermEditing):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem, {one.name: one.classes for one in problem.office.series})
         self.office = problem.office
         self._axis = Axis(problem.instance)
-        self._attended: tuple[Timetable, Attendance] | None = None
+        self._last_seated: _Seated | None = None
 
     def stakeholders(self) -> range:
         return self.problem.stakeholder_range
@@ -36,7 +46,9 @@ class OfficeEditing(TermEditing):
         return ".csv", ".xlsx", ".xml"
 
     def schedule(self, solution: Timetable) -> Schedule:
-        return pages.with_closed_times(self.problem, solution)
+        return pages.with_closed_times(
+            self.problem, self._seated(solution).drawing.schedule(solution)
+        )
 
     def charges(
         self, solution: Timetable, schedule: Schedule, parties: Collection[int]
@@ -57,17 +69,20 @@ class OfficeEditing(TermEditing):
         return meetings.class_of(meeting)
 
     def trials(self, timetable: Timetable, index: int) -> OfficeTrials:
-        return OfficeTrials(self.problem, timetable, index, self._attendance(timetable))
+        return OfficeTrials(self.problem, timetable, index, self._seated(timetable).attendance)
 
     def seats_needed(self, timetable: Timetable, index: int) -> int:
-        return int(self._attendance(timetable).seats_needed[index])
+        return int(self._seated(timetable).attendance.seats_needed[index])
 
-    def _attendance(self, timetable: Timetable) -> Attendance:
-        """It is kept for as long as only classes move."""
-        kept = self._attended
-        if kept is None or not np.array_equal(kept[0].seats, timetable.seats):
-            kept = self._attended = timetable, Attendance(timetable)
-        return kept[1]
+    def _seated(self, timetable: Timetable) -> _Seated:
+        kept = self._last_seated
+        if kept is None or not np.array_equal(kept.seats, timetable.seats):
+            kept = _Seated(timetable.seats, Attendance(timetable), meetings.Drawing(timetable))
+            self._last_seated = kept
+        return kept
+
+    def has_seats(self, party: int) -> bool:
+        return bool(self._with_sections(party))
 
     def seats(self, solution: Timetable, scored: Score, party: int) -> list[Seat]:
         office = self.office
@@ -89,7 +104,7 @@ class OfficeEditing(TermEditing):
         return found
 
     def _places(self, timetable: Timetable, classes: list[int], partner: int | None) -> str:
-        taken = int(self._attendance(timetable).places_taken[classes].max())
+        taken = int(self._seated(timetable).attendance.places_taken[classes].max())
         words = f"{taken:,} of {plural(self.instance.classes[classes[0]].limit, 'place')} taken"
         if partner is None:
             return words

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from bisect import bisect_left
 from collections.abc import Collection, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 
 from fairtt.core.editing import Editing, Lecture, Option, Time
@@ -11,7 +12,7 @@ from fairtt.core.schedule import Meeting, Schedule
 from fairtt.core.score import Score
 from fairtt.enrolment.editing.choosing import Chooser
 from fairtt.enrolment.editing.trials import NOWHERE, Place, Trials, move_to, movers_with
-from fairtt.enrolment.model.instance import NONE
+from fairtt.enrolment.model.instance import NONE, Course
 from fairtt.enrolment.model.problem import Pin, Problem
 from fairtt.enrolment.model.timetable import Timetable
 
@@ -22,6 +23,14 @@ def classes_taken(timetable: Timetable, student: int) -> list[int]:
     begin = bisect_left(seats[:, 0], student)
     end = bisect_left(seats[:, 0], student + 1)
     return seats[begin:end, 1].tolist()
+
+
+def only_way(course: Course) -> list[int] | None:
+    """The classes that all of its students take, or None if they have a choice."""
+    parts = [part.classes for config in course.configs for part in config.subparts]
+    if len(course.configs) > 1 or any(len(classes) > 1 for classes in parts):
+        return None
+    return [index for classes in parts for index in classes]
 
 
 class TermEditing(Editing):
@@ -60,16 +69,12 @@ class TermEditing(Editing):
     def empty(self) -> Timetable:
         """Whoever has no choice of classes is in them."""
         instance = self.instance
-        only_way = {}
-        for at, course in enumerate(instance.courses):
-            parts = [part.classes for config in course.configs for part in config.subparts]
-            if len(course.configs) == 1 and all(len(classes) == 1 for classes in parts):
-                only_way[at] = [classes[0] for classes in parts]
+        ways = [only_way(course) for course in instance.courses]
         seats = [
             (at, index)
             for at, student in enumerate(instance.students)
             for course in student.courses
-            for index in only_way.get(course, ())
+            for index in ways[course] or ()
         ]
         nowhere = [NONE] * len(instance.classes)
         return Timetable(instance, nowhere, nowhere, seats)
@@ -108,11 +113,12 @@ class TermEditing(Editing):
         place = NOWHERE
         if to.time is not None:
             place = Place(self._option(index, to.time), self._room(to.room))
-        time = solution.time.copy()
-        room = solution.room.copy()
+        moved = copy(solution)  # which shares the seats, and spares sorting them again
+        moved.time = solution.time.copy()
+        moved.room = solution.room.copy()
         for mover, new in move_to(solution, movers_with(solution, index), place).items():
-            time[mover], room[mover] = new
-        return Timetable(self.instance, time, room, solution.seats)
+            moved.time[mover], moved.room[mover] = new
+        return moved
 
     def asking(
         self,

@@ -2,8 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
+
+import numpy as np
 
 from fairtt.core.errors import plural, some
 from fairtt.core.schedule import (
@@ -34,30 +37,7 @@ def bare_schedule(timetable: Timetable) -> Schedule:
     The parties are `office.parties`, the rooms, the sections, and then the wider groups. The
     meetings are in the order of their classes, and `Meeting.source` is the class.
     """
-    instance = timetable.instance
-    drawing = _Drawing(timetable)
-    office = drawing.office
-    axis = drawing.axis
-    parties = [Party(_KIND_OF[party.role], party.name) for party in office.parties]
-    parties += [Party(ROOM, room.id) for room in instance.rooms]
-    parties += map(drawing.section, range(len(office.sections)))
-    parties += [Party(GROUP, name, note=note) for name, note in drawing.wider.items()]
-    present = {party.kind for party in parties}
-    closed = closed_periods(office)[ClosureKind.EVERYONE, 0]
-    return Schedule(
-        title=instance.title or instance.name,
-        days=office.day_names,
-        slots=axis.drawn(),
-        kinds=tuple(kind for kind in KINDS if kind in present),
-        parties=tuple(parties),
-        meetings=tuple(
-            meeting for index in range(len(instance.classes)) for meeting in drawing.meetings(index)
-        ),
-        breaks=(*axis.closed(closed), *axis.outside_slots()),
-        from_monday=all(name.isdigit() for name in office.day_names),
-        fine=axis.fine,
-        span=Span(instance.weeks, repeats=not office.has_length),
-    )
+    return Drawing(timetable).schedule(timetable)
 
 
 def party_of_room(office: Office, room: int) -> int:
@@ -96,13 +76,49 @@ def section_name(instance: Instance, office: Office, section: int) -> str:
     return f"{name[:-1]}, section {one.number})"
 
 
-class _Drawing:
+class Drawing:
+    """It draws any timetable with the same seats, and then only the classes that have moved."""
+
     def __init__(self, timetable: Timetable) -> None:
         assert timetable.instance.office is not None
         self.timetable = timetable
         self.instance = timetable.instance
         self.office = timetable.instance.office
         self.axis = Axis(timetable.instance)
+        self._drawn: dict[int, tuple[list[int], list[Meeting]]] = {}  # by class, with its place
+
+    def schedule(self, timetable: Timetable) -> Schedule:
+        meetings = []
+        for index, place in enumerate(np.column_stack([timetable.time, timetable.room]).tolist()):
+            drawn = self._drawn.get(index)
+            if drawn is None or drawn[0] != place:
+                drawn = self._drawn[index] = place, list(self.meetings(timetable, index))
+            meetings += drawn[1]
+        return replace(self._without_meetings, meetings=tuple(meetings))
+
+    @cached_property
+    def _without_meetings(self) -> Schedule:
+        instance = self.instance
+        office = self.office
+        axis = self.axis
+        parties = [Party(_KIND_OF[party.role], party.name) for party in office.parties]
+        parties += [Party(ROOM, room.id) for room in instance.rooms]
+        parties += map(self.section, range(len(office.sections)))
+        parties += [Party(GROUP, name, note=note) for name, note in self.wider.items()]
+        present = {party.kind for party in parties}
+        closed = closed_periods(office)[ClosureKind.EVERYONE, 0]
+        return Schedule(
+            title=instance.title or instance.name,
+            days=office.day_names,
+            slots=axis.drawn(),
+            kinds=tuple(kind for kind in KINDS if kind in present),
+            parties=tuple(parties),
+            meetings=(),
+            breaks=(*axis.closed(closed), *axis.outside_slots()),
+            from_monday=all(name.isdigit() for name in office.day_names),
+            fine=axis.fine,
+            span=Span(instance.weeks, repeats=not office.has_length),
+        )
 
     @cached_property
     def wider(self) -> dict[str, str]:
@@ -140,9 +156,9 @@ class _Drawing:
             members=tuple(party.name for party in attendees),
         )
 
-    def meetings(self, index: int) -> Iterator[Meeting]:
+    def meetings(self, timetable: Timetable, index: int) -> Iterator[Meeting]:
         office = self.office
-        time = self.timetable.time_of(index)
+        time = timetable.time_of(index)
         if time is None:
             return
         series = office.series[office.series_of[index]]
@@ -155,7 +171,7 @@ class _Drawing:
             *attendees,
             *self._onlookers(section.offering, attendees),
         )
-        room = int(self.timetable.room[index])
+        room = int(timetable.room[index])
         weeks = places_of(time.weeks)
         start, end = self.axis.stretch(time.start, time.end)
         groups = self._groups_among(attendees) if section.number else ""

@@ -32,7 +32,7 @@ _LABELS = {
 
 def schedule_of(problem: Problem, timetable: Timetable) -> Schedule:
     """With the charges, and with each party's penalty."""
-    drawn = with_closed_times(problem, timetable)
+    drawn = with_closed_times(problem, meetings.bare_schedule(timetable))
     marked = marked_charges(problem, timetable, drawn)
     penalties: Counter[int] = Counter()
     for charge in marked:
@@ -43,10 +43,9 @@ def schedule_of(problem: Problem, timetable: Timetable) -> Schedule:
     return replace(drawn, parties=tuple(parties), charges=tuple(marked))
 
 
-def with_closed_times(problem: Problem, timetable: Timetable) -> Schedule:
-    """The bare schedule, with each party's closed times."""
+def with_closed_times(problem: Problem, bare: Schedule) -> Schedule:
+    """Those of each party."""
     office = problem.office
-    bare = meetings.bare_schedule(timetable)
     axis = Axis(problem.instance)
     parties = list(bare.parties)
     for (kind, who), periods in meetings.closed_periods(office).items():
