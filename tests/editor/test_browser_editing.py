@@ -16,7 +16,7 @@ from tests.workbooks import save
 pytestmark = pytest.mark.xdist_group("editor-browser")
 thorough = pytest.mark.thorough
 
-BUSIEST = {week: "Maths", term: "Ada", college: "G1"}
+BUSIEST = {week: "Maths", term: "Ada", college: "G"}
 # Whoever comes second pays: Maths 3, or Arts and Biology 2 each.
 TRADE_OFF = {
     "Courses": "Course|Teacher|Lectures|Students\nAlgebra|Ames|1|20\nBotany|Birk|1|20",
@@ -181,7 +181,7 @@ def test_a_student_changes_section(desk, tmp_path):
     file, given = with_timetable(term, tmp_path)
     clerk = desk.edit(file, given)
     clerk.show_week("Ben")
-    expect(clerk.page.get_by_role("button", name="Change to section 1")).to_be_disabled()
+    expect(clerk.page.locator("#week .seats")).to_contain_text("2 of 2")
     clerk.show_week("Cy")
     change = clerk.page.get_by_role("button", name="Change to section 2")
     promised = Figures(*(int(change.get_attribute(f"data-{name}")) for name in Figures._fields))
