@@ -42,7 +42,6 @@ def _file(document: Document) -> Json:
     schedule = document.blank if document.solution is None else document.present().schedule
     return {
         "title": schedule.title or document.problem.instance.name,
-        "understood": plainly(document.understood),
         "kinds": [{"name": kind.name, "plural": kind.plural} for kind in schedule.kinds],
         "stakeholders": document.family.words(document.problem).stakeholders,
         "hasClock": all(slot.times for slot in schedule.slots),

@@ -27,7 +27,7 @@ def week(document: Document, party: int) -> Json:
         "rows": _rows(shown),
         "closed": [_closed(schedule, closed) for closed in (*schedule.breaks, *whose.closed)],
         "meetings": _meetings(document, party, own),
-        "hasSeats": bool(shown.seats(party)),
+        "hasSeats": shown.editing.has_seats(party),
     }
 
 

@@ -377,3 +377,19 @@ def test_a_move_cannot_take_a_locked_class_along(page, monkeypatch):
     editing = page.document.editing
     monkeypatch.setattr(editing, "moved", lambda *_: editing.empty())
     assert page.post("move", **move)["error"].endswith("would have to move with it, and is locked.")
+
+
+def test_a_student_changes_section_as_previewed():
+    family, problem = open_timetabling("example-term", Asked(), "a test")
+    editing = family.editing(problem)
+    page = Page()
+    page.workspace.open(family, problem, editing.empty())
+    party = next(at for at in editing.stakeholders() if page.get("week", party=at)["hasSeats"])
+    seats = page.get("seats", party=party)["seats"]
+    seat = next(one for one in seats if not one["held"] and not one["effect"]["obstacles"])
+    state = page.do("reseat", party=party, course=seat["course"], section=seat["section"])
+    assert figures(state["timetable"]) == figures(seat["effect"])
+    assert f"to section {seat['section']} of " in state["undo"]
+    assert page.get("seats", party=party)["seats"] != seats
+    page.do("undo")
+    assert page.get("seats", party=party)["seats"] == seats
