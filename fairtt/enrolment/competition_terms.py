@@ -66,6 +66,7 @@ def _first_solution(problem: Problem, seconds: float) -> Start:
     except NoTimetableError as error:
         pinned = plural(len(problem.pins), "class", "classes")
         raise NoTimetableError(f"With {pinned} held in place: {error}", error.proven) from None
+    assert start.solution is not None
     return start._replace(solution=narrowing.widened(start.solution))
 
 

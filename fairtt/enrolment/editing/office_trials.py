@@ -148,7 +148,7 @@ class OfficeTrials(Trials):
         """
         by_room = any(way.one == way.other for way in self.office.travel)
         versions: dict[tuple[int, int], int] = {}
-        firsts = []
+        firsts: list[int] = []
         version_of = []
         for at, (option, room) in enumerate(places):
             key = option, room if by_room or room == NONE else int(self.tables.building[room])
