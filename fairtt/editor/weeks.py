@@ -89,7 +89,7 @@ def _lanes(schedule: Schedule, held: list[int]) -> dict[int, tuple[int, int]]:
             runs.append([])
         runs[-1].append(index)
         reached = max(reached, (meeting.day, meeting.end))
-    found = {}
+    found: dict[int, tuple[int, int]] = {}
     for run in runs:
         width = 1 + max(lanes.get(index, 0) for index in run)
         found |= {index: (lanes.get(index, 0), width) for index in run}
