@@ -220,7 +220,7 @@ def test_stopping_keeps_the_best_so_far(desk, tmp_path):
     clerk = desk.edit("example-electives")
     clerk.page.get_by_role("combobox", name="Search for").select_option(label="1 hour")
     clerk.button("Solve").click()
-    best = clerk.page.get_by_text("Best so far")
+    best = clerk.page.get_by_text("Best so far: worst")
     best.wait_for(timeout=COMPILING_MS)
     worst = int(re.search(r"worst penalty (\d+)", best.inner_text())[1])
     clerk.press("Stop and keep the best")

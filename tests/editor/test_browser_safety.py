@@ -95,7 +95,7 @@ def test_nobody_else_is_let_in(desk, files, other_site):
     page.goto(other_site)
     page.evaluate("(to) => fetch(to, {method: 'POST', mode: 'no-cors'}).catch(() => {})", close)
     assert page.goto(f"{server.api}/status").json()["revision"] == revision
-    desk.excuse(REFUSED, "ERR_BLOCKED_BY_RESPONSE")
+    desk.excuse(REFUSED, "ERR_BLOCKED_BY_RESPONSE", "origin was untrustworthy")
 
 
 def test_markup_stays_text_and_no_inline_script_runs(desk, tmp_path):
@@ -168,7 +168,7 @@ def test_each_mistake_is_shown_with_its_sheet_and_row(desk, tmp_path):
     sheets = changed("Curricula", "Chemistry", "Chemistri", sheets)
     clerk = desk.edit()
     clerk.drop_file(week(tmp_path, sheets))
-    expect(clerk.banners).to_contain_text("2 mistakes")
+    expect(clerk.banners).to_contain_text("week.xlsx could not be opened")
     for sheet, cell in (("Rooms", "many"), ("Curricula", "Chemistri")):
         mistake = clerk.banners.get_by_role("listitem").filter(has_text=cell)
         expect(mistake).to_contain_text(sheet)
@@ -176,7 +176,7 @@ def test_each_mistake_is_shown_with_its_sheet_and_row(desk, tmp_path):
 
     clerk.drop_file(week(tmp_path))
     expect(clerk.button("Solve")).to_be_visible()
-    expect(clerk.banners).not_to_contain_text("mistake")
+    expect(clerk.banners).not_to_contain_text("could not be opened")
 
 
 @thorough
