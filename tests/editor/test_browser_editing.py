@@ -181,7 +181,7 @@ def test_a_student_changes_section(desk, tmp_path):
     file, given = with_timetable(term, tmp_path)
     clerk = desk.edit(file, given)
     clerk.show_week("Ben")
-    expect(clerk.page.locator("#week .seats")).to_contain_text("2 of 2")
+    expect(clerk.page.locator("#week .seats")).to_contain_text("a swap with")
     clerk.show_week("Cy")
     change = clerk.page.get_by_role("button", name="Change to section 2")
     promised = Figures(*(int(change.get_attribute(f"data-{name}")) for name in Figures._fields))
