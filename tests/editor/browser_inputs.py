@@ -50,7 +50,7 @@ def college(folder):
         Consecutive_If_Same_Day="false",
         Number_of_Activities=2,
         Activity_Id=[1, 2],
-        MinDays=2,
+        MinDays=1,
     )
     rooms = fets.rule(
         "SubjectPreferredRooms", Subject="Law", **fets.counted("Preferred_Room", "rs")

@@ -15,31 +15,44 @@ FLAGS = [
 
 
 @pytest.fixture(scope="module")
-def browser():
+def window():
     """Not for the session: other tests start a Playwright, and a thread holds only one."""
     if not CHROMIUM:
         pytest.skip("Chromium is not on PATH")
     expect.set_options(timeout=1000 * PATIENCE)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
-        yield browser
+        # A new window costs more than most tests, so a blank tab keeps this one open for all.
+        window = browser.new_context(viewport={"width": 1366, "height": 768})
+        window.set_default_timeout(1000 * PATIENCE)
+        window.new_page()
+        yield window
         browser.close()
 
 
 class Desk:
     """Editors and the tabs that show them, with all that the tabs complain of and ask for."""
 
-    def __init__(self, context, folder):
-        self.context = context
+    def __init__(self, window, folder):
+        self.window = window
         self.folder = folder
+        self.pages = []
         self.servers = []
         self.origins = []  # that the tabs may ask
         self.addresses = []
         self.complaints = []
-        context.set_default_timeout(1000 * PATIENCE)
-        context.on("console", lambda message: self.complaints.append(message.text))
-        context.on("weberror", lambda error: self.complaints.append(error.error.stack))
-        context.on("request", lambda request: self.addresses.append(request.url))
+
+    def new_page(self):
+        page = self.window.new_page()
+        page.on("console", lambda message: self.complaints.append(message.text))
+        page.on("pageerror", lambda error: self.complaints.append(f"{error} {error.stack}"))
+        page.on("request", lambda request: self.addresses.append(request.url))
+        self.pages.append(page)
+        return page
+
+    def close_pages(self):
+        for page in self.pages:
+            page.close()
 
     def serve(self, *arguments, code=None):
         server = Server(self.folder, arguments, code)
@@ -48,7 +61,7 @@ class Desk:
         return server
 
     def open_tab(self, server):
-        clerk = Clerk(self.context.new_page())
+        clerk = Clerk(self.new_page())
         clerk.page.goto(server.address)
         clerk.wait_until_drawn()
         return clerk
@@ -58,8 +71,7 @@ class Desk:
 
     def excuse(self, *words):
         """The complaints with any of these words, which the test has provoked."""
-        for page in self.context.pages:
-            page.close()
+        self.close_pages()
         self.complaints[:] = [one for one in self.complaints if not any(w in one for w in words)]
 
     def strays(self):
@@ -68,11 +80,11 @@ class Desk:
 
 
 @pytest.fixture
-def desk(browser, tmp_path):
+def desk(window, tmp_path):
     """The test fails on any console message, any request to another address, and any traceback."""
-    desk = Desk(browser.new_context(viewport={"width": 1366, "height": 768}), tmp_path)
+    desk = Desk(window, tmp_path)
     yield desk
-    desk.context.close()
+    desk.close_pages()
     for server in desk.servers:
         server.stop()
     assert not desk.complaints

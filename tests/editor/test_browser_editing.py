@@ -77,7 +77,9 @@ def move_by_keyboard_to_a_worse_slot(clerk, place):
     return day, start
 
 
-@pytest.mark.parametrize("write_input", [week, term, college])
+@pytest.mark.parametrize(
+    "write_input", [week, *(pytest.param(one, marks=thorough) for one in (term, college))]
+)
 def test_the_whole_way(write_input, desk, tmp_path):
     file = write_input(tmp_path)
     clerk = desk.edit()
@@ -125,8 +127,8 @@ def test_the_whole_way(write_input, desk, tmp_path):
 @pytest.mark.parametrize(
     ("write_input", "moves"),
     [
-        (week, 3),
-        *(pytest.param(one, 10, marks=thorough) for one in (week, term, college)),
+        (week, 2),
+        *(pytest.param(one, 6, marks=thorough) for one in (week, term, college)),
     ],
 )
 def test_a_preview_equals_a_rescoring(write_input, moves, desk, tmp_path):

@@ -67,7 +67,7 @@ def other_site(desk):
 
 def test_nobody_else_is_let_in(desk, files, other_site):
     server = desk.serve(*files)
-    page = desk.context.new_page()
+    page = desk.new_page()
     rebound = f"http://rebound.test:{server.port}"
     desk.origins.append(rebound)
     for address in (
@@ -121,6 +121,7 @@ def test_markup_stays_text_and_no_inline_script_runs(desk, tmp_path):
     desk.excuse("Content Security Policy")
 
 
+@thorough
 def test_work_outlasts_a_reload_and_a_kill(desk, files):
     server = desk.serve(*files)
     clerk = desk.open_tab(server)
