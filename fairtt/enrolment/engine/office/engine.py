@@ -26,6 +26,7 @@ class Parameters:
     building_moves: int = 1_000  # per class, after which a chain gives up a start of its own
     untangling_effort: float = 0.05  # on a start of its own
     hope: float = 5  # times the largest weight of anything but a clash
+    moderate_hope: float = 100  # in a moderate term, whose students may yet escape those clashes
     # In estimates. Far below the worst penalty a clash costs a fair method next to nothing, but in
     # a large term clashes come much faster than they go.
     least_clash_price: float = 8.0
@@ -54,7 +55,10 @@ class OfficeEngine(CompiledEngine):
         self.levels = self.state.items["level"][self._stakeholders]
         self.weights = self.state.weights[self._stakeholders]
         self._is_small = scales.is_small(encoding)
-        self._largest_comfort = max(scales.comfort_weights(encoding))
+        hope = (
+            self.parameters.moderate_hope if scales.is_moderate(encoding) else self.parameters.hope
+        )
+        self._hope = hope * max(scales.comfort_weights(encoding))
         self._hard_price = self.parameters.first_hard_price
         self.reseed(request.seed)
 
@@ -87,7 +91,7 @@ class OfficeEngine(CompiledEngine):
         if not self._is_small:
             least_price = self.parameters.least_clash_price * energy.temperature
             clash_price = max(clash_price, float(least_price) if weight else 0.0)
-            tradable_clashes = self.parameters.hope * self._largest_comfort // max(weight, 1)
+            tradable_clashes = self._hope // max(weight, 1)
             heat = mixes.USUAL._replace(hope=float(tradable_clashes * clash_price))
         return heat._replace(
             temperature=float(energy.temperature),

@@ -2,7 +2,8 @@
 
 A class that moves changes the idle slots of each of its n attendees, some up and some down. So the
 total changes by about windows * sqrt(n), and that sets the heat of a large term. It leaves most
-clashes frozen out: `untangling` has removed what it could. A small term is melted altogether.
+clashes frozen out: `untangling` has removed what it could. In a moderate term the clashes soon go
+again, so it is heated until classes can pass through them. A small term is melted altogether.
 """
 
 from dataclasses import dataclass
@@ -18,9 +19,11 @@ from fairtt.shapes.records import Rule
 class Parameters:
     few_classes: int = 30  # a term is small up to both of these
     few_seats: int = 300
+    moderate_seats: int = 12_000
     by_attendees: float = 0.5  # times windows * sqrt(n)
     by_comfort: float = 0.6  # times the usual weight of anything but a clash
-    by_clashes: float = 0.05
+    by_clashes: float = 0.05  # times the weight of a clash
+    by_moderate_clashes: float = 0.7
     cold: float = 0.2  # in least weights
     frozen: float = 0.1
     size_per_class: int = 16
@@ -36,6 +39,11 @@ PARAMETERS = Parameters()
 def is_small(encoding: Encoding) -> bool:
     has_few_classes = len(encoding.tables.classes) <= PARAMETERS.few_classes
     return has_few_classes and len(encoding.seats) <= PARAMETERS.few_seats
+
+
+def is_moderate(encoding: Encoding) -> bool:
+    """Whether it has students, and so few that a search can afford to let them clash."""
+    return bool(encoding.office.students) and len(encoding.seats) <= PARAMETERS.moderate_seats
 
 
 def comfort_weights(encoding: Encoding) -> list[int]:
@@ -58,10 +66,11 @@ def scale_of(encoding: Encoding) -> Scale:
     unit = min(int(terms["windows"]) or min(weights), max(weights))
     least = 1 if len(tables.week_groups) > 1 else min(*weights, clashes or largest)
     attendees = len(encoding.seats) / max(len(tables.sections), 1)
+    by_clashes = tuned.by_moderate_clashes if is_moderate(encoding) else tuned.by_clashes
     hot = max(
         tuned.by_attendees * int(terms["windows"]) * attendees**0.5,
         tuned.by_comfort * float(np.quantile(sorted(set(weights)), 0.75)),
-        tuned.by_clashes * clashes,
+        by_clashes * clashes,
         largest if is_small(encoding) else least,
     )
     return Scale(
