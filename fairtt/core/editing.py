@@ -95,6 +95,9 @@ class Editing(ABC):
     def unplaced(self, solution: Solution) -> list[Lecture]: ...
 
     @abstractmethod
+    def needs_room(self, lecture: Lecture) -> bool: ...
+
+    @abstractmethod
     def times(self, solution: Solution, scored: Score, lecture: Lecture) -> list[Option]:
         """Each time at which the lecture could begin, closed or not, and its own too.
 
@@ -136,7 +139,8 @@ class Editing(ABC):
     ) -> Any:
         """The problem with these pins in place of the locks that it came with.
 
-        `wanted` is pinned to its time, and to its room if it has one.
+        `wanted` is pinned to its time, and to its room if it has one. Placing a class that
+        has no place in `start` is not one of the changes.
         """
 
     @abstractmethod

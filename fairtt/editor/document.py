@@ -10,7 +10,9 @@ from fairtt.core.errors import InputError, plural
 from fairtt.core.family import Problem, TimetableFamily
 from fairtt.core.schedule import Schedule
 from fairtt.core.verdicts import first_of
+from fairtt.editor.changes import Moved, moved_between
 from fairtt.editor.history import History, Step, Version
+from fairtt.editor.inputs import Source
 from fairtt.editor.lectures import place_in_words
 from fairtt.editor.orders import FrontPoint
 from fairtt.editor.snapshot import Snapshot, Subject
@@ -21,6 +23,13 @@ SNAPSHOTS_KEPT = 5  # the opened timetable, the present one, a proposal, and two
 class Proposal(NamedTuple):
     title: str  # and the name of the step, if it is accepted
     solution: Solution
+
+
+class Original(NamedTuple):
+    """The timetable that was opened, with the version of the file that it was opened on."""
+
+    source: Source
+    snapshot: Snapshot
 
 
 class Front(NamedTuple):
@@ -38,25 +47,30 @@ class Document:
     def __init__(self, family: TimetableFamily, problem: Problem) -> None:
         self.family = family
         self.problem = problem
-        self.editing = family.editing(problem)
-        has_pins = bool(self.editing.locks(self.editing.empty()))
-        # The scorer counts a broken pin as a violation, but here a pin can be unlocked.
-        unpinned = self.editing.asking(()) if has_pins else problem
-        self._subject = Subject(family, unpinned, self.editing)
+        self._subject = Subject.of(family, problem)
+        self.editing = self._subject.editing
         self.history = History(Version(None, ()))
         self.saved: Version | None = None
         self.proposal: Proposal | None = None
         self._front: Front | None = None
         self._proofs: list[tuple[Version, str]] = []
         self._opened: Solution | None = None
+        self.original: Original | None = None  # once the file has been read again
         self._earlier_steps = 0
         self._snapshots: dict[int, Snapshot] = {}  # by the id of the solution, which each holds
 
-    def begin(self, first: Version, opened: Solution | None = None, steps: int = 0) -> None:
-        """`opened` and `steps` are of the earlier work that led to this version."""
+    def begin(
+        self,
+        first: Version,
+        opened: Solution | None = None,
+        steps: int = 0,
+        original: Original | None = None,
+    ) -> None:
+        """`opened`, `steps` and `original` are of the earlier work that led to this version."""
         self.history = History(first)
         self._opened = opened
         self._earlier_steps = steps
+        self.original = original
 
     # What it holds
 
@@ -78,6 +92,13 @@ class Document:
         solutions = [self._opened, self.history.first.solution]
         solutions += [step.version.solution for step in self.history.done]
         return next((solution for solution in solutions if solution is not None), None)
+
+    @cached_property
+    def adaptations(self) -> list[Moved]:
+        """How `opened` differs from the original, since it has to fit the file as it is now."""
+        if self.original is None:
+            return []
+        return moved_between(self.original.snapshot, self.snapshot(self.opened))
 
     @property
     def steps(self) -> int:

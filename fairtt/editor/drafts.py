@@ -1,7 +1,8 @@
 """Unsaved work, kept in the user's state folder until it is saved or discarded.
 
 A draft is a folder. `source.json` has copies of the inputs, and is written once. `work.json` has
-the timetable and the locks, and is replaced after every change. The editor that works on a draft
+the timetable and the locks, and is replaced after every change. `original.json` has the inputs that
+the timetable was opened on, if they have been read again since. The editor that works on a draft
 holds a lock on it, which the system releases if that editor is killed.
 """
 
@@ -27,8 +28,10 @@ from fairtt.core.engine import Solution
 from fairtt.core.errors import InputError
 from fairtt.editor import lectures
 from fairtt.editor.carrying import Work
+from fairtt.editor.document import Original
 from fairtt.editor.inputs import Source, as_text
 from fairtt.editor.opening import Opened, open_source
+from fairtt.editor.snapshot import Snapshot, Subject
 from fairtt.tables.text import replacing
 
 FORMAT = 1
@@ -43,11 +46,18 @@ class Offer(NamedTuple):
     name: str
     time: float
     steps: int
+    note: str
 
     def as_json(self) -> dict[str, Any]:
         when = datetime.fromtimestamp(self.time)
         words = f"{when.day} {when:%B %Y, %H:%M}"
-        return {"id": self.id, "name": self.name, "when": words, "steps": self.steps}
+        return {
+            "id": self.id,
+            "name": self.name,
+            "when": words,
+            "steps": self.steps,
+            "note": self.note,
+        }
 
 
 def drafts_folder() -> Path:
@@ -92,13 +102,24 @@ class Draft:
             raise
         return draft
 
-    def keep(self, opened: Opened, work: Work) -> None:
+    def keep(self, opened: Opened, work: Work, note: str = "") -> None:
         pack = opened.family.pack
+        original = None
+        if work.original is not None:
+            source, snapshot = work.original
+            if not (self._folder / "original.json").exists():
+                self._write("original.json", source.as_json())
+            original = {
+                "hash": snapshot.problem.instance.hash,
+                "solution": as_text(snapshot.family.pack(snapshot.solution)),
+            }
         stored = {
             "format": FORMAT,
             "name": opened.source.instance.name,
             "time": time.time(),
             "steps": work.steps,
+            "note": note,
+            "original": original,
             "hash": opened.problem.instance.hash,
             "solution": as_text(pack(work.solution)),
             "first": None if work.first is None else as_text(pack(work.first)),
@@ -119,14 +140,19 @@ class Draft:
             return opened.family.unpack(instance, base64.b64decode(text))
 
         with _undamaged():
-            if stored["hash"] != instance.hash:
-                raise InputError(
-                    f"{source.instance.name} was read differently when that work was done. "
-                    "Recover it with the same version of fairtt, started with the same options."
-                )
+            _require_same(source, instance.hash, stored["hash"])
             locks = tuple(map(lectures.from_json, stored["locks"]))
             first = None if stored["first"] is None else unpacked(stored["first"])
-            return opened, Work(unpacked(stored["solution"]), locks, first, int(stored["steps"]))
+            original = self._original(stored["original"]) if stored.get("original") else None
+            solution = unpacked(stored["solution"])
+            return opened, Work(solution, locks, first, int(stored["steps"]), original)
+
+    def _original(self, stored: dict[str, str]) -> Original:
+        source = Source.from_json(json.loads((self._folder / "original.json").read_bytes()))
+        _, family, problem, _ = open_source(source)
+        _require_same(source, problem.instance.hash, stored["hash"])
+        solution = family.unpack(problem.instance, base64.b64decode(stored["solution"]))
+        return Original(source, Snapshot(Subject.of(family, problem), solution))
 
     def release(self) -> None:
         """It stays, and is offered."""
@@ -143,6 +169,14 @@ class Draft:
             temporary.touch(0o600)
             temporary.write_text(json.dumps(stored), encoding="ascii")
             flush(temporary)
+
+
+def _require_same(source: Source, read_hash: str, stored_hash: str) -> None:
+    if read_hash != stored_hash:
+        raise InputError(
+            f"{source.instance.name} was read differently when that work was done. "
+            "Recover it with the same version of fairtt, started with the same options."
+        )
 
 
 def flush(path: Path) -> None:
@@ -180,4 +214,7 @@ def _offer(folder: Path) -> Offer | None:
         return None
     Draft(folder.name).release()
     stored = json.loads(work.read_bytes())
-    return Offer(folder.name, str(stored["name"]), float(stored["time"]), int(stored["steps"]))
+    note = str(stored.get("note", ""))
+    return Offer(
+        folder.name, str(stored["name"]), float(stored["time"]), int(stored["steps"]), note
+    )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from fairtt import families
 from fairtt.core.errors import InputError, noting, warn
+from fairtt.editor.changes import move_in_words
 from fairtt.editor.document import Document
 from fairtt.editor.inputs import plain_name, scratch_folder
 from fairtt.editor.saving import require_suffix, require_timetable
@@ -107,10 +108,33 @@ def _write_pages(document: Document, export: Export, path: Path) -> str:
     if export.only is not None or export.what == "public-page":
         schedule = family.schedule(problem, document.solution)
         return publishing.write_page(schedule, export.only, path)
-    other = None
-    if export.with_changes and document.opened is not None:
-        other = ("the timetable that was opened", document.opened)
-    return publishing.write_report(family, problem, document.solution, path, other)
+    if not export.with_changes or document.opened is None:
+        return publishing.write_report(family, problem, document.solution, path)
+    name = "the timetable that was opened"
+    caveat = _adaptation(document)
+    if caveat:
+        name += ", fitted to the changed file"
+        warn(caveat)
+    other = (name, document.opened)
+    return publishing.write_report(family, problem, document.solution, path, other, caveat)
+
+
+def _adaptation(document: Document) -> str:
+    """A page compares two timetables of one file, so it has to tell what the file changed."""
+    if document.original is None:
+        return ""
+    original = document.original.snapshot
+    fitted = document.snapshot(document.opened)
+    if not document.adaptations and original.score == fitted.score:
+        return ""
+    said = (
+        "The file has changed since the timetable was opened, and the comparison is with that "
+        f"timetable as it fits now. When opened, its worst penalty was "
+        f"{original.score.worst_penalty:,} and its total {original.score.total_penalty:,}."
+    )
+    if moves := [move_in_words(original, fitted, move) for move in document.adaptations]:
+        said += f" The new file itself changed these classes. {'. '.join(moves)}."
+    return said
 
 
 def _for_the_page(message: str) -> str:

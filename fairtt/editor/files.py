@@ -18,6 +18,7 @@ from fairtt.editor.workspace import Workspace
 from fairtt.tables import limits
 
 _SKIP_ADVICE = "To go on without them, add --skip-unsupported."  # the page has a button instead
+_NOTHING_FITS = "The new version has none of the timetable's courses, rooms or times."
 
 
 class Files:
@@ -122,7 +123,7 @@ class Files:
             self._refuse(Source(given), error)
             return
         locks = tuple(opened.family.editing(opened.problem).locks(document.solution))
-        work = Work(document.solution, locks, document.opened, document.steps)
+        work = Work(document.solution, locks, document.opened, document.steps, document.original)
         self._go_on(opened, work, document.unsaved)
         self.workspace.say(f"The locks are now those of {given.name}.")
 
@@ -178,7 +179,7 @@ class Files:
 
     # Another version of the file
 
-    def reread(self) -> None:
+    def reread(self, may_lose: bool = True) -> None:
         """If that fails, all stays as it was, and the next change on the disk is offered again."""
         self.workspace.require_idle()
         if self._watched is None or not self._watched.watched:
@@ -190,8 +191,8 @@ class Files:
         except InputError as error:
             self._refuse(source, error)
             return
-        if self._carry_over(opened):
-            self.workspace.say(f"{source.instance.name} was read again.", *messages)
+        if (said := self._carry_over(opened, may_lose)) is not None:
+            self.workspace.say(f"{source.instance.name} was read again.", *messages, *said)
 
     def keep_file(self) -> None:
         """Goes on with the version that is open."""
@@ -201,32 +202,46 @@ class Files:
         self._clear_mistakes()
         self.workspace.touch()
 
-    def _carry_over(self, opened: Opened) -> bool:
+    def _carry_over(self, opened: Opened, may_lose: bool) -> list[str] | None:
+        """What that did to the work, or None if the earlier version stays open."""
         work = self.keeper.work()
         if work is None or self.opened is None:
             self._show(opened)
             self._load_awaited(opened)
-            return True
+            return []
         unsaved = self.workspace.require_document().unsaved
         try:
-            carried, left_out = carried_over(work, self.opened, opened)
-        except InputError as error:
-            said = f"Nothing of the timetable fits the new version. {error}"
-            if unsaved:
-                self._begin_watch(self.opened.source)
-                self.workspace.say(said, "So the earlier version stays open. Save, and read again.")
-                return False
+            carried = carried_over(work, self.opened, opened)
+        except InputError:
+            carried = None
+        loses = carried is None or bool(carried.losses)
+        refusal = None
+        if carried is None and unsaved:
+            refusal = f"{_NOTHING_FITS} So the earlier version stays open. Save, and read again."
+        elif loses and not may_lose:
+            refusal = "Not all of it fits the file as it is now, so its own copy of that is open."
+        elif loses:
+            try:
+                self.keeper.put_aside("before the file was read again")
+            except InputError as error:
+                if unsaved:
+                    refusal = f"Some work would be lost for good. Save, and read again. {error}"
+                loses = False
+        if refusal:
+            self._begin_watch(self.opened.source)
+            self.workspace.say(refusal)
+            return None
+        way_back = ["Recover brings back the timetable and the file as they were."] if loses else []
+        if carried is None:
             self._show(opened)
-            self.workspace.say(said)
-            return True
-        self._go_on(opened, carried, unsaved or bool(left_out))
-        self.workspace.say(*left_out)
-        return True
+            return [_NOTHING_FITS, *way_back]
+        self._go_on(opened, carried.work, unsaved or bool(carried.losses))
+        return [*carried.figures, *way_back, *carried.losses]
 
     # Drafts
 
     def recover(self, id: str) -> None:
-        """On the version of the file that the work was done on, and from there on today's."""
+        """On the version of the file that the work was done on, or on today's if all fits."""
         self.workspace.require_idle()
         draft, opened, work = self.keeper.take(id)
         try:
@@ -239,7 +254,7 @@ class Files:
         self._adopt(opened)
         self.workspace.say("The unsaved work is back.")
         if self._watch.has_changed():
-            self.reread()
+            self.reread(may_lose=False)
 
     # The state
 
@@ -264,6 +279,7 @@ class Files:
             work.first,
             work.steps,
             unsaved,
+            work.original,
         )
 
     def _adopt(self, opened: Opened, save_path: Path | None = None) -> None:

@@ -28,7 +28,9 @@ class Keeper:
         document = self._workspace.document
         if document is None or document.solution is None:
             return None
-        return Work(document.solution, document.locks, document.opened, document.steps)
+        return Work(
+            document.solution, document.locks, document.opened, document.steps, document.original
+        )
 
     def hold(self, opened: Opened, draft: Draft | None = None) -> None:
         """The workspace now has this file in place of another, whose draft stays."""
@@ -47,6 +49,20 @@ class Keeper:
             earlier.release()
         elif earlier is not None:
             earlier.remove()
+
+    def put_aside(self, note: str) -> None:
+        """A draft of the work as it is now, saved or not, stays on offer. Raises InputError."""
+        work = self.work()
+        if self._opened is None or work is None:
+            return
+        draft = Draft.new(self._opened.source)
+        try:
+            draft.keep(self._opened, work, note)
+        except InputError:
+            draft.remove()
+            raise
+        draft.release()
+        self._offers = offers()
 
     def leave(self) -> None:
         """The draft stays, and is offered."""

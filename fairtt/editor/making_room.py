@@ -1,11 +1,8 @@
 """Makes room for one class: the fewest other changes, and the fairest timetable with so few."""
 
-import warnings
-from bisect import bisect_left
-
 from fairtt.core.clock import Clock
 from fairtt.core.engine import Solution, Start
-from fairtt.core.errors import FairttWarning, NoTimetableError, plural
+from fairtt.core.errors import NoTimetableError, plural
 from fairtt.core.family import Problem
 from fairtt.core.score import Score
 from fairtt.editor.orders import MakeRoom, Outcome
@@ -31,9 +28,11 @@ class RoomSearch(FairestSearch):
         try:
             start = self._way_within(order.max_changes, order.seconds)
         except NoTimetableError as error:
-            self.say(self._no_way(error.proven), str(error))
+            said = self._no_way(error.proven)
+            self.say(said)
+            self.say(said, self.remedy(self._within, Phase.CLEARING))
             return
-        changes = self._count_changes(start.solution, order.max_changes)
+        changes = self.count_changes(self._within, start.solution, order.max_changes)
         lessening = clock.within(LESSENING_SHARE * order.seconds)
         is_fewest = False
         while changes > 1 and lessening.left:
@@ -42,44 +41,33 @@ class RoomSearch(FairestSearch):
             except NoTimetableError as error:
                 is_fewest = error.proven
                 break
-            changes = self._count_changes(start.solution, changes - 1)
+            changes = self.count_changes(self._within, start.solution, changes - 1)
         if changes:
             seconds = max(clock.left, FAIRNESS_SHARE * order.seconds)
             fairest = self.improve(self._within(changes), start, seconds).solution
-            changes = self._count_changes(fairest, changes)
+            changes = self.count_changes(self._within, fairest, changes)
         self.say(_what_it_takes(changes, is_fewest))
 
     def outcome_of(self, solution: Solution, scored: Score, verdict: str) -> Outcome:
         """A proof among the few timetables that are so near says nothing of use."""
         return Outcome(self.family.pack(solution))
 
-    def _within(self, changes: int) -> Problem:
+    def _within(self, changes: int | None) -> Problem:
         return self.asking(self.moved, changes, self.order.to)
 
     def _way_within(self, limit: int, seconds: float) -> Start:
         """Raises NoTimetableError."""
         problem = self._within(limit)
-        with self.phase(Phase.CLEARING), warnings.catch_warnings():
-            warnings.simplefilter("ignore", FairttWarning)  # that the start had to be mended
-            start = self.family.first_solution(problem, seconds)
+        start = self.mended(problem, seconds, Phase.CLEARING)
         self.show(start.solution, self.family.score(problem, start.solution))
         return start
-
-    def _count_changes(self, solution: Solution, at_most: int) -> int:
-        """The least limit that it keeps to. Each family counts in a way of its own."""
-
-        def keeps_to(limit: int) -> bool:
-            return self.family.score(self._within(limit), solution).feasible
-
-        listed = len(self.family.changes(self._within(at_most), solution))
-        return bisect_left(range(min(listed, at_most)), True, key=keeps_to)
 
     def _no_way(self, is_proven: bool) -> str:
         what = f"to make room for {self.order.lecture.course} there"
         within = f"with at most {plural(self.order.max_changes, 'other change')}"
         if is_proven:
             return f"There is no way {what} {within} (proven)."
-        return f"No way was found {what} {within}. One may exist: allow more changes."
+        return f"No way was found {what} {within}. One may exist."
 
 
 def _what_it_takes(changes: int, is_fewest: bool) -> str:

@@ -7,7 +7,7 @@ from fairtt.editor import people, views, weeks
 from fairtt.editor.lectures import Json, time_in_words
 from fairtt.editor.orders import Front, Improve, MakeRoom, Solve
 from fairtt.editor.requests import Api, Body, refusal
-from fairtt.editor.wording import plainly
+from fairtt.editor.wording import plainly, with_plain_terms
 from fairtt.editor.workspace import Workspace
 
 LONGEST_SEARCH = 7 * 24 * 3600  # seconds
@@ -54,7 +54,7 @@ def _add_views(routes: Api, workspace: Workspace) -> None:
     @routes.get("understood")
     def understood(_: Body) -> Json:
         """Apart from the state, since it proves which clashes are forced, and that is slow."""
-        return {"understood": plainly(workspace.require_document().understood)}
+        return {"understood": with_plain_terms(plainly(workspace.require_document().understood))}
 
     @routes.get("parties")
     def parties(body: Body) -> Json:
@@ -120,7 +120,7 @@ def _add_searches(routes: Api, workspace: Workspace) -> None:
     def improve(body: Body) -> None:
         document = workspace.require_document()
         in_hand = document.present().solution
-        most = _most_changes(body, least=1)
+        most = _most_changes(body)
         order = Improve(document.problem, _seconds(body), document.locks, in_hand, most)
         workspace.start(order, "Improve the rest")
 
@@ -144,7 +144,7 @@ def _add_searches(routes: Api, workspace: Workspace) -> None:
             _seconds(body),
             document.locks,
             present.solution,
-            _most_changes(body, least=0),
+            _most_changes(body),
             lecture,
             to._replace(course=lecture.course),
         )
@@ -174,5 +174,5 @@ def _seconds(body: Body) -> float:
     return body.number("seconds", 1, LONGEST_SEARCH, words="The seconds to search for")
 
 
-def _most_changes(body: Body, least: int) -> int:
-    return body.integer("maxChanges", least, MOST_CHANGES, words="The most changes")
+def _most_changes(body: Body) -> int:
+    return body.integer("maxChanges", 0, MOST_CHANGES, words="The most changes")

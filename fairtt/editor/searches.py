@@ -1,14 +1,16 @@
 """What the editor's searches share, and the two that are `solve`. They run in `editor.child`."""
 
 import threading
+import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from fairtt.core.editing import Lecture
 from fairtt.core.engine import Solution, Start
-from fairtt.core.errors import plural
+from fairtt.core.errors import FairttWarning, NoTimetableError, plural
 from fairtt.core.fairness import short_form
 from fairtt.core.family import Problem
 from fairtt.core.objectives import LEXIMAX
@@ -26,6 +28,8 @@ from fairtt.solving.verdict import verdict as verdict_on
 
 LEVELS_SHOWN = 4
 SEED = 0
+
+Within = Callable[[int | None], Problem]  # the problem with this limit on changes
 
 
 class Search(ABC):
@@ -127,6 +131,31 @@ class FairestSearch(Search):
         self._show_result(result, settings, given)
         return result
 
+    def count_changes(self, within: Within, solution: Solution, at_most: int | None) -> int:
+        """The least limit that it keeps to. Each family counts in a way of its own."""
+
+        def keeps_to(limit: int) -> bool:
+            return self.family.score(within(limit), solution).feasible
+
+        listed = len(self.family.changes(within(at_most), solution))
+        limits = range(listed if at_most is None else min(listed, at_most))
+        return bisect_left(limits, True, key=keeps_to)
+
+    def mended(self, problem: Problem, seconds: float, phase: Phase) -> Start:
+        """Raises NoTimetableError."""
+        with self.phase(phase), warnings.catch_warnings():
+            warnings.simplefilter("ignore", FairttWarning)  # that the start had to be mended
+            return self.family.first_solution(problem, seconds)
+
+    def remedy(self, within: Within, phase: Phase) -> str:
+        """For a limit within which nothing was found: one that is enough, or what else is amiss."""
+        try:
+            start = self.mended(within(None), self.order.seconds, phase)
+        except NoTimetableError as error:
+            return str(error)
+        enough = self.count_changes(within, start.solution, None)
+        return f"Allow {plural(enough, 'change')}: a way with so many was found."
+
     def show(self, solution: Solution, scored: Score, verdict: str = "") -> None:
         outcome = self.outcome_of(solution, scored, verdict)
         self.show_best(scored.allocation, scored.total_penalty, outcome)
@@ -181,7 +210,16 @@ class ImprovingSearch(FairestSearch):
 
     def run(self) -> None:
         limit = self.order.max_changes
-        result = self.solve(self.asking(self.order.in_hand, limit), has_start=True)
+        try:
+            result = self.solve(self._within(limit), has_start=True)
+        except NoTimetableError as error:
+            if limit is None:
+                raise
+            way = "There is no way" if error.proven else "No way was found"
+            said = f"{way} to keep all hard rules with at most {plural(limit, 'change')}."
+            self.say(said)
+            self.say(said, self.remedy(self._within, Phase.MENDING))
+            return
         if self.is_news(result.score):
             return
         within = "" if limit is None else f" within {plural(limit, 'change')}"
@@ -189,6 +227,9 @@ class ImprovingSearch(FairestSearch):
             self.say(f"There is no better timetable{within} (proven).")
         else:
             self.say(f"No better timetable was found{within}.")
+
+    def _within(self, changes: int | None) -> Problem:
+        return self.asking(self.order.in_hand, changes)
 
 
 def _rank(scored: Score) -> tuple[int, ...]:

@@ -8,7 +8,7 @@ from fairtt.core.editing import Editing, Lecture, Option, Seat, Time
 from fairtt.core.engine import Solution
 from fairtt.core.errors import InputError
 from fairtt.core.family import Problem, TimetableFamily
-from fairtt.core.schedule import Account, Meeting, Schedule
+from fairtt.core.schedule import Account, Kind, Meeting, Schedule
 from fairtt.core.score import Score
 
 
@@ -18,6 +18,13 @@ class Subject(NamedTuple):
     family: TimetableFamily
     problem: Problem
     editing: Editing
+
+    @classmethod
+    def of(cls, family: TimetableFamily, problem: Problem) -> "Subject":
+        editing = family.editing(problem)
+        has_pins = bool(editing.locks(editing.empty()))
+        # The scorer counts a broken pin as a violation, but here a pin can be unlocked.
+        return cls(family, editing.asking(()) if has_pins else problem, editing)
 
 
 class Snapshot:
@@ -67,6 +74,10 @@ class Snapshot:
     @cached_property
     def unplaced(self) -> list[Lecture]:
         return self.editing.unplaced(self.solution)
+
+    @cached_property
+    def party_named(self) -> dict[tuple[Kind, str], int]:
+        return {party[:2]: at for at, party in enumerate(self.schedule.parties)}
 
     def penalty_of(self, party: int) -> int | None:
         if party not in self.stakeholders:

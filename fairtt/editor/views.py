@@ -53,7 +53,8 @@ def _file(document: Document) -> Json:
 def _timetable(document: Document) -> Json:
     present = document.present()
     score = present.score
-    changes, count = changes_between(document.snapshot(document.opened), present)
+    original = document.original.snapshot if document.original else None
+    changes, count = changes_between(document.snapshot(document.opened), present, original)
     unkept = [_unkept(present, lock) for lock in document.locks if lock not in present.meeting_of]
     verdict = [document.proof, *present.account.verdict]
     return {
@@ -71,6 +72,7 @@ def _timetable(document: Document) -> Json:
         "locks": len(document.locks),
         "changes": changes,
         "changeCount": count,
+        "adapted": len(document.adaptations),
     }
 
 

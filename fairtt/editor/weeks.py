@@ -37,6 +37,8 @@ def _meetings(document: Document, party: int, charges: list[Charge]) -> list[Jso
     held = shown.week_of(party)
     baseline = document.baseline()
     earlier = {baseline.lectures[index] for index in baseline.week_of(party)}
+    if not document.proposal:
+        earlier -= {move.new for move in document.adaptations}
     locks = set(document.locks)
     lanes = _lanes(schedule, held)
     marks = defaultdict(list)
@@ -51,6 +53,7 @@ def _meetings(document: Document, party: int, charges: list[Charge]) -> list[Jso
             "lecture": as_json(lecture),
             "heading": meeting.heading,
             "room": "" if meeting.room is None else shown.name_of(meeting.room),
+            "lacksRoom": lecture.room is None and shown.editing.needs_room(lecture),
             "teachers": meeting.teachers,
             "audience": meeting.audience,
             "when": schedule.when(meeting),

@@ -16,6 +16,11 @@ _IN_THE_EDITOR = (
 )
 
 
+def with_plain_terms(understood: str) -> str:
+    """The weights go by the names that the parts of the total have on the page."""
+    return re.sub(r"(?m)^Weights:.*", lambda line: line[0].replace("_", " "), understood)
+
+
 def plainly(message: str) -> str:
     for pattern, replacement in _IN_THE_EDITOR:
         message = re.sub(pattern, replacement, message)

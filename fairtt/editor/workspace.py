@@ -9,7 +9,7 @@ from fairtt.core.editing import Lecture
 from fairtt.core.engine import Solution
 from fairtt.core.errors import FairttError, InputError, plural, some
 from fairtt.core.family import Problem, TimetableFamily
-from fairtt.editor.document import Document, Proposal
+from fairtt.editor.document import Document, Original, Proposal
 from fairtt.editor.jobs import Job
 from fairtt.editor.lectures import Json
 from fairtt.editor.orders import Order, Outcome
@@ -100,6 +100,7 @@ class Workspace:
         opened: Solution | None,
         steps: int,
         unsaved: bool = True,
+        original: Original | None = None,
     ) -> None:
         """Goes on with earlier work, from a draft or after the file was read again."""
         if solution is None:
@@ -108,7 +109,7 @@ class Workspace:
         self.require_idle()
         document = Document(family, problem)
         kept = self._kept(document, locks, solution)
-        document.begin(document.version_of(solution, kept), opened, steps)
+        document.begin(document.version_of(solution, kept), opened, steps, original)
         document.saved = None if unsaved else document.version
         self._hold(document)
 

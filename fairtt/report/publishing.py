@@ -90,13 +90,19 @@ def write_report(
     solution: Solution,
     path: Path,
     other: tuple[str, Solution] | None = None,
+    caveat: str = "",
 ) -> str:
-    """The office's own page, which may compare the timetable with a named other one."""
+    """The office's own page, which may compare the timetable with a named other one.
+
+    `caveat` is on that comparison.
+    """
     from fairtt.report.timetable_page import timetable_page
 
     schedule = family.schedule(problem, solution)
     earlier = None if other is None else family.schedule(problem, other[1])
     account = family.account(problem, solution, other)
+    if caveat:
+        account = account._replace(verdict=[*account.verdict, caveat])
     write_file(path, timetable_page(schedule, account, earlier))
     return f"Wrote {path}."
 

@@ -268,3 +268,14 @@ def test_the_search_and_its_prover_end_with_the_server_in_silence(sent):
             assert server.stderr.read() == b""
         finally:
             server.kill()
+
+
+@pytest.mark.thorough
+def test_no_changes_may_be_allowed_in_every_kind_of_file(kind):
+    family, problem, editing, in_hand = kind
+    outcome = Job(family, Improve(problem, 1, (), in_hand, 0)).wait()
+    assert "better timetable" in outcome.messages[0]
+    lecture = lectures(editing, in_hand)[0]
+    without = editing.moved(in_hand, lecture, Lecture(lecture.course))
+    order = MakeRoom(problem, 1, (), without, 0, Lecture(lecture.course), lecture)
+    assert Job(family, order).wait().messages == ("Nothing else has to change.",)

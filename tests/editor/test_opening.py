@@ -126,7 +126,7 @@ def test_rereading_says_what_was_left_out(office):
     courses = WEEK["Courses"].rpartition("\n")[0]
     write_week(office.week, Courses=courses, Curricula="Curriculum|Course\nMaths|Algebra")
     state = served.post("reread")
-    assert "1 lecture" in said(state)
+    assert "Botany lost its place" in said(state)
     assert "1 lock (Botany)" in said(state)
     assert "fairtt-" not in said(state)
     assert state["timetable"]["locks"] == 0

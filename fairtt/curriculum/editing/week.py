@@ -58,6 +58,9 @@ class WeekEditing(Editing):
             for _ in range(course.lectures - placed[at])
         ]
 
+    def needs_room(self, lecture: Lecture) -> bool:
+        return not self.problem.allowed_rooms[self._course(lecture), NO_ROOM]
+
     def times(self, solution: Timetable, scored: Score, lecture: Lecture) -> list[Option]:
         course = self._course(lecture)
         previews = Previews(self.problem, solution, scored, course, self._row(solution, lecture))
@@ -96,10 +99,12 @@ class WeekEditing(Editing):
         pins = self._pins([*locks] if wanted is None else [*locks, wanted])
         if wanted is not None and start is not None and max_changes is not None:
             course, period, room = self._place(wanted)
-            needs_room = room == NO_ROOM and not self.problem.allowed_rooms[course, NO_ROOM]
+            needs_room = room == NO_ROOM and self.needs_room(wanted)
             if needs_room and (course, period, room) in start.rows():
                 # The start has it in place already, so its room is not one of the changes.
                 max_changes += 1
+        if start is not None and max_changes is not None:
+            max_changes += len(self.unplaced(start))
         return replace(self.problem, pins=pins, start=start, max_changes=max_changes)
 
     def locks(self, solution: Timetable) -> list[Lecture]:

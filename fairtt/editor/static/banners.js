@@ -51,7 +51,11 @@ function changedOnDisk(name) {
   return banner(
     "caution",
     `${name} has changed on disk`,
-    el("p", {}, "If you read it again, your timetable is kept as the start."),
+    el(
+      "p",
+      {},
+      "If you read it again, your timetable is kept as far as it fits. You are told what does not, and can go back.",
+    ),
     button("Not now", () => post("keep-file")),
     button("Read it again", () => post("reread"), { class: "primary" }),
   );
@@ -80,7 +84,7 @@ function drafts(offers, dismiss) {
   );
 }
 
-function draftRow({ id, name, when, steps }) {
+function draftRow({ id, name, when, steps, note }) {
   const discard = async () => {
     const question = `The unsaved work on ${name} will be lost for good.`;
     if (await ask("Discard this work?", question, "Discard")) post("discard", { id });
@@ -88,7 +92,7 @@ function draftRow({ id, name, when, steps }) {
   return el(
     "div",
     { class: "draft" },
-    el("span", {}, el("b", {}, name), ` · ${counted(steps, "step")} · ${when}`),
+    el("span", {}, el("b", {}, name), ` · ${counted(steps, "step")} · ${when}`, note && ` · ${note}`),
     button("Recover", () => post("recover", { id }), { class: "primary" }),
     button("Discard", discard),
   );

@@ -9,10 +9,16 @@ export function mountChanges(element) {
   subscribe(({ timetable }) => fill(element, timetable && describe(timetable)));
 }
 
-function describe({ changes, changeCount }) {
+function describe({ changes, changeCount, adapted }) {
   return section(
     changeCount ? counted(changeCount, "change") : "No changes",
     el("p", { class: "hint" }, "Against the timetable that was opened, or first solved."),
+    adapted > 0 &&
+      el(
+        "p",
+        { class: "hint" },
+        `The file has changed since, which itself changed ${counted(adapted, "class", "classes")}.`,
+      ),
     changeList(changes, changeCount),
   );
 }
@@ -20,7 +26,7 @@ function describe({ changes, changeCount }) {
 export function changeList(changes, count) {
   return [
     list(
-      changes.map(({ text, party }) => weekLink(text, party)),
+      changes.map(({ text, party }) => (party === null ? text : weekLink(text, party))),
       "rows moves",
     ),
     remainder(count, changes.length),

@@ -77,20 +77,23 @@ function closedTime(closed, scale) {
 
 function gapMark(slot, reasons, scale) {
   const row = scale.rowAt(slot);
-  const lines = reasons.map(({ penalty, text }) => el("span", {}, `+${penalty} ${text}`));
+  const lines = reasons.map(({ penalty, text }) => el("span", {}, `+${penalty} for ${text}`));
   return row && el("div", { class: "gap", style: scale.place(row), title: inWords(reasons) }, lines);
 }
 
 function inWords(reasons) {
-  return reasons.map(({ penalty, text }) => `+${penalty} ${text}`).join("\n");
+  return reasons.map(({ penalty, text }) => `+${penalty} for ${text}`).join("\n");
 }
 
 function meetingButton(meeting, week, scale, handlers) {
   const { lecture, heading, room, teachers, audience, when, day, start, locked, changed, marks } = meeting;
   const lanes = Math.max(1, meeting.lanes);
   const [clock, weeks] = splitClock(when);
-  const details = [weeks, room, clock, teachers, audience].filter((text) => text && text !== week.name);
-  const states = [locked && "locked", changed && "changed", inWords(marks)];
+  // Flags take a line of a small card, and the room must not be what gives way.
+  const isFlagged = marks.length > 0 || changed || locked;
+  const place = isFlagged ? [room, weeks] : [weeks, room];
+  const details = [...place, clock, teachers, audience].filter((text) => text && text !== week.name);
+  const states = [meeting.lacksRoom && "no room", locked && "locked", changed && "changed", inWords(marks)];
   const description = [heading, meeting.where, teachers, audience, ...states].filter(Boolean);
   const key = lectureKey(lecture);
   const attributes = {
@@ -111,12 +114,17 @@ function meetingButton(meeting, week, scale, handlers) {
     },
     ...handlers,
   };
+  const penalty = marks.reduce((sum, mark) => sum + mark.penalty, 0);
   const flags = [
-    marks.map(({ penalty }) => el("span", { class: "penalty-mark" }, `+${penalty}`)),
+    marks.length > 0 && el("span", { class: "penalty-mark" }, `+${penalty}`),
     changed && el("span", { class: "changed-mark" }, "changed"),
     locked && padlock(),
   ];
-  const lines = [el("b", {}, heading), details.map((text) => el("small", {}, text))];
+  const lines = [
+    el("b", {}, heading),
+    meeting.lacksRoom && el("small", { class: "no-room" }, "no room"),
+    details.map((text) => el("small", {}, text)),
+  ];
   const words = el("span", {}, lines);
   const face = [el("span", { class: "meeting-words" }, words), el("span", { class: "flags" }, flags)];
   return el("button", attributes, el("span", { class: "meeting-face" }, face));

@@ -30,8 +30,13 @@ export function readOnlyNotice({ job, proposal }) {
   return proposal && el("p", { class: "read-only" }, "A proposal, read-only until you accept or reject it.");
 }
 
-export function reasonList(reasons) {
-  const reason = ({ penalty, text }) => [el("span", { class: "penalty-mark" }, `+${penalty}`), " ", text];
+export function reasonList(reasons, days = []) {
+  const onDay = (text, day) => (day && !text.includes(day) ? `${text}, on ${day}` : text);
+  const reason = ({ penalty, text, day }) => [
+    el("span", { class: "penalty-mark" }, `+${penalty}`),
+    " for ",
+    onDay(text, days[day]),
+  ];
   return reasons.length > 0 && list(reasons.map(reason), "week-reasons");
 }
 

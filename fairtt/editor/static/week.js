@@ -92,7 +92,7 @@ function draw(week, revision) {
   const hadFocus = sheet.contains(document.activeElement);
   const head = sheetHead(week, state(), showSections);
   useGrid(grid, scale);
-  fill(sheet, head, readOnlyNotice(state()), reasonList(week.reasons), tray(state()), grid);
+  fill(sheet, head, readOnlyNotice(state()), reasonList(week.reasons, week.days), tray(state()), grid);
   if (sheet.dataset.party !== String(week.party)) {
     fill(seats);
     root.scrollTo(0, 0);

@@ -18,6 +18,7 @@ from fairtt.enrolment.editing.office_rosters import (
 from fairtt.enrolment.editing.trials import Obstacle, is_to_blame
 from fairtt.enrolment.model.arrays import integers
 from fairtt.enrolment.model.problem import Problem
+from fairtt.enrolment.office.counts.hits import Hits
 from fairtt.enrolment.office.counts.layout import Layout
 from fairtt.enrolment.office.counts.parties import PartyCounts
 from fairtt.enrolment.office.counts.series import CLOSURE_KINDS, SeriesCounts
@@ -74,6 +75,10 @@ class Obstacles:
     def _days(self, layout: Layout, index: int) -> str:
         return self.names.days_name(int(layout.places.days[index]))
 
+    def _on(self, layout: Layout, index: int, days: int) -> str:
+        """Which days of a class's pattern are at fault, unless all are."""
+        return "" if days == layout.places.days[index] else f" on {self.names.days_name(days)}"
+
     def _class(self, layout: Layout, index: int) -> str:
         name = self.names.class_name(int(layout.original[index]))
         return self.names.in_weeks(name, int(layout.places.weeks[index]))
@@ -89,13 +94,13 @@ class Obstacles:
     def _closed_times(self, layout: Layout, series: SeriesCounts) -> Found:
         closures = layout.tables.closures
         for kind in CLOSURE_KINDS:
-            for index in set(series.closed_times(closures, kind).one.tolist()):
+            for index, days in _days_hit(series.closed_times(closures, kind)).items():
                 words = {
                     ClosureKind.EVERYONE: "closed to everyone",
                     ClosureKind.COURSE: "the course may not be held then",
                     ClosureKind.START: "the course may not start then",
                     ClosureKind.ROOM: f"{self._room(layout, index)} is closed",
-                }[kind]
+                }[kind] + self._on(layout, index, days)
                 yield index, Obstacle(words, is_closed=True, of_room=kind is ClosureKind.ROOM)
 
     def _unavailable(self, layout: Layout, parties: PartyCounts) -> Found:
@@ -103,8 +108,10 @@ class Obstacles:
         absent = defaultdict(set)
         for index, party in zip(hits.one.tolist(), parties.party[hits.owner].tolist(), strict=True):
             absent[index].add(party)
+        days = _days_hit(hits)
         for index, who in absent.items():
-            yield index, Obstacle(f"{self._who(list(who), 'is', 'are')} unavailable", True)
+            when = self._on(layout, index, days[index])
+            yield index, Obstacle(f"{self._who(list(who), 'is', 'are')} unavailable{when}", True)
 
     def _clashes(self, layout: Layout, parties: PartyCounts) -> Found:
         office = self.office
@@ -147,6 +154,14 @@ class Obstacles:
             for index in copies.standing[:, 0].tolist():
                 if layout.places.room[index] != pinned:
                     yield index, Obstacle(words, is_closed=True, of_room=True)
+
+
+def _days_hit(hits: Hits) -> dict[int, int]:
+    """As bits, for each class."""
+    days: dict[int, int] = defaultdict(int)
+    for index, day in zip(hits.one.tolist(), hits.day.tolist(), strict=True):
+        days[index] |= 1 << day
+    return days
 
 
 def _rank(layout: Layout, index: int) -> tuple[bool, int]:

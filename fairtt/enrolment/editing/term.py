@@ -86,6 +86,10 @@ class TermEditing(Editing):
         options = enumerate(solution.time.tolist())
         return [Lecture(self._name_of[index]) for index, option in options if option == NONE]
 
+    def needs_room(self, lecture: Lecture) -> bool:
+        index = self._classes[self._series(lecture)][0]
+        return len(self.instance.classes[index].rooms) > 0
+
     def times(self, solution: Timetable, scored: Score, lecture: Lecture) -> list[Option]:
         index = self._find(solution, lecture)
         offers = Chooser(self.trials(solution, index), scored).times()
