@@ -66,7 +66,7 @@ def _lost_sections(before: Snapshot, after: Snapshot) -> list[str]:
 
 
 def _attending(snapshot: Snapshot) -> dict[str, set[int]]:
-    found = defaultdict(set)
+    found: dict[str, set[int]] = defaultdict(set)
     for lecture, meeting in snapshot.meeting_of.items():
         found[lecture.course].update(meeting.people)
     return found
