@@ -312,6 +312,7 @@ class Comparison(NamedTuple):
     standing: Standing
     difference: str  # "12 lectures differ."
     changes: list[Change]
+    caveat: str = ""  # how the other timetable had to be adapted
 
 
 class Account(NamedTuple):

@@ -231,7 +231,7 @@ class Files:
             self._begin_watch(self.opened.source)
             self.workspace.say(refusal)
             return None
-        way_back = ["Recover brings back the timetable and the file as they were."] if loses else []
+        way_back = ["Recover goes back to the state before this reading."] if loses else []
         if carried is None:
             self._show(opened)
             return [_NOTHING_FITS, *way_back]

@@ -101,8 +101,8 @@ def write_report(
     schedule = family.schedule(problem, solution)
     earlier = None if other is None else family.schedule(problem, other[1])
     account = family.account(problem, solution, other)
-    if caveat:
-        account = account._replace(verdict=[*account.verdict, caveat])
+    if account.comparison:
+        account = account._replace(comparison=account.comparison._replace(caveat=caveat))
     write_file(path, timetable_page(schedule, account, earlier))
     return f"Wrote {path}."
 

@@ -55,6 +55,7 @@ def test_other_weeks_are_told_listed_and_exported(office):
     assert (state["timetable"]["locks"], state["timetable"]["adapted"]) == (1, 1)
     page = served.send("export", what="page", path="a.html", changes=True, download=True)
     assert change in page.data.decode()
+    assert b"Nothing has another" not in page.data
 
 
 def test_a_lost_room_keeps_its_time_and_lock_and_can_be_recovered(office):
