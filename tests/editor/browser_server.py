@@ -8,7 +8,7 @@ from urllib.parse import parse_qs, urlsplit
 import fairtt
 from tests.support import COMMAND
 
-PATIENCE = int(os.environ.get("FAIRTT_PATIENCE", 120))  # seconds, for the page or the server
+PATIENCE = 120  # seconds, for the page or the server
 
 
 class Server:

@@ -124,21 +124,16 @@ def test_the_whole_way(write_input, desk, tmp_path):
     assert invoke("score", file, unpinned, "--pin", pins).exit_code == 1
 
 
-@pytest.mark.parametrize(
-    ("write_input", "moves"),
-    [
-        (week, 2),
-        *(pytest.param(one, 6, marks=thorough) for one in (week, term, college)),
-    ],
-)
-def test_a_preview_equals_a_rescoring(write_input, moves, desk, tmp_path):
+@thorough
+@pytest.mark.parametrize("write_input", [week, term, college])
+def test_a_preview_equals_a_rescoring(write_input, desk, tmp_path):
     file, given = with_timetable(write_input, tmp_path)
     instance = fairtt.read_instance(file)
     earlier = fairtt.score(instance, fairtt.read_timetable(instance, given))
     clerk = desk.edit(file, given)
     clerk.show_week(BUSIEST[write_input])
-    dice = random.Random(moves)
-    for _ in range(moves):
+    dice = random.Random(6)
+    for _ in range(6):
         clerk.pick_up(dice.choice(sorted(clerk.places())))
         dice.choice(clerk.free_slots.all()).click()
         expect(clerk.button("Move here")).to_be_enabled()
