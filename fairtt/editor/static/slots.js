@@ -4,6 +4,10 @@ import { el } from "./dom.js";
 import { bestFirst, briefly, figuresOf, statusLabel } from "./effect.js";
 import { currentSlot, drop, hand, point } from "./hand.js";
 
+// A slot below each of these sizes, in pixels, shows less. Container queries would double the time to draw.
+const NARROW_PX = 125;
+const HEIGHTS_PX = { "is-low": 62, "is-lower": 42, "is-lowest": 30 };
+
 const buttons = new Map();
 let outlines = [];
 let surface = null;
@@ -15,11 +19,12 @@ export function useGrid(grid, scale) {
 }
 
 export function drawSlots() {
+  const boxes = new Map(hand.slots?.map(({ day }) => [day, column(day)?.getBoundingClientRect()]));
   for (const button of buttons.values()) button.remove();
   buttons.clear();
   surface.grid.classList.toggle("is-picking", Boolean(hand.slots));
   for (const [index, slot] of (hand.slots ?? []).entries()) {
-    const button = slotButton(slot, hand.slots[index + 1]);
+    const button = slotButton(slot, hand.slots[index + 1], boxes.get(slot.day));
     buttons.set(slot, button);
     column(slot.day)?.append(button);
   }
@@ -30,7 +35,14 @@ function column(day) {
   return surface.grid.querySelector(`[data-column="${day}"]`);
 }
 
-function slotButton(slot, next) {
+function sizeClasses(stretch, box) {
+  if (!box) return [];
+  const height = box.height * surface.scale.share(stretch);
+  const low = Object.keys(HEIGHTS_PX).filter((name) => height < HEIGHTS_PX[name]);
+  return box.width < NARROW_PX ? [...low, "is-narrow"] : low;
+}
+
+function slotButton(slot, next, box) {
   const { day, start, options } = slot;
   const [best] = options;
   const end = Math.min(best.lecture.time.end, next?.day === day ? next.start : Infinity);
@@ -39,7 +51,7 @@ function slotButton(slot, next) {
   const lines = briefly(best).map((line) => el("small", {}, line));
   const attributes = {
     type: "button",
-    class: "slot",
+    class: ["slot", ...sizeClasses({ start, end }, box)].join(" "),
     style: surface.scale.place({ start, end }),
     dataset: { key: `slot ${day} ${start}`, day, start, ...figuresOf(best) },
     onclick: () => drop(slot),

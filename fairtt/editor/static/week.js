@@ -91,8 +91,8 @@ function draw(week, revision) {
   const grid = weekGrid({ ...week, meetings }, scale, pickingHandlers);
   const hadFocus = sheet.contains(document.activeElement);
   const head = sheetHead(week, state(), showSections);
-  useGrid(grid, scale);
   fill(sheet, head, readOnlyNotice(state()), reasonList(week.reasons, week.days), tray(state()), grid);
+  useGrid(grid, scale);
   if (sheet.dataset.party !== String(week.party)) {
     fill(seats);
     root.scrollTo(0, 0);
