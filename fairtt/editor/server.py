@@ -1,6 +1,7 @@
 """The editor as a web application, and the server that offers it to this computer alone."""
 
 import errno
+import gc
 import logging
 import secrets
 import socket
@@ -76,6 +77,7 @@ class Editor:
             max_request_body_size=limits.FILE_BYTES + 1,
         )
         server.channel_class = _Channel
+        gc.freeze()  # scanning a large open file would stall a preview by a tenth of a second
         server.run()
 
     def _page(self) -> Response:
